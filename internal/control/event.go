@@ -1,0 +1,86 @@
+// Package control defines what the host and the guest both speak: the events
+// of a boot, and the channel that carries them and runs commands.
+package control
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// EventLog is the guest file to which every process appends its events.
+const EventLog = "/dev/boot_events"
+
+// A Kind says what an event is about, and so what its Name and Detail hold.
+type Kind string
+
+// Spans. Each has a Begin event and, later, an End event of the same Kind,
+// Name and PID.
+const (
+	Stage         Kind = "stage"          // a step of init's own, such as "first_stage" or "load_scripts"
+	Module        Kind = "module"         // Name is the kernel module
+	Action        Kind = "action"         // Name is the trigger, Detail is file:line
+	Wait          Kind = "wait"           // the command in Name blocks init's queue; Detail is file:line
+	Service       Kind = "service"        // from init's fork until the service is ready; PID is the service's
+	Preload       Kind = "preload"        // Name is the zygote's socket
+	Fork          Kind = "fork"           // Name is the child's
+	SystemService Kind = "system_service" // a step of system_server's start
+	App           Kind = "app"            // from the request to the zygote until the app runs; Name is the package
+)
+
+// Instants.
+const (
+	Exit      Kind = "exit"      // the service in Name ended; PID was its own, Detail says how
+	Failure   Kind = "failure"   // the command or process in Name failed and boot goes on; Detail says where and why
+	Fatal     Kind = "fatal"     // the boot cannot go on because of Name; Detail says why
+	Completed Kind = "completed" // sys.boot_completed became 1
+	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl
+)
+
+// A Phase places an event in its span.
+type Phase string
+
+// The phases, under the letters that trace viewers use.
+const (
+	Begin   Phase = "B"
+	End     Phase = "E"
+	Instant Phase = "I"
+)
+
+// An Event is one thing that happened during a boot.
+type Event struct {
+	Time   time.Duration // since the kernel started
+	PID    int
+	Phase  Phase
+	Kind   Kind
+	Name   string
+	Detail string
+}
+
+// AppendLine appends the event to b as one line of tab-separated fields.
+func (e Event) AppendLine(b []byte) []byte {
+	b = append(strconv.AppendInt(b, int64(e.Time), 10), '\t')
+	b = append(strconv.AppendInt(b, int64(e.PID), 10), '\t')
+	b = append(append(b, e.Phase...), '\t')
+	b = append(append(b, e.Kind...), '\t')
+	b = append(strconv.AppendQuote(b, e.Name), '\t')
+	return append(strconv.AppendQuote(b, e.Detail), '\n')
+}
+
+// ParseEvent reads a line that [Event.AppendLine] wrote.
+func ParseEvent(line string) (Event, error) {
+	f := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	if len(f) != 6 {
+		return Event{}, fmt.Errorf("boot event %q has %d fields, want 6", line, len(f))
+	}
+	ns, errTime := strconv.ParseInt(f[0], 10, 64)
+	pid, errPID := strconv.Atoi(f[1])
+	name, errName := strconv.Unquote(f[4])
+	detail, errDetail := strconv.Unquote(f[5])
+	if err := cmp.Or(errTime, errPID, errName, errDetail); err != nil {
+		return Event{}, fmt.Errorf("boot event %q: %w", line, err)
+	}
+	return Event{time.Duration(ns), pid, Phase(f[2]), Kind(f[3]), name, detail}, nil
+}

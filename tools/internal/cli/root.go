@@ -1,0 +1,67 @@
+// Package cli is the zygoboot command line, one file per verb. It parses flags
+// and prints; the work is in the libraries that it calls.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+var verbs []func() *cobra.Command
+
+// An exitError ends the command with a status of its own. With a nil err
+// nothing more is printed.
+type exitError struct {
+	status int
+	err    error
+}
+
+func (e exitError) Error() string {
+	if e.err == nil {
+		return fmt.Sprintf("exit status %d", e.status)
+	}
+	return e.err.Error()
+}
+
+func (e exitError) Unwrap() error { return e.err }
+
+// Main runs the command line and returns its exit status.
+func Main(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+
+	root := newRoot()
+	root.SetArgs(args)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	exit := exitError{status: 1, err: err}
+	errors.As(err, &exit)
+	if exit.err != nil {
+		fmt.Fprintln(os.Stderr, "zygoboot:", err)
+	}
+	return exit.status
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "zygoboot",
+		Short: "Build an Android-style system from Go source and boot it",
+		Example: `  zygoboot run                   boot the default target to a shell
+  zygoboot run --exec 'ps -A'    run one command and power off
+  zygoboot new mysystem          start a system of your own`,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	for _, verb := range verbs {
+		root.AddCommand(verb())
+	}
+	return root
+}
