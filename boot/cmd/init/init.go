@@ -1,0 +1,7 @@
+package main
+
+import "github.com/zygoboot/zygoboot/boot/internal/modprobe"
+
+func init() {
+	programs["modprobe"] = modprobe.Main
+}
