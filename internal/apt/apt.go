@@ -1,0 +1,163 @@
+// Package apt fetches Debian packages for any architecture, without root.
+//
+//	pkg, err := apt.Fetch(ctx, c, apt.Request{Package: "u-boot-rockchip", Arch: "arm64"})
+//	loader := pkg.Path("usr/lib/u-boot/rockpro64-rk3399/idbloader.img")
+//
+// apt does the fetching, with lists of its own, so the archive's signature and
+// the package's hash are checked as they are for any installation.
+package apt
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/hostcmd"
+	"github.com/zygoboot/zygoboot/internal/progress"
+)
+
+// Errors that a caller can advise on.
+var (
+	ErrNoApt    = errors.New("this host has no apt")
+	ErrNotFound = errors.New("no such package")
+)
+
+const debianKeyring = "/usr/share/keyrings/debian-archive-keyring.gpg"
+
+// A Request names a package.
+type Request struct {
+	Package string
+	Arch    string // Debian's name for it
+	Version string // or else the newest when first fetched
+
+	// Via makes Package a metapackage if it depends on a package with this
+	// prefix, which is then fetched in its place.
+	Via string
+
+	// Mirror, Suite and Keyring replace the host's sources.
+	Mirror, Suite, Keyring string
+}
+
+// Fetch returns the package, unpacked. Once it is cached, neither apt nor the
+// network is needed.
+func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
+	key := cache.Key(r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite)
+	entry, err := c.Get(ctx, Kind, key, func(dir string) error {
+		state := filepath.Join(dir, "apt")
+		deb, err := download(ctx, state, r)
+		if err != nil {
+			return fmt.Errorf("fetch %s for %s: %w", r.Package, r.Arch, err)
+		}
+		return errors.Join(unpack(ctx, deb, dir), os.RemoveAll(state))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return openPackage(entry)
+}
+
+// download returns the path of the .deb, below the folder state.
+func download(ctx context.Context, state string, r Request) (string, error) {
+	if _, err := exec.LookPath("apt-get"); err != nil {
+		return "", ErrNoApt
+	}
+	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", r.Package, r.Arch))()
+	if err := configure(state, r); err != nil {
+		return "", err
+	}
+	apt := func(tool string, args ...string) (string, error) {
+		cmd := hostcmd.New(ctx, tool, append([]string{"-q", "-c", filepath.Join(state, "apt.conf")}, args...)...)
+		cmd.Dir, cmd.Env = state, append(os.Environ(), "LC_ALL=C")
+		return hostcmd.Output(cmd)
+	}
+
+	// One broken source among the host's is no matter if another has the package.
+	_, updateErr := apt("apt-get", "update", "--error-on=any")
+	all, _ := apt("apt-cache", "show", "--", r.Package) // it fails only for want of the package
+	chosen, versions := choose(parseStanzas(all), r.Version)
+	switch {
+	case chosen == nil && updateErr != nil:
+		return "", updateErr
+	case len(versions) == 0:
+		return "", fmt.Errorf("%w in the apt sources", ErrNotFound)
+	case chosen == nil:
+		return "", fmt.Errorf("version %s is not in the apt sources; they have %s", r.Version, strings.Join(versions, ", "))
+	}
+	wanted := cmp.Or(chosen.dependency(r.Via), r.Package+"="+chosen["Version"])
+	if _, err := apt("apt-get", "download", "--", wanted); err != nil {
+		return "", err
+	}
+	files, err := os.ReadDir(state)
+	for _, f := range files {
+		if strings.HasSuffix(f.Name(), ".deb") {
+			return filepath.Join(state, f.Name()), nil
+		}
+	}
+	return "", errors.Join(fmt.Errorf("apt-get download %s left no file", wanted), err)
+}
+
+// choose picks a version from the stanzas, which apt lists newest first.
+func choose(stanzas []stanza, version string) (chosen stanza, versions []string) {
+	for _, s := range stanzas {
+		versions = append(versions, s["Version"])
+		if chosen == nil && (version == "" || version == s["Version"]) {
+			chosen = s
+		}
+	}
+	return chosen, versions
+}
+
+// configure lays out apt's private state in dir.
+func configure(dir string, r Request) error {
+	for _, sub := range []string{"lists/partial", "cache/archives/partial", "empty"} {
+		if err := os.MkdirAll(filepath.Join(dir, sub), 0o755); err != nil {
+			return err
+		}
+	}
+	if strings.ContainsAny(dir, "\"\n") {
+		return fmt.Errorf("apt cannot work in %q; name another cache in ZYGOBOOT_CACHE", dir)
+	}
+	// The host's hooks and extra indexes are for the host's own lists.
+	conf := `#clear APT::Update::Pre-Invoke;
+#clear APT::Update::Post-Invoke;
+#clear APT::Update::Post-Invoke-Success;
+#clear APT::Architectures;
+#clear APT::Default-Release;
+#clear Acquire::IndexTargets::deb::DEP-11;
+#clear Acquire::IndexTargets::deb::Contents-deb;
+Acquire::Languages "none";
+`
+	set := func(name, value string) { conf += name + ` "` + value + "\";\n" }
+	set("Dir::State::Lists", filepath.Join(dir, "lists"))
+	set("Dir::State::status", filepath.Join(dir, "status"))
+	set("Dir::Cache", filepath.Join(dir, "cache"))
+	set("Dir::Cache::pkgcache", "pkgcache.bin")
+	set("APT::Architecture", r.Arch)
+	set("APT::Architectures::", r.Arch)
+	if me, err := user.Current(); err == nil {
+		set("APT::Sandbox::User", me.Username) // apt's own user cannot reach our cache
+	}
+	files := map[string]string{"status": ""}
+	if r.Mirror != "" {
+		set("Dir::Etc::SourceList", filepath.Join(dir, "mirror.sources"))
+		set("Dir::Etc::SourceParts", filepath.Join(dir, "empty"))
+		// apt splits Signed-By at spaces, so the keyring goes in by another door.
+		set("Dir::Etc::Trusted", cmp.Or(r.Keyring, debianKeyring))
+		set("Dir::Etc::TrustedParts", filepath.Join(dir, "empty"))
+		files["mirror.sources"] = fmt.Sprintf("Types: deb\nURIs: %s\nSuites: %s\nComponents: main\n", r.Mirror, cmp.Or(r.Suite, "stable"))
+	}
+	files["apt.conf"] = conf
+	for name, text := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+// Package cache keeps folders of build results under keys made from their inputs.
+//
+//	entry, err := c.Get(ctx, "kernel", cache.Key(pkg, arch), func(dir string) error { … })
+//
+// An entry appears whole or not at all, is made once however many builds want
+// it at the same time, and is made again when it has been damaged.
+package cache
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/zygoboot/zygoboot/internal/filelock"
+)
+
+// layout is the version of the folders and indexes below a cache's root.
+const layout = "v1"
+
+// A Cache is a folder of entries, grouped by kind.
+type Cache struct{ root string }
+
+// Open returns the cache in dir. With no dir it is $ZYGOBOOT_CACHE, or else
+// zygoboot's folder in the user's cache.
+func Open(dir string) (Cache, error) {
+	if dir == "" {
+		dir = os.Getenv("ZYGOBOOT_CACHE")
+	}
+	if dir == "" {
+		base, err := os.UserCacheDir()
+		if err != nil {
+			return Cache{}, fmt.Errorf("no folder for the cache (%w); name one in ZYGOBOOT_CACHE", err)
+		}
+		dir = filepath.Join(base, "zygoboot")
+	}
+	dir, err := filepath.Abs(dir)
+	return Cache{dir}, err
+}
+
+// Dir returns the cache's folder.
+func (c Cache) Dir() string { return c.root }
+
+// Key digests the inputs of an entry.
+func Key(inputs ...string) string {
+	h := sha256.New()
+	for _, input := range inputs {
+		fmt.Fprintf(h, "%d:%s", len(input), input)
+	}
+	return hex.EncodeToString(h.Sum(nil)[:16])
+}
+
+// An Entry is a folder in the cache. It must not be written to.
+type Entry struct {
+	Dir   string
+	index Index
+}
+
+// Path returns where the named file of the entry is.
+func (e *Entry) Path(name string) string { return filepath.Join(e.Dir, name) }
+
+// Sum returns the SHA-256 of the named file, or "" if the entry has no such file.
+func (e *Entry) Sum(name string) string { return e.index[name].Sum }
+
+// Digest identifies the entry's content.
+func (e *Entry) Digest() string { return e.index.Digest() }
+
+// Get returns the entry of that kind and key. If there is no sound one, fill
+// makes it in the empty folder that it is given.
+func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) error) (*Entry, error) {
+	home := filepath.Join(c.root, layout, kind, key)
+	if err := os.MkdirAll(filepath.Dir(home), 0o755); err != nil {
+		return nil, fmt.Errorf("cache: %w; ZYGOBOOT_CACHE can name another folder", err)
+	}
+	unlock, err := filelock.Lock(ctx, home+lockSuffix)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+
+	entry := &Entry{Dir: filepath.Join(home, "files")}
+	indexFile := filepath.Join(home, "index")
+	if entry.index, err = Verify(indexFile, entry.Dir); err == nil && !entry.index.Lacks(entry.Dir) {
+		now := time.Now()
+		_ = os.Chtimes(home, now, now) // at worst, trim takes it for unused
+		return entry, nil
+	}
+
+	// The index is written last, so whatever a killed build left has none.
+	err = errors.Join(os.RemoveAll(home), os.MkdirAll(entry.Dir, 0o755))
+	if err == nil {
+		err = fill(entry.Dir)
+	}
+	if err == nil {
+		entry.index, err = Scan(entry.Dir)
+	}
+	if err == nil {
+		err = entry.index.Save(indexFile)
+	}
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(home))
+	}
+	return entry, nil
+}

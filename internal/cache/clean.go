@@ -1,0 +1,102 @@
+package cache
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/zygoboot/zygoboot/internal/filelock"
+)
+
+const lockSuffix = ".lock"
+
+// Usage is what one kind of entry takes up.
+type Usage struct {
+	Kind    string
+	Entries int
+	Bytes   int64
+}
+
+// Usage measures the cache, kind by kind.
+func (c Cache) Usage() ([]Usage, error) {
+	kinds, err := subfolders(filepath.Join(c.root, layout))
+	if err != nil {
+		return nil, err
+	}
+	var all []Usage
+	for _, kind := range kinds {
+		dir := filepath.Join(c.root, layout, kind.Name())
+		entries, err := subfolders(dir)
+		if err != nil {
+			return nil, err
+		}
+		usage := Usage{Kind: kind.Name(), Entries: len(entries)}
+		_ = filepath.WalkDir(dir, func(_ string, d fs.DirEntry, err error) error {
+			if err != nil {
+				return nil // a build has just removed it
+			}
+			if info, err := d.Info(); err == nil && d.Type().IsRegular() {
+				usage.Bytes += info.Size()
+			}
+			return nil
+		})
+		if usage.Entries > 0 {
+			all = append(all, usage)
+		}
+	}
+	return all, nil
+}
+
+// Clean removes every entry of a kind, waiting for any that is being made.
+func (c Cache) Clean(ctx context.Context, kind string) error {
+	return c.remove(ctx, kind, 0, 0)
+}
+
+// Trim removes all but the most recently used entries of a kind. It spares
+// those that a running build may still read.
+func (c Cache) Trim(ctx context.Context, kind string) error {
+	return c.remove(ctx, kind, 16, time.Hour)
+}
+
+func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {
+	dir := filepath.Join(c.root, layout, kind)
+	entries, err := subfolders(dir)
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(entries, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	for _, entry := range entries[min(keep, len(entries)):] {
+		if unusedFor > 0 && time.Since(entry.ModTime()) < unusedFor {
+			continue
+		}
+		home := filepath.Join(dir, entry.Name())
+		unlock, err := filelock.Lock(ctx, home+lockSuffix)
+		if err != nil {
+			return err
+		}
+		err = os.RemoveAll(home)
+		unlock()
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func subfolders(dir string) ([]fs.FileInfo, error) {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var folders []fs.FileInfo
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && info.IsDir() {
+			folders = append(folders, info)
+		}
+	}
+	return folders, err
+}
