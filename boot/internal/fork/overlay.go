@@ -1,0 +1,32 @@
+//go:build zygotefork
+
+package fork
+
+import (
+	"os"
+	"syscall"
+	_ "unsafe" // for go:linkname
+)
+
+// Available reports whether this program was built with the fork.
+const Available = true
+
+//go:linkname zygotePin runtime.zygotePin
+func zygotePin()
+
+//go:linkname zygoteFork runtime.zygoteFork
+func zygoteFork(sysClone uintptr, specialize func()) (pid, errno uintptr)
+
+func init() { zygotePin() }
+
+func fork(specialize func()) (int, error) {
+	pid, errno := zygoteFork(syscall.SYS_CLONE, specialize)
+	switch syscall.Errno(errno) {
+	case 0:
+		return int(pid), nil
+	case syscall.EBUSY:
+		return -1, ErrBusy
+	default:
+		return -1, os.NewSyscallError("clone", syscall.Errno(errno))
+	}
+}

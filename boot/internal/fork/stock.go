@@ -1,0 +1,18 @@
+//go:build !zygotefork
+
+package fork
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+)
+
+// Available reports whether this program was built with the fork.
+const Available = false
+
+func init() { runtime.LockOSThread() }
+
+func fork(func()) (int, error) {
+	return -1, fmt.Errorf("fork with the stock runtime of %s: %w", runtime.Version(), errors.ErrUnsupported)
+}

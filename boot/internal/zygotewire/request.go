@@ -1,0 +1,141 @@
+// Package zygotewire is the format of the zygote's sockets, as Android has it.
+//
+//	req := zygotewire.Spawn{UID: zygotewire.Some(10001), Class: "android.app.ActivityThread"}
+//	msg, err := zygotewire.Frame(req.Arguments())
+//
+// A request is a line holding a count, then that many lines of arguments.
+// Replies are big-endian.
+package zygotewire
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A Query is a request that starts no process.
+type Query string
+
+// The queries.
+const (
+	QueryABIList   Query = "--query-abi-list"  // the reply is a string
+	GetPID         Query = "--get-pid"         // the reply is a string
+	PreloadDefault Query = "--preload-default" // the reply is 0, or 1 if the preload was already done
+	BootCompleted  Query = "--boot-completed"  // the reply is 0
+)
+
+// A Request is a Query or, if that is empty, a Spawn.
+type Request struct {
+	Query Query
+	Spawn Spawn
+}
+
+// An ID is a user or group id that may be left out.
+type ID struct {
+	Value uint32
+	Given bool
+}
+
+// Some returns the ID that is given as id.
+func Some(id int) ID { return ID{uint32(id), true} }
+
+// An Rlimit is a resource limit, as setrlimit takes it.
+type Rlimit struct {
+	Resource   int
+	Soft, Hard int64 // -1 is no limit
+}
+
+// DebugEnableJDWP is the bit of [Spawn.RuntimeFlags] that marks a debuggable app.
+const DebugEnableJDWP = 1
+
+// MountExternalDefault is the usual [Spawn.MountExternal] of an app.
+const MountExternalDefault = "default"
+
+// A Spawn asks for a new process. Only Class is required.
+type Spawn struct {
+	UID, GID         ID // the peer's, if left out
+	Groups           []uint32
+	Rlimits          []Rlimit
+	NiceName         string // the child's argv[0]
+	RuntimeFlags     int
+	TargetSDKVersion int
+	SEInfo           string
+	InstructionSet   string
+	AppDataDir       string
+	PackageName      string
+	MountExternal    string // what follows --mount-external-; empty for no emulated storage
+	InvokeWith       string // a shell command to run the child under
+	Class            string
+	Args             []string
+}
+
+// Arguments returns the lines of the request.
+func (s *Spawn) Arguments() []string {
+	args := []string{"--runtime-args"}
+	add := func(given bool, option, value string) {
+		if given {
+			args = append(args, option+value)
+		}
+	}
+	groups := make([]string, len(s.Groups))
+	for i, g := range s.Groups {
+		groups[i] = formatID(g)
+	}
+	add(s.UID.Given, "--setuid=", formatID(s.UID.Value))
+	add(s.GID.Given, "--setgid=", formatID(s.GID.Value))
+	add(len(groups) > 0, "--setgroups=", strings.Join(groups, ","))
+	for _, r := range s.Rlimits {
+		args = append(args, fmt.Sprintf("--rlimit=%d,%d,%d", r.Resource, r.Soft, r.Hard))
+	}
+	add(s.NiceName != "", "--nice-name=", s.NiceName)
+	add(s.RuntimeFlags != 0, "--runtime-flags=", strconv.Itoa(s.RuntimeFlags))
+	add(s.TargetSDKVersion != 0, "--target-sdk-version=", strconv.Itoa(s.TargetSDKVersion))
+	add(s.SEInfo != "", "--seinfo=", s.SEInfo)
+	add(s.InstructionSet != "", "--instruction-set=", s.InstructionSet)
+	add(s.AppDataDir != "", "--app-data-dir=", s.AppDataDir)
+	add(s.PackageName != "", "--package-name=", s.PackageName)
+	add(s.MountExternal != "", "--mount-external-", s.MountExternal)
+	if s.InvokeWith != "" {
+		args = append(args, "--invoke-with", s.InvokeWith)
+	}
+	return append(append(args, s.Class), s.Args...)
+}
+
+func formatID(id uint32) string { return strconv.FormatUint(uint64(id), 10) }
+
+// Parse reads the lines of a request.
+func Parse(args []string) (Request, error) {
+	if len(args) == 0 {
+		return Request{}, errors.New("empty request")
+	}
+	switch q := Query(args[0]); q {
+	case QueryABIList, GetPID, PreloadDefault, BootCompleted:
+		if len(args) > 1 {
+			return Request{}, fmt.Errorf("unexpected arguments after %s", q)
+		}
+		return Request{Query: q}, nil
+	}
+
+	p := parser{rest: args}
+	for len(p.rest) > 0 && strings.HasPrefix(p.rest[0], "--") {
+		arg := p.next()
+		if arg == "--" {
+			break
+		}
+		if err := p.option(arg); err != nil {
+			return Request{}, fmt.Errorf("argument %.80q: %w", arg, err)
+		}
+	}
+	switch {
+	case !p.runtimeArgs:
+		return Request{}, errors.New("a spawn needs --runtime-args before the class name")
+	case len(p.rest) == 0 || p.rest[0] == "" || p.rest[0][0] == '-':
+		return Request{}, errors.New("a spawn needs a class name")
+	}
+	p.Class = p.next()
+	if len(p.rest) > 0 {
+		p.Args = p.rest
+	}
+	return Request{Spawn: p.Spawn}, nil
+}
