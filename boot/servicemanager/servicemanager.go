@@ -5,9 +5,10 @@
 //	service, err := servicemanager.Wait(ctx, "com.example.echo")
 //
 // A name is 1 to 127 letters, digits and characters of "_-./". It lasts until
-// its object's process ends, and only the uid that added it may replace it. An
-// app's names must hold a dot, as "com.example.echo" does, and not start with
-// "android." or "com.android.": all others belong to the system.
+// its object's process ends, and only root, system and the uid that added it
+// may replace it. An app's names must hold a dot, as "com.example.echo" does,
+// and not start with "android.", "com.android." or "vendor.": all others belong
+// to the system.
 package servicemanager
 
 import (
