@@ -1,0 +1,113 @@
+// Package aid names Android's users and groups, which share one set of ids.
+//
+//	uid, ok := aid.Lookup("system") // 1000, true
+//	aid.Name(10001)                 // "u0_a1"
+package aid
+
+import (
+	"cmp"
+	"hash/fnv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// An Entry is a name that is both a user's and a group's.
+type Entry struct {
+	Name string
+	ID   uint32
+}
+
+// All returns the fixed names in order of id.
+func All() []Entry { return slices.Clone(fixed[:]) }
+
+// Lookup returns the id for a fixed name, a decimal number, oem_2901 or u0_a1.
+//
+// It also takes the names that a device's build would define, such as
+// vendor_qrtr. Scripts do not say which ids those have, so each gets one from
+// its partition's range that depends on the name alone.
+func Lookup(name string) (id uint32, ok bool) {
+	if id, ok := lookupFixed(name); ok {
+		return id, true
+	}
+	if id, ok := number(name); ok {
+		return id, true
+	}
+	if digits, ok := strings.CutPrefix(name, "oem_"); ok {
+		id, ok := number(digits)
+		return id, ok && (oemLow.contains(id) || oemHigh.contains(id))
+	}
+	if slices.Contains(unprefixed[:], name) {
+		name = "vendor_" + name
+	}
+	for _, p := range partitions {
+		if len(name) > len(p.prefix) && strings.HasPrefix(name, p.prefix) {
+			hash := fnv.New32a()
+			hash.Write([]byte(name))
+			return p.first + hash.Sum32()%(p.last-p.first+1), true
+		}
+	}
+	return lookupPerUser(name)
+}
+
+func lookupFixed(name string) (uint32, bool) {
+	for i := range fixed {
+		if fixed[i].Name == name {
+			return fixed[i].ID, true
+		}
+	}
+	return 0, false
+}
+
+// lookupPerUser reads u0_a1, u0_i5, u0_a1_cache and u10_system.
+func lookupPerUser(name string) (uint32, bool) {
+	head, tail, _ := strings.Cut(name, "_")
+	digits, hasU := strings.CutPrefix(head, "u")
+	user, ok := number(digits)
+	if !hasU || !ok || user >= math.MaxUint32/UserOffset {
+		return 0, false
+	}
+	if id, ok := lookupFixed(tail); ok {
+		return user*UserOffset + id, true
+	}
+	for _, r := range numbered {
+		digits, hasLetter := strings.CutPrefix(tail, r.letter)
+		digits, hasSuffix := strings.CutSuffix(digits, r.suffix)
+		if n, ok := number(digits); ok && hasLetter && hasSuffix && n <= r.last-r.first {
+			return user*UserOffset + r.first + n, true
+		}
+	}
+	return 0, false
+}
+
+// number refuses the largest value, which system calls take for "leave as it is".
+func number(s string) (uint32, bool) {
+	if s == "" || s[0] < '0' || s[0] > '9' {
+		return 0, false
+	}
+	n, err := strconv.ParseUint(s, 10, 32)
+	return uint32(n), err == nil && n != math.MaxUint32
+}
+
+// Name returns what Android's ps and id print for id: its name, or else its number.
+func Name(id uint32) string {
+	appID, user := id%UserOffset, "u"+decimal(id/UserOffset)+"_"
+	i, isFixed := slices.BinarySearchFunc(fixed[:], appID, func(e Entry, id uint32) int { return cmp.Compare(e.ID, id) })
+	switch {
+	case isFixed && id == appID:
+		return fixed[i].Name
+	case isFixed:
+		return user + fixed[i].Name
+	case oemLow.contains(id) || oemHigh.contains(id):
+		return "oem_" + decimal(id)
+	}
+	for _, r := range numbered {
+		if r.contains(appID) {
+			return user + r.letter + decimal(appID-r.first) + r.suffix
+		}
+	}
+	return decimal(id)
+}
+
+func decimal(n uint32) string { return strconv.FormatUint(uint64(n), 10) }

@@ -1,0 +1,97 @@
+package rc
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+)
+
+// An FstabEntry is one line of an Android fstab.
+type FstabEntry struct {
+	Pos Pos
+	Mount
+	// ManagerFlags is the fifth column, such as "latemount" or "zramsize=50%".
+	ManagerFlags []string
+}
+
+// Flag returns the value of a flag in the fifth column, and whether it is there.
+func (e FstabEntry) Flag(name string) (value string, ok bool) {
+	for _, flag := range e.ManagerFlags {
+		if key, value, _ := strings.Cut(flag, "="); key == name {
+			return value, true
+		}
+	}
+	return "", false
+}
+
+// Selects reports whether the command mounts e. It leaves out swap, raw
+// partitions, what is vold's or recovery's, and the entries of the other stage.
+func (m MountAll) Selects(e FstabEntry) bool {
+	has := func(flag string) bool { _, ok := e.Flag(flag); return ok }
+	if has("voldmanaged") || has("recoveryonly") || e.Target == "/" || slices.Contains([]string{"swap", "emmc", "mtd"}, e.Type) {
+		return false
+	}
+	return (!m.Early || !has("latemount")) && (!m.Late || has("latemount"))
+}
+
+// ReadFstab reads the named fstab or, if name is empty, the device's default:
+// fstab.SUFFIX in /odm/etc, /vendor/etc, /system/etc or /, where SUFFIX is the
+// value of ro.boot.fstab_suffix, ro.hardware or ro.boot.hardware.platform.
+// A bad line is an error, and the other lines are returned with it.
+func ReadFstab(root fs.FS, name string, get Getter) ([]FstabEntry, error) {
+	if name == "" {
+		if name = defaultFstab(root, get); name == "" {
+			return nil, fmt.Errorf("there is no /vendor/etc/fstab.%s; add one, or name an fstab", printable(get("ro.hardware")))
+		}
+	}
+	data, err := readFile(root, name)
+	if err != nil {
+		return nil, &fs.PathError{Op: "read", Path: name, Err: err}
+	}
+	var problems Problems
+	entries := parseFstab(name, data, &problems)
+	return entries, problems.Err()
+}
+
+func defaultFstab(root fs.FS, get Getter) string {
+	for _, property := range []string{"ro.boot.fstab_suffix", "ro.hardware", "ro.boot.hardware.platform"} {
+		for _, dir := range []string{"/odm/etc", "/vendor/etc", "/system/etc", ""} {
+			if name := dir + "/fstab." + get(property); get(property) != "" && exists(root, name) {
+				return name
+			}
+		}
+	}
+	return ""
+}
+
+var errFstabColumns = errors.New("an fstab line has five columns: DEVICE PATH TYPE OPTIONS FLAGS; write defaults in an empty one")
+
+func parseFstab(name string, data []byte, problems *Problems) (entries []FstabEntry) {
+	pos := Pos{File: name}
+	for line := range strings.Lines(fileText(name, data, problems)) {
+		pos.Line++
+		columns := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || r == '\t' || r == '\r' || r == '\n' })
+		if i := slices.IndexFunc(columns, func(c string) bool { return c[0] == '#' }); i >= 0 {
+			columns = columns[:i]
+		}
+		if len(columns) == 0 {
+			continue
+		}
+		if len(columns) < 5 {
+			problems.add(pos, errFstabColumns)
+			continue
+		}
+		if len(columns) > 5 {
+			problems.warnf(pos, "%q is past the fifth column and is ignored; join flags with commas alone", columns[5])
+		}
+		e := FstabEntry{Pos: pos, Mount: Mount{Source: columns[0], Target: columns[1], Type: columns[2]}}
+		isComma := func(r rune) bool { return r == ',' }
+		e.Data = strings.Join(slices.DeleteFunc(strings.FieldsFunc(columns[3], isComma), e.setFlag), ",")
+		e.ManagerFlags = strings.FieldsFunc(columns[4], isComma)
+		_, e.Wait = e.Flag("wait")
+		entries = append(entries, e)
+	}
+	return entries
+}

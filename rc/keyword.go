@@ -1,0 +1,90 @@
+package rc
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Keyword is a command or a service option.
+type Keyword struct {
+	Name     string
+	Min, Max int // how many arguments it takes
+	Usage    string
+	// Needs names the subsystem for lack of which the keyword is accepted and
+	// has no effect. It is empty for a keyword that works.
+	Needs string
+
+	check func(args []string) error             // judges a command's arguments
+	apply func(s *Service, o optionInput) error // stores an option
+}
+
+const many = math.MaxInt
+
+// The subsystems that zygoboot lacks.
+const (
+	selinux    = "SELinux"
+	apex       = "APEX"
+	verity     = "verity"
+	encryption = "file encryption"
+)
+
+// Commands returns every command, in order of name.
+func Commands() []Keyword { return slices.Clone(commands) }
+
+// Options returns every service option, in order of name.
+func Options() []Keyword { return slices.Clone(options) }
+
+// LookupCommand returns the command of that name.
+func LookupCommand(name string) (Keyword, bool) { return lookup(commands, name) }
+
+// LookupOption returns the service option of that name.
+func LookupOption(name string) (Keyword, bool) { return lookup(options, name) }
+
+// The tables are sorted slices because a map would be built at every start of
+// the guest's multi-call binary.
+func lookup(table []Keyword, name string) (Keyword, bool) {
+	i, ok := slices.BinarySearchFunc(table, name, func(k Keyword, name string) int { return strings.Compare(k.Name, name) })
+	if !ok {
+		return Keyword{}, false
+	}
+	return table[i], true
+}
+
+// match finds the row for s in a table of that kind, and checks the number of arguments.
+func match(table []Keyword, kind string, s Statement) (Keyword, error) {
+	k, ok := lookup(table, s.Keyword)
+	if !ok {
+		names := []string{"on", "service", "import"}
+		for _, k := range table {
+			names = append(names, k.Name)
+		}
+		return k, unknownKeyword{kind, s.Keyword, didYouMean(s.Keyword, names)}
+	}
+	return k, k.checkCount(len(s.Args))
+}
+
+type unknownKeyword struct{ kind, name, hint string }
+
+func (e unknownKeyword) Error() string { return fmt.Sprintf("unknown %s %q%s", e.kind, e.name, e.hint) }
+
+func (k Keyword) checkCount(n int) error {
+	if k.Min <= n && n <= k.Max {
+		return nil
+	}
+	want, last := strconv.Itoa(k.Min), k.Min
+	switch {
+	case k.Max == 0:
+		want = "no"
+	case k.Max == many:
+		want = "at least " + want
+	case k.Max > k.Min:
+		want, last = want+" to "+strconv.Itoa(k.Max), k.Max
+	}
+	if want += " argument"; last != 1 || k.Min == 0 {
+		want += "s"
+	}
+	return fmt.Errorf("%s takes %s, not %d; usage: %s", k.Name, want, n, strings.TrimSpace(k.Name+" "+k.Usage))
+}

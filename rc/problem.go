@@ -1,0 +1,99 @@
+package rc
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/agext/levenshtein"
+)
+
+// A Pos is a line of a file. Line 0 stands for the file as a whole.
+type Pos struct {
+	File string
+	Line int
+}
+
+// String returns "file:line", or the file alone for line 0.
+func (p Pos) String() string {
+	if p.Line == 0 {
+		return printable(p.File)
+	}
+	return printable(p.File) + ":" + strconv.Itoa(p.Line)
+}
+
+// A Problem is a mistake in a file or, if Warning is set, a likely one.
+type Problem struct {
+	Pos     Pos
+	Warning bool
+	Message string
+}
+
+// String returns "file:line: error: message" or "file:line: warning: message".
+func (p Problem) String() string {
+	severity := ": error: "
+	if p.Warning {
+		severity = ": warning: "
+	}
+	return p.Pos.String() + severity + printable(p.Message)
+}
+
+// Problems are listed in the order in which they were met.
+type Problems []Problem
+
+// Err returns the errors among ps as one, a line each, or nil if there are only warnings.
+func (ps Problems) Err() error {
+	var errs []error
+	for _, p := range ps {
+		if !p.Warning {
+			errs = append(errs, fmt.Errorf("%s: %s", p.Pos, printable(p.Message)))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (ps *Problems) errorf(pos Pos, format string, args ...any) {
+	*ps = append(*ps, Problem{Pos: pos, Message: fmt.Sprintf(format, args...)})
+}
+
+func (ps *Problems) warnf(pos Pos, format string, args ...any) {
+	*ps = append(*ps, Problem{Pos: pos, Warning: true, Message: fmt.Sprintf(format, args...)})
+}
+
+// add records err, if there is one, and reports whether there was none.
+func (ps *Problems) add(pos Pos, err error) (ok bool) {
+	if err != nil {
+		*ps = append(*ps, Problem{Pos: pos, Message: err.Error()})
+	}
+	return err == nil
+}
+
+// printable escapes whatever in s would break a line or steer a terminal.
+func printable(s string) string {
+	if utf8.ValidString(s) && !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		return s
+	}
+	quoted := strconv.Quote(s)
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
+}
+
+// didYouMean returns a clause that offers the candidate nearest to word, or
+// nothing if none is near.
+func didYouMean(word string, candidates []string) string {
+	best, limit := "", min(1+(len(word)+1)/4, 3)
+	for _, c := range candidates {
+		if max(len(c)-len(word), len(word)-len(c)) > limit {
+			continue
+		}
+		if d := levenshtein.Distance(strings.ToLower(word), strings.ToLower(c), nil); d <= limit {
+			best, limit = c, d-1
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return fmt.Sprintf("; did you mean %q?", best)
+}

@@ -1,0 +1,169 @@
+package rc
+
+import (
+	"errors"
+	"slices"
+)
+
+// A Queue decides which command runs next, as Android's ActionManager does:
+// events are served in order, and each runs all its actions before the next.
+// It runs nothing itself, and is for use by one goroutine.
+type Queue struct {
+	get        Getter
+	byEvent    map[string][]*Action
+	byProperty map[string][]*Action // those with no event
+	onProperty []*Action            // the same, in script order
+
+	pending  []event
+	running  []*Action // what the last event matched and has not finished
+	next     int       // index into running[0].Commands
+	watching bool      // whether changes of properties are events yet
+}
+
+// An event is something that actions can match.
+type event struct {
+	kind        eventKind
+	name, value string
+}
+
+type eventKind int
+
+const (
+	named           eventKind = iota // "trigger NAME"
+	changed                          // a property was set
+	coldboot                         // Android's wait_for_coldboot_done
+	queueProperties                  // its queue_property_triggers
+	allProperties                    // what that queues, behind all that late-init has triggered
+)
+
+// A Step is one command for init to run. Its arguments are not yet expanded.
+type Step struct {
+	Action      *Action
+	Command     Statement
+	First, Last bool // within Action
+}
+
+// maxPending stops actions that trigger themselves twice from filling memory.
+const maxPending = 1 << 16
+
+var errQueueFull = errors.New("too many events are waiting, so this one is dropped; look for actions that trigger each other")
+
+// NewQueue returns a queue that holds the events of a boot: early-init, the
+// wait for ueventd's coldboot, init, late-init (or charger), and then the
+// actions on properties. get must give the values in force when it is called.
+func NewQueue(actions []*Action, get Getter) *Queue {
+	q := &Queue{get: get, byEvent: map[string][]*Action{}, byProperty: map[string][]*Action{}}
+	q.Add(actions)
+	q.pending = []event{{name: "early-init"}, {kind: coldboot}, {name: "init"}}
+	stages := []string{"late-init"}
+	if get("ro.bootmode") == "charger" {
+		stages = []string{"charger"}
+	} else if !firesStages(actions) {
+		stages = append(stages, builtinStages...)
+	}
+	for _, name := range stages {
+		q.pending = append(q.pending, event{name: name})
+	}
+	q.pending = append(q.pending, event{kind: queueProperties})
+	return q
+}
+
+// builtinStages are what init itself fired up to Android 4.4. Since then late-init does.
+var builtinStages = []string{"early-fs", "fs", "post-fs", "post-fs-data", "early-boot", "boot"}
+
+func firesStages(actions []*Action) bool {
+	for _, a := range actions {
+		for _, c := range a.Commands {
+			if c.Keyword == "trigger" && (c.Args[0] == "boot" || a.Event == "late-init" && slices.Contains(builtinStages, c.Args[0])) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Add makes further actions known. They run for events that are yet to be served.
+func (q *Queue) Add(actions []*Action) {
+	for _, a := range actions {
+		if a.Event != "" {
+			q.byEvent[a.Event] = append(q.byEvent[a.Event], a)
+			continue
+		}
+		q.onProperty = append(q.onProperty, a)
+		for _, c := range a.Conditions {
+			q.byProperty[c.Name] = append(q.byProperty[c.Name], a)
+		}
+	}
+}
+
+// Trigger queues a named event. It fails only if the queue is full.
+func (q *Queue) Trigger(name string) error { return q.push(event{name: name}) }
+
+// PropertyChanged is to be called each time a property is set, even to the
+// value it had. It fails only if the queue is full.
+func (q *Queue) PropertyChanged(name, value string) error {
+	if !q.watching || len(q.byProperty[name]) == 0 {
+		return nil
+	}
+	return q.push(event{changed, name, value})
+}
+
+func (q *Queue) push(e event) error {
+	if len(q.pending) >= maxPending {
+		return errQueueFull
+	}
+	q.pending = append(q.pending, e)
+	return nil
+}
+
+// Clear drops all that is queued or half run, as a shutdown does before it triggers "shutdown".
+func (q *Queue) Clear() { q.pending, q.running, q.next = nil, nil, 0 }
+
+// Next returns the command to run now, or false if there is none until another
+// event comes. Call it only once the previous command has finished, since that
+// may set what the next action's conditions read.
+func (q *Queue) Next() (Step, bool) {
+	for len(q.running) == 0 {
+		if len(q.pending) == 0 {
+			return Step{}, false
+		}
+		e := q.pending[0]
+		q.pending = q.pending[1:]
+		q.running = q.serve(e)
+	}
+	a := q.running[0]
+	step := Step{Action: a, Command: a.Commands[q.next], First: q.next == 0, Last: q.next == len(a.Commands)-1}
+	if q.next++; step.Last {
+		q.running, q.next = q.running[1:], 0
+	}
+	return step, true
+}
+
+// serve returns the actions that e runs.
+func (q *Queue) serve(e event) (matched []*Action) {
+	var candidates []*Action
+	var change Condition
+	switch e.kind {
+	case named:
+		candidates = q.byEvent[e.name]
+	case changed:
+		candidates, change = q.byProperty[e.name], Condition{e.name, e.value}
+	case queueProperties:
+		q.pending = append(q.pending, event{kind: allProperties})
+	case allProperties:
+		candidates, q.watching = q.onProperty, true
+	case coldboot:
+		// Scripts that never start ueventd would wait for ever.
+		if q.get("init.svc.ueventd") != "" {
+			builtin := Pos{File: "<builtin>"}
+			wait := Statement{builtin, "wait_for_prop", []string{"ro.cold_boot_done", "true"}}
+			return []*Action{{Pos: builtin, Event: "wait_for_coldboot_done", Commands: []Statement{wait}}}
+		}
+	}
+	for _, a := range candidates {
+		if len(a.Commands) > 0 && a.holds(change, q.get) {
+			matched = append(matched, a)
+		}
+	}
+	return matched
+}

@@ -1,0 +1,138 @@
+package rc
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+// A Service is a "service" section with its options read. The zero value of
+// each field is what a service has without the option.
+type Service struct {
+	Pos     Pos
+	Name    string
+	Args    []string // the program and its arguments, to be expanded at each start
+	Classes []string // "default" if the script names none
+
+	Disabled, Oneshot, Override bool
+	Critical                    *Critical
+	OnRestart                   []Statement
+	RebootOnFailure             string         // a value for sys.powerctl
+	RestartPeriod               *time.Duration // nil for Android's five seconds
+	TimeoutPeriod               time.Duration
+	GentleKill                  bool
+	ShutdownCritical            bool
+	Sigstop                     bool
+	Interfaces                  []string // each INTERFACE/INSTANCE
+	Keycodes                    []int    // sorted
+
+	Owner
+	Groups       []uint32 // supplementary
+	Capabilities *uint64  // bit N for capability N; nil leaves them to the uid
+
+	Env         []string // each NAME=VALUE
+	Sockets     []Socket
+	Files       []File
+	Console     string // the terminal's path
+	StdioToKmsg bool
+
+	Priority       int // the nice value
+	IOPriority     int // as ioprio_set(2) takes it: class<<13 | level
+	OOMScoreAdjust *int
+	Rlimits        []Rlimit
+	Memcg          Memcg
+	TaskProfiles   []string
+	WritePID       []string
+
+	PIDNamespace, MountNamespace bool
+	NetNamespace                 string // the path of one to enter
+
+	// NoEffect holds the options whose subsystem is lacking, for init to log.
+	NoEffect []Statement
+}
+
+// Critical says that a service's fifth death within Window, or before the boot
+// completes, reboots the device into Target.
+type Critical struct {
+	Window time.Duration
+	Target string
+}
+
+// A Socket is made in /dev/socket and passed as ANDROID_SOCKET_name.
+type Socket struct {
+	Name             string
+	Type             int // SOCK_STREAM, SOCK_DGRAM or SOCK_SEQPACKET
+	PassCred, Listen bool
+	Mode             uint32
+	Owner
+}
+
+// A File is opened by init and passed as ANDROID_FILE_path.
+type File struct {
+	Path        string
+	Read, Write bool
+}
+
+// Memcg holds the memcg.* options. A nil field was not given.
+type Memcg struct {
+	LimitInBytes, SoftLimitInBytes, LimitPercent, Swappiness *int64
+	LimitProperty                                            string
+}
+
+// newService reads a section. A bad option is reported and left out, as in
+// Android, except that a service whose user is unknown does not run as root
+// instead: it is nil, like one that Android refuses.
+func newService(section Section, get Getter, problems *Problems) *Service {
+	if !problems.add(section.Pos, checkServiceHead(section.Args)) {
+		return nil
+	}
+	s := &Service{Pos: section.Pos, Name: section.Args[0], Args: section.Args[1:], Classes: []string{"default"}}
+	// Old scripts start these from the ramdisk's /sbin, which Android 10 dropped.
+	if program := s.Args[0]; program == "/sbin/ueventd" || program == "/sbin/adbd" {
+		s.Args = append([]string{"/system/bin" + program[len("/sbin"):]}, s.Args[1:]...)
+	}
+	usable := true
+	for _, option := range section.Body {
+		k, err := match(options, "service option", option)
+		if _, isCommand := LookupCommand(option.Keyword); isCommand {
+			err = fmt.Errorf(`%s is a command, not a service option; put it under "on TRIGGER" or after onrestart`, option.Keyword)
+		} else if err == nil && k.Needs != "" {
+			s.NoEffect = append(s.NoEffect, option)
+		} else if err == nil {
+			err = k.apply(s, optionInput{option, get})
+		}
+		if !problems.add(option.Pos, err) && option.Keyword == "user" {
+			usable = false
+		}
+	}
+	if s.Critical != nil && s.Oneshot {
+		problems.errorf(s.Pos, "service %q cannot be both critical and oneshot; drop one of them", s.Name)
+		return nil
+	}
+	if !usable {
+		return nil
+	}
+	return s
+}
+
+func checkServiceHead(args []string) error {
+	if len(args) < 2 {
+		return errors.New("a service needs a name and a program; usage: service NAME PROGRAM [ARG...]")
+	}
+	if name := args[0]; !legalPropertyName("init.svc."+name) || len(name) > maxPropertyValue+1 {
+		return fmt.Errorf("bad service name %q; use up to %d letters, digits and _-.@:", name, maxPropertyValue+1)
+	}
+	return nil
+}
+
+func (s *Service) setGroups(names []string) error {
+	ids := make([]uint32, len(names))
+	for i, name := range names {
+		var err error
+		if ids[i], err = parseID("group", name); err != nil {
+			return err
+		}
+	}
+	s.GID, s.Groups = ids[0], append(s.Groups, ids[1:]...)
+	return nil
+}

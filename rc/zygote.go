@@ -1,0 +1,82 @@
+package rc
+
+import (
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+)
+
+// zygoteBits returns the word sizes of a variant's zygotes, the primary's first.
+func zygoteBits(variant string) []string {
+	switch variant {
+	case "zygote32":
+		return []string{"32"}
+	case "zygote64":
+		return []string{"64"}
+	case "zygote32_64":
+		return []string{"32", "64"}
+	case "zygote64_32":
+		return []string{"64", "32"}
+	}
+	return nil
+}
+
+// imageABIs, with 32 or 64 after it, lists the ABIs of an app_process in the image.
+const imageABIs = "ro.system.product.cpu.abilist"
+
+// CheckZygote fails if ro.zygote names a variant whose script, or one of whose
+// app_process binaries, the image lacks.
+func CheckZygote(root fs.FS, get Getter) error {
+	variant := get("ro.zygote")
+	if variant == "" {
+		return nil
+	}
+	script := "init." + variant + ".rc"
+	if !exists(root, topScripts+"/"+script) && !exists(root, script) {
+		known := zygoteVariants(root)
+		return fmt.Errorf("ro.zygote is %q, but there is no %s (known values: %s)%s",
+			variant, printable(script), strings.Join(known, ", "), didYouMean(variant, known))
+	}
+	has32, has64 := get(imageABIs+"32") != "", get(imageABIs+"64") != ""
+	for _, bits := range zygoteBits(variant) {
+		if has32 != has64 && get(imageABIs+bits) == "" {
+			return fmt.Errorf("ro.zygote is %q, but the image has no app_process%s; set ro.zygote to %[1]q in the target's properties and build again", variant, bits)
+		}
+	}
+	return nil
+}
+
+func zygoteVariants(root fs.FS) []string {
+	scripts, _ := fs.Glob(root, fsPath(topScripts)+"/init.zygote*.rc") // fails only for a bad pattern
+	variants := make([]string, len(scripts))
+	for i, script := range scripts {
+		variants[i] = strings.TrimSuffix(strings.TrimPrefix(path.Base(script), "init."), ".rc")
+	}
+	slices.Sort(variants)
+	return variants
+}
+
+func exists(root fs.FS, name string) bool {
+	_, err := fs.Stat(root, fsPath(name))
+	return err == nil
+}
+
+// deriveABIs lists the ABIs of the zygotes that will run, the primary's first.
+func (p Properties) deriveABIs() {
+	order := zygoteBits(p["ro.zygote"])
+	if order == nil {
+		order = []string{"64", "32"}
+	}
+	var all []string
+	for _, bits := range order {
+		if abis := p[imageABIs+bits]; abis != "" {
+			p.setDefault("ro.product.cpu.abilist"+bits, abis)
+			all = append(all, abis)
+		}
+	}
+	p.setDefault("ro.product.cpu.abilist", strings.Join(all, ","))
+	primary, _, _ := strings.Cut(p["ro.product.cpu.abilist"], ",")
+	p.setDefault("ro.product.cpu.abi", primary)
+}
