@@ -1,0 +1,81 @@
+package zygote
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/property"
+)
+
+// handle answers a request, now or, for a wrapped child, later.
+func (z *zygote) handle(c *connection, args []string) {
+	req, err := zygotewire.Parse(args)
+	switch {
+	case err != nil:
+	case req.Query == "":
+		err = z.handleSpawn(c, &zygotechild.Spec{Spawn: req.Spawn})
+	case c.toPool:
+		err = fmt.Errorf("%s is not for the pool's socket", req.Query)
+	default:
+		err = z.handleQuery(c, req.Query)
+	}
+	if err != nil {
+		c.refuse(err)
+	}
+}
+
+func (z *zygote) handleQuery(c *connection, q zygotewire.Query) error {
+	switch q {
+	case zygotewire.QueryABIList:
+		c.reply(zygotewire.AppendString(nil, z.ABIList))
+	case zygotewire.GetPID:
+		c.reply(zygotewire.AppendString(nil, strconv.Itoa(os.Getpid())))
+	case zygotewire.PreloadDefault:
+		already := 0
+		if z.preloaded {
+			already = 1
+		}
+		if err := z.preload(); err != nil {
+			return err
+		}
+		c.reply(zygotewire.AppendInt(nil, already))
+	case zygotewire.BootCompleted:
+		c.reply(zygotewire.AppendInt(nil, 0))
+		logger.Infof("%s was told that the boot has completed", z.Socket)
+	}
+	return nil
+}
+
+func (z *zygote) handleSpawn(c *connection, spec *zygotechild.Spec) error {
+	if len(c.stdio) != 0 && len(c.stdio) != stdioCount {
+		return errors.New("pass standard input, output and error, or none of them")
+	}
+	if err := applyPolicy(&spec.Spawn, c.peer, property.Get); err != nil {
+		return err
+	}
+	if _, err := class.Lookup(spec.Class); err != nil {
+		return err
+	}
+	if err := z.preload(); err != nil {
+		return err
+	}
+	if spec.InvokeWith != "" {
+		return z.spawnWrapped(c, spec)
+	}
+	if c.toPool {
+		if pid, ok := z.takeFromPool(spec, c.stdio); ok {
+			c.replyResult(zygotewire.Result{PID: pid})
+			return nil
+		}
+	}
+	pid, err := z.spawn(launch{spec: spec, stdio: c.stdio})
+	if err == nil {
+		c.replyResult(zygotewire.Result{PID: pid})
+	}
+	return err
+}

@@ -1,0 +1,126 @@
+package zygote
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+)
+
+const (
+	// wrapperInitClass is where a child begins again under its wrapper. Its
+	// arguments are the descriptor for its report, the SDK version, and then the
+	// child's class and arguments.
+	wrapperInitClass = "com.android.internal.os.WrapperInit"
+
+	// wrapperTimeout is how long a wrapper has to start the app.
+	wrapperTimeout = 30 * time.Second
+
+	shell     = "/system/bin/sh"
+	parentDir = "/system/bin" // app_process requires it, and ignores it
+)
+
+// spawnWrapped starts a child under a wrapper such as strace. The wrapper may
+// fork, so the reply waits until the app has reported its own process id.
+// Other clients are served meanwhile.
+func (z *zygote) spawnWrapped(c *connection, spec *zygotechild.Spec) error {
+	var pipe [2]int
+	if err := unix.Pipe2(pipe[:], unix.O_CLOEXEC|unix.O_NONBLOCK); err != nil {
+		return os.NewSyscallError("pipe2", err)
+	}
+	pid, err := z.spawn(launch{spec: spec, stdio: c.stdio, report: pipe[1]})
+	unix.Close(pipe[1])
+	if err != nil {
+		unix.Close(pipe[0])
+		return err
+	}
+
+	var timeout timer
+	finish := func() {
+		var report [4]byte
+		n, _ := unix.Read(pipe[0], report[:])
+		z.loop.cancel(&timeout)
+		z.loop.close(pipe[0])
+		inner, err := zygotewire.ReadInt(bytes.NewReader(report[:max(n, 0)]))
+		if err != nil || !descendsFrom(inner, pid) {
+			logger.Warnf("the wrapper %q, pid %d, did not start %s", spec.InvokeWith, pid, spec.Class)
+			c.replyResult(zygotewire.Result{PID: pid})
+			return
+		}
+		c.replyResult(zygotewire.Result{PID: inner, UsingWrapper: true})
+	}
+	c.pause()
+	z.loop.schedule(&timeout, wrapperTimeout, finish)
+	_ = z.loop.watch(pipe[0], finish) // without it the reply is only late
+	return nil
+}
+
+// descendsFrom keeps an app from passing off another process as itself, which
+// system_server would later kill in its place.
+func descendsFrom(pid, ancestor int) bool {
+	for pid > 1 && pid != ancestor {
+		stat, _ := zygotechild.ReadProcFile("/proc/" + strconv.Itoa(pid) + "/stat")
+		// The state and the parent follow the name, which may hold anything.
+		fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
+		if len(fields) < 2 {
+			return false
+		}
+		pid, _ = strconv.Atoi(fields[1])
+	}
+	return pid == ancestor
+}
+
+// execWrapper replaces a specialized child with a shell that runs its wrapper.
+func (l launch) execWrapper(executable string, runtimeOptions []string) error {
+	if err := zygotechild.KeepCapabilitiesAcrossExec(); err != nil {
+		return err
+	}
+	if l.report != 0 {
+		if _, err := unix.FcntlInt(uintptr(l.report), unix.F_SETFD, 0); err != nil {
+			return os.NewSyscallError("fcntl", err)
+		}
+	}
+	err := unix.Exec(shell, []string{shell, "-c", l.wrapperCommand(executable, runtimeOptions)}, os.Environ())
+	return &os.PathError{Op: "exec", Path: shell, Err: err}
+}
+
+// wrapperCommand quotes all but the wrapper itself, which is shell text.
+func (l launch) wrapperCommand(executable string, runtimeOptions []string) string {
+	words := slices.Concat([]string{executable}, runtimeOptions, []string{
+		parentDir, "--application", "--nice-name=" + l.spec.Name(),
+		wrapperInitClass, strconv.Itoa(l.report), strconv.Itoa(l.spec.TargetSDKVersion), l.spec.Class,
+	}, l.spec.Args)
+	command := []string{l.spec.InvokeWith}
+	for _, word := range words {
+		command = append(command, "'"+strings.ReplaceAll(word, "'", `'\''`)+"'")
+	}
+	return strings.Join(command, " ")
+}
+
+func wrapperInit(args []string) error {
+	if len(args) < 3 {
+		return errors.New("want a descriptor, an SDK version and a class")
+	}
+	report, err := strconv.Atoi(args[0])
+	if err != nil {
+		return err
+	}
+	if report != 0 {
+		// If the wrapper closed the descriptor, the zygote answers with the wrapper's id.
+		var st unix.Stat_t
+		if unix.Fstat(report, &st) == nil && st.Mode&unix.S_IFMT == unix.S_IFIFO {
+			_, _ = unix.Write(report, zygotewire.AppendInt(nil, os.Getpid()))
+			unix.Close(report)
+		}
+	}
+	runClass(args[2], args[3:])
+	return nil
+}

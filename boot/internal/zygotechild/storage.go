@@ -1,0 +1,110 @@
+package zygotechild
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/rc/aid"
+)
+
+const (
+	storageRoot = "/storage"
+	mediaRoot   = "/data/media"
+	mediaRW     = 1023 // its owner and group
+)
+
+// isolateMounts gives the calling thread a mount namespace that receives the
+// system's mounts and sends none back. Children's copies of it do the same.
+func isolateMounts() error {
+	if err := unix.Unshare(unix.CLONE_NEWNS); err != nil {
+		return os.NewSyscallError("unshare", err)
+	}
+	return mount("", "/", "", unix.MS_SLAVE|unix.MS_REC, "")
+}
+
+// mountStorageRoot hides whatever the system has in /storage, and gives
+// children a place for mount points even if / is read-only.
+func mountStorageRoot() error {
+	if err := os.MkdirAll(storageRoot, 0o755); err != nil {
+		return err
+	}
+	if err := mount("tmpfs", storageRoot, "tmpfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "mode=0755"); err != nil {
+		return err
+	}
+	return makeDir(storageRoot+"/emulated", 0o711, aid.Root, aid.Root)
+}
+
+// mountEmulatedStorage shows the shared files of uid's user at
+// /storage/emulated/USER. Members of the group everybody may use them.
+func mountEmulatedStorage(uid int) error {
+	user := uid / aid.UserOffset
+	source, target := mediaRoot+"/"+strconv.Itoa(user), storageRoot+"/emulated/"+strconv.Itoa(user)
+	err := mount(source, target, "", unix.MS_BIND, "")
+	if !errors.Is(err, unix.ENOENT) {
+		return err
+	}
+	err = errors.Join(
+		makeDir(mediaRoot, 0o770, mediaRW, mediaRW),
+		makeDir(source, unix.S_ISGID|0o770, mediaRW, user*aid.UserOffset+aid.Everybody),
+		makeDir(target, 0o700, aid.Root, aid.Root),
+	)
+	if err != nil {
+		return err
+	}
+	return mount(source, target, "", unix.MS_BIND, "")
+}
+
+func mount(source, target, fstype string, flags uintptr, data string) error {
+	if err := unix.Mount(source, target, fstype, flags, data); err != nil {
+		return &os.PathError{Op: "mount", Path: target, Err: err}
+	}
+	return nil
+}
+
+// makeDataDir does the work of Android's installd, since system_server may not
+// give files away. It leaves alone a folder that is not where apps' folders are.
+func makeDataDir(dir string, uid, gid int) error {
+	if !isDataDir(dir) {
+		return nil
+	}
+	return makeDir(dir, 0o700, uid, gid)
+}
+
+func isDataDir(dir string) bool {
+	parent := path.Dir(dir)
+	return dir == path.Clean(dir) && (parent == "/data/data" || path.Dir(parent) == "/data/user")
+}
+
+// makeDir makes a folder unless it is there. One that is root's and empty is
+// finished, since a power cut may have come between its mkdir and its chown.
+func makeDir(dir string, mode uint32, uid, gid int) error {
+	var st unix.Stat_t
+	if unix.Lstat(dir, &st) == nil && (st.Uid != aid.Root || uid == aid.Root) {
+		return nil
+	}
+	if err := unix.Mkdir(dir, mode); err != nil && !errors.Is(err, unix.EEXIST) {
+		return &os.PathError{Op: "mkdir", Path: dir, Err: err}
+	}
+	// Through a descriptor, because the parent's owner could swap in a link.
+	fd, err := unix.Open(dir, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return &os.PathError{Op: "open", Path: dir, Err: err}
+	}
+	defer unix.Close(fd)
+	names, err := readNames(fd)
+	if err == nil {
+		err = unix.Fstat(fd, &st)
+	}
+	if err == nil && st.Uid == aid.Root && len(names) == 0 {
+		err = errors.Join(unix.Fchmod(fd, mode), unix.Fchown(fd, uid, gid))
+	}
+	if err != nil {
+		return fmt.Errorf("give %s to uid %d: %w", dir, uid, err)
+	}
+	return nil
+}
