@@ -72,11 +72,7 @@ func (e *Entry) Digest() string { return e.index.Digest() }
 // Get returns the entry of that kind and key. If there is no sound one, fill
 // makes it in the empty folder that it is given.
 func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) error) (*Entry, error) {
-	home := filepath.Join(c.root, layout, kind, key)
-	if err := os.MkdirAll(filepath.Dir(home), 0o755); err != nil {
-		return nil, fmt.Errorf("cache: %w; ZYGOBOOT_CACHE can name another folder", err)
-	}
-	unlock, err := filelock.Lock(ctx, home+lockSuffix)
+	home, unlock, err := c.lock(ctx, kind, key)
 	if err != nil {
 		return nil, err
 	}
@@ -90,6 +86,7 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 		return entry, nil
 	}
 
+	defer c.trim(ctx, kind)
 	// The index is written last, so whatever a killed build left has none.
 	err = errors.Join(os.RemoveAll(home), os.MkdirAll(entry.Dir, 0o755))
 	if err == nil {
@@ -105,4 +102,26 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 		return nil, errors.Join(err, os.RemoveAll(home))
 	}
 	return entry, nil
+}
+
+// Scratch returns a folder that is the caller's until release, and that keeps
+// what its last user left. Nothing in it is checked.
+func (c Cache) Scratch(ctx context.Context, kind, key string) (dir string, release func(), err error) {
+	if dir, release, err = c.lock(ctx, kind, key); err != nil {
+		return "", nil, err
+	}
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		release()
+		return "", nil, err
+	}
+	return dir, release, nil
+}
+
+func (c Cache) lock(ctx context.Context, kind, key string) (home string, unlock func(), err error) {
+	home = filepath.Join(c.root, layout, kind, key)
+	if err := os.MkdirAll(filepath.Dir(home), 0o755); err != nil {
+		return "", nil, fmt.Errorf("cache: %w; ZYGOBOOT_CACHE can name another folder", err)
+	}
+	unlock, err = filelock.Lock(ctx, home+lockSuffix)
+	return home, unlock, err
 }

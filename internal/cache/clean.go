@@ -56,10 +56,13 @@ func (c Cache) Clean(ctx context.Context, kind string) error {
 	return c.remove(ctx, kind, 0, 0)
 }
 
-// Trim removes all but the most recently used entries of a kind. It spares
-// those that a running build may still read.
-func (c Cache) Trim(ctx context.Context, kind string) error {
-	return c.remove(ctx, kind, 16, time.Hour)
+// trim keeps the cache from growing with every edit: it removes all but the
+// most recently used entries of a kind, and spares those that a running build
+// may still read.
+func (c Cache) trim(ctx context.Context, kind string) {
+	ctx, cancel := context.WithCancel(ctx)
+	cancel()                               // wait for no lock
+	_ = c.remove(ctx, kind, 32, time.Hour) // housekeeping does not fail a build
 }
 
 func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {

@@ -1,0 +1,43 @@
+# What every target starts from.
+template "base" {
+  # With no package named, it is Debian's generic kernel for the architecture.
+  kernel {}
+
+  modules = ["binder_linux devices=binder,hwbinder,vndbinder"]
+
+  on_demand_modules = [
+    "ext4",
+    "virtio_blk", "virtio_console", "virtio_mmio", "virtio_net", "virtio_pci",
+  ]
+
+  properties = {
+    "ro.zygote"                = "zygote64_32"
+    "ro.build.version.release" = "12"
+    "ro.build.version.sdk"     = "31"
+    "ro.product.brand"         = "zygoboot"
+    "ro.product.manufacturer"  = "zygoboot"
+    "ro.console.autostart"     = "1"
+  }
+
+  commands = [
+    "base64", "basename", "cat", "chmod", "cmp", "cp", "date", "dd", "df", "dirname", "dmesg", "du",
+    "echo", "false", "find", "free", "grep", "head", "hexdump", "hostname", "insmod", "ip", "ln", "ls",
+    "lsmod", "md5sum", "mkdir", "mkfifo", "mknod", "mktemp", "mount", "mv", "printenv", "pwd",
+    "readlink", "realpath", "rm", "rmmod", "seq", "sleep", "sort", "stty", "sync", "tail", "tee",
+    "timeout", "touch", "tr", "true", "truncate", "tty", "umount", "uname", "uniq", "uptime", "wc",
+    "which", "xargs", "yes",
+  ]
+
+  app "com.zygoboot.launcher" {
+    package = "./boot/apps/launcher"
+  }
+
+  app "com.zygoboot.settings" {
+    package = "./boot/apps/settings"
+  }
+
+  app "com.zygoboot.hello32" {
+    package = "./boot/apps/hello32"
+    abis    = ["32"]
+  }
+}

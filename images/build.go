@@ -1,0 +1,171 @@
+package images
+
+import (
+	"cmp"
+	"context"
+	"debug/elf"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zygoboot/zygoboot"
+	"github.com/zygoboot/zygoboot/images/internal/kernel"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/progress"
+)
+
+// A Builder builds targets. The zero value writes below ./out and says nothing.
+type Builder struct {
+	Out      string // each target gets a folder in it
+	CacheDir string // by default $ZYGOBOOT_CACHE, or else in the user's cache folder
+
+	// Step is called as a long step begins, and its result as the step ends.
+	// Steps may overlap.
+	Step func(title string) (done func())
+}
+
+// Build brings the target's folder up to date. The same inputs give the same
+// bytes. If it fails or is killed, the files that were there are still whole.
+func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
+	ctx = progress.With(ctx, b.Step)
+	c, err := cache.Open(b.CacheDir)
+	if err != nil {
+		return nil, err
+	}
+	system, err := t.system()
+	if err != nil {
+		return nil, err
+	}
+	// Mistakes in the user's files are reported before the slow steps, not after them.
+	tree, err := t.tree(system)
+	if err != nil {
+		return nil, err
+	}
+	warnings, err := t.checkScripts(tree)
+	if err != nil {
+		return nil, err
+	}
+
+	k, programs, err := b.gather(ctx, c, t, system)
+	if err != nil {
+		return nil, err
+	}
+	modules, moduleWarnings, err := t.modules(ctx, c, k)
+	if err != nil {
+		return nil, err
+	}
+	warnings = append(warnings, moduleWarnings...)
+	if programs.Warning != "" {
+		system.Properties["ro.zygote.spawn"] = "exec"
+		warnings = append(warnings, "warning: "+programs.Warning)
+	}
+	if tree, err = t.tree(system, programs.Tree, modules); err != nil {
+		return nil, err
+	}
+
+	img := &Image{Target: t, KernelRelease: k.Release, Warnings: warnings, kernel: k, cache: c}
+	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.Name))
+	m, err := newManifest(img, programs, tree)
+	if err != nil {
+		return nil, err
+	}
+	key, err := img.inputs(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	err = publish(ctx, img.Dir, key, func(stage string) error {
+		img.Rebuilt = true
+		staged := *img
+		staged.setDir(stage)
+		return staged.write(ctx, tree, m)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return img, nil
+}
+
+// gather gets the kernel and the programs, which take the time, side by side.
+func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system initramfs.System) (k *kernel.Kernel, programs *initramfs.Programs, err error) {
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		if k, err = t.findKernel(groupCtx, c); err != nil {
+			return err
+		}
+		return t.checkKernel(k, system)
+	})
+	group.Go(func() (err error) {
+		programs, err = system.Compile(groupCtx, zygoboot.GuestSource(), c.Dir())
+		if fault, ok := errors.AsType[*initramfs.PackageError](err); ok {
+			block := map[bool]string{false: "app.", true: "daemon."}[fault.Daemon]
+			return t.Errorf(block+fault.Name+".package", "%w", fault)
+		}
+		if fault, ok := errors.AsType[*initramfs.CommandError](err); ok {
+			return t.Errorf("commands."+fault.Command, "%w", fault)
+		}
+		return err
+	})
+	err = group.Wait()
+	return k, programs, cmp.Or(ctx.Err(), err)
+}
+
+// inputs digests all that the image's files are made from.
+func (img *Image) inputs(ctx context.Context, m *manifest) (string, error) {
+	target, targetErr := json.Marshal(img.Target)
+	contents, contentsErr := json.Marshal(m)
+	board, boardErr := img.Target.Board.inputs(ctx, img)
+	parts := slices.Concat([]string{builderID(), img.kernel.Digest, string(target), string(contents)}, board)
+	return cache.Key(parts...), errors.Join(targetErr, contentsErr, boardErr)
+}
+
+// builderID changes with the code that is running, which is an input too.
+var builderID = sync.OnceValue(func() string {
+	if self, err := elf.Open("/proc/self/exe"); err == nil {
+		defer self.Close()
+		if note := self.Section(".note.go.buildid"); note != nil {
+			if id, err := note.Data(); err == nil {
+				return string(id)
+			}
+		}
+	}
+	path, _ := os.Executable()
+	sum, _ := cache.SumFile(path)
+	return sum
+})
+
+// FS returns the guest's scripts and properties as a boot with that overlay
+// would find them. It compiles and fetches nothing, so programs are empty files.
+func (t *Target) FS(overlay initramfs.Overlay) (fs.FS, error) {
+	system, err := t.system()
+	if err != nil {
+		return nil, err
+	}
+	tree, err := t.tree(system)
+	if err != nil {
+		return nil, err
+	}
+	over, err := overlay.Tree()
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(tree, over)
+	return tree.FS()
+}
+
+// KernelCmdline returns the kernel's command line for the target.
+func (t *Target) KernelCmdline() string {
+	if t.Console == "" {
+		return t.Cmdline
+	}
+	return strings.TrimSpace(fmt.Sprintf("console=%s %s", t.Console, t.Cmdline))
+}

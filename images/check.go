@@ -1,0 +1,38 @@
+package images
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/rc"
+)
+
+// checkScripts reads the guest's scripts and properties as init will. It
+// refuses an image with an error in them, and returns the warnings.
+func (t *Target) checkScripts(tree initramfs.Tree) (warnings []string, err error) {
+	root, err := tree.FS()
+	if err != nil {
+		return nil, err
+	}
+	props, problems := rc.BootProperties(root, t.KernelCmdline())
+	if err := rc.CheckZygote(root, props.Get); err != nil {
+		return nil, t.Errorf("properties.ro.zygote", "%w", err)
+	}
+	config, err := rc.Load(root, props.Get)
+	if err != nil {
+		return nil, err
+	}
+	var errs []error
+	for _, p := range slices.Concat(problems, config.Problems) {
+		if source := tree[p.Pos.File].Source; source != "" {
+			p.Pos.File = source // the file that the user can mend
+		}
+		if p.Warning {
+			warnings = append(warnings, p.String())
+		} else {
+			errs = append(errs, errors.New(p.String()))
+		}
+	}
+	return warnings, errors.Join(errs...)
+}

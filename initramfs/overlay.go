@@ -1,0 +1,97 @@
+package initramfs
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/rc"
+)
+
+// An Overlay changes one boot of an image that is already built. The kernel
+// unpacks it as a second archive, over the first.
+type Overlay struct {
+	Props    map[string]string // set before any script is read, ro.* included
+	Scripts  []string          // host files for /vendor/etc/init
+	RCRoot   string            // a host folder whose init.rc and siblings replace the stock ones
+	StandIns bool              // a service whose binary is absent gets a placeholder
+	Files    []Copy
+}
+
+// A Copy is a host file or folder and its path in the guest.
+type Copy struct{ Source, Path string }
+
+// Tree returns the overlay's files.
+func (o Overlay) Tree() (Tree, error) {
+	t := Tree{}
+	props := map[string]string{}
+	maps.Copy(props, o.Props)
+	if o.StandIns {
+		props["ro.boot.stand_ins"] = "1"
+	}
+	if len(props) > 0 {
+		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
+	}
+	if bits := zygoteBits[props["ro.zygote"]]; bits != nil {
+		t.put("/system/bin/app_process", link(appProcess(bits[0])))
+	}
+	if o.RCRoot != "" {
+		if err := t.addRCRoot(o.RCRoot); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.addScripts(o.Scripts); err != nil {
+		return nil, err
+	}
+	for _, f := range o.Files {
+		if props["ro.boot.userdata"] == "1" && strings.HasPrefix(path.Clean(f.Path)+"/", "/data/") {
+			return nil, fmt.Errorf("%s would be hidden when the data disk is mounted; put it in /tmp and copy it", f.Path)
+		}
+		if err := t.Copy(f.Path, f.Source); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+// addRCRoot puts a folder's files in both places where Android has kept its
+// top-level scripts, so that their imports resolve whichever release wrote them.
+func (t Tree) addRCRoot(dir string) error {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(dir, "init.rc")); err != nil {
+		return fmt.Errorf("%s has no init.rc to boot from", dir)
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		if path.Ext(name) != ".rc" && path.Ext(name) != ".prop" && !strings.HasPrefix(name, "fstab") {
+			continue
+		}
+		script := File{Mode: 0o644, Source: filepath.Join(dir, name)}
+		t.put("/"+name, script)
+		t.put(path.Join(topScriptDir, name), script)
+	}
+	return nil
+}
+
+// addScripts puts host files where init finds a vendor's scripts.
+func (t Tree) addScripts(sources []string) error {
+	for _, source := range sources {
+		if info, err := os.Stat(source); err != nil {
+			return err
+		} else if !info.Mode().IsRegular() {
+			return fmt.Errorf("the script %s is not a regular file", source)
+		}
+		name := path.Join(vendorScriptDir, strings.TrimSuffix(filepath.Base(source), ".rc")+".rc")
+		if other, ok := t[name]; ok && other.Source != source {
+			return fmt.Errorf("the scripts %s and %s would both be %s; rename one", other.Source, source, name)
+		}
+		t.put(name, File{Mode: 0o644, Source: source})
+	}
+	return nil
+}

@@ -1,0 +1,164 @@
+package initramfs
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
+	"github.com/zygoboot/zygoboot/internal/hostcmd"
+)
+
+const modulePath = "github.com/zygoboot/zygoboot"
+
+// goFlags and goEnv leave nothing of the host, or of the user's Go settings, in a program.
+var (
+	goFlags = []string{"-trimpath", "-ldflags=-s -w -buildid="}
+	goEnv   = []string{
+		"GOOS=linux", "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false", "GO111MODULE=on", "GOTOOLCHAIN=local",
+		"GOAMD64=v1", "GO386=sse2", "GOARM64=v8.0", "GOARM=7", "GOEXPERIMENT=", "GOFIPS140=off", "GOROOT=",
+	}
+)
+
+// A workspace is where the go command sees the guest's sources beside the
+// user's modules. It is written to disk only once something has to be compiled
+// or listed, so a build that finds all in the cache does not pay for it.
+type workspace struct {
+	toolchain forkoverlay.Toolchain
+	source    map[string][]byte
+	modules   []userModule
+	apps      []string // import paths
+	daemons   []string
+
+	sourceDigest string // of all the guest's sources
+	shellDigest  string // of those that the busybox is built from
+	userDigest   string // of the files of the user's packages and their imports
+
+	root string                            // "" until written
+	src  func() (string, error)            // writes it, and returns where the guest's module is
+	fork func() (forkoverlay.Build, error) // how to build with the fork
+}
+
+func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*workspace, error) {
+	w := &workspace{}
+	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
+	if err := w.readSource(source); err != nil {
+		return nil, err
+	}
+	if err := w.findToolchain(ctx, c); err != nil {
+		return nil, err
+	}
+	if err := w.addPackages(ctx, s); err != nil {
+		w.remove()
+		return nil, err
+	}
+	return w, nil
+}
+
+// readSource takes the files that a compiler could read, and digests them.
+func (w *workspace) readSource(source fs.FS) error {
+	w.source = map[string][]byte{}
+	var all, shell []string
+	err := fs.WalkDir(source, ".", func(name string, d fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case d.IsDir() && (d.Name() == "testdata" || name == "rc/stock"):
+			return fs.SkipDir
+		case d.IsDir() || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		data, err := fs.ReadFile(source, name)
+		w.source[name], all = data, append(all, name, string(data))
+		if slices.Contains([]string{".", shellDir}, path.Dir(name)) {
+			shell = append(shell, name, string(data))
+		}
+		return err
+	})
+	w.sourceDigest, w.shellDigest = cache.Key(all...), cache.Key(shell...)
+	return err
+}
+
+// findToolchain asks the go command which release it uses for our go.mod.
+func (w *workspace) findToolchain(ctx context.Context, c cache.Cache) error {
+	if _, err := exec.LookPath("go"); err != nil {
+		return errors.New("the go command is not on PATH, and the guest is compiled from source; install Go from go.dev/dl")
+	}
+	goMod := w.source["go.mod"]
+	entry, err := c.Get(ctx, "toolchains", cache.Key(string(goMod)), func(dir string) error {
+		return os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o644)
+	})
+	if err != nil {
+		return err
+	}
+	w.toolchain, err = forkoverlay.FindToolchain(ctx, entry.Dir)
+	return err
+}
+
+func (w *workspace) write() (src string, err error) {
+	if w.root, err = os.MkdirTemp("", "zygoboot-build-"); err != nil {
+		return "", err
+	}
+	src = filepath.Join(w.root, "zygoboot")
+	if err := w.writeSource(src); err != nil {
+		return "", err
+	}
+	return src, errors.Join(writeAppImports(src, w.apps), w.writeGoWork(src))
+}
+
+func (w *workspace) writeSource(dir string) error {
+	for name, data := range w.source {
+		file := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(file), 0o755), os.WriteFile(file, data, 0o644)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *workspace) remove() {
+	if w.root != "" {
+		os.RemoveAll(w.root)
+	}
+}
+
+func (w *workspace) prepareFork() (forkoverlay.Build, error) {
+	src, err := w.src()
+	if err != nil || !w.toolchain.Qualified() {
+		return forkoverlay.Build{}, err
+	}
+	return w.toolchain.Prepare(src, filepath.Join(w.root, "fork"))
+}
+
+// run runs the go command in the guest's module, for an ABI.
+func (w *workspace) run(ctx context.Context, abi ABI, how forkoverlay.Build, args ...string) (string, error) {
+	src, err := w.src()
+	if err != nil {
+		return "", err
+	}
+	goWork := "off"
+	if len(w.modules) > 0 {
+		goWork = filepath.Join(w.root, "go.work")
+	}
+	cmd := hostcmd.New(ctx, cmp.Or(how.Go, filepath.Join(w.toolchain.GOROOT, "bin", "go")), args...)
+	cmd.Dir = src
+	cmd.Env = slices.Concat(os.Environ(), goEnv, []string{"GOARCH=" + abi.GOARCH, "GOWORK=" + goWork}, how.Env)
+	return hostcmd.Output(cmd)
+}
+
+func (w *workspace) build(ctx context.Context, abi ABI, how forkoverlay.Build, pkg, out string) error {
+	if _, err := w.run(ctx, abi, how, slices.Concat([]string{"build", "-o", out}, goFlags, how.Flags, []string{pkg})...); err != nil {
+		return fmt.Errorf("for %s: %w", abi.Name, err)
+	}
+	return nil
+}

@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+)
+
+func init() { verbs = append(verbs, newBuildCommand) }
+
+func newBuildCommand() *cobra.Command {
+	var flags targetFlags
+	cmd := &cobra.Command{
+		Use:   "build [TARGET]",
+		Short: "Build a target's kernel, ramdisk and images",
+		Long: `Build a target into out/TARGET. Only what has changed is built again, and the
+same inputs give the same bytes.`,
+		Example: `  zygoboot build
+  zygoboot build qemu-arm64
+  zygoboot build --config board.hcl --var zygote=zygote64 myboard`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			t, err := flags.target(args)
+			if err != nil {
+				return err
+			}
+			img, err := flags.build(cmd, t)
+			if err != nil {
+				return err
+			}
+			state := "is up to date"
+			if img.Rebuilt {
+				state = "is built"
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s %s, with Linux %s\n", img.Dir, state, img.KernelRelease)
+			return err
+		},
+	}
+	flags.register(cmd)
+	return cmd
+}
