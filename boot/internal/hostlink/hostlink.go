@@ -1,0 +1,93 @@
+// Package hostlink is the guest's end of the control channel.
+//
+//	hostlink ttyS1
+//
+// It streams the boot's events to the host and answers the host's requests, on
+// a line of its own so that nothing the kernel prints can mix into either.
+package hostlink
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/property"
+	"github.com/zygoboot/zygoboot/internal/control"
+)
+
+// Main runs the daemon on the line that args names, until the line fails.
+func Main(args []string) int {
+	if len(args) != 1 {
+		fmt.Fprintln(os.Stderr, "usage: hostlink TTY|virtio")
+		return 2
+	}
+	err := serve(args[0])
+	// The console is the only other way to the host.
+	if kmsg, kmsgErr := os.OpenFile("/dev/kmsg", os.O_WRONLY, 0); kmsgErr == nil {
+		fmt.Fprintln(kmsg, "<2>hostlink:", err)
+	}
+	fmt.Fprintln(os.Stderr, "hostlink:", err)
+	return 1
+}
+
+func serve(device string) error {
+	line, err := openLine(device)
+	if err != nil {
+		return err
+	}
+	conn := control.NewConn(line)
+	if err := conn.Notify(control.Message{Type: control.Hello, Body: []byte(control.Greeting)}); err != nil {
+		return err
+	}
+	trace.Ready("hostlink")
+	failed := make(chan error, 2)
+	go func() { failed <- conn.Serve(answer) }()
+	go func() {
+		failed <- follow(control.EventLog, func(b []byte) error {
+			return conn.Notify(control.Message{Type: control.Events, Body: b})
+		})
+	}()
+	return <-failed
+}
+
+func answer(request control.Message, s *control.Stream) {
+	status, err := perform(request, s)
+	last := control.Message{Type: control.Done, Body: []byte{byte(status)}}
+	if err != nil {
+		last = control.Message{Type: control.Error, Body: []byte(err.Error())}
+	}
+	_ = s.Send(last) // the host may have stopped listening
+}
+
+func perform(request control.Message, s *control.Stream) (status int, err error) {
+	fields := control.SplitFields(request.Body)
+	switch {
+	case request.Type == control.Exec:
+		return execute(fields, s)
+	case request.Type == control.Processes:
+		return 0, listProcesses(s.Writer(control.Stdout), fields[0] == control.WithMemory)
+	case request.Type == control.SetProperty && len(fields) == 2:
+		return 0, property.Set(fields[0], fields[1])
+	case request.Type == control.Resize && len(fields) == 2:
+		return 0, resizeConsole(fields[0], fields[1])
+	}
+	return 0, fmt.Errorf("hostlink knows no request %q with %d fields", rune(request.Type), len(fields))
+}
+
+func resizeConsole(rows, columns string) error {
+	r, errRows := strconv.ParseUint(rows, 10, 16)
+	c, errColumns := strconv.ParseUint(columns, 10, 16)
+	if err := errors.Join(errRows, errColumns); err != nil {
+		return err
+	}
+	fd, err := unix.Open("/dev/console", unix.O_WRONLY|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return fmt.Errorf("opening the console: %w", err)
+	}
+	defer unix.Close(fd)
+	return unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: uint16(r), Col: uint16(c)})
+}

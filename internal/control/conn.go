@@ -1,0 +1,167 @@
+package control
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+)
+
+// ErrClosed is the error of a stream that either side has closed, or whose line is gone.
+var ErrClosed = errors.New("the control channel closed")
+
+// A Conn is one end of the control channel: notices from the guest, and any
+// number of streams at once, none of which can hold up another.
+type Conn struct {
+	line     io.ReadWriter
+	outgoing chan frame
+	closed   chan struct{}
+
+	mu      sync.Mutex
+	streams map[uint32]*Stream
+	last    uint32
+}
+
+// NewConn returns an end of the channel on line. Nothing moves until
+// [Conn.Serve] or [Conn.Listen] is called.
+func NewConn(line io.ReadWriter) *Conn {
+	return &Conn{line: line, outgoing: make(chan frame, window), closed: make(chan struct{}), streams: map[uint32]*Stream{}}
+}
+
+// Serve is the guest's side. It answers each request in a goroutine of its
+// own, until the line fails.
+func (c *Conn) Serve(answer func(request Message, s *Stream)) error {
+	return c.run(func(f frame) error {
+		switch f.Type {
+		case Stdin, ack, hangUp: // for a stream that has ended
+		default:
+			s := c.add(f.stream)
+			go func() {
+				defer s.Close()
+				answer(f.Message, s)
+			}()
+		}
+		return nil
+	})
+}
+
+// Listen is the host's side. It hands each notice to notice, until the line fails.
+func (c *Conn) Listen(notice func(Message)) error {
+	greeted := false
+	return c.run(func(f frame) error {
+		switch {
+		case f.Type == Hello && string(f.Body) == Greeting:
+			c.endStreams() // a hostlink that was restarted knows none of them
+			greeted = true
+			notice(f.Message)
+		case f.Type == Hello && strings.HasPrefix(string(f.Body), greetingPrefix):
+			return fmt.Errorf("the guest speaks %q and this program %q; rebuild the image", f.Body, Greeting)
+		case f.Type == Events && greeted:
+			notice(f.Message)
+		}
+		return nil
+	})
+}
+
+// Notify sends a notice to the host.
+func (c *Conn) Notify(m Message) error { return c.send(context.Background(), frame{Message: m}) }
+
+// Open sends a request to the guest and returns the stream of its answers.
+func (c *Conn) Open(ctx context.Context, request Message) (*Stream, error) {
+	c.mu.Lock()
+	c.last++
+	id := c.last
+	c.mu.Unlock()
+	s := c.add(id)
+	if err := c.send(ctx, frame{request, id}); err != nil {
+		c.remove(id)
+		return nil, err
+	}
+	return s, nil
+}
+
+// run reads frames, and passes to other those that belong to no open stream.
+func (c *Conn) run(other func(frame) error) error {
+	defer c.endStreams()
+	defer close(c.closed)
+	go c.write()
+	r := bufio.NewReader(c.line)
+	for {
+		f, err := readFrame(r)
+		if err != nil {
+			return fmt.Errorf("%w: %w", ErrClosed, err)
+		}
+		c.mu.Lock()
+		s := c.streams[f.stream]
+		c.mu.Unlock()
+		if s != nil {
+			s.deliver(f.Message)
+		} else if err := other(f); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *Conn) write() {
+	var buf []byte
+	for {
+		select {
+		case f := <-c.outgoing:
+			buf = f.appendTo(buf[:0])
+			_, _ = c.line.Write(buf) // a broken line fails the reader too, which reports it
+		case <-c.closed:
+			return
+		}
+	}
+}
+
+func (c *Conn) send(ctx context.Context, f frame) error {
+	if len(f.Body) > MaxBody {
+		return fmt.Errorf("a message of %d bytes is over the control channel's limit of %d", len(f.Body), MaxBody)
+	}
+	select {
+	case <-c.closed:
+		return ErrClosed
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case c.outgoing <- f:
+		return nil
+	}
+}
+
+func (c *Conn) add(id uint32) *Stream {
+	s := newStream(c, id)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	select {
+	case <-c.closed:
+		s.end()
+	default:
+		c.streams[id] = s
+	}
+	return s
+}
+
+// remove ends a stream, and reports whether it was open.
+func (c *Conn) remove(id uint32) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s, open := c.streams[id]
+	if open {
+		delete(c.streams, id)
+		s.end()
+	}
+	return open
+}
+
+func (c *Conn) endStreams() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, s := range c.streams {
+		s.end()
+	}
+	clear(c.streams)
+}

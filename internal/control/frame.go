@@ -1,0 +1,126 @@
+package control
+
+import (
+	"bufio"
+	"encoding/binary"
+	"io"
+)
+
+// A Type says what a [Message] is and what its Body holds.
+type Type byte
+
+// Notices, which the guest sends unasked and the host never answers, so that
+// nothing outside the machine has a say in the timing of a boot.
+const (
+	Hello  Type = 'H' // hostlink has started; Body is [Greeting]
+	Events Type = 'V' // Body is the next part of [EventLog]
+)
+
+// Requests, each of which opens a [Stream].
+const (
+	Exec        Type = 'X' // Body is a command's arguments, as [JoinFields] writes them
+	Processes   Type = 'P' // answered with lines of [Process] on Stdout; with Body [WithMemory], their memory too
+	SetProperty Type = 'S' // Body is the fields name and value
+	Resize      Type = 'W' // Body is the fields rows and columns of the console
+)
+
+// What a stream carries after its request.
+const (
+	Stdin  Type = 'i' // an empty Body ends the input
+	Stdout Type = 'o'
+	Stderr Type = 'e'
+	Done   Type = 'd' // the last answer; Body is one byte, the exit status
+	Error  Type = '!' // the last answer; Body says why the request failed
+
+	ack    Type = 'a' // the receiver has room for ackEvery more messages
+	hangUp Type = 'c'
+)
+
+// Greeting names the protocol and its version.
+const Greeting = greetingPrefix + "1"
+
+const greetingPrefix = "zygoboot hostlink "
+
+// MaxBody is the size of the largest message. It lets through the longest
+// argument that Linux does.
+const MaxBody = 256 << 10
+
+// A Message is the unit that the channel carries.
+type Message struct {
+	Type Type
+	Body []byte
+}
+
+// A frame is a message on the wire: its type, its stream's number, and its body.
+type frame struct {
+	Message
+	stream uint32
+}
+
+const frameHeader = 1 + 4
+
+// Frames are delimited as in SLIP (RFC 1055) rather than by a length, because
+// the line may be a UART: firmware writes to it before the guest does, and a
+// writer may die in the middle of a frame. The next frame is still found.
+const (
+	slipEnd    = 0xC0
+	slipEsc    = 0xDB
+	slipEscEnd = 0xDC
+	slipEscEsc = 0xDD
+)
+
+func (f frame) appendTo(b []byte) []byte {
+	header := binary.LittleEndian.AppendUint32([]byte{byte(f.Type)}, f.stream)
+	b = append(b, slipEnd)
+	for _, part := range [][]byte{header, f.Body} {
+		for _, c := range part {
+			switch c {
+			case slipEnd:
+				b = append(b, slipEsc, slipEscEnd)
+			case slipEsc:
+				b = append(b, slipEsc, slipEscEsc)
+			default:
+				b = append(b, c)
+			}
+		}
+	}
+	return append(b, slipEnd)
+}
+
+// readFrame returns the next frame, passing over what is too short or too long to be one.
+func readFrame(r *bufio.Reader) (frame, error) {
+	for {
+		b, err := readPacket(r)
+		if err != nil {
+			return frame{}, err
+		}
+		if len(b) >= frameHeader && len(b) <= frameHeader+MaxBody {
+			return frame{Message{Type(b[0]), b[frameHeader:]}, binary.LittleEndian.Uint32(b[1:])}, nil
+		}
+	}
+}
+
+// readPacket reads up to the next delimiter, and keeps at most one byte more than a frame may hold.
+func readPacket(r io.ByteReader) ([]byte, error) {
+	var packet []byte
+	for escaped := false; ; {
+		c, err := r.ReadByte()
+		switch {
+		case err != nil:
+			return nil, err
+		case c == slipEnd:
+			return packet, nil
+		case escaped && c == slipEscEnd:
+			c = slipEnd
+		case escaped && c == slipEscEsc:
+			c = slipEsc
+		case c == slipEsc:
+			escaped = true
+			continue
+		}
+		escaped = false
+		if len(packet) <= frameHeader+MaxBody {
+			packet = append(packet, c)
+		}
+	}
+}

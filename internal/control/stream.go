@@ -1,0 +1,107 @@
+package control
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"slices"
+)
+
+const (
+	window   = 8          // messages that a sender may be ahead of its receiver
+	ackEvery = window / 2 // so a short exchange needs no acknowledgement at all
+	chunk    = 8 << 10    // keeps a window's worth well inside a tty's input buffer
+)
+
+// A Stream is one request's exchange. Many goroutines may send; one receives.
+type Stream struct {
+	conn     *Conn
+	id       uint32
+	inbox    chan Message
+	inFlight chan struct{}
+	received int
+	ctx      context.Context
+	end      context.CancelFunc
+}
+
+func newStream(c *Conn, id uint32) *Stream {
+	s := &Stream{conn: c, id: id, inbox: make(chan Message, window), inFlight: make(chan struct{}, window)}
+	s.ctx, s.end = context.WithCancel(context.Background())
+	return s
+}
+
+// Context is done once either side has closed the stream.
+func (s *Stream) Context() context.Context { return s.ctx }
+
+// Send sends m, waiting while the other side is a window behind.
+func (s *Stream) Send(m Message) error {
+	select {
+	case s.inFlight <- struct{}{}:
+	case <-s.ctx.Done():
+	}
+	if s.ctx.Err() != nil {
+		return ErrClosed
+	}
+	m.Body = bytes.Clone(m.Body) // it is written later
+	return s.conn.send(s.ctx, frame{m, s.id})
+}
+
+// Receive returns the next message. What arrived before the stream closed is still received.
+func (s *Stream) Receive() (Message, error) {
+	var m Message
+	select {
+	case m = <-s.inbox:
+	case <-s.ctx.Done():
+		if len(s.inbox) == 0 {
+			return m, ErrClosed
+		}
+		return <-s.inbox, nil
+	}
+	if s.received++; s.received%ackEvery == 0 {
+		_ = s.conn.send(s.ctx, frame{Message{Type: ack}, s.id}) // if it fails, nobody is left to send more
+	}
+	return m, nil
+}
+
+// Close ends the stream on both sides. It does not wait for the line, which a hung guest never drains.
+func (s *Stream) Close() {
+	if s.conn.remove(s.id) {
+		go func() { _ = s.conn.send(context.Background(), frame{Message{Type: hangUp}, s.id}) }()
+	}
+}
+
+// Writer returns a writer that sends its bytes as messages of type t.
+func (s *Stream) Writer(t Type) io.Writer { return streamWriter{s, t} }
+
+type streamWriter struct {
+	stream *Stream
+	typ    Type
+}
+
+func (w streamWriter) Write(p []byte) (n int, err error) {
+	for part := range slices.Chunk(p, chunk) {
+		if err := w.stream.Send(Message{w.typ, part}); err != nil {
+			return n, err
+		}
+		n += len(part)
+	}
+	return n, nil
+}
+
+// deliver never blocks, for it runs in the goroutine that reads for every stream.
+func (s *Stream) deliver(m Message) {
+	switch m.Type {
+	case hangUp:
+		s.conn.remove(s.id)
+	case ack:
+		for range min(ackEvery, len(s.inFlight)) {
+			<-s.inFlight
+		}
+	default:
+		select {
+		case s.inbox <- m:
+		default:
+			s.Close() // the other side overran its window
+		}
+	}
+}
