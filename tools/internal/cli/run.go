@@ -1,0 +1,156 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// The statuses of timeout(1), which `git bisect run` also understands.
+const (
+	statusTimeout = 124
+	statusNoBoot  = 125
+)
+
+func init() { verbs = append(verbs, newRunCommand) }
+
+type runFlags struct {
+	targetFlags
+	overlayFlags
+	options qemu.Options
+	command string
+	timeout time.Duration
+	gdbPort int
+	dryRun  bool
+}
+
+func newRunCommand() *cobra.Command {
+	var f runFlags
+	cmd := &cobra.Command{
+		Use:   "run [TARGET] [-- QEMU-ARGUMENTS]",
+		Short: "Boot a target in QEMU",
+		Long: `Build a target if it is stale, boot it, and print its process tree. On a terminal
+a root shell follows; leave it with poweroff or Ctrl-A x. Otherwise standard
+input runs as a script and the guest powers off.
+
+The exit status is that of the command or script, 124 after a time-out, and 125
+if the target could not be built or booted.`,
+		Example: `  zygoboot run
+  zygoboot run qemu-arm64 --exec 'ps -A'
+  zygoboot run --rc mydaemon.rc --file ./mydaemon:/vendor/bin/mydaemon
+  zygoboot run --prop ro.zygote=zygote32 --timeout 45s < checks.sh
+  zygoboot run --adb 6520 --data data.img
+  zygoboot run --gdb 1234 -- -smp 1`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			status, err := f.run(cmd, args)
+			switch {
+			case err == nil && status == 0:
+				return nil
+			case err == nil:
+				return exitError{status: status}
+			case cmd.Context().Err() != nil:
+				return signalled(cmd.Context())
+			case errors.Is(err, qemu.ErrTimeout):
+				return exitError{statusTimeout, err}
+			}
+			return exitError{statusNoBoot, err}
+		},
+	}
+	f.targetFlags.register(cmd)
+	f.overlayFlags.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.command, "exec", "", "run `CMD` in sh as root once booted, print only its output, and power off")
+	flags.DurationVar(&f.timeout, "timeout", 0, fmt.Sprintf("end the run this long after QEMU starts (default: only the boot has a limit, of %v)", qemu.BootLimit))
+	flags.IntVar(&f.options.ADBPort, "adb", 0, "serve adb on 127.0.0.1:`PORT`, and stay up until powered off or signalled")
+	flags.StringVar(&f.options.Data, "data", "", "keep /data in the disk image `FILE`, made on first use")
+	flags.StringVar(&f.options.BootImage, "boot-img", "", "boot the Android boot image `FILE`, as a bootloader would")
+	flags.StringVar(&f.options.VendorBoot, "vendor-boot", "", "the vendor_boot image `FILE` that goes with --boot-img")
+	flags.IntVar(&f.gdbPort, "gdb", 0, "wait for a kernel debugger on 127.0.0.1:`PORT`")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "build, and print a QEMU command that boots the result")
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error) {
+	var qemuArgs []string
+	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+		args, qemuArgs = args[:dash], args[dash:]
+	}
+	if err := f.check(cmd, args); err != nil {
+		return 0, err
+	}
+	if f.options.Overlay, err = f.overlay(); err != nil {
+		return 0, err
+	}
+	t, err := f.target(args)
+	if err != nil {
+		return 0, err
+	}
+	if err := qemu.Check(t); err != nil && !f.dryRun {
+		return 0, err
+	}
+	image, err := f.build(cmd, t)
+	if err != nil {
+		return 0, err
+	}
+	f.options.Unlinked = f.dryRun
+	spec, err := qemu.Prepare(image, f.options)
+	if err != nil {
+		return 0, err
+	}
+	defer spec.Close()
+	spec.GDBPort, spec.Args = f.gdbPort, qemuArgs
+
+	if f.dryRun {
+		line, err := spec.Command(filepath.Join(f.out, "dry-run", t.Name))
+		if err == nil {
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), line)
+		}
+		return 0, err
+	}
+	session := qemu.Session{Spec: spec, Timeout: f.timeout, Stdin: os.Stdin, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr()}
+	if cmd.Flags().Changed("exec") {
+		session.Command = &f.command
+	}
+	return session.Run(cmd.Context())
+}
+
+func (f *runFlags) check(cmd *cobra.Command, args []string) error {
+	for name, port := range map[string]int{"adb": f.options.ADBPort, "gdb": f.gdbPort} {
+		if cmd.Flags().Changed(name) && (port < 1 || port > 65535) {
+			return fmt.Errorf("--%s %d: want a port from 1 to 65535", name, port)
+		}
+	}
+	for _, name := range []string{"data", "boot-img", "vendor-boot"} {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+			return fmt.Errorf("--%s: the file's name is empty", name)
+		}
+	}
+	switch {
+	case len(args) > 1:
+		return fmt.Errorf("run takes one target, not %q; quote a command after --exec, and put QEMU's arguments after --", args)
+	case f.timeout < 0:
+		return fmt.Errorf("--timeout %v: want a length of time, such as 45s", f.timeout)
+	case f.options.VendorBoot != "" && f.options.BootImage == "":
+		return errors.New("--vendor-boot needs --boot-img, which holds the kernel")
+	}
+	return nil
+}
+
+// signalled returns the status of a command that a signal ended, as a shell reports it.
+func signalled(ctx context.Context) error {
+	for _, signal := range []syscall.Signal{syscall.SIGHUP, syscall.SIGTERM} {
+		if strings.HasPrefix(context.Cause(ctx).Error(), signal.String()) {
+			return exitError{status: 128 + int(signal)}
+		}
+	}
+	return exitError{status: 128 + int(syscall.SIGINT)}
+}

@@ -1,0 +1,188 @@
+package qemu
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/initramfs"
+)
+
+const (
+	defaultCPUs   = 2
+	defaultMemory = 512 // MiB
+	adbdPort      = 5555
+)
+
+// A host is what a command line needs to know of this computer and this run.
+type host struct {
+	kvm     bool   // it can run the guest's architecture itself
+	linkFD  int    // the socket that QEMU inherits for Spec.Link
+	console string // a -chardev, without its id
+}
+
+// Binary returns the name of the QEMU that emulates arch.
+func Binary(arch initramfs.Arch) string {
+	if arch == initramfs.ARM64 {
+		return "qemu-system-aarch64"
+	}
+	return "qemu-system-x86_64"
+}
+
+// command returns QEMU's command line.
+func (s Spec) command(h host) []string {
+	return slices.Concat(
+		// With -no-reboot and the kernel's panic=-1, a panic ends QEMU.
+		[]string{Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", "none", "-no-reboot"},
+		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.portArgs(), s.Machine.Args, s.Args)
+}
+
+// is reports whether the machine's type, which may carry a version and options, is of a family.
+func (s Spec) is(family string) bool { return strings.HasPrefix(s.Machine.Type, family) }
+
+func (s Spec) processorArgs(h host) []string {
+	args := []string{"-machine", s.Machine.Type}
+	cpu, cpus := s.Machine.CPU, cmp.Or(s.Machine.CPUs, defaultCPUs)
+	switch {
+	case s.InstructionClock:
+		args = append(args, "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "base=2024-01-01,clock=vm", "-seed", "1")
+		cpus = 1
+	case s.is("raspi"):
+		args = append(args, "-accel", "tcg,thread=single")
+	case h.kvm:
+		// A /dev/kvm that opens may yet refuse a machine, as in some containers. "max" suits both.
+		args, cpu = append(args, "-accel", "kvm", "-accel", "tcg"), "max"
+		if s.is("virt") {
+			args = append(args, "-machine", "gic-version=max")
+		}
+	default:
+		args = append(args, "-accel", "tcg")
+	}
+	if s.is("raspi") {
+		return args // a board comes with its processors and memory
+	}
+	if cpu != "" {
+		args = append(args, "-cpu", cpu)
+	}
+	return append(args, "-smp", strconv.Itoa(cpus), "-m", strconv.Itoa(cmp.Or(s.Machine.Memory, defaultMemory)))
+}
+
+func (s Spec) bootArgs(h host) (args []string) {
+	for _, option := range [][2]string{
+		{"-bios", s.Firmware}, {"-kernel", s.Kernel}, {"-dtb", s.DeviceTree}, {"-initrd", s.Ramdisk},
+	} {
+		if option[1] != "" {
+			args = append(args, option[:]...)
+		}
+	}
+	if s.Kernel == "" {
+		return args
+	}
+	// Ours go first, so that a target's own loglevel= or panic= wins.
+	return append(args, "-append", strings.TrimSpace(s.kernelOptions(h)+" "+s.Cmdline))
+}
+
+// kernelOptions returns what the kernel is told about running in this machine.
+func (s Spec) kernelOptions(h host) string {
+	options := "quiet panic=-1"
+	if h.kvm && !s.InstructionClock {
+		return options
+	}
+	// An emulated processor does not speculate, and would spend a fifth of the
+	// kernel's start on testing ciphers. KASLR would force page table isolation.
+	options += " mitigations=off nokaslr cryptomgr.notests"
+	if s.Arch == initramfs.X86_64 {
+		// On a busy host the kernel would distrust its timers, and panic or fall back to a slow clock.
+		options += " no_timer_check tsc=reliable"
+	}
+	return options
+}
+
+func (s Spec) serialArgs(h host) []string {
+	args := []string{"-chardev", h.console + ",id=console"}
+	if s.Link != NoLink {
+		args = append(args, "-chardev", fmt.Sprintf("socket,id=link,fd=%d", h.linkFD))
+	}
+	switch {
+	case s.Link == PL011:
+		args = append(args, "-serial", "chardev:link")
+	case s.is("raspi"):
+		args = append(args, "-serial", "null") // the console is on the second UART
+	}
+	args = append(args, "-serial", "chardev:console")
+	switch s.Link {
+	case PCSerial:
+		args = append(args, "-serial", "chardev:link")
+	case PCISerial:
+		args = append(args, "-device", "pci-serial,chardev=link")
+	case VirtioPort:
+		args = append(args, "-device", s.virtio("serial")+",max_ports=2", "-device", "virtserialport,chardev=link")
+	}
+	return args
+}
+
+// virtio names a virtio device on the machine's cheapest bus.
+func (s Spec) virtio(device string) string {
+	if s.is("virt") || s.is("microvm") {
+		return "virtio-" + device + "-device"
+	}
+	return "virtio-" + device + "-pci"
+}
+
+func (s Spec) diskArgs() (args []string) {
+	drive := func(options, path string) string {
+		// file.filename, unlike file, finds no protocol in a name with a colon.
+		return options + ",format=raw,file.driver=file,file.filename=" + strings.ReplaceAll(path, ",", ",,")
+	}
+	switch {
+	case s.Disk != "" && s.is("raspi"):
+		args = []string{"-drive", drive("if=sd", s.Disk)}
+	case s.Disk != "":
+		args = []string{"-drive", drive("if=none,id=disk", s.Disk), "-device", s.virtio("blk") + ",drive=disk,bootindex=0"}
+	}
+	if s.Data != "" {
+		args = append(args, "-drive", drive("if=none,id=data", s.Data), "-device", s.virtio("blk")+",drive=data,serial=userdata")
+	}
+	return args
+}
+
+func (s Spec) portArgs() (args []string) {
+	if s.ADBPort != 0 {
+		nic := s.virtio("net") + ",netdev=net"
+		if strings.Contains(nic, "-pci") {
+			nic += ",romfile=" // a network boot ROM costs time, and a package that may be missing
+		}
+		// restrict=on lets nothing but the forwarded port in or out.
+		netdev := fmt.Sprintf("user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:%d-:%d", s.ADBPort, adbdPort)
+		args = []string{"-netdev", netdev, "-device", nic}
+	}
+	if s.GDBPort != 0 {
+		args = append(args, "-gdb", fmt.Sprintf("tcp:127.0.0.1:%d", s.GDBPort), "-S")
+	}
+	return args
+}
+
+// Command returns a command line for a shell that boots the machine with its
+// console on the terminal. It saves in dir the files that Prepare made.
+func (s Spec) Command(dir string) (string, error) {
+	s, err := s.saveScratch(dir)
+	if err != nil {
+		return "", err
+	}
+	s.Link = NoLink // nothing would be at its other end
+	words := s.command(host{kvm: hasKVM(s.Arch), console: "stdio,signal=off"})
+	for i, word := range words {
+		words[i] = shellQuote(word)
+	}
+	return strings.Join(words, " "), nil
+}
+
+func shellQuote(word string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=,.:/@"
+	if word != "" && strings.Trim(word, plain) == "" {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

@@ -1,0 +1,154 @@
+package qemu
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/printable"
+	"github.com/zygoboot/zygoboot/tools/internal/timeline"
+)
+
+const (
+	excerptLines = 15
+	logPatience  = 2 * time.Second
+)
+
+// explain adds to the error of a boot what the machine can tell of its cause.
+func (m *Machine) explain(err error) error {
+	if err == nil || errors.Is(err, context.Canceled) {
+		return err
+	}
+	var log strings.Builder
+	if m.responsive() {
+		ctx, cancel := context.WithTimeout(context.Background(), logPatience)
+		defer cancel()
+		// Services' last words go to logd. If that is not up, the rest must do.
+		_, _ = m.link.Exec(ctx, Stdio{Stdout: &log}, "/system/bin/logcat", "-d", "-b", "main,system,crash", "-v", "brief", "*:E")
+	}
+	return fmt.Errorf("%w%s", err, diagnose(m.Events(), log.String(), m.Console()))
+}
+
+// diagnose says what a boot that did not complete was waiting for and what died in it.
+func diagnose(events []Event, log, console string) string {
+	var b strings.Builder
+	section := func(title string, lines []string) {
+		if len(lines) > 0 {
+			fmt.Fprintf(&b, "\n%s:\n%s", title, indent(strings.Join(lines, "\n")))
+		}
+	}
+	section("where the boot stood", standing(events))
+	section("what went wrong", lastLines(mishaps(events)))
+	section("errors in the log", lastLines(nonEmptyLines(log)))
+	section("the console", consoleExcerpt(console))
+	return b.String()
+}
+
+// standing says what a boot is waiting for.
+func standing(events []Event) (lines []string) {
+	if len(events) == 0 {
+		return []string{"init had not been heard from"}
+	}
+	if slices.ContainsFunc(events, func(e Event) bool { return e.Kind == control.Completed }) {
+		return nil
+	}
+	var lastAction string
+	busy, started := false, map[string]bool{}
+	for _, span := range timeline.Spans(events) {
+		switch span.Kind {
+		case control.Action:
+			lastAction, busy = fmt.Sprintf("`on %s` (%s)", span.Name, span.Detail), span.Open
+		case control.Service:
+			started[span.Name] = true
+		}
+		switch {
+		case !span.Open || span.Kind == control.Action:
+		case span.Kind == control.Wait:
+			lines = append(lines, fmt.Sprintf("init was waiting for `%s` (%s)", span.Name, span.Detail))
+		case span.Kind != control.Service || slices.Contains(vital, span.Name): // most services never say that they are ready
+			lines = append(lines, span.Title()+" had begun and not finished")
+		}
+	}
+	switch {
+	case busy:
+		lines = append(lines, "init was in "+lastAction)
+	case lastAction != "":
+		lines = append(lines, "init was idle after "+lastAction+", waiting for sys.boot_completed=1")
+		for _, name := range []string{"servicemanager", "zygote"} {
+			if !started[name] {
+				lines = append(lines, "nothing had started "+name)
+			}
+		}
+	}
+	return lines
+}
+
+// mishaps lists the failures and the deaths, each once.
+func mishaps(events []Event) (lines []string) {
+	times := map[string]int{}
+	for _, e := range events {
+		if e.Kind == control.Shutdown {
+			break // from here on services are meant to die
+		}
+		if line := mishap(e); line != "" {
+			if times[line]++; times[line] == 1 {
+				lines = append(lines, line)
+			}
+		}
+	}
+	for i, line := range lines {
+		if times[line] > 1 {
+			lines[i] = fmt.Sprintf("%s (%d times)", line, times[line])
+		}
+	}
+	return lines
+}
+
+// mishap describes an event that is bad news, and returns "" for any other.
+func mishap(e Event) string {
+	switch {
+	case e.Kind == control.Failure:
+		return e.Name + " failed: " + e.Detail
+	case e.Kind == control.Exit && (!strings.HasSuffix(e.Detail, "status 0") || slices.Contains(vital, e.Name)):
+		return e.Name + " " + e.Detail
+	}
+	return ""
+}
+
+// consoleExcerpt returns the console's last lines, or after a panic those that
+// give its cause rather than the stack dumps that follow.
+func consoleExcerpt(console string) []string {
+	lines := nonEmptyLines(console)
+	kernel := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, panicPrefix) })
+	if kernel < 0 {
+		return lastLines(lines)
+	}
+	lines = lines[:kernel+1]
+	cause := slices.IndexFunc(lines, func(line string) bool {
+		return strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") ||
+			strings.Contains(line, "] BUG: ") || strings.Contains(line, "] Unable to handle ")
+	})
+	if cause < 0 || cause+excerptLines > kernel {
+		return lastLines(lines)
+	}
+	return slices.Concat(lines[cause:cause+excerptLines], []string{"...", lines[kernel]})
+}
+
+func nonEmptyLines(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
+}
+
+func lastLines(lines []string) []string { return lines[max(len(lines)-excerptLines, 0):] }
+
+// indent sets off text that comes from the guest or from QEMU.
+func indent(text string) string {
+	lines := nonEmptyLines(text)
+	for i, line := range lines {
+		lines[i] = "  " + printable.String(strings.ReplaceAll(line, "\t", "  "))
+	}
+	return strings.Join(lines, "\n")
+}

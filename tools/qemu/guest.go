@@ -1,0 +1,106 @@
+package qemu
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+)
+
+const shell = "/system/bin/sh"
+
+// The ways in which a guest stops of its own accord.
+var (
+	ErrPoweredOff = errors.New("the guest powered off")
+	ErrRebooted   = errors.New("the guest rebooted")
+)
+
+// Exec runs a program in the guest as root, and returns its exit status: 128+N
+// if signal N ended it. args[0] is its path. Ending ctx kills it.
+func (m *Machine) Exec(ctx context.Context, stdio Stdio, args ...string) (status int, err error) {
+	err = m.request(ctx, func() error {
+		status, err = m.link.Exec(ctx, stdio, args...)
+		return err
+	})
+	return status, err
+}
+
+// Shell is [Machine.Exec] for a command of the guest's shell.
+func (m *Machine) Shell(ctx context.Context, command string, stdio Stdio) (status int, err error) {
+	return m.Exec(ctx, stdio, shell, "-c", command)
+}
+
+// Processes lists the guest's processes, without the kernel's threads.
+func (m *Machine) Processes(ctx context.Context, withMemory bool) (list []Process, err error) {
+	err = m.request(ctx, func() error {
+		list, err = m.link.Processes(ctx, withMemory)
+		return err
+	})
+	return list, err
+}
+
+// SetProperty sets a property in the guest, as root.
+func (m *Machine) SetProperty(ctx context.Context, name, value string) error {
+	return m.request(ctx, func() error { return m.link.SetProperty(ctx, name, value) })
+}
+
+// PowerOff has init shut the guest down in order, and waits until the machine has stopped.
+func (m *Machine) PowerOff(ctx context.Context) error {
+	// The answer may be lost with the guest, and a shutdown may be under way already.
+	refused := m.SetProperty(ctx, "sys.powerctl", "shutdown")
+	err := m.Wait(ctx)
+	if errors.Is(err, ErrPoweredOff) || errors.Is(err, ErrRebooted) {
+		return nil
+	} else if ctx.Err() != nil && !errors.Is(err, refused) {
+		return errors.Join(err, refused)
+	}
+	return err
+}
+
+// Wait waits until the machine stops and returns why it did: [ErrPoweredOff],
+// [ErrRebooted], or what went wrong.
+func (m *Machine) Wait(ctx context.Context) error {
+	return m.await(ctx, func(r *record) (bool, error) {
+		if r.stopped || r.panicked != "" {
+			return true, r.whyStopped()
+		}
+		return false, nil
+	})
+}
+
+// request sends a request once hostlink is there to hear it, and replaces a
+// closed channel's error with the reason why it closed.
+func (m *Machine) request(ctx context.Context, send func() error) error {
+	err := m.await(ctx, func(r *record) (bool, error) {
+		if r.stopped {
+			return true, r.whyStopped()
+		}
+		return r.linked, nil
+	})
+	if err == nil {
+		err = send()
+	}
+	if !errors.Is(err, control.ErrClosed) {
+		return err
+	}
+	select {
+	case <-m.done:
+		return m.Wait(ctx)
+	case <-time.After(2 * time.Second):
+		return errors.New("hostlink died in the guest, and the command's result with it")
+	}
+}
+
+// responsive reports whether hostlink may be expected to answer.
+func (m *Machine) responsive() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.record.linked && !m.record.stopped && m.record.panicked == ""
+}
+
+func (m *Machine) shuttingDown() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.record.powerctl != ""
+}

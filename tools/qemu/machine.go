@@ -1,0 +1,217 @@
+package qemu
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+)
+
+// A Machine is one boot of a running QEMU. Its methods may be called concurrently.
+type Machine struct {
+	qemu     *exec.Cmd
+	keyboard io.WriteCloser
+	link     *control.Conn
+	done     chan struct{}
+
+	mu      sync.Mutex
+	record  record
+	changed chan struct{} // closed and replaced at each change to record
+	screen  io.Writer     // where the console is shown, if anywhere
+}
+
+// Start starts a machine. QEMU ends when the machine is closed or this process ends.
+func Start(spec Spec) (*Machine, error) {
+	path, err := Find(spec.Arch)
+	if err := cmp.Or(err, checkPort("adb", spec.ADBPort), checkPort("gdb", spec.GDBPort)); err != nil {
+		return nil, err
+	}
+	m := &Machine{qemu: exec.Command(path), done: make(chan struct{}), changed: make(chan struct{})}
+	ours, theirs, err := socketPair()
+	if err != nil {
+		return nil, err
+	}
+	defer theirs.Close()
+	m.link = control.NewConn(ours)
+	m.qemu.ExtraFiles = append([]*os.File{theirs}, spec.scratch...)
+	const firstExtraFD = 3
+	for i, f := range spec.scratch {
+		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", firstExtraFD+1+i))
+	}
+	m.qemu.Args = spec.command(host{kvm: hasKVM(spec.Arch), linkFD: firstExtraFD, console: "stdio,signal=off"})
+
+	started := make(chan error)
+	go m.supervise(ours, started)
+	if err := <-started; err != nil {
+		return nil, fmt.Errorf("starting QEMU: %w", err)
+	}
+	return m, nil
+}
+
+// supervise runs QEMU, and marks the machine stopped once all that it sent has been recorded.
+func (m *Machine) supervise(link io.Closer, started chan<- error) {
+	defer link.Close()
+	// The kernel sends Pdeathsig when the parent thread ends, so this one must last.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	// In a group of its own QEMU misses the terminal's signals, which are ours to act on.
+	m.qemu.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL, Setpgid: true}
+	var stderr bytes.Buffer
+	m.qemu.Stdout, m.qemu.Stderr = consoleWriter{m}, &stderr
+	m.qemu.WaitDelay = time.Second // for a wrapper script's children, which may hold the pipes
+	var err error
+	if m.keyboard, err = m.qemu.StdinPipe(); err == nil {
+		err = m.qemu.Start()
+	}
+	started <- err
+	if err != nil {
+		return
+	}
+
+	var listening sync.WaitGroup
+	listening.Go(func() {
+		err := m.link.Listen(func(notice control.Message) { m.update(func(r *record) { r.addNotice(notice) }) })
+		if !errors.Is(err, control.ErrClosed) {
+			m.update(func(r *record) { r.linkErr = err })
+		}
+	})
+	if err = m.qemu.Wait(); err != nil {
+		err = fmt.Errorf("QEMU ended (%w)\n%s", err, indent(stderr.String()))
+	}
+	cut := time.AfterFunc(time.Second, func() { _ = link.Close() })
+	listening.Wait()
+	cut.Stop()
+	m.update(func(r *record) { r.stopped, r.qemuErr = true, err })
+	close(m.done)
+}
+
+type consoleWriter struct{ m *Machine }
+
+func (w consoleWriter) Write(p []byte) (int, error) {
+	var screen io.Writer
+	w.m.update(func(r *record) {
+		r.addConsole(p)
+		screen = w.m.screen
+	})
+	if screen != nil {
+		_, _ = screen.Write(p) // the machine runs on without its screen
+	}
+	return len(p), nil
+}
+
+func (m *Machine) update(change func(*record)) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	change(&m.record)
+	close(m.changed)
+	m.changed = make(chan struct{})
+}
+
+// await returns the error of check once that says it is finished, or the cause of ctx's end.
+func (m *Machine) await(ctx context.Context, check func(*record) (finished bool, err error)) error {
+	for {
+		m.mu.Lock()
+		finished, err := check(&m.record)
+		changed := m.changed
+		m.mu.Unlock()
+		if finished {
+			return err
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+}
+
+// AwaitBoot waits for sys.boot_completed=1. If the boot fails or ctx ends
+// first, the error says what died or what init was waiting for.
+func (m *Machine) AwaitBoot(ctx context.Context) error {
+	return m.explain(m.await(ctx, func(r *record) (bool, error) {
+		if r.completed {
+			return true, nil
+		}
+		err := r.failure()
+		return err != nil, err
+	}))
+}
+
+// AwaitEvent waits for an event, past or future, that match accepts. match sees each once, in order.
+func (m *Machine) AwaitEvent(ctx context.Context, match func(Event) bool) (Event, error) {
+	for seen := 0; ; {
+		var fresh []Event
+		err := m.await(ctx, func(r *record) (bool, error) {
+			if fresh = r.events[seen:]; len(fresh) == 0 && r.stopped {
+				return true, r.whyStopped()
+			}
+			return len(fresh) > 0, nil
+		})
+		if err != nil {
+			return Event{}, err
+		}
+		if i := slices.IndexFunc(fresh, match); i >= 0 {
+			return fresh[i], nil
+		}
+		seen += len(fresh)
+	}
+}
+
+// AwaitConsole waits until the console has shown text. It needs no link.
+func (m *Machine) AwaitConsole(ctx context.Context, text string) error {
+	return m.explain(m.await(ctx, func(r *record) (bool, error) {
+		if bytes.Contains(r.console, []byte(text)) {
+			return true, nil
+		} else if r.stopped || r.panicked != "" {
+			return true, r.whyStopped()
+		}
+		return false, nil
+	}))
+}
+
+// Events returns the events so far.
+func (m *Machine) Events() []Event {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Clone(m.record.events)
+}
+
+// Console returns what the console has shown, or the last megabyte or so of it.
+func (m *Machine) Console() string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return strings.ReplaceAll(string(m.record.console), "\r\n", "\n")
+}
+
+// AttachConsole shows the console on screen from now on, and returns its keyboard.
+func (m *Machine) AttachConsole(screen io.Writer) (keyboard io.Writer) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.screen = screen
+	return m.keyboard
+}
+
+// Done is closed once the machine has stopped.
+func (m *Machine) Done() <-chan struct{} { return m.done }
+
+// Close stops the machine at once, as pulling its plug would.
+func (m *Machine) Close() {
+	select {
+	case <-m.done:
+	default:
+		_ = syscall.Kill(-m.qemu.Process.Pid, syscall.SIGKILL) // it may have just ended
+		<-m.done
+	}
+}
