@@ -50,6 +50,10 @@ func (p *Parcel) WriteBinder(b Binder) {
 		p.WriteInt32(stabilityUndeclared)
 		return
 	}
+	if b == ContextManager() {
+		p.fail(fmt.Errorf("%w: the context manager cannot be sent, and every process has it", ErrInvalidOperation))
+		return
+	}
 	if err := b.hold(); err != nil {
 		p.fail(err)
 		return

@@ -46,18 +46,19 @@ func (p *Proxy) Transact(code uint32, data *Parcel, flags Flags) (*Parcel, error
 	if err != nil {
 		return nil, err
 	}
-	if p != &contextManager {
-		// The driver reuses the numbers of released handles.
-		if err := p.hold(); err != nil {
-			return nil, err
-		}
-		defer p.Release()
+	// The driver reuses the numbers of released handles.
+	if err := p.hold(); err != nil {
+		return nil, err
 	}
+	defer p.Release()
 	return d.transact(p.ref.handle, code, data, flags)
 }
 
 // LinkToDeath implements [Binder].
 func (p *Proxy) LinkToDeath(died func()) (unlink func(), err error) {
+	if p == &contextManager {
+		return nil, fmt.Errorf("%w: the context manager cannot be linked to", ErrInvalidOperation)
+	}
 	if err := p.hold(); err != nil {
 		return nil, err
 	}
@@ -80,7 +81,7 @@ func (p *Proxy) hold() error {
 	defer proxies.Unlock()
 	switch {
 	case p == &contextManager:
-		return fmt.Errorf("%w: the context manager cannot be sent or linked to", ErrInvalidOperation)
+		return nil
 	case p.ref.holds == 0:
 		return fmt.Errorf("%w: the proxy has been released", ErrInvalidOperation)
 	}
