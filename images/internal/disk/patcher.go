@@ -1,0 +1,45 @@
+package disk
+
+import (
+	"encoding/binary"
+	"io"
+)
+
+// A patcher writes pieces into a sparse file and keeps the first error.
+type patcher struct {
+	w   io.WriterAt
+	err error
+}
+
+func (p *patcher) put(offset int64, b []byte) {
+	if p.err == nil {
+		_, p.err = p.w.WriteAt(b, offset)
+	}
+}
+
+func (p *patcher) copy(offset int64, content *io.SectionReader) error {
+	if p.err != nil {
+		return p.err
+	}
+	size := content.Size()
+	n, err := io.CopyBuffer(io.NewOffsetWriter(p.w, offset), io.NewSectionReader(content, 0, size), make([]byte, min(size+1, 1<<20)))
+	if err == nil && n < size {
+		err = io.ErrUnexpectedEOF
+	}
+	p.err = err
+	return err
+}
+
+type structure interface {
+	superblock | groupDescriptor | inode | journalSuperblock | bootSector | infoSector | dirEntry | longEntry | []uint32
+}
+
+func encode[T structure](order binary.ByteOrder, v T) []byte {
+	b, err := binary.Append(nil, order, v)
+	if err != nil {
+		panic(err) // every structure has a fixed size
+	}
+	return b
+}
+
+func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }
