@@ -62,7 +62,10 @@ func ExpandAll(words []string, get Getter) ([]string, error) {
 	return expanded, nil
 }
 
+// An unsetError is no fault of the script, since another boot may set the property.
 type unsetError struct{ name string }
+
+func (unsetError) caution() {}
 
 func (e unsetError) Error() string {
 	return fmt.Sprintf("property %q is not set; set it, or write ${%s:-DEFAULT}", e.name, e.name)

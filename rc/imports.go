@@ -2,6 +2,7 @@ package rc
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"path"
 	"slices"
@@ -72,15 +73,18 @@ func (im *importer) followFile(name string, from Pos) {
 
 // followImport carries out an import statement.
 func (im *importer) followImport(s Statement, get Getter) {
-	if !im.problems.add(s.Pos, Keyword{Name: "import", Min: 1, Max: 1, Usage: "PATH"}.checkCount(len(s.Args))) {
+	if !im.problems.add(s.Pos, checkImport(s)) {
 		return
 	}
-	name, err := Expand(s.Args[0], get)
-	if _, unset := errors.AsType[unsetError](err); unset {
-		im.problems.warnf(s.Pos, "import skipped: %v", err)
-	} else if im.problems.add(s.Pos, err) {
+	if name, err := Expand(s.Args[0], get); err != nil {
+		im.problems.add(s.Pos, fmt.Errorf("import skipped: %w", err))
+	} else {
 		im.follow(name, s.Pos)
 	}
+}
+
+func checkImport(s Statement) error {
+	return Keyword{Name: "import", Min: 1, Max: 1, Usage: "PATH"}.checkCount(len(s.Args))
 }
 
 // fail only warns of a missing file: Android's own scripts import files that most devices lack.

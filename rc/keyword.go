@@ -61,14 +61,10 @@ func match(table []Keyword, kind string, s Statement) (Keyword, error) {
 		for _, k := range table {
 			names = append(names, k.Name)
 		}
-		return k, unknownKeyword{kind, s.Keyword, didYouMean(s.Keyword, names)}
+		return k, fmt.Errorf("unknown %s %q%s", kind, s.Keyword, didYouMean(s.Keyword, names))
 	}
 	return k, k.checkCount(len(s.Args))
 }
-
-type unknownKeyword struct{ kind, name, hint string }
-
-func (e unknownKeyword) Error() string { return fmt.Sprintf("unknown %s %q%s", e.kind, e.name, e.hint) }
 
 func (k Keyword) checkCount(n int) error {
 	if k.Min <= n && n <= k.Max {

@@ -63,10 +63,17 @@ func (ps *Problems) warnf(pos Pos, format string, args ...any) {
 	*ps = append(*ps, Problem{Pos: pos, Warning: true, Message: fmt.Sprintf(format, args...)})
 }
 
+// A caution is an error that [Problems.add] records as a warning.
+type caution interface {
+	error
+	caution()
+}
+
 // add records err, if there is one, and reports whether there was none.
 func (ps *Problems) add(pos Pos, err error) (ok bool) {
 	if err != nil {
-		*ps = append(*ps, Problem{Pos: pos, Message: err.Error()})
+		_, mild := errors.AsType[caution](err)
+		*ps = append(*ps, Problem{Pos: pos, Warning: mild, Message: err.Error()})
 	}
 	return err == nil
 }
@@ -80,9 +87,8 @@ func printable(s string) string {
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
-// didYouMean returns a clause that offers the candidate nearest to word, or
-// nothing if none is near.
-func didYouMean(word string, candidates []string) string {
+// Suggest returns the candidate that word is most likely a misspelling of, or "" if none is near.
+func Suggest(word string, candidates []string) string {
 	best, limit := "", min(1+(len(word)+1)/4, 3)
 	for _, c := range candidates {
 		if max(len(c)-len(word), len(word)-len(c)) > limit {
@@ -92,8 +98,13 @@ func didYouMean(word string, candidates []string) string {
 			best, limit = c, d-1
 		}
 	}
-	if best == "" {
-		return ""
+	return best
+}
+
+// didYouMean returns a clause to end a message with, or nothing.
+func didYouMean(word string, candidates []string) string {
+	if best := Suggest(word, candidates); best != "" {
+		return fmt.Sprintf("; did you mean %q?", best)
 	}
-	return fmt.Sprintf("; did you mean %q?", best)
+	return ""
 }

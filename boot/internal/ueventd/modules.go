@@ -1,0 +1,43 @@
+package ueventd
+
+import (
+	"errors"
+	"os"
+
+	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+)
+
+// startModuleLoader returns where to send modaliases, or nil if no module of
+// the image has an alias. Loading has a goroutine of its own because a driver
+// may take seconds, or wait for firmware that only the main loop can serve.
+func startModuleLoader() chan<- string {
+	if info, err := os.Stat(modprobe.Dir + "/modules.alias"); err != nil || info.Size() == 0 {
+		return nil
+	}
+	aliases := make(chan string, 4096)
+	go func() {
+		for alias := range aliases {
+			if err := modprobe.Load(alias); err != nil && !errors.Is(err, modprobe.ErrNotFound) {
+				logger.Warnf("driver for %s: %v", alias, err)
+			}
+		}
+	}()
+	return aliases
+}
+
+// requestModules asks for the drivers of the devices that are on a bus already.
+func (d *daemon) requestModules() {
+	if d.aliases == nil {
+		return
+	}
+	seen := map[string]bool{"": true}
+	for _, bus := range list("/sys/bus") {
+		dir := "/sys/bus/" + bus + "/devices/"
+		for _, device := range list(dir) {
+			if alias := readSmall(dir + device + "/modalias"); !seen[alias] {
+				seen[alias] = true
+				d.aliases <- alias
+			}
+		}
+	}
+}

@@ -1,0 +1,209 @@
+package rc
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"math"
+	"path"
+	"strings"
+)
+
+// DeviceRules are what the ueventd.rc files of a system say.
+type DeviceRules struct {
+	Dev, Sys            []Permission
+	Subsystems, Drivers map[string]Naming
+	FirmwareDirs        []string
+	FirmwareHandlers    []FirmwareHandler
+	Modalias            bool // load the modules that devices ask for
+	ReceiveBuffer       int  // of the uevent socket, in bytes; 0 if not given
+}
+
+// A Permission gives an owner and a mode to nodes in /dev, or to one attribute of devices in /sys.
+type Permission struct {
+	Pattern
+	Attribute string
+	Mode      uint32
+	Owner
+}
+
+// A Pattern matches paths. A lone * at its end matches anything; otherwise *
+// stops at slashes unless CrossSlashes (no_fnm_pathname) is set.
+type Pattern struct {
+	Path         string
+	CrossSlashes bool
+}
+
+// Match reports whether name fits the pattern.
+func (p Pattern) Match(name string) bool {
+	star := strings.IndexByte(p.Path, '*')
+	switch {
+	case star < 0:
+		return name == p.Path
+	case star == len(p.Path)-1:
+		return strings.HasPrefix(name, p.Path[:star])
+	}
+	pattern := strings.ReplaceAll(p.Path, "[!", "[^")
+	if p.CrossSlashes {
+		pattern, name = strings.ReplaceAll(pattern, "/", "\x00"), strings.ReplaceAll(name, "/", "\x00")
+	}
+	ok, _ := path.Match(pattern, name) // a malformed pattern matches nothing, as with fnmatch
+	return ok
+}
+
+// A Naming says where the nodes of a subsystem or a driver go.
+type Naming struct {
+	Dir    string
+	Source string // of the node's name: uevent_devpath, uevent_devname or sys_name
+}
+
+// A FirmwareHandler is a program that picks the firmware file for some devices.
+type FirmwareHandler struct {
+	Pattern
+	Program string
+	Owner
+}
+
+// LoadDeviceRules reads /system/etc/ueventd.rc and then the files with which a device overrules it.
+func LoadDeviceRules(root fs.FS, get Getter) (*DeviceRules, Problems) {
+	var (
+		rules    DeviceRules
+		problems Problems
+	)
+	im := importer{root: root, problems: &problems}
+	im.read = func(name string, data []byte) {
+		for _, s := range rules.addFile(name, data, &problems) {
+			im.followImport(s, get)
+		}
+	}
+	for _, name := range []string{
+		"/system/etc/ueventd.rc", "/ueventd.rc", "/ueventd." + get("ro.hardware") + ".rc",
+		"/vendor/ueventd.rc", "/vendor/etc/ueventd.rc", "/odm/ueventd.rc", "/odm/etc/ueventd.rc",
+	} {
+		im.followFile(name, Pos{})
+	}
+	return &rules, problems
+}
+
+// deviceKeywords are the lines of ueventd.rc that do not start with a path.
+var deviceKeywords = []Keyword{
+	{Name: "devname", Min: 1, Max: 1, Usage: "uevent_devpath|uevent_devname|sys_name"},
+	{Name: "dirname", Min: 1, Max: 1, Usage: "PATH"},
+	{Name: "driver", Min: 1, Max: 1, Usage: "NAME"},
+	{Name: "external_firmware_handler", Min: 3, Max: 4, Usage: "DEVPATH USER [GROUP] PROGRAM"},
+	{Name: "firmware_directories", Min: 1, Max: many, Usage: "PATH..."},
+	{Name: "import", Min: 1, Max: 1, Usage: "PATH"},
+	{Name: "modalias_handling", Min: 1, Max: 1, Usage: "enabled|disabled"},
+	{Name: "parallel_restorecon", Min: 1, Max: 1, Usage: "enabled|disabled", Needs: selinux},
+	{Name: "parallel_restorecon_dir", Min: 1, Max: 1, Usage: "PATH", Needs: selinux},
+	{Name: "subsystem", Min: 1, Max: 1, Usage: "NAME"},
+	{Name: "uevent_socket_rcvbuf_size", Min: 1, Max: 1, Usage: "BYTES[K|M]"},
+}
+
+// addFile takes in one file and returns its imports.
+func (r *DeviceRules) addFile(name string, data []byte, problems *Problems) (imports []Statement) {
+	if r.Subsystems == nil {
+		r.Subsystems, r.Drivers = map[string]Naming{}, map[string]Naming{}
+	}
+	isHead := func(keyword string) bool { return keyword != "devname" && keyword != "dirname" }
+	stray, sections := split(statements(name, data, problems), isHead)
+	for _, s := range sections {
+		switch {
+		case strings.HasPrefix(s.Keyword, "/dev/"), strings.HasPrefix(s.Keyword, "/sys/"):
+			problems.add(s.Pos, r.addPermission(s.Statement))
+		case strings.HasPrefix(s.Keyword, "mtd@"):
+			problems.warnf(s.Pos, "rule ignored, as it is since Android 8; name the node, such as /dev/mtd/mtd0")
+		case strings.Contains(s.Keyword, "/"):
+			problems.errorf(s.Pos, "a rule's path starts with /dev/ or /sys/, and %q does not", s.Keyword)
+		case !problems.add(s.Pos, errOf(match(deviceKeywords, "ueventd keyword", s.Statement))):
+			continue
+		case s.Keyword == "subsystem":
+			r.Subsystems[s.Args[0]] = parseNaming(s.Body, problems)
+			continue
+		case s.Keyword == "driver":
+			r.Drivers[s.Args[0]] = parseNaming(s.Body, problems)
+			continue
+		case s.Keyword == "import":
+			imports = append(imports, s.Statement)
+		default:
+			problems.add(s.Pos, r.addSetting(s.Keyword, s.Args))
+		}
+		stray = append(stray, s.Body...)
+	}
+	for _, s := range stray {
+		problems.errorf(s.Pos, `%s belongs under "subsystem NAME"`, s.Keyword)
+	}
+	return imports
+}
+
+func (r *DeviceRules) addPermission(s Statement) (err error) {
+	p, args := Permission{Pattern: Pattern{Path: s.Keyword}}, s.Args
+	list, usage := &r.Dev, "PATH MODE USER GROUP"
+	if strings.HasPrefix(p.Path, "/sys/") {
+		list, usage = &r.Sys, "PATH ATTRIBUTE MODE USER GROUP"
+		if len(args) > 0 {
+			p.Attribute, args = args[0], args[1:]
+		}
+	}
+	if len(args) != 3 && len(args) != 4 {
+		return fmt.Errorf("this rule has %d words; usage: %s [no_fnm_pathname]", 1+len(s.Args), usage)
+	}
+	if p.Mode, err = ParseMode(args[0]); err != nil {
+		return err
+	}
+	if p.CrossSlashes = len(args) == 4; p.CrossSlashes {
+		err = oneOf("option", args[3], "no_fnm_pathname")
+	}
+	if err = cmp.Or(p.parse(args[1:]), err); err == nil {
+		*list = append(*list, p)
+	}
+	return err
+}
+
+func parseNaming(body []Statement, problems *Problems) Naming {
+	n := Naming{Dir: "/dev", Source: "uevent_devpath"}
+	for _, s := range body {
+		switch {
+		case !problems.add(s.Pos, errOf(match(deviceKeywords, "ueventd keyword", s))):
+		case s.Keyword == "devname":
+			if problems.add(s.Pos, oneOf("devname", s.Args[0], "uevent_devpath", "uevent_devname", "sys_name")) {
+				n.Source = s.Args[0]
+			}
+		case !path.IsAbs(s.Args[0]):
+			problems.errorf(s.Pos, "dirname %q must start with /", s.Args[0])
+		default:
+			n.Dir = s.Args[0]
+		}
+	}
+	return n
+}
+
+func (r *DeviceRules) addSetting(keyword string, args []string) error {
+	switch keyword {
+	case "firmware_directories":
+		r.FirmwareDirs = append(r.FirmwareDirs, args...)
+	case "external_firmware_handler":
+		last := len(args) - 1
+		h := FirmwareHandler{Pattern: Pattern{Path: args[0], CrossSlashes: true}, Program: args[last]}
+		if err := h.parse(args[1:last]); err != nil {
+			return err
+		}
+		r.FirmwareHandlers = append(r.FirmwareHandlers, h)
+	case "modalias_handling":
+		r.Modalias = args[0] != "disabled"
+		return oneOf("argument", args[0], "enabled", "disabled")
+	case "parallel_restorecon":
+		return oneOf("argument", args[0], "enabled", "disabled")
+	case "uevent_socket_rcvbuf_size":
+		digits, shift := strings.ToLower(args[0]), 0
+		if i := strings.LastIndexAny(digits, "bkmg"); i >= 0 && i == len(digits)-1 {
+			digits, shift = digits[:i], 10*strings.IndexByte("bkmg", digits[i])
+		}
+		n, err := parseInt("size", digits, 0, math.MaxInt32>>shift)
+		if err != nil {
+			return fmt.Errorf("bad size %q; write bytes below 2G, such as 65536 or 16M", args[0])
+		}
+		r.ReceiveBuffer = int(n << shift)
+	}
+	return nil
+}
