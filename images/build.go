@@ -66,7 +66,6 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 	}
 	warnings = append(warnings, moduleWarnings...)
 	if programs.Warning != "" {
-		system.Properties["ro.zygote.spawn"] = "exec"
 		warnings = append(warnings, "warning: "+programs.Warning)
 	}
 	if tree, err = t.tree(system, programs.Tree, modules); err != nil {

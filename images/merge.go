@@ -57,7 +57,8 @@ func (m *merger) mergeBlock(block, layer *hclsyntax.Block, name string, schema r
 		})
 		into := &hclsyntax.Block{}
 		if i >= 0 {
-			into, inherited = inherited[i], slices.Delete(inherited, i, i+1)
+			into = inherited[i]
+			inherited = slices.Delete(inherited, i, i+1) // a second such block is a mistake, not a change
 		} else {
 			body.Blocks = append(body.Blocks, into)
 		}

@@ -29,8 +29,8 @@ type Programs struct {
 	GoVersion string
 	Modules   map[string]string // the version of each Go module in the programs
 
-	// Warning is set if the zygotes cannot fork under this Go release. The
-	// system then needs ro.zygote.spawn=exec.
+	// Warning is set if the zygotes cannot fork under this Go release, and so
+	// start their children as with ro.zygote.spawn=exec.
 	Warning string
 }
 

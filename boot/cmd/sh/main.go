@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"testing/iotest"
 
 	"golang.org/x/term"
 	"mvdan.cc/sh/v3/interp"
@@ -109,9 +110,10 @@ func (s *shell) runScript(script io.Reader) error {
 	return s.runner.Run(context.Background(), file)
 }
 
-// runStdin runs each statement as it arrives, since the writer may wait for its output.
+// runStdin runs each statement as it arrives, since the writer may wait for its
+// output, and reads no further, since what follows may be the statement's input.
 func (s *shell) runStdin() (err error) {
-	for stmt, syntaxErr := range syntax.NewParser().StmtsSeq(os.Stdin) {
+	for stmt, syntaxErr := range syntax.NewParser().StmtsSeq(iotest.OneByteReader(os.Stdin)) {
 		if syntaxErr != nil {
 			return syntaxErr
 		}

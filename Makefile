@@ -1,0 +1,76 @@
+# make                 the zygoboot command, as out/bin/zygoboot
+# make image           out/TARGET; TARGET=qemu-arm64 picks another than the host's
+# make test            lint, unit tests and real boots
+# make test-long       soaks and other checks too slow for every change
+# make bench           the figures of docs/performance.md
+# make install         PREFIX/bin/zygoboot
+# make dist            a tarball and a .deb in out/dist
+
+PREFIX ?= /usr/local
+TARGET ?=
+VERSION ?= $(shell tools/scripts/version.sh)
+
+LINT_VERSION := v2.15.0
+LINT := out/tools/golangci-lint-$(LINT_VERSION)
+GUEST_GOARCHES := amd64 386 arm64 arm
+
+# Real peers and checkers that the tests use.
+TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
+	e2fsprogs dosfstools mtools fdisk
+
+# As the guest is compiled, so that tests and images share Go's cache.
+export CGO_ENABLED := 0
+export GOFLAGS := -trimpath -buildvcs=false
+export GOWORK := off
+
+ZYGOBOOT := out/bin/zygoboot
+NEED := tools/scripts/need-packages.sh
+
+.PHONY: all image test test-long bench lint install dist clean certificates test-packages kernel-tools
+
+# The go command knows best whether anything is stale.
+all: certificates
+	@go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot
+
+# An image can be built without QEMU, so a package that cannot be installed is not the end.
+image: all
+	@$(NEED) $$($(ZYGOBOOT) doctor --packages $(TARGET)) || true
+	@$(ZYGOBOOT) build $(TARGET)
+
+test: all test-packages lint
+	go test -count=1 -timeout=25m ./...
+
+test-long: all test-packages kernel-tools
+	go test -count=1 -timeout=3h -p=1 -tags=long ./...
+
+bench: all test-packages kernel-tools
+	go test -run='^$$' -bench=. -timeout=3h -p=1 -tags=long ./...
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l *.go */); test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
+	go vet -tags=long ./...
+	for arch in $(GUEST_GOARCHES); do GOARCH=$$arch go vet ./boot/... ./internal/control || exit; done
+	$(LINT) run
+
+$(LINT): | certificates
+	GOBIN="$(CURDIR)/out/tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv out/tools/golangci-lint $@
+
+install: all
+	install -D -m 755 $(ZYGOBOOT) "$(DESTDIR)$(PREFIX)/bin/zygoboot"
+
+dist: all
+	tools/scripts/dist.sh $(ZYGOBOOT) '$(VERSION)' out/dist
+
+clean:
+	rm -rf out
+
+# Go downloads modules over HTTPS.
+certificates:
+	@test -e /etc/ssl/certs/ca-certificates.crt || $(NEED) ca-certificates || true
+
+test-packages:
+	@$(NEED) $(TEST_PACKAGES)
+
+kernel-tools: all
+	@$(NEED) $$($(ZYGOBOOT) doctor --packages qemu-x86_64-fast qemu-arm64-fast)

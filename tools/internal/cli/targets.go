@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/spf13/cobra"
+)
+
+func init() { verbs = append(verbs, newTargetsCommand) }
+
+func newTargetsCommand() *cobra.Command {
+	var flags targetFlags
+	cmd := &cobra.Command{
+		Use:   "targets",
+		Short: "List the targets, built in and your own",
+		Example: `  zygoboot targets
+  zygoboot targets --config board.hcl`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			config, err := flags.load()
+			if err != nil {
+				return err
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			fmt.Fprintln(table, "TARGET\tARCH\tZYGOTE\tDESCRIPTION")
+			var errs []error
+			for _, name := range config.Names() {
+				t, err := config.Target(name)
+				if err != nil {
+					errs = append(errs, err)
+					continue
+				}
+				if name == config.Default() {
+					t.Description += " (default)"
+				}
+				fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", name, t.Arch, plain(t.Properties["ro.zygote"]), plain(t.Description))
+			}
+			return errors.Join(append(errs, table.Flush())...)
+		},
+	}
+	flags.registerConfig(cmd)
+	return cmd
+}
+
+// plain keeps a user's text within its cell, and from steering the terminal.
+func plain(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " ")
+}
