@@ -18,19 +18,16 @@ const (
 	BootProgressPMSDataScanStart   = 3080
 	BootProgressPMSScanEnd         = 3090
 	BootProgressPMSReady           = 3100
-	WMFinishActivity               = 30001
-	WMCreateActivity               = 30005
-	WMResumeActivity               = 30007
-	AMANR                          = 30008
 	WMActivityLaunchTime           = 30009
 	AMProcBound                    = 30010
 	AMProcDied                     = 30011
-	WMPauseActivity                = 30013
 	AMProcStart                    = 30014
-	WMDestroyActivity              = 30018
-	AMKill                         = 30023
-	AMProcessStartTimeout          = 30037
-	AMCrash                        = 30039
+	WMOnPausedCalled               = 30021
+	WMOnResumeCalled               = 30022
+	WMOnStopCalled                 = 30049
+	WMOnCreateCalled               = 30057
+	WMOnStartCalled                = 30059
+	WMOnDestroyCalled              = 30060
 )
 
 // Names returns the name under which logcat shows each tag.
@@ -49,18 +46,15 @@ func Names() map[uint32]string {
 		BootProgressPMSDataScanStart:   "boot_progress_pms_data_scan_start",
 		BootProgressPMSScanEnd:         "boot_progress_pms_scan_end",
 		BootProgressPMSReady:           "boot_progress_pms_ready",
-		WMFinishActivity:               "wm_finish_activity",
-		WMCreateActivity:               "wm_create_activity",
-		WMResumeActivity:               "wm_resume_activity",
-		AMANR:                          "am_anr",
 		WMActivityLaunchTime:           "wm_activity_launch_time",
 		AMProcBound:                    "am_proc_bound",
 		AMProcDied:                     "am_proc_died",
-		WMPauseActivity:                "wm_pause_activity",
 		AMProcStart:                    "am_proc_start",
-		WMDestroyActivity:              "wm_destroy_activity",
-		AMKill:                         "am_kill",
-		AMProcessStartTimeout:          "am_process_start_timeout",
-		AMCrash:                        "am_crash",
+		WMOnPausedCalled:               "wm_on_paused_called",
+		WMOnResumeCalled:               "wm_on_resume_called",
+		WMOnStopCalled:                 "wm_on_stop_called",
+		WMOnCreateCalled:               "wm_on_create_called",
+		WMOnStartCalled:                "wm_on_start_called",
+		WMOnDestroyCalled:              "wm_on_destroy_called",
 	}
 }

@@ -1,0 +1,92 @@
+// Package app is what an app is written against. An app is a Go package that
+// registers itself from init, and that an app block of the target names.
+//
+//	func init() {
+//		app.Register(app.App{
+//			Package: "com.example.notes",
+//			Activities: []app.Activity{{
+//				Name:     ".Main",
+//				Filters:  []app.Filter{{Actions: []string{app.ActionMain}, Categories: []string{app.CategoryLauncher}}},
+//				OnResume: func(a *app.Instance) { fmt.Println("notes are in", a.DataDir()) },
+//			}},
+//		})
+//	}
+//
+// The package is linked into the zygote, which forks a process for the app
+// under a uid of its own. So init, like [App.Preload], runs as root in the
+// zygote and must leave nothing running or open: no goroutine, file, socket,
+// binder or use of os/signal. In callbacks anything goes.
+//
+// Callbacks run one at a time on the app's main goroutine. An app is killed if
+// one takes more than 15 seconds. What it prints, panics included, goes to logcat.
+package app
+
+import (
+	"io/fs"
+
+	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+)
+
+// An App describes an app. Only Package is required.
+type App struct {
+	// Package is the name of the target's app block, such as "com.example.notes".
+	Package string
+
+	// Persistent has the app started during the boot, which waits for its
+	// OnCreate, and started again whenever it dies.
+	Persistent bool
+
+	Activities []Activity
+
+	// Resources holds res/strings.txt and translations such as
+	// res/strings-de.txt, with lines of NAME = TEXT, for [Context.String].
+	Resources fs.FS
+
+	// Preload runs once in each zygote of the app's ABIs. What it builds is
+	// shared copy-on-write with every process forked later, other apps'
+	// included, so it must hold no secret. If it fails the app cannot start.
+	Preload func() error
+
+	// OnCreate is the first callback in each of the app's processes. An error ends the process.
+	OnCreate func(*Context) error
+}
+
+// An Activity is an entry point that intents start. Only Name is required.
+type Activity struct {
+	// Name is the class name. One that starts with a dot, as ".Main" does, is relative to the package.
+	Name string
+
+	// Filters describe the intents that reach the activity without naming it.
+	Filters []Filter
+
+	// OnCreate is the first callback of an instance. An error ends the process.
+	OnCreate func(*Instance) error
+
+	OnStart   func(*Instance) // it is about to be visible
+	OnResume  func(*Instance) // it is in front
+	OnPause   func(*Instance) // another is about to come to the front
+	OnStop    func(*Instance) // it is covered
+	OnDestroy func(*Instance) // it has finished; not called if the process is killed
+
+	// OnNewIntent is called when an instance that exists is started again.
+	OnNewIntent func(*Instance, Intent)
+}
+
+// apps is written only while Go packages initialise.
+var apps = map[string]App{}
+
+// Register declares an app. Call it from init. A mistake in a leaves the app
+// uninstalled, and `dumpsys package` says what it was.
+func Register(a App) {
+	apps[a.Package] = a
+	m := packages.Manifest{Name: a.Package, Persistent: a.Persistent, Resources: a.Resources, Preload: a.Preload}
+	for _, activity := range a.Activities {
+		declared := packages.Activity{Component: content.NewComponent(a.Package, activity.Name)}
+		for _, f := range activity.Filters {
+			declared.Filters = append(declared.Filters, content.Filter(f))
+		}
+		m.Activities = append(m.Activities, declared)
+	}
+	packages.Register(m)
+}

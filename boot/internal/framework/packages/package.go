@@ -1,0 +1,49 @@
+package packages
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/zygoboot/zygoboot/boot/internal/framework/res"
+)
+
+// A Package is an installed app.
+type Package struct {
+	Manifest
+	ABIs    []string
+	Strings res.Strings
+
+	preload    sync.Once
+	preloadErr error
+}
+
+// PickABI returns the first of abis that the package runs on, or "".
+func (p *Package) PickABI(abis []string) string {
+	for _, abi := range abis {
+		if slices.Contains(p.ABIs, abi) {
+			return abi
+		}
+	}
+	return ""
+}
+
+// RunPreload runs the package's hook, unless this process or the zygote that
+// it was forked from already has, and returns the outcome of that one run.
+// A panic counts as an error: one app must not end the zygote of all.
+func (p *Package) RunPreload() error {
+	p.preload.Do(func() {
+		if p.Preload == nil {
+			return
+		}
+		defer func() {
+			if r := recover(); r != nil {
+				p.preloadErr = fmt.Errorf("preload hook panicked: %v", r)
+			}
+		}()
+		if err := p.Preload(); err != nil {
+			p.preloadErr = fmt.Errorf("preload hook failed: %w", err)
+		}
+	})
+	return p.preloadErr
+}

@@ -1,0 +1,113 @@
+package packages
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"sync"
+
+	"github.com/zygoboot/zygoboot/boot/internal/framework/res"
+)
+
+// AppDir holds a folder for each installed app.
+const AppDir = "/system/app"
+
+// A Rejected is a folder of AppDir that holds no usable app.
+type Rejected struct {
+	Name string
+	Err  error
+}
+
+// A Table holds installed packages and resolves intents among them. It never
+// changes, so any goroutine may read it.
+type Table struct {
+	Packages []*Package // by name
+	Rejected []Rejected
+
+	byName   map[string]*Package
+	byAction map[string][]*Package
+}
+
+// Installed returns the running system's table, scanning on first use.
+var Installed = sync.OnceValue(func() *Table { return Scan(os.DirFS(AppDir), registered) })
+
+// Scan pairs each folder of apps with the manifest of the same name.
+func Scan(apps fs.FS, manifests []Manifest) *Table {
+	declared := map[string][]Manifest{}
+	for _, m := range manifests {
+		declared[m.Name] = append(declared[m.Name], m)
+	}
+	t := newTable()
+	folders, err := fs.ReadDir(apps, ".")
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		t.Rejected = append(t.Rejected, Rejected{AppDir, err})
+	}
+	for _, folder := range folders {
+		name := folder.Name()
+		if pkg, err := load(apps, name, declared[name]); err != nil {
+			t.Rejected = append(t.Rejected, Rejected{name, err})
+		} else {
+			t.add(pkg)
+		}
+	}
+	return t
+}
+
+func load(apps fs.FS, name string, manifests []Manifest) (*Package, error) {
+	switch {
+	case len(manifests) == 0:
+		return nil, fmt.Errorf("no Go package registers it; call app.Register from init with Package: %q, the name of the app block", name)
+	case len(manifests) > 1:
+		return nil, errors.New("app.Register was called more than once with this name")
+	}
+	pkg := &Package{Manifest: manifests[0]}
+	if err := pkg.validate(); err != nil {
+		return nil, err
+	}
+	abis, err := fs.ReadFile(apps, name+"/abis")
+	if err != nil {
+		return nil, err
+	}
+	pkg.ABIs = strings.Fields(string(abis))
+	if pkg.Resources != nil {
+		pkg.Strings, err = res.LoadStrings(pkg.Resources)
+	}
+	return pkg, err
+}
+
+func newTable() *Table {
+	return &Table{byName: map[string]*Package{}, byAction: map[string][]*Package{}}
+}
+
+func (t *Table) add(pkg *Package) {
+	t.Packages = append(t.Packages, pkg)
+	t.byName[pkg.Name] = pkg
+	for _, a := range pkg.Activities {
+		for _, f := range a.Filters {
+			for _, action := range f.Actions {
+				if list := t.byAction[action]; len(list) == 0 || list[len(list)-1] != pkg {
+					t.byAction[action] = append(list, pkg)
+				}
+			}
+		}
+	}
+}
+
+// Lookup returns the named package, or nil.
+func (t *Table) Lookup(name string) *Package {
+	return t.byName[name]
+}
+
+// Supporting returns the table of the packages that run on one of abis.
+func (t *Table) Supporting(abis []string) *Table {
+	sub := newTable()
+	sub.Rejected = t.Rejected
+	for _, pkg := range t.Packages {
+		if pkg.PickABI(abis) != "" {
+			sub.add(pkg)
+		}
+	}
+	return sub
+}

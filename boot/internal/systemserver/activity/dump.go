@@ -1,0 +1,87 @@
+package activity
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"time"
+)
+
+// Dump writes what `dumpsys activity [activities|processes|exit-info]` shows.
+func (m *Manager) Dump(w io.Writer, args []string) {
+	section := "all"
+	if len(args) > 0 {
+		section = args[0]
+	}
+	switch section {
+	case "all", "-a":
+		m.dumpActivities(w)
+		fmt.Fprintln(w)
+		m.dumpProcesses(w)
+		fmt.Fprintln(w)
+		m.dumpExits(w)
+	case "activities", "a":
+		m.dumpActivities(w)
+	case "processes", "p":
+		m.dumpProcesses(w)
+	case "exit-info":
+		m.dumpExits(w)
+	default:
+		fmt.Fprintf(w, "Unknown section %q: use activities, processes or exit-info\n", section)
+	}
+}
+
+func (m *Manager) dumpActivities(w io.Writer) {
+	fmt.Fprintln(w, "ACTIVITY MANAGER ACTIVITIES (dumpsys activity activities)")
+	resumed := "null"
+	for _, t := range slices.Backward(m.stack) {
+		fmt.Fprintf(w, "  * Task{#%d A=%d:%s sz=%d}\n", t.id, t.app.UID, t.app.Name, len(t.records))
+		for i, r := range slices.Backward(t.records) {
+			name := fmt.Sprintf("ActivityRecord{%x u0 %s t%d}", r.token, r.component, t.id)
+			fmt.Fprintf(w, "    * Hist #%d: %s state=%s pid=%d\n", i, name, r.state, r.process.pid)
+			if r.resumed() {
+				resumed = name
+			}
+		}
+	}
+	for _, r := range m.leaving {
+		fmt.Fprintf(w, "  Finishing: ActivityRecord{%x u0 %s} state=%s\n", r.token, r.component, r.state)
+	}
+	fmt.Fprintf(w, "  mResumedActivity: %s\n", resumed)
+}
+
+func (m *Manager) dumpProcesses(w io.Writer) {
+	fmt.Fprintln(w, "ACTIVITY MANAGER RUNNING PROCESSES (dumpsys activity processes)")
+	for _, p := range slices.SortedFunc(maps.Values(m.processes), func(a, b *process) int { return cmp.Compare(a.seq, b.seq) }) {
+		kind, state := "APP", "starting"
+		if p.app.Persistent {
+			kind = "PERS"
+		}
+		if p.running {
+			state = "running"
+		} else if p.thread != nil {
+			state = "attached"
+		}
+		fmt.Fprintf(w, "  *%s* UID %d ProcessRecord{%x %d:%s} abi=%s state=%s age=%v\n",
+			kind, p.app.UID, p.seq, p.pid, p.app.Name, p.app.ABI, state, m.since(p.began))
+	}
+	fmt.Fprintf(w, "  mBooted=%t\n", m.boot.completed)
+	for _, app := range m.apps.Apps() {
+		if m.boot.awaited[app] {
+			fmt.Fprintf(w, "  Boot waits for %s\n", app.Name)
+		}
+	}
+}
+
+func (m *Manager) dumpExits(w io.Writer) {
+	fmt.Fprintln(w, "ACTIVITY MANAGER PROCESS EXIT INFO (dumpsys activity exit-info)")
+	for _, e := range slices.Backward(m.exits) {
+		fmt.Fprintf(w, "  %v ago: package=%s pid=%d reason=%q\n", m.since(e.at), e.app.Name, e.pid, e.reason)
+	}
+}
+
+func (m *Manager) since(t time.Duration) time.Duration {
+	return (m.system.Now() - t).Round(time.Millisecond)
+}
