@@ -23,7 +23,7 @@ type Buffer uint8
 // The buffers for text. [Event] writes to the events buffer.
 const (
 	Main   = Buffer(logwire.Main)   // apps and native daemons
-	System = Buffer(logwire.System) // the platform; closed to apps, whose messages go to Main
+	System = Buffer(logwire.System) // the platform
 	Crash  = Buffer(logwire.Crash)  // why a process died
 )
 

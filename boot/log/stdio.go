@@ -16,7 +16,7 @@ import (
 const stdioPatience = time.Second
 
 // RedirectStdio sends the process's standard output and error to the log, a line
-// to an entry, under the tags System.out and System.err. A panic also reaches the
+// to an entry, under the tags System.out and System.err. A panic goes to the
 // crash buffer. logd does the reading, so nothing is lost when the process dies.
 func RedirectStdio() error {
 	return errors.Join(

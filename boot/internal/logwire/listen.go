@@ -4,14 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 
 	"golang.org/x/sys/unix"
 )
 
-// queueLength is how many datagrams may wait for logd. The kernel's default of
+// QueueLength is how many datagrams may wait for logd. The kernel's default of
 // 10 would lose the boot's messages. It is far more than one sender's buffer
 // holds, so a flood fills the sender's own and leaves room for everyone else.
-const queueLength = "8192"
+const QueueLength = 8192
 
 // Listen creates the socket that writers send to, normally at [WriteSocket].
 // init calls it before it logs anything and keeps the descriptor, so messages
@@ -20,7 +21,7 @@ func Listen(path string) (*os.File, error) {
 	// A socket takes this limit when it is made. Where it cannot be raised, the log still works.
 	if path == WriteSocket {
 		if fd, err := unix.Open("/proc/sys/net/unix/max_dgram_qlen", unix.O_WRONLY|unix.O_CLOEXEC, 0); err == nil {
-			_, _ = unix.Write(fd, []byte(queueLength))
+			_, _ = unix.Write(fd, []byte(strconv.Itoa(QueueLength)))
 			unix.Close(fd)
 		}
 	}

@@ -1,0 +1,141 @@
+// Package applet is the frame of a small command: options, help, output and exit status.
+//
+//	var Hello = applet.Applet{Name: "hello", Usage: "[-q] NAME", About: "Greet someone.", Run: hello}
+//
+//	func hello(c *applet.Call) error {
+//		quiet := c.Flags.BoolP("quiet", "q", false, "say nothing")
+//		names, err := c.Parse(1, 1)
+//		…
+//	}
+package applet
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+// An Applet is a command.
+type Applet struct {
+	Name, Usage, About string
+	Run                func(*Call) error
+}
+
+// A Call is one run of an applet.
+type Call struct {
+	Flags  *pflag.FlagSet
+	Args   []string
+	Stdin  io.Reader
+	Stdout *bufio.Writer // flushed, and checked, when Run returns
+
+	applet Applet
+	stderr io.Writer
+	failed bool
+}
+
+// Status is the error with which Run chooses the exit status and prints nothing.
+type Status int
+
+func (s Status) Error() string { return "exit status " + strconv.Itoa(int(s)) }
+
+// Unlimited is the maximum for [Call.Parse] when there is none.
+const Unlimited = -1
+
+// Main runs the applet as the process's program and returns its exit status.
+func (a Applet) Main(args []string) int { return a.Call(args, os.Stdin, os.Stdout, os.Stderr) }
+
+// Call runs the applet on the given streams and returns its exit status.
+func (a Applet) Call(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	c := &Call{Flags: pflag.NewFlagSet(a.Name, pflag.ContinueOnError), Args: args, Stdin: stdin, Stdout: bufio.NewWriter(stdout), applet: a, stderr: stderr}
+	c.Flags.SortFlags = false
+	c.Flags.Usage = func() {}
+	err := a.Run(c)
+	if errors.Is(err, pflag.ErrHelp) {
+		c.Printf("usage: %s %s\n\n%s\n", a.Name, a.Usage, a.About)
+		if c.Flags.HasFlags() {
+			c.Printf("\n%s", c.Flags.FlagUsages())
+		}
+		err = nil
+	}
+	if unwritten := c.Stdout.Flush(); err == nil {
+		err = unwritten
+	}
+	if status, ok := errors.AsType[Status](err); ok {
+		return int(status)
+	}
+	if c.Check(err); c.failed {
+		return 1
+	}
+	return 0
+}
+
+// Parse reads the options defined on c.Flags and returns the operands, of which there must be from least to most.
+func (c *Call) Parse(least, most int) ([]string, error) {
+	if err := c.Flags.Parse(c.Args); err != nil {
+		return nil, c.Misuse(err)
+	}
+	switch operands := c.Flags.Args(); {
+	case len(operands) < least:
+		return nil, c.Misuse(errors.New("too few arguments"))
+	case most != Unlimited && len(operands) > most:
+		return nil, c.Misuse(fmt.Errorf("unexpected argument %q", operands[most]))
+	default:
+		return operands, nil
+	}
+}
+
+// Misuse adds the usage line to an error in the arguments.
+func (c *Call) Misuse(err error) error {
+	return fmt.Errorf("%w\nusage: %s %s", err, c.applet.Name, c.applet.Usage)
+}
+
+// Check reports whether err is nil. If it is not, it is printed and the applet,
+// which goes on to its other operands, will exit with status 1.
+func (c *Call) Check(err error) bool {
+	if err != nil {
+		c.failed = true
+		_ = c.Stdout.Flush() // keeps the two in order; a failure shows again at the end
+		fmt.Fprintf(c.stderr, "%s: %v\n", c.applet.Name, err)
+	}
+	return err == nil
+}
+
+// Printf writes to standard output.
+func (c *Call) Printf(format string, args ...any) { fmt.Fprintf(c.Stdout, format, args...) }
+
+// EachInput passes each file to read and checks the result. No file, or "-", is standard input.
+func (c *Call) EachInput(files []string, read func(name string, r io.Reader) error) {
+	if len(files) == 0 {
+		files = []string{"-"}
+	}
+	for _, name := range files {
+		if name == "-" {
+			c.Check(read(name, c.Stdin))
+		} else if f, err := os.Open(name); c.Check(err) {
+			c.Check(read(name, f))
+			f.Close()
+		}
+	}
+}
+
+// Lines calls each for every line of r, without its newline, however long it is.
+func Lines(r io.Reader, each func(line string)) error {
+	for lines := bufio.NewReader(r); ; {
+		line, err := lines.ReadString('\n')
+		if line != "" {
+			each(strings.TrimSuffix(line, "\n"))
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}

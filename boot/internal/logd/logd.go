@@ -1,0 +1,103 @@
+// Package logd is the daemon that keeps the log.
+//
+//	service logd /system/bin/logd
+//	    socket logd stream 0666 logd logd
+//	    socket logdr seqpacket 0666 logd logd
+//	    socket logdw dgram+passcred 0222 logd logd
+//
+// Writers send datagrams and never wait for it; each reader has a goroutine.
+package logd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/initsocket"
+	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/log"
+	"github.com/zygoboot/zygoboot/boot/property"
+)
+
+const defaultSize = 256 << 10
+
+// Main is /system/bin/logd.
+func Main([]string) int {
+	writers, errWriters := initsocket.Get("logdw")
+	readers, errReaders := initsocket.Listen("logdr")
+	control, errControl := initsocket.Listen("logd")
+	err := errors.Join(errWriters, errReaders, errControl)
+	if err == nil {
+		go resumePriority()
+		trace.Ready("logd")
+		err = Serve(Sockets{writers, readers, control}, configuredSize)
+	}
+	fmt.Fprintln(os.Stderr, "logd:", err)
+	return 1
+}
+
+// configuredSize reads Android's properties, the most particular first.
+func configuredSize(b logwire.Buffer) int {
+	text := cmp.Or(property.Get("persist.logd.size."+b.String()), property.Get("ro.logd.size."+b.String()),
+		property.Get("persist.logd.size"), property.Get("ro.logd.size"))
+	size, err := logwire.ParseSize(text)
+	if err != nil && text != "" {
+		log.Logger{Tag: "logd"}.Warnf("logd.size of %v: %v", b, err)
+	}
+	return cmp.Or(size, defaultSize)
+}
+
+// resumePriority ends the idle priority at which logd.rc keeps logd out of the boot's way.
+func resumePriority() {
+	property.Wait("sys.boot_completed", "1", property.Forever)
+	threads, _ := procfs.Proc.Threads(os.Getpid())
+	for _, t := range threads {
+		_ = unix.Setpriority(unix.PRIO_PROCESS, t.TID, 0) // refused under a script that does not allow it
+	}
+}
+
+// Sockets are the descriptors of logdw, logdr and logd. The last two are listening.
+type Sockets struct{ Writers, Readers, Control int }
+
+// A server's lock is held only to move entries in memory, never across a wait.
+type server struct {
+	writers int
+
+	mu                    sync.Mutex
+	store                 store
+	streams               streams
+	grown                 chan struct{} // closed by the next entry; nil while no reader waits
+	datagram, annotations []byte
+}
+
+// Serve keeps buffers of the given sizes until one of the sockets is shut down.
+func Serve(sockets Sockets, size func(logwire.Buffer) int) error {
+	if err := logwire.Annotate(sockets.Writers); err != nil {
+		return fmt.Errorf("logdw: %w", err)
+	}
+	s := &server{writers: sockets.Writers, datagram: make([]byte, maxDatagram), annotations: make([]byte, annotationSpace)}
+	s.streams = streams{emit: s.add, open: map[streamKey]*stream{}}
+	for b := range logwire.Buffers {
+		s.store.buffers[b].size = size(b)
+	}
+	failed := make(chan error, 3)
+	go func() { failed <- accept(sockets.Readers, s.serveReader) }()
+	go func() { failed <- accept(sockets.Control, s.serveControl) }()
+	go func() { failed <- s.serveWriters() }()
+	return <-failed
+}
+
+// add needs s.mu.
+func (s *server) add(e logwire.Entry) {
+	s.store.add(e)
+	if s.grown != nil {
+		close(s.grown)
+		s.grown = nil
+	}
+}

@@ -1,0 +1,112 @@
+package logd
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+)
+
+// A record is an entry and its place in the order of arrival, counted from 1.
+type record struct {
+	logwire.Entry
+	sequence uint64
+}
+
+// A store holds the buffers.
+type store struct {
+	buffers [logwire.Buffers]buffer
+	last    uint64 // the newest record's sequence
+}
+
+type buffer struct {
+	records    []record
+	used, size int
+}
+
+func (s *store) add(e logwire.Entry) {
+	s.last++
+	b := &s.buffers[e.Buffer]
+	b.records = append(b.records, record{e, s.last})
+	b.used += e.RecordSize()
+	b.prune()
+}
+
+// prune frees a tenth of a buffer that has overflowed, so that its cost is
+// spread over many entries. A process that fills more than a quarter pays first:
+// a flood pushes out its own messages and not those that explain it.
+func (b *buffer) prune() {
+	if b.used <= b.size {
+		return
+	}
+	usage := map[uint32]int{}
+	var loudest uint32
+	for _, r := range b.records {
+		if usage[r.PID] += r.RecordSize(); usage[r.PID] > usage[loudest] {
+			loudest = r.PID
+		}
+	}
+	target := b.size - b.size/10
+	ownTarget := max(target, b.used-max(usage[loudest]-b.size/4, 0))
+	b.remove(func(r record) bool { return b.used > ownTarget && r.PID == loudest })
+	b.remove(func(record) bool { return b.used > target })
+}
+
+// remove offers each record to doomed, oldest first, keeping b.used current as it goes.
+func (b *buffer) remove(doomed func(record) bool) {
+	b.records = slices.DeleteFunc(b.records, func(r record) bool {
+		if !doomed(r) {
+			return false
+		}
+		b.used -= r.RecordSize()
+		return true
+	})
+}
+
+// A selection is what one reader asked for and may see.
+type selection struct {
+	logwire.Query
+	viewer viewer
+}
+
+func (s selection) includes(r record) bool {
+	return (s.PID == 0 || r.PID == s.PID) && s.viewer.sees(r) &&
+		cmp.Or(cmp.Compare(r.Time.Sec, s.Start.Sec), cmp.Compare(r.Time.Nsec, s.Start.Nsec)) >= 0
+}
+
+// after returns, in order, the first limit selected records whose sequence is above cursor.
+func (s *store) after(cursor uint64, sel selection, limit int) []record {
+	var found []record
+	for id := range sel.Buffers.All {
+		records := s.buffers[id].records
+		i, _ := slices.BinarySearchFunc(records, cursor+1, func(r record, sequence uint64) int { return cmp.Compare(r.sequence, sequence) })
+		for n := 0; i < len(records) && n < limit; i++ {
+			if sel.includes(records[i]) {
+				found = append(found, records[i])
+				n++
+			}
+		}
+	}
+	slices.SortFunc(found, func(a, b record) int { return cmp.Compare(a.sequence, b.sequence) })
+	return found[:min(len(found), limit)]
+}
+
+// start returns the cursor at which a reader begins.
+func (s *store) start(sel selection) uint64 {
+	if sel.Tail == 0 {
+		return 0
+	}
+	var sequences []uint64
+	for id := range sel.Buffers.All {
+		for _, r := range s.buffers[id].records {
+			if sel.includes(r) {
+				sequences = append(sequences, r.sequence)
+			}
+		}
+	}
+	if uint64(len(sequences)) <= uint64(sel.Tail) {
+		return 0
+	}
+	slices.Sort(sequences)
+	return sequences[len(sequences)-int(sel.Tail)-1]
+}

@@ -1,0 +1,92 @@
+package logd
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+)
+
+const (
+	// streamIdle is how long the end of a line is waited for.
+	streamIdle = 2 * time.Second
+	// maxStreams bounds the unfinished lines that logd holds.
+	maxStreams = 256
+)
+
+// crashOpenings start what the Go runtime prints as it ends a process.
+var crashOpenings = []string{"panic: ", "fatal error: ", "unexpected fault address ", "SIGSEGV: ", "SIGBUS: ", "SIGILL: ", "SIGABRT: ", "SIGQUIT: "}
+
+// streams turns what processes write to their standard output and error into an entry for each line.
+type streams struct {
+	emit func(logwire.Entry)
+	open map[streamKey]*stream
+}
+
+type streamKey struct {
+	pid uint32
+	logwire.Stream
+}
+
+type stream struct {
+	latest  logwire.Entry // the sender and time of the latest write
+	text    logwire.Text  // Message is the unfinished line
+	crashed bool
+}
+
+// write takes one write of a process: from.Payload is its text.
+func (s *streams) write(kind logwire.Stream, from logwire.Entry) {
+	key := streamKey{from.PID, kind}
+	st := s.open[key]
+	if st == nil {
+		if len(s.open) == maxStreams {
+			s.expire(func(*stream) bool { return true })
+		}
+		st = &stream{text: logwire.Text{Priority: kind.Priority, Tag: kind.Tag}}
+		s.open[key] = st
+	}
+	pending := st.text.Message + string(from.Payload)
+	from.Payload = nil
+	st.latest = from
+	for {
+		line, rest, complete := strings.Cut(pending, "\n")
+		if !st.crashed && kind.Priority >= logwire.Warn && slices.ContainsFunc(crashOpenings, func(p string) bool { return strings.HasPrefix(line, p) }) {
+			st.crashed, st.text = true, logwire.Text{Priority: logwire.Error, Tag: "AndroidRuntime"}
+		}
+		if len(line) > st.text.Room() {
+			line, rest = logwire.SplitMessage(pending, st.text.Room())
+		} else if !complete {
+			st.text.Message = strings.Clone(line)
+			return
+		}
+		st.text.Message, pending = line, rest
+		s.flush(st)
+	}
+}
+
+func (s *streams) flush(st *stream) {
+	e := st.latest
+	e.Buffer, e.TID, e.Payload = logwire.Main, e.PID, st.text.Append(nil)
+	if st.crashed {
+		e.Buffer = logwire.Crash
+	}
+	s.emit(e)
+}
+
+// expireIdle logs the unfinished lines of the streams that have fallen silent, and forgets those streams.
+func (s *streams) expireIdle(now time.Time) {
+	// Abs, because the wall clock may have been set back.
+	s.expire(func(st *stream) bool { return now.Sub(st.latest.Time.Std()).Abs() >= streamIdle })
+}
+
+func (s *streams) expire(due func(*stream) bool) {
+	for key, st := range s.open {
+		if due(st) {
+			if st.text.Message != "" {
+				s.flush(st)
+			}
+			delete(s.open, key)
+		}
+	}
+}

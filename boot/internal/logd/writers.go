@@ -1,0 +1,88 @@
+package logd
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+)
+
+const (
+	// maxDatagram holds the largest write that fits a stream's default send buffer.
+	maxDatagram = 256 << 10
+	// receiveBatch is how many datagrams are taken before readers get a turn.
+	receiveBatch = 64
+	// catchUpLimit is the most that can have been waiting at any one moment.
+	catchUpLimit = logwire.QueueLength + 1
+)
+
+// annotationSpace has room for the sender's credentials and the time. It leaves
+// none for descriptors, so the kernel discards any that a writer attaches.
+var annotationSpace = unix.CmsgSpace(unix.SizeofUcred) + unix.CmsgSpace(int(unsafe.Sizeof(unix.Timeval{})))
+
+// serveWriters stores datagrams until the socket is shut down.
+func (s *server) serveWriters() error {
+	for {
+		s.mu.Lock()
+		s.receive(receiveBatch)
+		timeout := -1
+		if len(s.streams.open) > 0 {
+			timeout = int(streamIdle.Milliseconds())
+		}
+		s.mu.Unlock()
+		fds := []unix.PollFd{{Fd: int32(s.writers), Events: unix.POLLIN | unix.POLLRDHUP}}
+		if _, err := unix.Poll(fds, timeout); err != nil && !errors.Is(err, unix.EINTR) {
+			return fmt.Errorf("poll logdw: %w", err)
+		}
+		if fds[0].Revents&^unix.POLLIN != 0 {
+			return errors.New("logdw was shut down")
+		}
+	}
+}
+
+// receive stores up to limit waiting datagrams. It needs s.mu.
+func (s *server) receive(limit int) {
+	for range limit {
+		n, annotationSize, _, sender, err := unix.Recvmsg(s.writers, s.datagram, s.annotations, unix.MSG_DONTWAIT|unix.MSG_CMSG_CLOEXEC)
+		if err != nil {
+			s.streams.expireIdle(time.Now())
+			return
+		}
+		origin, ok := parseAnnotations(s.annotations[:annotationSize])
+		if !ok {
+			continue
+		}
+		if address, ok := sender.(*unix.SockaddrUnix); ok {
+			if kind, ok := logwire.ParseStream(address.Name); ok {
+				origin.Payload = s.datagram[:n]
+				s.streams.write(kind, origin)
+				continue
+			}
+		}
+		if e, err := logwire.ParseDatagram(s.datagram[:n]); err == nil {
+			e.PID, e.UID, e.Payload = origin.PID, origin.UID, bytes.Clone(e.Payload)
+			s.add(e)
+		}
+	}
+}
+
+// parseAnnotations returns an entry with the sender and time that the kernel vouches for.
+func parseAnnotations(b []byte) (e logwire.Entry, ok bool) {
+	messages, _ := unix.ParseSocketControlMessage(b)
+	for _, m := range messages {
+		switch m.Header.Type {
+		case unix.SCM_CREDENTIALS:
+			if cred, err := unix.ParseUnixCredentials(&m); err == nil {
+				e.PID, e.UID, ok = uint32(cred.Pid), cred.Uid, true
+			}
+		case unix.SCM_TIMESTAMP:
+			e.Time = logwire.TimeOf(time.Unix((*unix.Timeval)(unsafe.Pointer(&m.Data[0])).Unix()))
+		}
+	}
+	return e, ok
+}

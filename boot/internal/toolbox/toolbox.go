@@ -1,0 +1,35 @@
+// Package toolbox holds the shell's commands that are Android's own, or that
+// u-root lacks or cannot serve for an Android system.
+//
+//	for _, a := range toolbox.Applets {
+//		programs[a.Name] = a.Main
+//	}
+package toolbox
+
+import "github.com/zygoboot/zygoboot/boot/internal/applet"
+
+// Applets lists the commands by name.
+var Applets = []applet.Applet{
+	{Name: "chgrp", Usage: "[-hR] GROUP FILE...", About: "Change the group of files.", Run: chgrp},
+	{Name: "chown", Usage: "[-hR] [USER][:GROUP] FILE...", About: "Change the owner and group of files.", Run: chown},
+	{Name: "cut", Usage: "-c LIST | -f LIST [-s] [-d DELIMITER] [FILE...]", About: "Print parts of each line. A LIST is like 1,3-5,7-.", Run: cut},
+	{Name: "env", Usage: "[-i] [-u NAME] [NAME=VALUE...] [COMMAND [ARG...]]", About: "Run a command in a changed environment, or print it.", Run: env},
+	{Name: "getprop", Usage: "[NAME [DEFAULT]]", About: "Print a system property, or all of them.", Run: getprop},
+	{Name: "id", Usage: "[-u | -g | -G] [-nr] [USER]", About: "Print user and group ids under Android's names.", Run: id},
+	{Name: "kill", Usage: "[-s SIGNAL | -SIGNAL] PID... | -l [SIGNAL]", About: "Signal processes, by default with TERM. A negative PID is a process group.", Run: kill},
+	{Name: "killall", Usage: "[-s SIGNAL | -SIGNAL] NAME...", About: "Signal the processes that pidof would print.", Run: killall},
+	{Name: "log", Usage: "[-b BUFFER] [-p PRIORITY] [-t TAG] [MESSAGE...]", About: "Write a message, or each line of standard input, to the log.", Run: writeLog},
+	{Name: "pidof", Usage: "[-s] [-o PID] NAME...", About: "Print the ids of the processes whose argv[0], whole or without its folder, is NAME.", Run: pidof},
+	{Name: "poweroff", Usage: "[REASON]", About: "Have init shut the system down.", Run: poweroff},
+	{Name: "ps", Usage: "[-AeflnT] [-o FIELD,...] [-k FIELD,...] [-p PID,...] [-P PPID,...] [-u USER,...] [PID...]", About: "List processes, by default those on this terminal. `-o help` lists the fields.", Run: ps},
+	{Name: "pstree", Usage: "[-Aapu] [PID]", About: "Show processes as a tree, from init or from PID.", Run: pstree},
+	{Name: "reboot", Usage: "[-p] [REASON]", About: "Have init shut the system down and start it again.", Run: reboot},
+	{Name: "rmdir", Usage: "[-p] DIR...", About: "Remove empty folders.", Run: rmdir},
+	{Name: "setprop", Usage: "NAME VALUE", About: "Set a system property.", Run: setprop},
+	{Name: "sha256sum", Usage: "[-bc] [FILE...]", About: "Print or check SHA-256 digests.", Run: sha256sum},
+	{Name: "start", Usage: "[SERVICE...]", About: "Start init's services, by default the zygotes and with them the framework.", Run: start},
+	{Name: "stat", Usage: "[-L] [-c FORMAT] FILE...", About: "Describe files. A FORMAT takes %a %A %b %B %d %f %F %g %G %h %i %n %N %o %s %t %T %u %U %x %X %y %Y %z %Z.", Run: stat},
+	{Name: "stop", Usage: "[SERVICE...]", About: "Stop init's services, by default the zygotes and with them the framework.", Run: stop},
+	{Name: "su", Usage: "[USER[,GROUP[,GROUP...]] [COMMAND [ARG...]]]", About: "As root, run a command or a shell as another user.", Run: su},
+	{Name: "whoami", About: "Print the user's name.", Run: whoami},
+}
