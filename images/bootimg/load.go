@@ -1,0 +1,88 @@
+package bootimg
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// Boot is what a bootloader hands to the kernel.
+type Boot struct {
+	Kernel  io.Reader // decompressed
+	Ramdisk io.Reader // another archive can be appended to it
+	DTB     io.Reader // nil if the images have none
+	Cmdline string
+}
+
+// Load combines boot and vendorBoot, which may be nil, as a bootloader does for
+// a normal boot: the vendor's ramdisks, but for recovery's, go before the generic
+// one. Bootconfig goes on the command line, where every kernel can read it.
+// The images must stay open while the result is read.
+func Load(boot, vendorBoot *Image) (*Boot, error) {
+	switch {
+	case boot.Kind != KindBoot:
+		return nil, errors.New("a vendor_boot image was given as the boot image")
+	case sizeOf(boot.Parts[Kernel]) == 0:
+		return nil, errors.New("the boot image has no kernel; is it an init_boot image?")
+	case vendorBoot == nil:
+		vendorBoot = &Image{}
+	case vendorBoot.Kind != KindVendorBoot:
+		return nil, errors.New("a boot image was given as the vendor_boot image")
+	case boot.Version < 3:
+		return nil, fmt.Errorf("the boot image has header version %d, which takes no vendor_boot image", boot.Version)
+	}
+
+	kernel, err := openStream(boot.Parts[Kernel], formatOf(boot.Parts[Kernel]))
+	if err != nil {
+		return nil, fmt.Errorf("decompress the kernel: %w", err)
+	}
+	b := &Boot{Kernel: kernel.Reader}
+
+	var ramdisk splice
+	appendRamdisk := func(content *io.SectionReader) {
+		if sizeOf(content) > 0 {
+			// The kernel wants a plain archive aligned, and ends an lz4 stream at a zero word.
+			ramdisk.add(content)
+			ramdisk.addZeros(4)
+			ramdisk.padTo(4)
+		}
+	}
+	appendRamdisk(vendorBoot.Parts[VendorRamdisk])
+	for _, f := range vendorBoot.Fragments {
+		if f.Type != FragmentRecovery {
+			appendRamdisk(f.Content)
+		}
+	}
+	appendRamdisk(boot.Parts[Ramdisk])
+	b.Ramdisk = ramdisk.section()
+
+	for _, dtb := range []*io.SectionReader{boot.Parts[DTB], vendorBoot.Parts[DTB]} {
+		if sizeOf(dtb) > 0 {
+			b.DTB = rewound(dtb)
+		}
+	}
+
+	words, err := bootconfigWords(vendorBoot.Parts[Bootconfig])
+	if err != nil {
+		return nil, err
+	}
+	// What follows "--" is for init, so the kernel's words from elsewhere go before it.
+	var forKernel, forInit []string
+	for _, line := range []string{boot.Cmdline, vendorBoot.Cmdline} {
+		before, after, _ := strings.Cut(" "+line+" ", " -- ")
+		forKernel, forInit = appendText(forKernel, before), appendText(forInit, after)
+	}
+	b.Cmdline = strings.Join(append(forKernel, words...), " ")
+	if len(forInit) > 0 {
+		b.Cmdline += " -- " + strings.Join(forInit, " ")
+	}
+	return b, nil
+}
+
+func appendText(list []string, text string) []string {
+	if text = strings.TrimSpace(text); text != "" {
+		return append(list, text)
+	}
+	return list
+}
