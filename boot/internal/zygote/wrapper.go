@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )
@@ -67,13 +68,11 @@ func (z *zygote) spawnWrapped(c *connection, spec *zygotechild.Spec) error {
 // system_server would later kill in its place.
 func descendsFrom(pid, ancestor int) bool {
 	for pid > 1 && pid != ancestor {
-		stat, _ := zygotechild.ReadProcFile("/proc/" + strconv.Itoa(pid) + "/stat")
-		// The state and the parent follow the name, which may hold anything.
-		fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
-		if len(fields) < 2 {
+		p, err := procfs.Proc.Process(pid)
+		if err != nil {
 			return false
 		}
-		pid, _ = strconv.Atoi(fields[1])
+		pid = p.PPID
 	}
 	return pid == ancestor
 }

@@ -21,7 +21,7 @@ func ownCgroup() (Cgroup, error) {
 	if err := unix.Statfs(cgroupRoot, &fs); err != nil || fs.Type != unix.CGROUP2_SUPER_MAGIC {
 		return "", errors.New("cgroup2 is not mounted on " + cgroupRoot)
 	}
-	list, err := ReadProcFile("/proc/self/cgroup")
+	list, err := readProcFile("/proc/self/cgroup")
 	if err != nil {
 		return "", err
 	}

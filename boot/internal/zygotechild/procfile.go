@@ -19,8 +19,8 @@ func writeFile(path, text string) error {
 	return nil
 }
 
-// ReadProcFile returns the start of a small file in /proc, without starting the poller.
-func ReadProcFile(path string) (string, error) {
+// readProcFile returns the start of a small file in /proc, without starting the poller.
+func readProcFile(path string) (string, error) {
 	var buf [2048]byte
 	var n int
 	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )
@@ -34,7 +35,7 @@ func TestChild(t *testing.T) {
 			members := forking.awaitPool(t, 2)
 			a := launch(t, way.conn, req)
 			expect(t, "from the pool", slices.Contains(members, a.PID), way.name == "pool")
-			expect(t, "forked without exec", statField(a.PID, statFlags)&forkedWithoutExec != 0, way.name != "exec")
+			expect(t, "forked without exec", process(a.PID).ForkedWithoutExec(), way.name != "exec")
 			expect(t, "shares the zygote's preload", a.ask(t, "preloaded by") == strconv.Itoa(way.pid), way.name != "exec")
 			return a
 		}
@@ -54,8 +55,8 @@ func testApp(t *testing.T, z *zygote, start starter) {
 	check(t, os.RemoveAll("/data/media/0/probe"))
 	a := start(t, req)
 
-	expect(t, "parent", statField(a.PID, statParent), z.pid)
-	expect(t, "process group", statField(a.PID, statGroup), z.pid)
+	expect(t, "parent", process(a.PID).PPID, z.pid)
+	expect(t, "process group", process(a.PID).PGID, z.pid)
 	expect(t, "argv", name(a.PID), req.NiceName)
 	expect(t, "name", status(a.PID, "Name"), "long.long.probe")
 	expect(t, "args", a.ask(t, "args"), `["seq=1" "" "--two words"]`)
@@ -110,19 +111,19 @@ func testCapabilities(t *testing.T, start starter) {
 func checkThreads(t *testing.T, a *app, id int, groups string, capabilities uint64) {
 	t.Helper()
 	a.ask(t, "hold thread")
-	tids := threads(a.PID)
-	if len(tids) < 3 {
-		t.Errorf("the app has only the threads %v", tids)
+	threads := must(procfs.Proc.Threads(a.PID))
+	if len(threads) < 3 {
+		t.Errorf("the app has only %d threads", len(threads))
 	}
 	ids, set := fmt.Sprint(id, id, id, id), fmt.Sprintf("%016x", capabilities)
-	for _, tid := range tids {
-		text := procFile(tid, "status")
+	for _, thread := range threads {
+		text := procFile(thread.TID, "status")
 		for key, want := range map[string]string{
 			"Uid:": ids, "Gid:": ids, "Groups:": groups, "CapPrm:": set, "CapEff:": set, "CapInh:": set, "CapBnd:": "0000000000000000",
 		} {
-			expect(t, fmt.Sprintf("thread %d's %s", tid, key), keyed(text, key), want)
+			expect(t, fmt.Sprintf("thread %d's %s", thread.TID, key), keyed(text, key), want)
 		}
-		expect(t, "nice", statField(tid, statNice), 0)
+		expect(t, "nice", thread.Nice, 0)
 	}
 }
 

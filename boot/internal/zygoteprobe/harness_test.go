@@ -2,11 +2,11 @@ package zygoteprobe
 
 import (
 	"bufio"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
 	"os/exec"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/property"
@@ -88,8 +89,8 @@ func (z *zygote) checkAlive(t testing.TB) {
 
 // children lists the zygote's children, zombies included.
 func (z *zygote) children() (pids []int) {
-	for _, entry := range must(os.ReadDir("/proc")) {
-		if pid, err := strconv.Atoi(entry.Name()); err == nil && statField(pid, statParent) == z.pid {
+	for _, pid := range must(procfs.Proc.PIDs()) {
+		if pid > z.pid && process(pid).PPID == z.pid { // ids do not wrap in so short a boot
 			pids = append(pids, pid)
 		}
 	}
@@ -180,17 +181,10 @@ func connectAs(t testing.TB, z *zygote, uid int) *zygoteprocess.Conn {
 	t.Helper()
 	c := &zygoteprocess.Conn{Path: z.main.Path, Timeout: patience}
 	t.Cleanup(c.Close)
-	done := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		// For this thread alone, and only the effective uid, so that it can return.
-		syscall.RawSyscall(unix.SYS_SETRESUID, 0, uintptr(uid), 0)
-		_, err := c.QueryString(zygotewire.GetPID)
-		syscall.RawSyscall(unix.SYS_SETRESUID, 0, 0, 0)
-		done <- err
-	}()
-	check(t, <-done)
+	// Only the effective uid changes, so that it can change back.
+	check(t, syscall.Seteuid(uid))
+	_, err := c.QueryString(zygotewire.GetPID)
+	check(t, errors.Join(syscall.Seteuid(0), err))
 	return c
 }
 

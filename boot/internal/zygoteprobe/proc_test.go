@@ -5,17 +5,15 @@ import (
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/boot/internal/procfs"
 )
 
-// Fields of /proc/PID/stat, as proc(5) numbers them.
-const (
-	statParent = 4
-	statGroup  = 5
-	statFlags  = 9
-	statNice   = 19
-)
-
-const forkedWithoutExec = 0x40
+// process is the zero value for a process that has gone.
+func process(pid int) procfs.Process {
+	p, _ := procfs.Proc.Process(pid)
+	return p
+}
 
 // procFile is empty for a process that has gone.
 func procFile(pid int, file string) string {
@@ -35,22 +33,6 @@ func keyed(text, key string) string {
 		}
 	}
 	return ""
-}
-
-func statField(pid, field int) int {
-	_, rest, _ := strings.Cut(procFile(pid, "stat"), ") ")
-	if fields := strings.Fields(rest); len(fields) > field-3 {
-		n, _ := strconv.ParseInt(fields[field-3], 10, 64)
-		return int(n)
-	}
-	return -1
-}
-
-func threads(pid int) (tids []int) {
-	for _, entry := range must(os.ReadDir(fmt.Sprintf("/proc/%d/task", pid))) {
-		tids = append(tids, must(strconv.Atoi(entry.Name())))
-	}
-	return tids
 }
 
 // openFiles lists what a process has open beyond the standard three and the runtime's poller.

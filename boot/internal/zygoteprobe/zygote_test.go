@@ -46,7 +46,7 @@ func TestPool(t *testing.T) {
 	z := startZygote(t, zygoteOptions{})
 	members := z.awaitPool(t, 3)
 	expect(t, "a member's uids", status(members[0], "Uid"), "0 0 0 0")
-	expect(t, "a member's threads", len(threads(members[0])), 1)
+	expect(t, "a member's threads", process(members[0]).Threads, 1)
 	expect(t, "a member's descriptors", len(openFiles(members[0])), 1)
 
 	check(t, unix.Kill(members[0], unix.SIGKILL))
@@ -63,7 +63,7 @@ func TestPool(t *testing.T) {
 func TestBrokenPreloadHooks(t *testing.T) {
 	for hook, forks := range map[string]bool{"panic": true, "thread": false} {
 		a := launch(t, startZygote(t, zygoteOptions{preload: hook}).pool, request())
-		expect(t, "forked after a "+hook, statField(a.PID, statFlags)&forkedWithoutExec != 0, forks)
+		expect(t, "forked after a "+hook, process(a.PID).ForkedWithoutExec(), forks)
 	}
 }
 

@@ -146,7 +146,7 @@ func checkRefusals() error {
 	refused := func() error {
 		pid, err := fork.Fork(func() { os.Exit(0) })
 		if !errors.Is(err, fork.ErrBusy) {
-			return errors.Join(fmt.Errorf("Fork returned %d, want ErrBusy", pid), err)
+			return errors.Join(fmt.Errorf("the result is %d, want ErrBusy", pid), err)
 		}
 		return nil
 	}
@@ -156,20 +156,20 @@ func checkRefusals() error {
 		return fmt.Errorf("from another goroutine: %w", err)
 	}
 
-	release := make(chan struct{})
+	step, release := make(chan struct{}), make(chan struct{})
 	go func() {
 		runtime.LockOSThread()
-		result <- nil
+		step <- struct{}{}
 		<-release
 		runtime.UnlockOSThread()
-		result <- nil
+		step <- struct{}{}
 	}()
-	<-result
+	<-step
 	if err := refused(); err != nil {
 		return fmt.Errorf("while a goroutine holds a thread: %w", err)
 	}
 	close(release)
-	<-result
+	<-step
 	_, err := forkOnce(0)
 	return err
 }
