@@ -43,12 +43,12 @@ func (s activitySystem) After(d time.Duration, f func()) (stop func()) {
 
 func (s activitySystem) Spawn(seq activity.Seq, app *pm.App) {
 	go func() {
-		child, err := s.zygotes.Start(app.ABI, spawnRequest(seq, app, property.Get("wrap."+app.Name)))
+		child, err := s.zygotes.Start(app.ABI, spawnRequest(seq, app))
 		s.loop.Post(func() { s.activities.Spawned(seq, child.PID, err) })
 	}()
 }
 
-func spawnRequest(seq activity.Seq, app *pm.App, wrapper string) *zygotewire.Spawn {
+func spawnRequest(seq activity.Seq, app *pm.App) *zygotewire.Spawn {
 	return &zygotewire.Spawn{
 		UID:              zygotewire.Some(app.UID),
 		GID:              zygotewire.Some(app.UID),
@@ -58,7 +58,6 @@ func spawnRequest(seq activity.Seq, app *pm.App, wrapper string) *zygotewire.Spa
 		AppDataDir:       app.DataDir,
 		TargetSDKVersion: targetSDK,
 		MountExternal:    zygotewire.MountExternalDefault,
-		InvokeWith:       wrapper,
 		Class:            aidl.ActivityThreadClass,
 		Args:             []string{aidl.SeqArgument + strconv.FormatInt(int64(seq), 10)},
 	}

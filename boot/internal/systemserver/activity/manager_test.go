@@ -1,0 +1,217 @@
+package activity
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+	"time"
+
+	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/window"
+)
+
+// A world is a made-up [System]: a clock, zygotes, and apps that answer when the test lets them.
+type world struct {
+	*Manager
+	now      time.Duration
+	timers   []*alarm
+	children map[int]*child // those alive, by pid
+	pending  []step         // what the zygotes and apps will do next, oldest first
+	held     map[string]bool
+	windows  []window.Window
+	log      []string
+}
+
+type alarm struct {
+	at time.Duration
+	f  func()
+}
+
+type step struct {
+	child *child
+	run   func()
+}
+
+// A child is an app's process.
+type child struct {
+	*world
+	seq Seq
+	app *pm.App
+}
+
+func (c *child) pid() int { return 100 + int(c.seq) }
+
+// testApps has a home app, a persistent app, an app with two activities, and extra more persistent ones.
+func testApps(t testing.TB, extra int) *pm.Manager {
+	activity := func(name string, filters ...content.Filter) packages.Activity {
+		c, _ := content.ParseComponent(name)
+		return packages.Activity{Component: c, Filters: filters}
+	}
+	home := content.Filter{Actions: []string{content.ActionMain}, Categories: []string{content.CategoryHome}}
+	manifests := []packages.Manifest{
+		{Name: "t.home", Activities: []packages.Activity{activity("t.home/.Main", home)}},
+		{Name: "t.kept", Persistent: true, Activities: []packages.Activity{activity("t.kept/.Main")}},
+		{Name: "t.notes", Activities: []packages.Activity{activity("t.notes/.List"), activity("t.notes/.Edit")}},
+	}
+	for i := range extra {
+		manifests = append(manifests, packages.Manifest{Name: fmt.Sprintf("t.extra%d", i), Persistent: true})
+	}
+	folders := fstest.MapFS{}
+	for _, m := range manifests {
+		folders[m.Name+"/abis"] = &fstest.MapFile{Data: []byte("x86\n")}
+	}
+	apps, err := pm.New(packages.Scan(folders, manifests), []string{"x86"}, t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return apps
+}
+
+func newWorld(apps *pm.Manager) *world {
+	w := &world{children: map[int]*child{}, held: map[string]bool{}}
+	w.Manager = New(w, apps)
+	return w
+}
+
+func bootedWorld(t *testing.T) *world {
+	w := newWorld(testApps(t, 0))
+	w.Boot()
+	w.run()
+	w.log = nil
+	return w
+}
+
+func (w *world) logf(format string, args ...any) { w.log = append(w.log, fmt.Sprintf(format, args...)) }
+
+func (w *world) Now() time.Duration              { return w.now }
+func (w *world) Arrange(windows []window.Window) { w.windows = windows }
+
+func (w *world) After(d time.Duration, f func()) func() {
+	a := &alarm{w.now + d, f}
+	w.timers = append(w.timers, a)
+	return func() { w.timers = slices.DeleteFunc(w.timers, func(b *alarm) bool { return a == b }) }
+}
+
+func (w *world) Spawn(seq Seq, app *pm.App) {
+	w.logf("spawn %s", app.Name)
+	c := &child{w, seq, app}
+	w.children[c.pid()] = c
+	w.pending = append(w.pending, step{nil, func() { w.Spawned(seq, c.pid(), nil) }})
+	c.later(func() {
+		if w.Attach(seq, c.pid(), app.UID, c) != nil {
+			delete(w.children, c.pid())
+		}
+	})
+}
+
+func (w *world) Kill(pid int) {
+	if c := w.children[pid]; c != nil {
+		w.logf("kill %s", c.app.Name)
+		c.die()
+	}
+}
+
+func (w *world) Report(e Event) {
+	switch e.Kind {
+	case BootCompleted:
+		w.logf("boot completed")
+	case BootFailed:
+		w.logf("boot failed: %s %s", e.App.Name, e.Detail)
+	}
+}
+
+func (c *child) later(f func()) { c.pending = append(c.pending, step{c, f}) }
+
+func (c *child) Bind(*pm.App) {
+	c.logf("bind %s", c.app.Name)
+	c.later(func() { c.Bound(c.seq, c.app.UID) })
+}
+
+func (c *child) Schedule(t lifecycle.Transaction) {
+	c.logf("%s %s", t.Class, t.Target)
+	c.later(func() { c.TransactionDone(c.app.UID, t.Token, t.Serial) })
+}
+
+func (c *child) die() {
+	delete(c.children, c.pid())
+	c.pending = slices.DeleteFunc(c.pending, func(s step) bool { return s.child == c })
+	c.pending = append(c.pending, step{nil, func() { c.Died(c.seq) }})
+}
+
+func (w *world) child(name string) *child {
+	for _, c := range w.children {
+		if c.app.Name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// step takes the oldest step of an app that is not held, and reports whether there was one.
+func (w *world) step() bool {
+	i := slices.IndexFunc(w.pending, func(s step) bool { return s.child == nil || !w.held[s.child.app.Name] })
+	if i < 0 {
+		return false
+	}
+	s := w.pending[i]
+	w.pending = slices.Delete(w.pending, i, i+1)
+	s.run()
+	return true
+}
+
+func (w *world) run() {
+	for more := true; more; {
+		more = w.step()
+	}
+}
+
+// pass lets time go by, with the apps answering at once.
+func (w *world) pass(d time.Duration) {
+	end := w.now + d
+	for w.run(); len(w.timers) > 0; w.run() {
+		next := slices.MinFunc(w.timers, func(a, b *alarm) int { return cmp.Compare(a.at, b.at) })
+		if next.at > end {
+			break
+		}
+		w.timers = slices.DeleteFunc(w.timers, func(a *alarm) bool { return a == next })
+		w.now = next.at
+		next.f()
+	}
+	w.now = end
+}
+
+func (w *world) start(t *testing.T, component string, clearTask bool) {
+	t.Helper()
+	err := w.Start(content.Intent{Component: component}, clearTask, func(l lifecycle.Launch, err error) {
+		if err != nil {
+			w.logf("failed: %v", err)
+		} else {
+			w.logf("launched %s %s", l.Component, l.State)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// expect lets the apps answer, and compares all that has happened since the last call.
+func (w *world) expect(t *testing.T, want ...string) {
+	t.Helper()
+	w.run()
+	if !slices.Equal(w.log, want) {
+		t.Fatalf("got:\n  %s\nwant:\n  %s", strings.Join(w.log, "\n  "), strings.Join(want, "\n  "))
+	}
+	w.log = nil
+}
+
+// forget lets the apps answer, and drops the log.
+func (w *world) forget() {
+	w.run()
+	w.log = nil
+}
