@@ -19,12 +19,12 @@ func (t *Target) checkScripts(tree initramfs.Tree) (warnings []string, err error
 	if err := rc.CheckZygote(root, props.Get); err != nil {
 		return nil, t.Errorf("properties.ro.zygote", "%w", err)
 	}
-	config, err := rc.Load(root, props.Get)
+	inScripts, err := rc.Check(root, props.Get)
 	if err != nil {
 		return nil, err
 	}
 	var errs []error
-	for _, p := range slices.Concat(problems, config.Problems) {
+	for _, p := range slices.Concat(problems, inScripts) {
 		if source := tree[p.Pos.File].Source; source != "" {
 			p.Pos.File = source // the file that the user can mend
 		}

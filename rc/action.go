@@ -88,6 +88,8 @@ func (a *Action) setTriggers(words []string) error {
 			a.Conditions = append(a.Conditions, Condition{name, value})
 		case word == "" || word == "&&":
 			return errors.New("a trigger is missing; usage: on TRIGGER [&& TRIGGER...]")
+		case strings.ContainsAny(word, ":="):
+			return fmt.Errorf("bad trigger %q; write an event's name, or property:NAME=VALUE", word)
 		case a.Event != "":
 			return fmt.Errorf("%q and %q are both events, and an action can have only one; write two actions", a.Event, word)
 		default:

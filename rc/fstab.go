@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // An FstabEntry is one line of an Android fstab.
@@ -55,9 +57,11 @@ func ReadFstab(root fs.FS, name string, get Getter) ([]FstabEntry, error) {
 	return entries, problems.Err()
 }
 
+var fstabDirs = []string{"/odm/etc", "/vendor/etc", "/system/etc", ""}
+
 func defaultFstab(root fs.FS, get Getter) string {
 	for _, property := range []string{"ro.boot.fstab_suffix", "ro.hardware", "ro.boot.hardware.platform"} {
-		for _, dir := range []string{"/odm/etc", "/vendor/etc", "/system/etc", ""} {
+		for _, dir := range fstabDirs {
 			if name := dir + "/fstab." + get(property); get(property) != "" && exists(root, name) {
 				return name
 			}
@@ -94,4 +98,28 @@ func parseFstab(name string, data []byte, problems *Problems) (entries []FstabEn
 		entries = append(entries, e)
 	}
 	return entries
+}
+
+// managerFlags are those that some release of Android knows in the fifth column.
+var managerFlags = []string{
+	"avb", "avb_hashtree_digest", "avb_keys", "check", "checkpoint", "defaults", "device", "encryptable", "eraseblk",
+	"fileencryption", "first_stage_mount", "forceencrypt", "forcefdeorfbe", "formattable", "fscompress", "fsverity",
+	"keydirectory", "latemount", "length", "logical", "logicalblk", "max_comp_streams", "metadata_csum",
+	"metadata_encryption", "noemulatedsd", "nofail", "nonremovable", "notrim", "overlayfs_remove_missing_lowerdir",
+	"quota", "readahead_size_kb", "recoveryonly", "reservedsize", "resize", "slotselect", "slotselect_other", "swapprio",
+	"sysfs_path", "verify", "verifyatboot", "voldmanaged", "wait", "wrappedkey", "zram_backingdev_size", "zramsize",
+}
+
+// checkFstab only warns of an unknown flag, since Android passes over it and vendors add their own.
+func checkFstab(name string, data []byte, problems *Problems) {
+	for _, e := range parseFstab(name, data, problems) {
+		for _, flag := range e.ManagerFlags {
+			if key, _, _ := strings.Cut(flag, "="); !slices.Contains(managerFlags, key) {
+				problems.warnf(e.Pos, "unknown flag %q is ignored%s", key, suggest.DidYouMean(key, managerFlags))
+			}
+		}
+		if (MountAll{}).Selects(e) && !strings.HasPrefix(e.Target, "/") {
+			problems.warnf(e.Pos, "the mount point %q is not an absolute path", e.Target)
+		}
+	}
 }

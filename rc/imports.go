@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -50,11 +51,11 @@ func (im *importer) followFile(name string, from Pos) {
 		return
 	}
 	if i := slices.Index(im.open, name); i >= 0 {
-		im.problems.errorf(from, "import cycle: %s -> %s; remove one of these imports", strings.Join(im.open[i:], " -> "), name)
+		im.problems.add(from, importCycle(im.open[i:]))
 		return
 	}
 	if len(im.open) > maxImportDepth {
-		im.problems.errorf(from, "imports nest deeper than the limit of %d; import %s from an outer file", maxImportDepth, name)
+		im.problems.add(from, errTooDeep)
 		return
 	}
 	data, err := readFile(im.root, name)
@@ -69,6 +70,13 @@ func (im *importer) followFile(name string, from Pos) {
 	im.open = append(im.open, name)
 	im.read(name, data)
 	im.open = im.open[:len(im.open)-1]
+}
+
+var errTooDeep = errors.New("imports nest deeper than the limit of " + strconv.Itoa(maxImportDepth) + "; import the inner files from an outer one")
+
+// importCycle describes files each of which imports the next, and the last the first.
+func importCycle(files []string) error {
+	return fmt.Errorf("import cycle: %s -> %s; remove one of these imports", strings.Join(files, " -> "), files[0])
 }
 
 // followImport carries out an import statement.

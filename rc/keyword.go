@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // A Keyword is a command or a service option.
@@ -61,7 +63,7 @@ func match(table []Keyword, kind string, s Statement) (Keyword, error) {
 		for _, k := range table {
 			names = append(names, k.Name)
 		}
-		return k, fmt.Errorf("unknown %s %q%s", kind, s.Keyword, didYouMean(s.Keyword, names))
+		return k, fmt.Errorf("unknown %s %q%s", kind, s.Keyword, suggest.DidYouMean(s.Keyword, names))
 	}
 	return k, k.checkCount(len(s.Args))
 }

@@ -1,5 +1,7 @@
 package rc
 
+import "github.com/zygoboot/zygoboot/rc/suggest"
+
 // A Section is an "import", "on" or "service" line with the lines below it.
 type Section struct {
 	Statement
@@ -17,7 +19,7 @@ func Parse(name string, data []byte) ([]Section, Problems) {
 		// Android only logs these. They are an error because one is nearly
 		// always a mistyped head, which loses its whole section.
 		problems.errorf(s.Pos, `%q is outside any "on" or "service" section%s`,
-			s.Keyword, didYouMean(s.Keyword, []string{"on", "service", "import"}))
+			s.Keyword, suggest.DidYouMean(s.Keyword, []string{"on", "service", "import"}))
 		if len(stray) > maxStray {
 			break
 		}

@@ -1,14 +1,14 @@
 package rc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/agext/levenshtein"
 )
 
 // A Pos is a line of a file. Line 0 stands for the file as a whole.
@@ -41,7 +41,7 @@ func (p Problem) String() string {
 	return p.Pos.String() + severity + printable(p.Message)
 }
 
-// Problems are listed in the order in which they were met.
+// Problems is a list of them.
 type Problems []Problem
 
 // Err returns the errors among ps as one, a line each, or nil if there are only warnings.
@@ -53,6 +53,24 @@ func (ps Problems) Err() error {
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// sorted returns ps by file, in the order in which the files first come up, and then by line.
+func (ps Problems) sorted() Problems {
+	rank, seen := map[string]int{}, map[Problem]bool{}
+	var unique Problems // a file that is imported twice has its mistakes once
+	for _, p := range ps {
+		if _, ok := rank[p.Pos.File]; !ok {
+			rank[p.Pos.File] = len(rank)
+		}
+		if !seen[p] {
+			seen[p], unique = true, append(unique, p)
+		}
+	}
+	slices.SortStableFunc(unique, func(a, b Problem) int {
+		return cmp.Or(rank[a.Pos.File]-rank[b.Pos.File], a.Pos.Line-b.Pos.Line)
+	})
+	return unique
 }
 
 func (ps *Problems) errorf(pos Pos, format string, args ...any) {
@@ -85,26 +103,4 @@ func printable(s string) string {
 	}
 	quoted := strconv.Quote(s)
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
-}
-
-// Suggest returns the candidate that word is most likely a misspelling of, or "" if none is near.
-func Suggest(word string, candidates []string) string {
-	best, limit := "", min(1+(len(word)+1)/4, 3)
-	for _, c := range candidates {
-		if max(len(c)-len(word), len(word)-len(c)) > limit {
-			continue
-		}
-		if d := levenshtein.Distance(strings.ToLower(word), strings.ToLower(c), nil); d <= limit {
-			best, limit = c, d-1
-		}
-	}
-	return best
-}
-
-// didYouMean returns a clause to end a message with, or nothing.
-func didYouMean(word string, candidates []string) string {
-	if best := Suggest(word, candidates); best != "" {
-		return fmt.Sprintf("; did you mean %q?", best)
-	}
-	return ""
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"strconv"
 	"unicode/utf16"
 )
 
@@ -18,7 +19,7 @@ const (
 	maxTotalSize   = 16 << 20 // bytes in those files
 )
 
-var errTooLarge = fmt.Errorf("larger than the limit of %d MiB; if this is the right file, split it", MaxFileSize>>20)
+var errTooLarge = errors.New("the file is larger than the limit of " + strconv.Itoa(MaxFileSize>>20) + " MiB; if it is the right one, split it")
 
 // DecodeText returns a text file as UTF-8 with LF line ends, however it was
 // saved: with a byte-order mark, as UTF-16, or with CRLF. Bytes of a legacy

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // A badWord is an error in one word. The checker passes over it if the word
@@ -38,7 +39,7 @@ func parseID(kind, word string) (uint32, error) {
 	for _, e := range aid.All() {
 		names = append(names, e.Name)
 	}
-	hint := didYouMean(word, names)
+	hint := suggest.DidYouMean(word, names)
 	if hint == "" {
 		hint = "; use one of Android's, a number, or a name that starts with vendor_"
 	}
@@ -108,7 +109,7 @@ func ParseRlimit(args []string) (Rlimit, error) {
 	if limit.Resource < 0 {
 		n, err := parseInt("resource", args[0], 0, int64(len(resources)-1))
 		if err != nil {
-			return limit, badWordf(args[0], "unknown resource %q%s", args[0], didYouMean(name, resources))
+			return limit, badWordf(args[0], "unknown resource %q%s", args[0], suggest.DidYouMean(name, resources))
 		}
 		limit.Resource = int(n)
 	}
@@ -140,7 +141,7 @@ func parseCapabilities(words []string) (set uint64, err error) {
 	for _, word := range words {
 		bit := slices.Index(capabilities, word)
 		if bit < 0 {
-			return 0, badWordf(word, "unknown capability %q%s", word, didYouMean(strings.TrimPrefix(word, "CAP_"), capabilities))
+			return 0, badWordf(word, "unknown capability %q%s", word, suggest.DidYouMean(strings.TrimPrefix(word, "CAP_"), capabilities))
 		}
 		set |= 1 << bit
 	}

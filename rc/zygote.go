@@ -6,6 +6,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // zygoteBits returns the word sizes of a variant's zygotes, the primary's first.
@@ -37,7 +39,7 @@ func CheckZygote(root fs.FS, get Getter) error {
 	if !exists(root, topScripts+"/"+script) && !exists(root, script) {
 		known := zygoteVariants(root)
 		return fmt.Errorf("ro.zygote is %q, but there is no %s (known values: %s)%s",
-			variant, printable(script), strings.Join(known, ", "), didYouMean(variant, known))
+			variant, printable(script), strings.Join(known, ", "), suggest.DidYouMean(variant, known))
 	}
 	has32, has64 := get(imageABIs+"32") != "", get(imageABIs+"64") != ""
 	for _, bits := range zygoteBits(variant) {

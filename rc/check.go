@@ -1,0 +1,158 @@
+package rc
+
+import (
+	"errors"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/suggest"
+)
+
+// Check reads a whole system as a boot would, and returns what is wrong in its
+// scripts, ueventd's rules and fstabs. It fails where [Load] does.
+func Check(root fs.FS, get Getter) (Problems, error) {
+	config, err := Load(root, get)
+	if err != nil {
+		return nil, err
+	}
+	var known references
+	known.add(config)
+	_, ruleProblems := LoadDeviceRules(root, get)
+	problems := slices.Concat(config.Problems, ruleProblems)
+	known.judge(config, &problems)
+	for _, dir := range fstabDirs {
+		names, _ := fs.Glob(root, fsPath(dir+"/fstab.*")) // fails only for a bad pattern
+		for _, name := range names {
+			if data, err := readFile(root, name); problems.add(Pos{"/" + name, 1}, err) {
+				checkFstab("/"+name, data, &problems)
+			}
+		}
+	}
+	return problems.sorted(), nil
+}
+
+// allCommands yields the commands of actions and of onrestart options.
+func (c *Config) allCommands(yield func(Statement) bool) {
+	var lists [][]Statement
+	for _, a := range c.Actions {
+		lists = append(lists, a.Commands)
+	}
+	for _, s := range c.Services {
+		lists = append(lists, s.OnRestart)
+	}
+	for _, command := range slices.Concat(lists...) {
+		if !yield(command) {
+			return
+		}
+	}
+}
+
+// references are the names that scripts can use because some script, or init, provides them.
+type references struct {
+	services, events map[string]bool
+	anyEvent         bool // some trigger command takes its event from a property
+	hints            int  // offered so far
+}
+
+// initEvents are fired by init itself.
+var initEvents = []string{"early-init", "init", "late-init", "charger", "shutdown", "nonencrypted"}
+
+func (r *references) add(c *Config) {
+	if r.services == nil {
+		r.services, r.events = map[string]bool{}, map[string]bool{}
+	}
+	for _, s := range c.Services {
+		r.services[s.Name] = true
+	}
+	r.addEvents(initEvents)
+	if !firesStages(c.Actions) {
+		r.addEvents(builtinStages)
+	}
+	for command := range c.allCommands {
+		if command.Keyword == "trigger" {
+			r.events[command.Args[0]] = true
+			r.anyEvent = r.anyEvent || strings.Contains(command.Args[0], "$")
+		}
+	}
+}
+
+func (r *references) addEvents(names []string) {
+	for _, name := range names {
+		r.events[name] = true
+	}
+}
+
+// hint searches all names, so it stops after a screenful to keep the check linear.
+func (r *references) hint(word string, names map[string]bool) string {
+	if r.hints++; r.hints > 100 {
+		return ""
+	}
+	return suggest.DidYouMean(word, slices.Sorted(maps.Keys(names)))
+}
+
+// judge finds what loading does not: arguments that will fail, and names that lead nowhere.
+func (r *references) judge(c *Config, problems *Problems) {
+	for _, a := range c.Actions {
+		if a.Event != "" && !r.events[a.Event] && !r.anyEvent {
+			problems.warnf(a.Pos, "nothing fires the trigger %q%s", a.Event, r.hint(a.Event, r.events))
+		}
+		for _, condition := range a.Conditions {
+			if !legalPropertyName(condition.Name) {
+				problems.warnf(a.Pos, "nothing fires this trigger: no property can be called %q", condition.Name)
+			}
+		}
+	}
+	for _, s := range c.Services {
+		checkExpansions(s.Pos, s.Args, problems)
+	}
+	for command := range c.allCommands {
+		checkExpansions(command.Pos, command.Args, problems)
+		if k, _ := LookupCommand(command.Keyword); k.check != nil {
+			err := k.check(command.Args)
+			if bad, ok := errors.AsType[badWord](err); !ok || !strings.Contains(bad.word, "$") {
+				problems.add(command.Pos, err)
+			}
+		}
+		switch name := serviceNamed(command); {
+		case name != "" && !r.services[name] && !strings.Contains(name, "$"):
+			problems.warnf(command.Pos, "%s: there is no service %q%s", command.Keyword, name, r.hint(name, r.services))
+		case command.Keyword == "mount":
+			checkMountWords(command, problems)
+		}
+	}
+}
+
+// serviceNamed returns the service that a command starts, if it starts one.
+func serviceNamed(command Statement) string {
+	switch command.Keyword {
+	case "start", "exec_start", "enable":
+		return command.Args[0]
+	}
+	return ""
+}
+
+func checkExpansions(pos Pos, words []string, problems *Problems) {
+	for _, word := range words {
+		if !strings.Contains(word, "$") {
+			continue
+		}
+		bare := false
+		_, err := Expand(word, func(name string) string {
+			bare = bare || strings.HasSuffix(word, "$"+name)
+			return "any"
+		})
+		if problems.add(pos, err) && bare {
+			problems.warnf(pos, "the $ in %q takes the rest of the word for a property, and Android 11 refuses that; write ${NAME}, or $$ for a plain $", word)
+		}
+	}
+}
+
+func checkMountWords(command Statement, problems *Problems) {
+	for i := 3; i < len(command.Args)-1; i++ {
+		if word := command.Args[i]; word != "wait" && !new(Mount).setFlag(word) && !strings.Contains(word, "$") {
+			problems.warnf(command.Pos, "%q is ignored: it is no mount flag, and the file system's options go in the last word", word)
+		}
+	}
+}

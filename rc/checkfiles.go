@@ -1,0 +1,211 @@
+package rc
+
+import (
+	"errors"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+)
+
+// platformEvents are fired by the init.rc of some Android release, so a device's script may count on them.
+var platformEvents = []string{
+	"early-fs", "fs", "post-fs", "late-fs", "post-fs-data", "post-fs-data-checkpointed", "zygote-start", "early-boot", "boot",
+	"firmware_mounts_complete", "load_bpf_programs", "load-bpf-programs", "bpf-progs-loaded",
+	"load_all_props_action", "load_system_props_action", "load_persist_props_action",
+	"userspace-reboot-requested", "userspace-reboot-fs-remount", "userspace-reboot-resume",
+}
+
+// CheckFiles checks scripts, ueventd rules, fstabs and property files that are
+// not laid out as a system, such as a device's source folder. Each of names is
+// a file or a folder in host, and display turns a name in host into the one to
+// report. Scripts may refer to the services and events of those in system.
+func CheckFiles(host fs.FS, names []string, display func(name string) string, system fs.FS) Problems {
+	c := fileChecker{host: host, display: display, files: map[string]*looseFile{}}
+	for _, name := range names {
+		c.addNamed(name)
+	}
+	c.findCycles()
+	c.findDuplicates()
+
+	var known references
+	known.add(systemScriptsOf(system))
+	known.addEvents(platformEvents)
+	for _, f := range c.order {
+		known.add(f.config)
+	}
+	for _, f := range c.order {
+		known.judge(f.config, &c.problems)
+	}
+	return c.problems.sorted()
+}
+
+// systemScriptsOf reads every script of a system, alternatives included, and follows no import.
+func systemScriptsOf(system fs.FS) *Config {
+	config := newConfig(system, unset)
+	im := importer{root: system, problems: new(Problems), read: func(name string, data []byte) { config.addScript(name, data) }}
+	im.follow(topScripts, Pos{})
+	im.follow(systemScripts, Pos{})
+	return config
+}
+
+func unset(string) string { return "" }
+
+// A looseFile is a file on the host, whose place in a guest is not known.
+type looseFile struct {
+	name    string  // in the host
+	config  *Config // its own actions and services; none unless it is an init script
+	imports []looseImport
+}
+
+// A looseImport leads to the files that an import may stand for.
+type looseImport struct {
+	pos     Pos
+	files   []*looseFile
+	chooses bool // a property picks one of the files
+}
+
+type fileChecker struct {
+	host     fs.FS
+	display  func(string) string
+	files    map[string]*looseFile
+	order    []*looseFile
+	problems Problems
+}
+
+// addNamed adds a file, or the files below a folder whose names say that they are ours.
+func (c *fileChecker) addNamed(top string) {
+	found := false
+	_ = fs.WalkDir(c.host, top, func(name string, entry fs.DirEntry, err error) error {
+		switch base := path.Base(name); {
+		case err != nil:
+			found = true
+			c.problems.add(Pos{File: c.display(name)}, withoutPath(err))
+		case name != top && base[0] == '.' && entry.IsDir():
+			return fs.SkipDir
+		case !entry.IsDir() && (name == top || base[0] != '.' && kindByName(base) != otherFile):
+			found = true
+			c.add(name)
+		}
+		return nil
+	})
+	if !found {
+		c.problems.add(Pos{File: c.display(top)}, errors.New("the folder holds no *.rc, *.prop or fstab file to check"))
+	}
+}
+
+type fileKind int
+
+const (
+	otherFile fileKind = iota
+	scriptFile
+	fstabFile
+	propFile
+)
+
+func kindByName(base string) fileKind {
+	switch ext := strings.ToLower(path.Ext(base)); {
+	case ext == ".rc":
+		return scriptFile
+	case ext == ".prop", base == "prop.default":
+		return propFile
+	case slices.Contains([]string{".c", ".cpp", ".h", ".go", ".py", ".sh", ".bp", ".mk", ".md", ".te", ".json"}, ext):
+		return otherFile // code about fstabs
+	case strings.HasPrefix(base, "fstab"), ext == ".fstab":
+		return fstabFile
+	}
+	return otherFile
+}
+
+// isDeviceRules tells ueventd's files from init's by what is in them. Devices
+// name them freely, and the script that starts ueventd may be ueventd.rc too.
+func isDeviceRules(name string, data []byte) bool {
+	rules := strings.Contains(path.Base(name), "ueventd")
+	for _, s := range statements(name, data, new(Problems)) {
+		if s.Keyword == "on" || s.Keyword == "service" {
+			return false
+		}
+		_, isKeyword := lookup(deviceKeywords, s.Keyword)
+		rules = rules || isKeyword && s.Keyword != "import" || strings.HasPrefix(s.Keyword, "/dev/") || strings.HasPrefix(s.Keyword, "/sys/")
+	}
+	return rules
+}
+
+// add reads a file, once, and then the files that it imports.
+func (c *fileChecker) add(name string) *looseFile {
+	if f := c.files[name]; f != nil {
+		return f
+	}
+	f := &looseFile{name: name, config: newConfig(nil, unset)}
+	c.files[name], c.order = f, append(c.order, f)
+	shown := c.display(name)
+	data, err := readFile(c.host, name)
+	if !c.problems.add(Pos{shown, 1}, err) {
+		return f
+	}
+	var imports []Statement
+	switch kind := kindByName(path.Base(name)); {
+	case kind == fstabFile:
+		checkFstab(shown, data, &c.problems)
+	case kind == propFile:
+		parseProps(shown, data, &c.problems)
+	case isDeviceRules(name, data):
+		imports = new(DeviceRules).addFile(shown, data, &c.problems)
+	default:
+		imports = f.config.addScript(shown, data)
+		c.problems = append(c.problems, f.config.Problems...)
+	}
+	for _, s := range imports {
+		if c.problems.add(s.Pos, checkImport(s)) {
+			checkExpansions(s.Pos, s.Args, &c.problems)
+			pattern, _ := Expand(s.Args[0], func(string) string { return "*" }) // reported just above
+			imported := looseImport{pos: s.Pos, chooses: strings.Contains(pattern, "*")}
+			for _, name := range c.resolve(name, pattern) {
+				imported.files = append(imported.files, c.add(name))
+			}
+			f.imports = append(f.imports, imported)
+		}
+	}
+	return f
+}
+
+// resolve guesses which files of the host a guest's path stands for: those at
+// that path from a folder above the importer, or else at the path's tail beside it.
+func (c *fileChecker) resolve(importer, pattern string) []string {
+	if pattern == "" {
+		return nil
+	}
+	dir, tail := path.Dir(importer), fsPath(pattern)
+	for root := dir; ; root = path.Dir(root) {
+		if names := c.scriptsAt(root, tail); len(names) > 0 {
+			return names
+		}
+		if root == "." {
+			break
+		}
+	}
+	for {
+		_, rest, ok := strings.Cut(tail, "/")
+		if tail = rest; !ok {
+			return nil
+		}
+		names := c.scriptsAt(dir, tail)
+		// Android's ueventd.rc imports the vendor's, and a recovery's init.BOARD.rc the real one.
+		if base := path.Base(importer); strings.HasPrefix(base, "ueventd") || strings.HasPrefix(base, "init.") {
+			names = slices.DeleteFunc(names, func(name string) bool { return name == importer })
+		}
+		if len(names) > 0 {
+			return names
+		}
+	}
+}
+
+// scriptsAt returns the *.rc files that a pattern below dir names, or that are in the folder it names.
+func (c *fileChecker) scriptsAt(dir, pattern string) []string {
+	literal := strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(dir)
+	if pattern = path.Join(literal, pattern); path.Ext(pattern) != ".rc" {
+		pattern += "/*.rc"
+	}
+	names, _ := fs.Glob(c.host, pattern) // a malformed pattern names nothing
+	return names
+}

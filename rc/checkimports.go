@@ -1,0 +1,153 @@
+package rc
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// findCycles reports imports that lead back to their own file, or nest too deep for a boot.
+func (c *fileChecker) findCycles() {
+	var open []*looseFile
+	height := map[*looseFile]int{} // of the imports below each finished file
+	var visit func(f *looseFile)
+	visit = func(f *looseFile) {
+		if _, done := height[f]; done {
+			return
+		}
+		open = append(open, f)
+		deepest := 0
+		for _, imported := range f.imports {
+			for _, next := range imported.files {
+				if imported.chooses {
+					break
+				}
+				if i := slices.Index(open, next); i >= 0 {
+					var names []string
+					for _, f := range open[i:] {
+						names = append(names, c.display(f.name))
+					}
+					c.problems.add(imported.pos, importCycle(names))
+					continue
+				}
+				if visit(next); height[next] == maxImportDepth {
+					c.problems.add(imported.pos, errTooDeep)
+				}
+				deepest = max(deepest, height[next]+1)
+			}
+		}
+		open, height[f] = open[:len(open)-1], deepest
+	}
+	for _, f := range c.order {
+		visit(f)
+	}
+}
+
+// findDuplicates reports a service that two files define, if one boot reads both.
+func (c *fileChecker) findDuplicates() {
+	type definition struct {
+		*Service
+		file *looseFile
+	}
+	graph := newImportGraph(c.order)
+	earlier := map[string][]definition{}
+	for _, f := range c.order {
+		for _, s := range f.config.Services {
+			if f.config.byName[s.Name] != s {
+				continue
+			}
+			// Comparing with the latest few keeps a thousand copies of one script quick to check.
+			rivals := earlier[s.Name]
+			for _, first := range rivals[max(0, len(rivals)-16):] {
+				if s.Override || first.Override {
+					continue
+				}
+				if relation := graph.relate(first.file, f); relation == together {
+					c.problems.add(s.Pos, duplicateService(s, first.Service))
+					break
+				} else if relation == perhaps {
+					c.problems.warnf(s.Pos, "service %q is a duplicate of the one at %s, if a boot imports both files", s.Name, first.Pos)
+					break
+				}
+			}
+			earlier[s.Name] = append(rivals, definition{s, f})
+		}
+	}
+}
+
+// A relation says whether one boot reads both of two files.
+type relation int
+
+const (
+	apart relation = iota
+	perhaps
+	together
+)
+
+type importGraph struct {
+	importers map[*looseFile][]*looseFile // for certain
+	choice    map[*looseFile]Pos          // the import in which a property may pick the file
+}
+
+func newImportGraph(files []*looseFile) importGraph {
+	g := importGraph{map[*looseFile][]*looseFile{}, map[*looseFile]Pos{}}
+	for _, f := range files {
+		for _, imported := range f.imports {
+			for _, next := range imported.files {
+				if imported.chooses {
+					g.choice[next] = imported.pos
+				} else {
+					g.importers[next] = append(g.importers[next], f)
+				}
+			}
+		}
+	}
+	return g
+}
+
+// loadedBy returns f and every file whose imports are sure to reach it.
+func (g importGraph) loadedBy(f *looseFile) map[*looseFile]bool {
+	set := map[*looseFile]bool{f: true}
+	for todo := []*looseFile{f}; len(todo) > 0; todo = todo[1:] {
+		for _, importer := range g.importers[todo[0]] {
+			if !set[importer] {
+				set[importer], todo = true, append(todo, importer)
+			}
+		}
+	}
+	return set
+}
+
+func (g importGraph) relate(a, b *looseFile) relation {
+	loadsB := g.loadedBy(b)
+	for f := range g.loadedBy(a) {
+		if loadsB[f] {
+			return together
+		}
+	}
+	nameA, nameB := path.Base(a.name), path.Base(b.name)
+	isZygote := func(name string) bool { return strings.HasPrefix(name, "init.zygote") }
+	switch {
+	case systemOf(a.name) != systemOf(b.name),
+		isZygote(nameA) && isZygote(nameB),
+		strings.Contains(nameA, "recovery") != strings.Contains(nameB, "recovery"),
+		g.choice[a] != Pos{} && g.choice[a] == g.choice[b] && !isZygote(nameA) && !isZygote(nameB):
+		return apart
+	case isTopScript(nameA) || isTopScript(nameB):
+		return perhaps
+	}
+	return together
+}
+
+// isTopScript reports whether a file is named like those that are read only when imported.
+func isTopScript(base string) bool {
+	return base != "init.rc" && (strings.HasPrefix(base, "init.") || strings.HasPrefix(base, "init_") || strings.Contains(base, "_init."))
+}
+
+// systemOf returns the root that a file is installed under or, if it is not under one, its folder.
+func systemOf(name string) string {
+	if partition, _, ok := strings.Cut("/"+name, "/etc/init/"); ok {
+		return path.Dir(partition)
+	}
+	return path.Dir("/" + name)
+}

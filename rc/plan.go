@@ -1,0 +1,194 @@
+package rc
+
+import (
+	"fmt"
+	"io/fs"
+	"maps"
+	"strings"
+)
+
+// A BootPlan is what a boot would do, worked out without one.
+type BootPlan struct {
+	Steps    []PlannedStep // up to and including the first that blocks
+	Problems Problems      // met in loading the scripts
+
+	// Blocks are the commands that wait for something that no script does. Those
+	// after the first are reached only once the ones before are satisfied.
+	Blocks []PlannedStep
+	// Endless is set if the actions keep triggering each other, and Steps is cut short.
+	Endless bool
+	// Completes reports whether the boot gets to sys.boot_completed=1.
+	Completes bool
+}
+
+// A PlannedStep is a command, with its arguments expanded if they can be, and what comes of it.
+type PlannedStep struct {
+	Step
+	Started []*Service
+	Notes   []string // why it fails, waits or has no effect
+}
+
+const maxPlannedSteps = 200_000
+
+// Plan runs a system's scripts through init's [Queue], on paper. It follows
+// properties, triggers and services, and knows which properties the stock
+// daemons set. It cannot know what other programs do. It fails where [Load] does.
+func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
+	p := &planner{root: root, props: Properties{}, states: map[*Service]*serviceState{}, classes: map[string][]*Service{}}
+	maps.Copy(p.props, initial)
+	var err error
+	if p.config, err = Load(root, p.props.Get); err != nil {
+		return nil, err
+	}
+	p.queue = NewQueue(p.config.Actions, p.props.Get)
+	p.addServices(p.config)
+
+	for range maxPlannedSteps {
+		step, ok := p.queue.Next()
+		if ok {
+			p.run(step)
+		} else if p.down || !p.letTimePass() {
+			p.plan.Completes = len(p.plan.Blocks) == 0 && p.props["sys.boot_completed"] == "1"
+			return &p.plan, nil
+		}
+	}
+	p.plan.Endless = true
+	return &p.plan, nil
+}
+
+type planner struct {
+	root    fs.FS
+	config  *Config
+	props   Properties
+	queue   *Queue
+	states  map[*Service]*serviceState
+	classes map[string][]*Service
+	// later holds what running programs will do in their own time, in order.
+	later []func()
+	down  bool // a script has asked for a shutdown
+
+	plan BootPlan
+	step PlannedStep // the one being run
+}
+
+func (p *planner) notef(format string, args ...any) {
+	p.step.Notes = append(p.step.Notes, printable(fmt.Sprintf(format, args...)))
+}
+
+// letTimePass lets running programs get on while init has nothing to do, and reports whether any had something left.
+func (p *planner) letTimePass() bool {
+	if len(p.later) == 0 {
+		return false
+	}
+	next := p.later[0]
+	p.later = p.later[1:]
+	next()
+	return true
+}
+
+func (p *planner) run(step Step) {
+	p.step = PlannedStep{Step: step}
+	blocked := len(p.plan.Blocks) > 0
+	p.execute(step.Command)
+	if !blocked {
+		p.plan.Steps = append(p.plan.Steps, p.step)
+	}
+}
+
+func (p *planner) execute(command Statement) {
+	args, err := ExpandAll(command.Args, p.props.Get)
+	if err == nil {
+		p.step.Command.Args = args
+		if k, _ := LookupCommand(command.Keyword); k.Needs != "" {
+			p.notef("no effect: there is no %s", k.Needs)
+		} else if k.check != nil {
+			err = k.check(args)
+		}
+	}
+	if err == nil {
+		err = p.simulate(command.Keyword, args)
+	}
+	if err != nil {
+		p.notef("fails: %v", err)
+	}
+}
+
+// simulate carries out the commands that bear on what runs later. Their arguments have passed the table's check.
+func (p *planner) simulate(keyword string, args []string) error {
+	switch keyword {
+	case "trigger":
+		return p.queue.Trigger(args[0])
+	case "setprop":
+		return p.set(args[0], args[1])
+	case "powerctl":
+		return p.set("sys.powerctl", args[0])
+	case "load_persist_props":
+		_ = p.set("ro.persistent_properties.ready", "true") // set already if the command is repeated
+	case "wait_for_prop":
+		p.waitFor(args[0], args[1])
+	case "wait":
+		w, _ := ParseWait(args)
+		if !exists(p.root, w.Path) {
+			p.notef("waits up to %v for it to appear", w.Timeout)
+		}
+	case "exec", "exec_background":
+		s, _ := ParseExec(args)
+		return errOf(p.findProgram(s.Args[0]))
+	case "mount_all":
+		return p.mountAll(args)
+	case "start", "stop", "restart", "enable", "exec_start":
+		return p.control(keyword, args)
+	case "interface_start", "interface_stop", "interface_restart":
+		return p.controlInterface(strings.TrimPrefix(keyword, "interface_"), args[0])
+	default:
+		if verb, ok := strings.CutPrefix(keyword, "class_"); ok {
+			p.controlClass(verb, args)
+		}
+	}
+	return nil
+}
+
+func (p *planner) set(name, value string) error {
+	if verb, ok := strings.CutPrefix(name, "ctl."); ok {
+		return p.control(verb, []string{value})
+	}
+	if old, ok := p.props[name]; ok && strings.HasPrefix(name, "ro.") {
+		return fmt.Errorf("%s is read-only, and is already %q", name, old)
+	}
+	p.props[name] = value
+	if name == "sys.powerctl" && !p.down {
+		p.notef("the system goes down")
+		p.down = true
+		p.queue.Clear()
+		return p.queue.Trigger("shutdown")
+	}
+	return p.queue.PropertyChanged(name, value)
+}
+
+// announce sets a property as init or a daemon would. Its failure is no command's.
+func (p *planner) announce(name, value string) { _ = p.set(name, value) }
+
+func (p *planner) waitFor(name, value string) {
+	for p.props[name] != value {
+		if !p.letTimePass() {
+			p.notef("blocks: no script sets %s to %q before this", name, value)
+			p.plan.Blocks = append(p.plan.Blocks, p.step)
+			p.props[name] = value // to find the next one
+		}
+	}
+}
+
+func (p *planner) mountAll(args []string) error {
+	m, _ := ParseMountAll(args)
+	if _, err := ReadFstab(p.root, m.Fstab, p.props.Get); err != nil {
+		return err
+	}
+	added := p.config.Import(m.Scripts...)
+	p.queue.Add(added.Actions)
+	p.addServices(added)
+	if m.Early {
+		return nil
+	}
+	p.announce("ro.crypto.state", "unsupported")
+	return p.queue.Trigger("nonencrypted")
+}
