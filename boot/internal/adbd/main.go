@@ -1,0 +1,129 @@
+// Package adbd is /system/bin/adbd: the device's end of the Android Debug Bridge, over TCP.
+//
+//	programs["adbd"] = adbd.Main
+//
+// A connection carries streams, and each stream is one service: a shell, a file
+// transfer or a forwarded socket.
+//
+// Every daemon pays for the start-up of what the multi-call binary imports.
+// That is why this package does without net and crypto, and runs the DHCP
+// client as a program.
+package adbd
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/log"
+	"github.com/zygoboot/zygoboot/boot/property"
+)
+
+const (
+	port     = 5555
+	keysFile = "/adb_keys"
+	// maxConnections bounds what strangers can tie up, each for handshakeTimeout at most.
+	maxConnections = 64
+)
+
+var logger = log.Logger{Tag: "adbd"}
+
+// A device is what connections know of the system.
+type device struct {
+	banner   string
+	keysFile string // who may connect; anyone, if empty
+	shell    string
+	powerctl func(request string) error
+}
+
+// Main serves until it is killed. It ignores its arguments, which in Android's scripts concern SELinux.
+func Main([]string) int {
+	unix.Umask(0o022)
+	listener, err := listen(port)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "adbd: listen on port %d: %v\n", port, err)
+		return 1
+	}
+	trace.Ready("adbd")
+	d := &device{
+		banner:   banner(property.Get),
+		shell:    "/system/bin/sh",
+		powerctl: func(request string) error { return property.Set("sys.powerctl", request) },
+	}
+	network := property.Get("ro.boot.net")
+	if needsKey(network, property.GetBool("ro.adb.secure", false)) {
+		d.keysFile = keysFile
+	}
+	// Only now, so that a client that is already trying waits and is not refused.
+	go func() {
+		if err := bringUp(network); err != nil {
+			logger.Errorf("no network: %v", err)
+		}
+	}()
+	d.accept(listener)
+	return 1
+}
+
+// needsKey lets strangers in only on QEMU's user network, which none but the host's loopback reaches.
+func needsKey(network string, secure bool) bool { return secure || network != "qemu" }
+
+// features lacks fixed_push_mkdir, because only without it does adb push empty folders.
+const features = "shell_v2,stat_v2,ls_v2,fixed_push_symlink_timestamp"
+
+// banner is what `adb devices -l` shows.
+func banner(get func(string) string) string {
+	text := "device::"
+	for _, name := range []string{"ro.product.name", "ro.product.model", "ro.product.device"} {
+		text += name + "=" + strings.Map(func(r rune) rune {
+			if r < ' ' || strings.ContainsRune(":;=", r) {
+				return '_'
+			}
+			return r
+		}, get(name)) + ";"
+	}
+	return text + "features=" + features
+}
+
+func (d *device) accept(listener int) {
+	var hurry sync.Once
+	slots := make(chan struct{}, maxConnections)
+	for {
+		slots <- struct{}{}
+		socket, err := acceptRemote(listener)
+		if err != nil {
+			<-slots
+			logger.Warnf("accept: %v", err)
+			if !errors.Is(err, errLocalPeer) {
+				time.Sleep(100 * time.Millisecond) // for descriptors or memory to come free
+			}
+			continue
+		}
+		hurry.Do(resetPriority)
+		go func() {
+			defer func() { <-slots }()
+			logger.Infof("%s: %v", socket.Name(), d.serve(socket))
+		}()
+	}
+}
+
+// resetPriority undoes adbd.rc's, which shells would inherit. Each thread has
+// its own, and one may start another meanwhile, so it goes round until none is left.
+func resetPriority() {
+	for done, again := map[int]bool{}, true; again; {
+		again = false
+		threads, _ := os.ReadDir("/proc/self/task")
+		for _, thread := range threads {
+			if tid, _ := strconv.Atoi(thread.Name()); !done[tid] {
+				done[tid], again = true, true
+				_ = unix.Setpriority(unix.PRIO_PROCESS, tid, 0) // it may have ended
+			}
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package adbd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// A subprocess is a shell in a session of its own, and adbd's ends of its
+// standard descriptors.
+type subprocess struct {
+	cmd    *exec.Cmd
+	stdin  *os.File
+	stdout io.ReadCloser
+	stderr *os.File  // nil if errors go with the output
+	pty    *terminal // nil for pipes
+}
+
+func startSubprocess(shell string, r shellRequest) (*subprocess, error) {
+	cmd := exec.Command(shell)
+	if r.command != "" {
+		cmd.Args = append(cmd.Args, "-c", r.command)
+	}
+	cmd.Dir = "/"
+	cmd.Env = append(os.Environ(), "HOME=/", "LOGNAME=root", "USER=root", "SHELL="+shell, "TERM="+r.term, "TMPDIR=/data/local/tmp")
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: r.pty}
+	p := &subprocess{cmd: cmd}
+	theirs, err := p.connect(r)
+	if err == nil {
+		cmd.Stdin, cmd.Stdout, cmd.Stderr = theirs[0], theirs[1], theirs[2]
+		err = cmd.Start()
+	}
+	for _, f := range theirs {
+		f.Close()
+	}
+	if err != nil {
+		p.close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// connect makes the standard descriptors and returns the child's ends.
+func (p *subprocess) connect(r shellRequest) (theirs [3]*os.File, err error) {
+	if r.pty {
+		master, slave, err := openPty()
+		if err != nil {
+			return theirs, err
+		}
+		p.pty = &terminal{master: master}
+		p.stdin, p.stdout = master, p.pty
+		return [3]*os.File{slave, slave, slave}, nil
+	}
+	var errIn, errOut, errErr error
+	theirs[0], p.stdin, errIn = os.Pipe()
+	p.stdout, theirs[1], errOut = os.Pipe()
+	if theirs[2] = theirs[1]; r.protocol {
+		p.stderr, theirs[2], errErr = os.Pipe()
+	}
+	return theirs, cmp.Or(errIn, errOut, errErr)
+}
+
+func (p *subprocess) wait() (status byte) {
+	_ = p.cmd.Wait() // the state says how it ended
+	if p.pty != nil {
+		p.pty.drain()
+	}
+	if p.cmd.ProcessState == nil {
+		return exitCannotRun
+	}
+	return exitStatus(p.cmd.ProcessState)
+}
+
+// hangUp signals the whole group, because the shell runs even `exec COMMAND` as a child.
+func (p *subprocess) hangUp() { _ = unix.Kill(-p.cmd.Process.Pid, unix.SIGHUP) }
+
+// closeStdin leaves a terminal alone: it cannot be closed in one direction.
+func (p *subprocess) closeStdin() {
+	if p.pty == nil {
+		p.stdin.Close()
+	}
+}
+
+func (p *subprocess) closeOutputs() {
+	if p.stdout != nil {
+		p.stdout.Close()
+	}
+	p.stderr.Close()
+}
+
+func (p *subprocess) close() {
+	p.stdin.Close()
+	p.closeOutputs()
+}
+
+// resize takes "ROWSxCOLUMNS,WIDTHxHEIGHT".
+func (p *subprocess) resize(text string) {
+	var size unix.Winsize
+	if _, err := fmt.Sscanf(text, "%dx%d,%dx%d", &size.Row, &size.Col, &size.Xpixel, &size.Ypixel); err != nil || p.pty == nil {
+		return
+	}
+	if raw, err := p.pty.master.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { _ = unix.IoctlSetWinsize(int(fd), unix.TIOCSWINSZ, &size) })
+	}
+}
+
+// openPty is not u-root's, which needs its caller to have a terminal already.
+func openPty() (master, slave *os.File, err error) {
+	fd, err := unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, nil, fmt.Errorf("open /dev/ptmx (is devpts mounted on /dev/pts?): %w", err)
+	}
+	master = os.NewFile(uintptr(fd), "/dev/ptmx")
+	n, err := unix.IoctlGetUint32(fd, unix.TIOCGPTN)
+	if err = cmp.Or(err, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0)); err == nil {
+		slave, err = os.OpenFile(fmt.Sprintf("/dev/pts/%d", n), os.O_RDWR|unix.O_NOCTTY, 0)
+	}
+	if err != nil {
+		master.Close()
+		return nil, nil, err
+	}
+	return master, slave, nil
+}
+
+// A terminal reads a pty's master until the shell has ended and its output has
+// been read, even if a job that it left behind keeps the pty open.
+type terminal struct {
+	master *os.File
+}
+
+// drain makes Read give what is there without waiting for more.
+func (t *terminal) drain() { _ = t.master.SetReadDeadline(time.Now()) }
+
+func (t *terminal) Read(b []byte) (n int, err error) {
+	if n, err = t.master.Read(b); !errors.Is(err, os.ErrDeadlineExceeded) {
+		return n, err
+	}
+	raw, err := t.master.SyscallConn()
+	if err == nil {
+		err = raw.Control(func(fd uintptr) { n, _ = unix.Read(int(fd), b) })
+	}
+	if n <= 0 {
+		return 0, cmp.Or(err, io.EOF)
+	}
+	return n, nil
+}
+
+func (t *terminal) Close() error { return t.master.Close() }
