@@ -8,4 +8,8 @@ type Machine struct {
 	CPUs   int      `hcl:"cpus,optional"`   // how many
 	Memory int      `hcl:"memory,optional"` // in MiB
 	Args   []string `hcl:"args,optional"`   // more arguments for QEMU
+
+	// With Firmware, QEMU's -bios, the machine is given the board's disk and nothing else.
+	Firmware        string `hcl:"firmware,optional" path:""`
+	FirmwarePackage string `hcl:"firmware_package,optional"` // Debian's, to suggest if the file is missing
 }

@@ -9,6 +9,10 @@ import (
 // process's memory, which takes a walk of its page tables.
 const WithMemory = "memory"
 
+// MeasuredProperty, if true, has hostlink do nothing until the boot completes,
+// and answer every [Processes] request with the processes of that moment.
+const MeasuredProperty = "ro.boot.hostlink.measured"
+
 // A Process is a user-space process as the guest's /proc shows it.
 type Process struct {
 	PID, PPID int

@@ -47,7 +47,7 @@ func (s Spec) processorArgs(h host) []string {
 	cpu, cpus := s.Machine.CPU, cmp.Or(s.Machine.CPUs, defaultCPUs)
 	switch {
 	case s.InstructionClock:
-		args = append(args, "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "base=2024-01-01,clock=vm", "-seed", "1")
+		args = append(args, "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "base=2024-01-01,clock=vm", "-seed", strconv.Itoa(s.Seed))
 		cpus = 1
 	case s.is("raspi"):
 		args = append(args, "-accel", "tcg,thread=single")

@@ -4,9 +4,12 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/rc"
 )
 
 // Options change one boot of an image.
@@ -29,11 +32,19 @@ func Check(t *images.Target) error {
 	if t.Machine == nil {
 		return fmt.Errorf("%s boots on hardware only, for it has no machine block; `zygoboot flash %[1]s DEVICE` writes it to a card or disk", t.Name)
 	}
+	if m := t.Machine; m.Firmware != "" {
+		if _, err := os.Stat(m.Firmware); err != nil && m.FirmwarePackage != "" {
+			return t.Errorf("machine.firmware", "%w; install it with: sudo apt-get install %s", err, m.FirmwarePackage)
+		} else if err != nil {
+			return t.Errorf("machine.firmware", "%w", err)
+		}
+	}
 	_, err := Find(t.Arch)
 	return err
 }
 
 // Prepare returns the machine that boots an image. The caller closes it.
+// With [Options.BootImage] only the image's Target is used, so it need not be built.
 func Prepare(image *images.Image, o Options) (spec Spec, err error) {
 	t := image.Target
 	if t.Machine == nil {
@@ -41,14 +52,20 @@ func Prepare(image *images.Image, o Options) (spec Spec, err error) {
 	}
 	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort}
 	if !o.Unlinked {
-		spec.Link = spec.fastestLink(t.Kernel)
+		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")
 	}
 	overlay := o.Overlay
 	overlay.Props = spec.properties()
 	maps.Copy(overlay.Props, o.Overlay.Props)
 
-	spec.Kernel, spec.Cmdline = image.Kernel, t.KernelCmdline()
-	spec.Ramdisk, err = spec.addScratch("ramdisk.img", func(w io.Writer) error { return image.WriteRamdisk(w, overlay) })
+	if o.BootImage != "" {
+		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })
+	} else {
+		err = spec.loadImage(image, overlay)
+	}
+	if err == nil && o.Data != "" {
+		err = images.CreateData(o.Data)
+	}
 	if err != nil {
 		spec.Close()
 		return Spec{}, err
@@ -56,9 +73,29 @@ func Prepare(image *images.Image, o Options) (spec Spec, err error) {
 	return spec, nil
 }
 
+func (s *Spec) loadImage(image *images.Image, overlay initramfs.Overlay) (err error) {
+	if _, changed := overlay.Props["ro.zygote"]; changed {
+		if err := checkZygote(image.Target, overlay); err != nil {
+			return err
+		}
+	}
+	s.Kernel, s.Cmdline = image.Kernel, image.Target.KernelCmdline()
+	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return image.WriteRamdisk(w, overlay) })
+	return err
+}
+
+// checkZygote says now what init would say after the kernel had booted.
+func checkZygote(t *images.Target, overlay initramfs.Overlay) error {
+	root, err := t.FS(overlay)
+	if err != nil {
+		return err
+	}
+	props, _ := rc.BootProperties(root, t.KernelCmdline()) // the build has reported their problems
+	return rc.CheckZygote(root, props.Get)
+}
+
 // fastestLink prefers a UART, whose driver Debian builds in, to virtio, whose modules take time to load.
-func (s Spec) fastestLink(kernel images.Kernel) Link {
-	debian := kernel.Build == "" && kernel.File == ""
+func (s Spec) fastestLink(debian bool) Link {
 	switch {
 	case s.is("raspi"):
 		return PL011

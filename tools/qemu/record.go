@@ -96,7 +96,7 @@ func (r *record) addEvent(e Event) {
 	case e.Kind == control.Fatal:
 		r.fatal = cmp.Or(r.fatal, fmt.Errorf("%s: %s", e.Name, e.Detail))
 	case !slices.Contains(vital, e.Name) || r.doomed != nil || r.powerctl != "":
-	case e.Kind == control.Failure:
+	case e.Kind == control.Failure && e.PID == 1:
 		r.doomed = fmt.Errorf("%s cannot start: %s", e.Name, e.Detail)
 	case e.Kind == control.Exit:
 		if r.deaths == nil {

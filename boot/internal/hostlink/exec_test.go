@@ -20,7 +20,7 @@ func connect(t *testing.T) *control.Conn {
 	t.Cleanup(func() { a.Close() })
 	host := control.NewConn(a)
 	go func() { _ = host.Listen(func(control.Message) {}) }()
-	go func() { _ = control.NewConn(b).Serve(answer) }()
+	go func() { _ = control.NewConn(b).Serve(server{}.answer) }()
 	return host
 }
 

@@ -35,6 +35,10 @@ func Main(args []string) int {
 }
 
 func serve(device string) error {
+	srv := server{listProcesses}
+	if property.GetBool(control.MeasuredProperty, false) {
+		srv.list = keepOut()
+	}
 	line, err := openLine(device)
 	if err != nil {
 		return err
@@ -45,7 +49,7 @@ func serve(device string) error {
 	}
 	trace.Ready("hostlink")
 	failed := make(chan error, 2)
-	go func() { failed <- conn.Serve(answer) }()
+	go func() { failed <- conn.Serve(srv.answer) }()
 	go func() {
 		failed <- follow(control.EventLog, func(b []byte) error {
 			return conn.Notify(control.Message{Type: control.Events, Body: b})
@@ -54,8 +58,11 @@ func serve(device string) error {
 	return <-failed
 }
 
-func answer(request control.Message, s *control.Stream) {
-	status, err := perform(request, s)
+// A server answers the host's requests.
+type server struct{ list lister }
+
+func (srv server) answer(request control.Message, s *control.Stream) {
+	status, err := srv.perform(request, s)
 	last := control.Message{Type: control.Done, Body: []byte{byte(status)}}
 	if err != nil {
 		last = control.Message{Type: control.Error, Body: []byte(err.Error())}
@@ -63,13 +70,17 @@ func answer(request control.Message, s *control.Stream) {
 	_ = s.Send(last) // the host may have stopped listening
 }
 
-func perform(request control.Message, s *control.Stream) (status int, err error) {
+func (srv server) perform(request control.Message, s *control.Stream) (status int, err error) {
 	fields := control.SplitFields(request.Body)
 	switch {
 	case request.Type == control.Exec:
 		return execute(fields, s)
 	case request.Type == control.Processes:
-		return 0, listProcesses(s.Writer(control.Stdout), fields[0] == control.WithMemory)
+		lines, err := srv.list(fields[0] == control.WithMemory)
+		if err == nil {
+			_, err = s.Writer(control.Stdout).Write(lines)
+		}
+		return 0, err
 	case request.Type == control.SetProperty && len(fields) == 2:
 		return 0, property.Set(fields[0], fields[1])
 	case request.Type == control.Resize && len(fields) == 2:

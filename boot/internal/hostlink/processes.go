@@ -1,7 +1,6 @@
 package hostlink
 
 import (
-	"io"
 	"os"
 	"time"
 
@@ -11,10 +10,13 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-func listProcesses(w io.Writer, withMemory bool) error {
+// A lister returns the processes as lines of [control.Process].
+type lister func(withMemory bool) ([]byte, error)
+
+func listProcesses(withMemory bool) ([]byte, error) {
 	all, err := procfs.Proc.Processes()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var lines []byte
 	for _, p := range all {
@@ -32,8 +34,7 @@ func listProcesses(w io.Writer, withMemory bool) error {
 			CPU: cpuTime(p.PID), PSS: int64(memory.Proportional), Private: int64(memory.PrivateDirty),
 		}.AppendLine(lines)
 	}
-	_, err = w.Write(lines)
-	return err
+	return lines, nil
 }
 
 // cpuTime reads a process's own clock, since /proc counts only in hundredths of a second.

@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -65,6 +67,7 @@ if the target could not be built or booted.`,
 			return exitError{statusNoBoot, err}
 		},
 	}
+	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.targetFlags.register(cmd)
 	f.overlayFlags.register(cmd)
 	flags := cmd.Flags()
@@ -90,14 +93,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	if f.options.Overlay, err = f.overlay(); err != nil {
 		return 0, err
 	}
-	t, err := f.target(args)
-	if err != nil {
-		return 0, err
-	}
-	if err := qemu.Check(t); err != nil && !f.dryRun {
-		return 0, err
-	}
-	image, err := f.build(cmd, t)
+	image, err := f.image(cmd, args)
 	if err != nil {
 		return 0, err
 	}
@@ -110,7 +106,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	spec.GDBPort, spec.Args = f.gdbPort, qemuArgs
 
 	if f.dryRun {
-		line, err := spec.Command(filepath.Join(f.out, "dry-run", t.Name))
+		line, err := spec.Command(filepath.Join(f.out, "dry-run", image.Target.Name))
 		if err == nil {
 			_, err = fmt.Fprintln(cmd.OutOrStdout(), line)
 		}
@@ -121,6 +117,27 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 		session.Command = &f.command
 	}
 	return session.Run(cmd.Context())
+}
+
+// image builds the target, unless a boot image takes the place of what would be built.
+func (f *runFlags) image(cmd *cobra.Command, args []string) (*images.Image, error) {
+	t, err := f.target(args)
+	if err == nil && f.options.BootImage != "" && len(args) == 0 {
+		var arch initramfs.Arch
+		if arch, err = qemu.BootImageArch(f.options.BootImage, f.options.VendorBoot); arch != "" && arch != t.Arch {
+			t, err = f.target([]string{"qemu-" + string(arch)})
+		}
+	}
+	if err == nil && !f.dryRun {
+		err = qemu.Check(t)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case f.options.BootImage != "":
+		return &images.Image{Target: t}, nil
+	}
+	return f.build(cmd, t)
 }
 
 func (f *runFlags) check(cmd *cobra.Command, args []string) error {
@@ -144,6 +161,8 @@ func (f *runFlags) check(cmd *cobra.Command, args []string) error {
 	}
 	return nil
 }
+
+func withStatusNoBoot(_ *cobra.Command, err error) error { return exitError{statusNoBoot, err} }
 
 // signalled returns the status of a command that a signal ended, as a shell reports it.
 func signalled(ctx context.Context) error {

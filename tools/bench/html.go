@@ -1,0 +1,105 @@
+package bench
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"strings"
+	"time"
+)
+
+//go:embed page.html
+var pageTemplate string
+
+// A page is what page.html shows.
+type page struct {
+	Result
+	Heading, Verdict string
+	Charts           []chart
+	Tables           []table
+}
+
+// A chart is a timeline with a row for each span.
+type chart struct {
+	Title, Note string
+	Ticks       []tick
+	Rows        []row
+}
+
+type tick struct {
+	At    float64 // percent
+	Label string
+}
+
+type row struct {
+	Span
+	Summary                bool
+	Time, Baseline, Change string
+	Grew                   bool
+	Bar, BaselineBar       *bar
+}
+
+type bar struct{ Left, Width float64 } // percent
+
+// WriteHTML writes the result as one page that needs no script and no other file.
+func (r Result) WriteHTML(w io.Writer) error {
+	t, err := template.New("page").Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	whole := r.chart(completedID, func(s Span) bool {
+		return s.isSummary() && s.Kind == kindPhase || s.ID == userspaceID || s.ID == completedID
+	})
+	whole.Title, whole.Note = "Phases", "From the kernel's start."
+	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() })
+	steps.Title, steps.Note = "Userspace, step by step", "From init's start. A step with no time had not ended, or said that it was ready, by sys.boot_completed."
+	p := page{r, r.Report.heading(), r.verdict(), []chart{whole, steps}, []table{r.processTable(), r.sizeTable()}}
+	if r.Report.Runs > 1 {
+		p.Tables = append([]table{r.spanTable(true)}, p.Tables...)
+	}
+	return t.Execute(w, p)
+}
+
+// chart draws the spans that show accepts, on the scale of the span named frame.
+func (r Result) chart(frame string, show func(Span) bool) (c chart) {
+	now, _ := r.Report.span(frame)
+	was, _ := r.Baseline.span(frame)
+	length := max(now.Duration, was.Duration, 1)
+	percent := func(d time.Duration) float64 { return float64(d*1e5/length) / 1e3 }
+	place := func(s, frame Span) *bar {
+		left := min(max(percent(s.Start-frame.Start), 0), 100)
+		return &bar{left, min(percent(s.Duration), 100-left)}
+	}
+	step := tickStep(length)
+	for at := time.Duration(0); at < length-step/3; at += step {
+		c.Ticks = append(c.Ticks, tick{percent(at), strings.Replace(fmt.Sprint(at), "ms", " ms", 1)})
+	}
+	for _, s := range r.Report.Spans {
+		if !show(s) {
+			continue
+		}
+		row := row{Span: s, Summary: s.Kind == kindTotal, Time: s.length(), Bar: place(s, now)}
+		if r.Baseline != nil {
+			before, known := r.Baseline.span(s.ID)
+			row.Baseline, row.Change = r.against(s)
+			row.Grew = !before.Open && s.Duration-before.Duration >= scale(r.Baseline.userspace().Duration, phaseSlack)
+			if known {
+				row.BaselineBar = place(before, was)
+			}
+		}
+		c.Rows = append(c.Rows, row)
+	}
+	return c
+}
+
+// tickStep returns a round step that divides length into at most eight.
+func tickStep(length time.Duration) time.Duration {
+	for decade := time.Millisecond; ; decade *= 10 {
+		for _, step := range []time.Duration{decade, 2 * decade, 5 * decade} {
+			if length/8 <= step {
+				return step
+			}
+		}
+	}
+}

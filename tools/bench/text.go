@@ -1,0 +1,60 @@
+package bench
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+)
+
+// maxNameWidth keeps one long command from pushing every figure off the screen.
+const maxNameWidth = 64
+
+// WriteText writes the result for a terminal, with the verdict last.
+func (r Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	fmt.Fprintln(&b, r.Report.heading())
+	for _, t := range []table{r.spanTable(false), r.processTable(), r.sizeTable(), r.spanTable(true)} {
+		fmt.Fprintf(&b, "\n%s", t.text())
+	}
+	if len(r.Checks) > 0 {
+		b.WriteString("\n")
+	}
+	for _, c := range r.Checks {
+		fmt.Fprintf(&b, "%-4s  %s: %s\n", c.outcome(), c.Name, c.Message)
+	}
+	if len(r.Suspects) > 0 {
+		fmt.Fprintf(&b, "\nWhat grew:\n  %s\n", strings.Join(r.Suspects, "\n  "))
+	}
+	if verdict := r.verdict(); verdict != "" {
+		fmt.Fprintf(&b, "\n%s\n", verdict)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (c Check) outcome() string {
+	if c.Failed {
+		return "FAIL"
+	}
+	return "ok"
+}
+
+func (t table) text() string {
+	rows := append([][]string{t.Header}, t.Rows...)
+	widths := make([]int, len(t.Header))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], min(utf8.RuneCountInString(cell), maxNameWidth))
+		}
+	}
+	var b strings.Builder
+	for _, row := range rows {
+		fmt.Fprintf(&b, "%-*s", widths[0], row[0])
+		for i, cell := range row[1:] {
+			fmt.Fprintf(&b, "  %*s", widths[i+1], cell)
+		}
+		b.WriteString("\n")
+	}
+	return b.String()
+}
