@@ -14,7 +14,7 @@ const (
 	maxQuickRestarts = 2
 
 	firstDelay = 250 * time.Millisecond
-	maxDelay   = 16 * time.Second
+	maxDelay   = 4 * time.Second
 )
 
 // A restart is the recent history of an app that is kept alive.

@@ -1,0 +1,70 @@
+package framework_test
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// Under zygote32_64 no boot app needs the secondary zygote, so only system_server's own wait holds the boot.
+func TestBootWaitsForTheSecondaryZygote(t *testing.T) {
+	held := boottest.WriteFile(t, "held.rc", `
+service zygote_secondary /system/bin/app_process64 -Xzygote /system/bin --zygote --socket-name=zygote_secondary
+    override
+    class held
+    socket zygote_secondary stream 660 root system
+`)
+	g := guest{boottest.Start(t, boottest.Options{Props: map[string]string{"ro.zygote": "zygote32_64"}, Scripts: []string{held}})}
+	g.await(t, "dumpsys activity processes", "mBooted=true")
+	g.expect(t, "sleep 1; getprop sys.boot_completed", "^$")
+	g.Sh(t, "start zygote_secondary")
+	if err := g.AwaitBoot(boottest.Context(t)); err != nil {
+		t.Fatal(err)
+	}
+	g.Try(t, "(sleep 0.2; svc power reboot) >/dev/null 2>&1 &")
+	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrRebooted) {
+		t.Errorf("after svc power reboot: %v", err)
+	}
+}
+
+func TestABootAppThatKeepsFailingFailsTheBootWithItsReason(t *testing.T) {
+	g := boottest.Start(t, probeOptions(t, "test.doomed"))
+	err := g.AwaitBoot(boottest.Context(t))
+	match(t, "the boot's error", fmt.Sprint(err), "test.doomed.*unable to create application: no sensor")
+}
+
+// The example's app sorts before the stock ones, so it would shift their uids if they were not stored.
+func TestExamplesOverAnEarlierBootsData(t *testing.T) {
+	data := filepath.Join(t.TempDir(), "data.img")
+	g := guest{boottest.Boot(t, boottest.Options{Data: data})}
+	before := g.Sh(t, "pm list packages -U")
+	g.Sh(t, "am start -W -n "+settings+"/.Main --es volume 7 && sync")
+	g.Close()
+
+	examples := filepath.Join(boottest.Root(t), "examples/system.hcl")
+	g = guest{boottest.Boot(t, boottest.Options{Config: examples, Target: "primes", Data: data})}
+
+	t.Run("uids and files are kept", func(t *testing.T) {
+		g.expect(t, "pm list packages -U", "^package:com.example.primes uid:10003\n"+before+"$")
+		g.expect(t, "cat /data/data/"+settings+"/volume", "^7$")
+		g.expect(t, "am start -W -n "+settings+"/.Main --es volume 8 && cat /data/data/"+settings+"/volume", "\n8$")
+	})
+	t.Run("the zygote computed the app's table", func(t *testing.T) {
+		g.await(t, "logcat -d -s Primes", fmt.Sprintf("78498 primes, computed by pid %d$", g.process(t, "zygote64").PID))
+		g.expect(t, "service call com.example.primes 1 i32 1000", "00001eef") // 7919
+	})
+	t.Run("the daemon follows the app's service", func(t *testing.T) {
+		g.await(t, "getprop vendor.primewatch.prime", "^7919$")
+		g.Sh(t, "setprop vendor.primewatch.prime 0 && kill -9 $(pidof com.example.primes)")
+		g.await(t, "getprop vendor.primewatch.prime", "^7919$")
+	})
+
+	g.Try(t, "(sleep 0.2; svc power shutdown) >/dev/null 2>&1 &")
+	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrPoweredOff) {
+		t.Errorf("after svc power shutdown: %v", err)
+	}
+}
