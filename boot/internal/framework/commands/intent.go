@@ -61,7 +61,7 @@ func completeIntent(intent content.Intent, target string) (content.Intent, error
 	switch {
 	case target == "":
 	case strings.Contains(target, ":"):
-		intent.Data, intent.Action = target, cmp.Or(intent.Action, "android.intent.action.VIEW")
+		intent.Data, intent.Action = target, cmp.Or(intent.Action, content.ActionView)
 	case strings.Contains(target, "/"):
 		intent.Component = target
 	default:

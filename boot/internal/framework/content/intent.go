@@ -13,6 +13,7 @@ import (
 // The actions and categories that the framework itself acts on.
 const (
 	ActionMain       = "android.intent.action.MAIN"
+	ActionView       = "android.intent.action.VIEW"
 	CategoryDefault  = "android.intent.category.DEFAULT"
 	CategoryHome     = "android.intent.category.HOME"
 	CategoryLauncher = "android.intent.category.LAUNCHER"

@@ -1,0 +1,23 @@
+package packages
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestAHookRunsOnceAndOnlyForItsABIs(t *testing.T) {
+	runs := 0
+	table := install(
+		Manifest{Name: "a.bad", Preload: func() error { panic("no model") }},
+		Manifest{Name: "b.good", Preload: func() error { runs++; return nil }},
+	)
+	if err := table.Preload([]string{"x86_64"}); err != nil || runs != 0 {
+		t.Fatalf("for another ABI: %d runs, %v", runs, err)
+	}
+	for range 2 {
+		err := table.Preload([]string{"x86"})
+		if err == nil || !strings.Contains(err.Error(), "a.bad: preload hook panicked: no model") || runs != 1 {
+			t.Fatalf("%d runs, %v", runs, err)
+		}
+	}
+}
