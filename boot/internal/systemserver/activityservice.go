@@ -2,6 +2,10 @@ package systemserver
 
 import (
 	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -22,8 +26,24 @@ var activityLogger = log.Logger{Tag: "ActivityManager", Buffer: log.System}
 func (s *server) startActivity() *binder.Object {
 	s.activities = activity.New(newActivitySystem(s), s.apps)
 	object := aidl.ServeActivityManager(activityService{s.loop, s.activities})
-	object.Dump = s.dumper(s.activities.Dump)
+	object.Dump = s.dumper(func(w io.Writer, args []string) {
+		if slices.Equal(args, []string{"memory"}) {
+			dumpMemory(w)
+		} else {
+			s.activities.Dump(w, args)
+		}
+	})
 	return object
+}
+
+// dumpMemory shows what system_server itself holds. It collects first, so that a leak stands out from garbage.
+func dumpMemory(w io.Writer) {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	counts := binder.Count()
+	fmt.Fprintf(w, "SYSTEM SERVER MEMORY (dumpsys activity memory)\n  liveHeap=%d goroutines=%d\n  binderObjects=%d proxies=%d deathLinks=%d\n",
+		stats.HeapAlloc, runtime.NumGoroutine(), counts.Objects, counts.Proxies, counts.DeathLinks)
 }
 
 // activityService carries binder calls over to the activity manager.

@@ -103,12 +103,12 @@ func (g guest) testBootAppDeaths(t *testing.T) {
 }
 
 func (g guest) testAttachTimeout(t *testing.T) {
-	// The wrapper is forked as the app, and never gets round to running it.
-	g.Sh(t, "setprop wrap."+settings+" '"+stall+"'")
-	defer g.Sh(t, "setprop wrap."+settings+" ''")
+	// The zygote hands the request to a pooled process, which never gets to run.
+	pool := g.Eventually(t, "pidof usap64")
+	g.Sh(t, "kill -STOP "+pool)
+	defer g.Try(t, "kill -CONT "+pool)
 	g.refused(t, "am start -W -n "+settings+"/.Main", settings+" failed to attach in time")
+	pid := g.expect(t, "dumpsys activity exit-info", settings+` pid=(\d+) reason="failed to attach`)[0]
+	g.Eventually(t, "! test -d /proc/"+pid)
 	g.awaitFocus(t, launcher)
-	g.Eventually(t, "! pidof sleep")
 }
-
-const stall = "sleep 1000 #"

@@ -17,7 +17,7 @@ const dumpsysUsage = `usage: dumpsys [-t SECONDS] [-l | SERVICE [ARGS...]]
   -l  list the services and dump none
   -t  how long each service may take (default 10)
 
-  dumpsys activity [activities | processes | exit-info]
+  dumpsys activity [activities | processes | exit-info | memory]
   dumpsys package [PACKAGE]
 `
 

@@ -29,7 +29,7 @@ func (m *Manager) Dump(w io.Writer, args []string) {
 	case "exit-info":
 		m.dumpExits(w)
 	default:
-		fmt.Fprintf(w, "Unknown section %q: use activities, processes or exit-info\n", section)
+		fmt.Fprintf(w, "Unknown section %q: see `dumpsys -h`\n", section)
 	}
 }
 
