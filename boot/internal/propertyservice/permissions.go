@@ -3,6 +3,8 @@ package propertyservice
 import (
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 const (
@@ -24,11 +26,11 @@ const (
 
 func classOf(uid uint32) class {
 	switch {
-	case uid == 0:
+	case uid == aid.Root:
 		return root
-	case uid == 1000:
+	case uid == aid.System:
 		return system
-	case uid < 10000:
+	case uid < aid.AppStart:
 		return daemon
 	}
 	return app
@@ -42,15 +44,15 @@ var (
 	anyDaemon = []string{"vendor.", "ro.vendor.", "debug."}
 	// grants stands in for the property_contexts of Android's SELinux policy.
 	grants = []struct {
-		uid   uint32
+		user  string
 		names []string
 	}{
-		{1001, []string{"gsm.", "ril.", "radio.", "net."}},
-		{1002, []string{"bluetooth."}},
-		{1010, []string{"wifi.", "wlan."}},
-		{1014, []string{"dhcp."}},
-		{1036, []string{"logd."}},
-		{2000, []string{"log.", "logd.", "service.adb.", powerctl}},
+		{"radio", []string{"gsm.", "ril.", "radio.", "net."}},
+		{"bluetooth", []string{"bluetooth."}},
+		{"wifi", []string{"wifi.", "wlan."}},
+		{"dhcp", []string{"dhcp."}},
+		{"logd", []string{"logd."}},
+		{"shell", []string{"log.", "logd.", "service.adb.", powerctl}},
 	}
 )
 
@@ -63,7 +65,7 @@ func allowed(uid uint32, name string) bool {
 		return !covers(initOwned, name)
 	case daemon:
 		for _, g := range grants {
-			if g.uid == uid && covers(g.names, name) {
+			if covers(g.names, name) && g.user == aid.Name(uid) {
 				return true
 			}
 		}

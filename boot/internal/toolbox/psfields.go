@@ -131,8 +131,9 @@ func terminalName(t task) string {
 }
 
 func waitChannel(t task) string {
-	name, _ := os.ReadFile(procfs.Proc.Path(t.TID, "wchan"))
-	return cmp.Or(string(name), "0")
+	symbol, _ := os.ReadFile(procfs.Proc.Path(t.TID, "wchan"))
+	name, _, _ := strings.Cut(string(symbol), ".") // what follows is the compiler's, such as .constprop.0
+	return cmp.Or(name, "0")
 }
 
 // harmless keeps a name that a process chose for itself from breaking the table or driving the terminal.
