@@ -1,0 +1,62 @@
+package adbd
+
+import (
+	"strings"
+	"testing"
+)
+
+func message(kind byte, data string) string {
+	return string(le.AppendUint32([]byte{kind}, uint32(len(data)))) + data
+}
+
+// demultiplex returns what was sent under shellStdout, shellStderr and shellExit.
+func demultiplex(text string) (out [3]string) {
+	for text != "" {
+		end := shellHeaderSize + le.Uint32([]byte(text[1:shellHeaderSize]))
+		out[text[0]-shellStdout] += text[shellHeaderSize:end]
+		text = text[end:]
+	}
+	return out
+}
+
+func TestShellProtocol(t *testing.T) {
+	in := message(shellStdin, "abc") + message(99, "ignored") + message(shellCloseStdin, "")
+	for _, c := range []struct {
+		service string
+		inputs  []string
+		want    [3]string
+	}{
+		{"shell,v2,raw:cat; echo oops >&2; exit 3", []string{in[:2], in[2:6], in[6:]}, [3]string{"abc", "oops\n", "\x03"}},
+		{"shell,v2,raw:kill -9 $$", nil, [3]string{"", "", "\x89"}},
+		{"shell,v2,TERM=vt100,pty:echo $TERM >&2", nil, [3]string{"vt100\r\n", "", "\x00"}},
+		{"shell,v2,pty:printf %090000d 0", nil, [3]string{strings.Repeat("0", 90000), "", "\x00"}},
+		// The job ends when the pty does, which is not before adbd lets go of it.
+		{"shell,v2,pty:trap '' HUP; cat <&2 & echo left", nil, [3]string{"left\r\n", "", "\x00"}},
+		{
+			"shell,v2,pty:read x; stty size",
+			[]string{message(shellWindowSize, "31x97,0x0\x00"), message(shellStdin, "\n")},
+			[3]string{"\r\n31 97\r\n", "", "\x00"},
+		},
+	} {
+		if got := demultiplex(connect(t).exchange(c.service, c.inputs...)); got != c.want {
+			t.Errorf("%s: got %.60q, want %.60q", c.service, got, c.want)
+		}
+	}
+}
+
+func TestShellThatCannotStart(t *testing.T) {
+	h := attach(t, &device{shell: "/no/sh"})
+	h.send(hello)
+	h.expect(cmdConnect)
+	if got := demultiplex(h.exchange("shell,v2,raw:true")); !strings.Contains(got[1], "/no/sh") || got[2] != "\x7e" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestClosingHangsUp(t *testing.T) {
+	h := connect(t)
+	to := h.open("shell,v2,raw:echo started; sleep 1000; true")
+	h.expect(cmdWrite)
+	h.send(to(cmdClose, ""))
+	h.expect(cmdClose) // only once the shell has ended
+}
