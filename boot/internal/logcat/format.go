@@ -26,7 +26,7 @@ type format struct {
 
 func parseFormat(words []string) (format, error) {
 	f := format{layout: "threadtime"}
-	for _, word := range strings.Fields(strings.ReplaceAll(strings.Join(words, " "), ",", " ")) {
+	for word := range strings.FieldsSeq(strings.ReplaceAll(strings.Join(words, " "), ",", " ")) {
 		switch {
 		case slices.Contains(layouts, word):
 			f.layout = word

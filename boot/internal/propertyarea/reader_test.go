@@ -40,7 +40,10 @@ func TestWaitWakesForANewPropertyAndForAChange(t *testing.T) {
 		result <- a.Wait("x", func(v string) bool { seen <- v; return v == "2" }, -1)
 	}()
 	await := func(want string) {
-		for <-seen != want {
+		for value := range seen {
+			if value == want {
+				return
+			}
 		}
 	}
 	await("")

@@ -1,7 +1,6 @@
 package propertyservice
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/zygoboot/zygoboot/boot/internal/durable"
 	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
 	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
 )
@@ -126,35 +126,12 @@ func (st *store) run(w, previous *write) {
 	st.queued = false
 	st.mu.Unlock()
 	if w.err = st.refusal; w.err == nil {
-		w.err = replaceFile(st.path, encodePersistent(values))
+		w.err = os.MkdirAll(filepath.Dir(st.path), 0o700)
+	}
+	if w.err == nil {
+		w.err = durable.WriteFile(st.path, encodePersistent(values), 0o600)
 	}
 	if w.err != nil {
 		st.logf("Could not store persistent properties: %v", w.err)
 	}
-}
-
-// replaceFile leaves the old contents or the new, wherever the power fails: the
-// data is on disk before the rename is, and the rename before the return.
-func replaceFile(path string, contents []byte) error {
-	dir, temporary := filepath.Dir(path), path+".tmp"
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(contents)
-	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		os.Remove(temporary)
-		return err
-	}
-	d, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(d.Sync(), d.Close())
 }

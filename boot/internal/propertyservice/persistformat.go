@@ -14,7 +14,7 @@ import (
 //
 //	zygoboot-properties 1
 //	persist.sys.locale="en-GB"
-//	adler32 6f2a1c04
+//	adler32 dbad119c
 //
 // The last line sums all that precedes it.
 const (

@@ -58,7 +58,8 @@ func (s *Service) Listen() error {
 	s.mu.Unlock()
 	go func() {
 		// Read sleeps in the poller whenever accept has nothing, and returns once the listener is closed.
-		for raw.Read(s.accept) == nil {
+		for err := error(nil); err == nil; {
+			err = raw.Read(s.accept)
 		}
 	}()
 	return nil

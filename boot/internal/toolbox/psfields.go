@@ -107,13 +107,13 @@ func clock(d time.Duration) string {
 }
 
 func longState(t task) string {
-	state := string(t.State)
+	state := []byte{t.State}
 	for i, holds := range [...]bool{t.Nice < 0, t.Nice > 0, t.SID == t.PID, t.Threads > 1} {
 		if holds {
-			state += "<Nsl"[i : i+1]
+			state = append(state, "<Nsl"[i])
 		}
 	}
-	return state
+	return string(state)
 }
 
 func terminalName(t task) string {

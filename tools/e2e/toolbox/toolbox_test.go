@@ -1,0 +1,58 @@
+// Package toolbox_test tries the shell's commands in a booted guest.
+package toolbox_test
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+func TestToolbox(t *testing.T) {
+	g := boottest.Boot(t, boottest.Options{})
+	for _, test := range []struct{ name, command, pattern string }{
+		{"ps header", "ps -A | head -n 1", `\AUSER +PID +PPID +VSZ +RSS WCHAN +ADDR S NAME\z`},
+		{"ps users", "ps -A | grep -E 'system_server|launcher'", `\Asystem +\d+ +\d+ +\d+ +\d+ \w+ +0 [RS] system_server\nu0_a\d+ .* com.zygoboot.launcher\z`},
+		{"ps kernel threads", "ps -ef | grep kthreadd", `^root +2 +0 .* \[kthreadd\]$`},
+		{"ps word size and fork flag", "ps -o BIT=,F=,NAME= -p $(pidof com.zygoboot.hello32)", `\A *32 [15] com.zygoboot.hello32\z`},
+		{"ps threads", "ps -T -o USER=,TID= -p $(pidof system_server)", `\A(system +\d+\n){2}`},
+		{"pstree", "pstree -A", "\\Ainit\n(.*\n)*.- zygote64\n(.  .*\n)*.  .- system_server$"},
+		{"pidof tells long names apart", "pidof com.zygoboot.launcher; pidof com.zygoboot.la || pidof com.zygoboot.launcher2 || echo none", `\A\d+\nnone\z`},
+		{"pidof a name that starts another", "ps -o NAME= -p $(pidof zygote)", `\Azygote\z`},
+		{"pidof with and without the folder", "[ $(pidof logd) = $(pidof /system/bin/logd) ] && pidof init", `\A1\z`},
+		{"id", "su u0_a1,u0_a1,inet id; su system whoami; id -u", `\Auid=10001\(u0_a1\) gid=10001\(u0_a1\) groups=10001\(u0_a1\),3003\(inet\)\nsystem\n0\z`},
+		{"su gives no privilege", "su shell su root id 2>&1; su shell grep CapEff /proc/self/status", `\Asu: only root .*\nCapEff:\s0+\z`},
+		{"kill", "/system/bin/sleep 1000 & until p=$(pidof sleep); do :; done; su shell kill $p 2>&1; kill -9 $p; wait; pidof sleep || echo gone", `not permitted\ngone\z`},
+		{"killall", "/system/bin/sleep 1000 & until killall sleep 2>/dev/null; do :; done; wait; pidof sleep || echo gone", `\Agone\z`},
+		{"sha256sum", "echo abc | sha256sum", `\Aedeaaff3f1774ad2888673770c6d64097e391bc362d7d6fb34982ddf0efd18cb  -\z`},
+		{
+			"chown follows no link when it recurses",
+			"cd /tmp; mkdir d; touch d/f outside; ln -s ../outside d/link; chown -R system:log d; chgrp u0_a1 d/f; stat -c %U:%G d d/f d/link outside",
+			`\Asystem:log\nsystem:u0_a1\nsystem:log\nroot:root\z`,
+		},
+		{"env and cut", "env -i A=b:c env | cut -d: -f2", `\Ac\z`},
+		{"u-root's commands", "sync; sleep 0; mount | grep /proc | tail -n 1 | wc -l; ls /dev/kmsg | cat; dmesg | grep 'Linux version'", `\A *1\n.*kmsg\n.*Linux version`},
+		{"an app cannot reboot", "su u0_a1 reboot 2>&1 || su u0_a1 poweroff 2>&1 || echo refused", `denied\n.*denied\nrefused\z`},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			if got := g.Sh(t, test.command); !regexp.MustCompile("(?m)" + test.pattern).MatchString(got) {
+				t.Errorf("%s\nprinted\n%s\nwith no match for %s", test.command, got, test.pattern)
+			}
+		})
+	}
+
+	t.Run("poweroff goes through init", func(t *testing.T) {
+		ctx := boottest.Context(t)
+		_, _ = g.Shell(ctx, "su shell poweroff testing", qemu.Stdio{}) // the machine goes down under it
+		if err := g.Wait(ctx); !errors.Is(err, qemu.ErrPoweredOff) {
+			t.Errorf("the machine ended with %v", err)
+		}
+		if !slices.ContainsFunc(g.Events(), func(e qemu.Event) bool { return e.Kind == control.Shutdown && e.Name == "shutdown,testing" }) {
+			t.Error("init recorded no shutdown,testing")
+		}
+	})
+}
