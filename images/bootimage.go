@@ -1,12 +1,175 @@
 package images
 
-import "context"
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
 
-// BootImage describes a target's boot.img.
-type BootImage struct{}
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/section"
+)
 
-// validate returns the block's mistakes. A nil BootImage has none.
-func (b *BootImage) validate(*Target) []error { return nil }
+// BootImage describes a target's boot.img, and from header version 3 its
+// vendor_boot.img. The attributes and their defaults are mkbootimg's flags, but
+// that the version is 4. A target without the block gets those defaults.
+type BootImage struct {
+	HeaderVersion *uint32           `hcl:"header_version,optional"`
+	PageSize      uint32            `hcl:"pagesize,optional"`
+	Base          string            `hcl:"base,optional"` // addresses are strings, for HCL has no hexadecimal
+	KernelOffset  string            `hcl:"kernel_offset,optional"`
+	RamdiskOffset string            `hcl:"ramdisk_offset,optional"`
+	TagsOffset    string            `hcl:"tags_offset,optional"`
+	DTBOffset     string            `hcl:"dtb_offset,optional"`
+	OSVersion     string            `hcl:"os_version,optional"`
+	OSPatchLevel  string            `hcl:"os_patch_level,optional"`
+	Board         string            `hcl:"board,optional"`
+	VendorCmdline string            `hcl:"vendor_cmdline,optional"`
+	Bootconfig    map[string]string `hcl:"bootconfig,optional"`
+}
 
-// write adds the boot images to img.Dir.
-func (b *BootImage) write(context.Context, *Image) error { return nil }
+var isBootconfigKey = regexp.MustCompile(`^[\w-]+(\.[\w-]+)*$`).MatchString
+
+// validate returns the block's mistakes.
+func (b *BootImage) validate(t *Target) []error {
+	_, _, errs := b.images(t)
+	return errs
+}
+
+// images returns the images without their parts. Before version 3 there is no vendor's.
+func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error) {
+	b = cmp.Or(b, &BootImage{})
+	fail := func(attribute string, err error) {
+		if err != nil {
+			errs = append(errs, t.Errorf("boot_image."+attribute, "%w", err))
+		}
+	}
+	address := func(attribute, text string, otherwise bootimg.Address) bootimg.Address {
+		if text != "" {
+			fail(attribute, otherwise.UnmarshalText([]byte(text)))
+		}
+		return otherwise
+	}
+	base := address("base", b.Base, bootimg.DefaultBase)
+	h := bootimg.Header{
+		Kind: bootimg.KindBoot, Version: *cmp.Or(b.HeaderVersion, new(uint32(4))), PageSize: cmp.Or(b.PageSize, bootimg.DefaultPageSize),
+		KernelAddr:  base + address("kernel_offset", b.KernelOffset, bootimg.DefaultKernelOffset),
+		RamdiskAddr: base + address("ramdisk_offset", b.RamdiskOffset, bootimg.DefaultRamdiskOffset),
+		TagsAddr:    base + address("tags_offset", b.TagsOffset, bootimg.DefaultTagsOffset),
+		DTBAddr:     base + address("dtb_offset", b.DTBOffset, bootimg.DefaultDTBOffset),
+		Name:        b.Board, Cmdline: t.KernelCmdline(),
+	}
+	if b.OSVersion != "" {
+		fail("os_version", h.OSVersion.UnmarshalText([]byte(b.OSVersion)))
+	}
+	if b.OSPatchLevel != "" {
+		err := h.PatchLevel.UnmarshalText([]byte(b.OSPatchLevel))
+		if err == nil && !h.PatchLevel.ValidMonth() {
+			err = fmt.Errorf("%q has no such month", b.OSPatchLevel)
+		}
+		fail("os_patch_level", err)
+	}
+	if h.Version == 2 && !t.Board.hasDeviceTree() {
+		fail("header_version", errors.New("header version 2 needs a device tree; name one in the board block, or choose another version"))
+	}
+	if h.Version < 3 && b.VendorCmdline != "" {
+		fail("vendor_cmdline", errors.New("vendor_cmdline needs header version 3 or 4"))
+	}
+	if h.Version < 4 && len(b.Bootconfig) > 0 {
+		fail("bootconfig", errors.New("bootconfig needs header version 4"))
+	}
+	for _, key := range slices.Sorted(maps.Keys(b.Bootconfig)) {
+		if !isBootconfigKey(key) || strings.ContainsAny(b.Bootconfig[key], "\"\n") {
+			fail("bootconfig."+key, fmt.Errorf("%q = %q is not for bootconfig: a key is words with dots between them, and a value has no quote or newline", key, b.Bootconfig[key]))
+		}
+	}
+
+	boot = &bootimg.Image{Header: h, Parts: map[bootimg.Part]*io.SectionReader{}}
+	err := boot.Check()
+	if h.Version >= 3 && err == nil {
+		h.Kind, h.Cmdline = bootimg.KindVendorBoot, b.VendorCmdline
+		vendor = &bootimg.Image{Header: h, Parts: map[bootimg.Part]*io.SectionReader{}}
+		err = vendor.Check()
+	}
+	if err != nil {
+		errs = append(errs, t.Errorf("boot_image", "boot image: %w", err))
+	}
+	return boot, vendor, errs
+}
+
+// write adds the boot images to img.Dir. All that the system needs is in
+// boot.img, so that `fastboot boot`, which takes one image, can start it.
+func (b *BootImage) write(_ context.Context, img *Image) error {
+	boot, vendor, errs := b.images(img.Target)
+	if len(errs) > 0 {
+		return errors.Join(errs...)
+	}
+	var files section.Files
+	defer files.Close()
+	add := func(to *bootimg.Image, part bootimg.Part, path string) (err error) {
+		to.Parts[part], err = files.Open(path)
+		return err
+	}
+	if err := errors.Join(add(boot, bootimg.Kernel, img.kernel.Shipped), add(boot, bootimg.Ramdisk, img.Ramdisk)); err != nil {
+		return err
+	}
+	if holder := cmp.Or(vendor, boot); img.Target.Board.hasDeviceTree() && holder.Holds(bootimg.DTB) {
+		path, err := img.Target.Board.findDeviceTree(img)
+		if err != nil {
+			return err
+		}
+		if err := add(holder, bootimg.DTB, path); err != nil {
+			return err
+		}
+	}
+	if err := writeBootImage(filepath.Join(img.Dir, "boot.img"), boot); err != nil || vendor == nil {
+		return err
+	}
+
+	// Bootloaders expect a vendor ramdisk, compressed as the generic one is.
+	var empty bytes.Buffer
+	packed, err := img.Target.compression().NewWriter(&empty)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(initramfs.Tree{}.Archive(packed), packed.Close()); err != nil {
+		return err
+	}
+	if vendor.Version == 3 {
+		vendor.Parts[bootimg.VendorRamdisk] = section.Of(empty.Bytes())
+	} else {
+		vendor.Fragments = []bootimg.Fragment{{Type: bootimg.FragmentPlatform, Content: section.Of(empty.Bytes())}}
+		vendor.Parts[bootimg.Bootconfig] = section.Of(b.bootconfig())
+	}
+	return writeBootImage(filepath.Join(img.Dir, "vendor_boot.img"), vendor)
+}
+
+func (b *BootImage) bootconfig() string {
+	if b == nil {
+		return ""
+	}
+	var text strings.Builder
+	for _, key := range slices.Sorted(maps.Keys(b.Bootconfig)) {
+		fmt.Fprintf(&text, "%s=\"%s\"\n", key, b.Bootconfig[key])
+	}
+	return text.String()
+}
+
+// writeBootImage leaves replacing and syncing to publish.
+func writeBootImage(path string, img *bootimg.Image) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	_, err = img.Write(f)
+	return errors.Join(err, f.Close())
+}

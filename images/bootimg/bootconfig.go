@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // maxBootconfig is the kernel's own limit.
@@ -12,10 +14,10 @@ const maxBootconfig = 32 << 10
 // bootconfigWords turns the keys under androidboot and kernel into words for a
 // command line. The rest would only have shown in /proc/bootconfig.
 func bootconfigWords(content *io.SectionReader) ([]string, error) {
-	if sizeOf(content) > maxBootconfig {
+	if section.Size(content) > maxBootconfig {
 		return nil, fmt.Errorf("bootconfig_size is %d, but the kernel takes at most %d", content.Size(), maxBootconfig)
 	}
-	text, err := io.ReadAll(rewound(content))
+	text, err := io.ReadAll(section.Rewound(content))
 	if err != nil {
 		return nil, err
 	}

@@ -42,6 +42,17 @@ const (
 	ramdiskTable Part = "vendor_ramdisk_table"
 )
 
+// mkbootimg's defaults. An address is the base plus an offset.
+const (
+	DefaultPageSize      = 2048
+	DefaultBase          = 0x10000000
+	DefaultKernelOffset  = 0x00008000
+	DefaultRamdiskOffset = 0x01000000
+	DefaultSecondOffset  = 0x00f00000
+	DefaultTagsOffset    = 0x00000100
+	DefaultDTBOffset     = 0x01f00000
+)
+
 // A Header is what an image says besides where its parts are. A field that
 // the kind and version lack is ignored.
 type Header struct {
@@ -125,18 +136,5 @@ func (img *Image) payloads() []payload {
 var allParts = []Part{Kernel, Ramdisk, VendorRamdisk, Second, DT, RecoveryDTBO, DTB, Signature, Bootconfig}
 
 func fragmentFile(i int) string { return fmt.Sprintf("%s%02d", VendorRamdisk, i) }
-
-// sizeOf is 0 for a part that is absent.
-func sizeOf(content *io.SectionReader) int64 {
-	if content == nil {
-		return 0
-	}
-	return content.Size()
-}
-
-// rewound reads content from its start and leaves its own position alone.
-func rewound(content *io.SectionReader) *io.SectionReader {
-	return io.NewSectionReader(content, 0, sizeOf(content))
-}
 
 func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // Boot is what a bootloader hands to the kernel.
@@ -23,7 +25,7 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 	switch {
 	case boot.Kind != KindBoot:
 		return nil, errors.New("a vendor_boot image was given as the boot image")
-	case sizeOf(boot.Parts[Kernel]) == 0:
+	case section.Size(boot.Parts[Kernel]) == 0:
 		return nil, errors.New("the boot image has no kernel; is it an init_boot image?")
 	case vendorBoot == nil:
 		vendorBoot = &Image{}
@@ -39,13 +41,13 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 	}
 	b := &Boot{Kernel: kernel.Reader}
 
-	var ramdisk splice
+	var ramdisk section.Splice
 	appendRamdisk := func(content *io.SectionReader) {
-		if sizeOf(content) > 0 {
+		if section.Size(content) > 0 {
 			// The kernel wants a plain archive aligned, and ends an lz4 stream at a zero word.
-			ramdisk.add(content)
-			ramdisk.addZeros(4)
-			ramdisk.padTo(4)
+			ramdisk.Add(content)
+			ramdisk.AddZeros(4)
+			ramdisk.PadTo(4)
 		}
 	}
 	appendRamdisk(vendorBoot.Parts[VendorRamdisk])
@@ -55,11 +57,11 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 		}
 	}
 	appendRamdisk(boot.Parts[Ramdisk])
-	b.Ramdisk = ramdisk.section()
+	b.Ramdisk = ramdisk.Reader()
 
 	for _, dtb := range []*io.SectionReader{boot.Parts[DTB], vendorBoot.Parts[DTB]} {
-		if sizeOf(dtb) > 0 {
-			b.DTB = rewound(dtb)
+		if section.Size(dtb) > 0 {
+			b.DTB = section.Rewound(dtb)
 		}
 	}
 

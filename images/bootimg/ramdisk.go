@@ -10,6 +10,7 @@ import (
 	"io/fs"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // An Entry is a file of a ramdisk.
@@ -59,7 +60,7 @@ func (w *walker) segment(content *io.SectionReader) (int64, error) {
 		case length > 0 && errors.Is(err, errNoArchive): // a compressed stream may follow
 			return length, nil
 		case length == 0 && err == nil:
-			return 0, errShrank
+			return 0, section.ErrShrank
 		}
 		return length, err
 	}

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // maxFragments is far above what devices have, and keeps Unpack from making a million files.
@@ -22,7 +23,8 @@ type source struct {
 
 // Open reads the image in a file or partition. Close it when its parts are no longer needed.
 func Open(path string) (*Image, error) {
-	f, content, err := openSection(path)
+	f := &section.Files{}
+	content, err := f.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -33,23 +35,6 @@ func Open(path string) (*Image, error) {
 	}
 	img.closer = f
 	return img, nil
-}
-
-func openSection(path string) (*os.File, *io.SectionReader, error) {
-	// Asking first avoids waiting for a writer in the open of a FIFO.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && info.Mode()&os.ModeDevice == 0 {
-		return nil, nil, fmt.Errorf("%s is not a file", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, nil, err
-	}
-	size, err := f.Seek(0, io.SeekEnd) // Stat gives none for a device
-	if err != nil {
-		f.Close()
-		return nil, nil, err
-	}
-	return f, io.NewSectionReader(f, 0, size), nil
 }
 
 // Read reads an image's header and checks it against size. The parts stay in r.
@@ -152,9 +137,9 @@ func readFragments(w *vendorV3, table, ramdisks *io.SectionReader) ([]Fragment, 
 		return nil, fmt.Errorf("vendor_ramdisk_table_entry_size is %d, but an entry has %d bytes", entrySize, tableEntrySize)
 	case count > maxFragments:
 		return nil, fmt.Errorf("vendor_ramdisk_table_entry_num is %d, past the limit of %d", count, maxFragments)
-	case count*entrySize > sizeOf(table):
+	case count*entrySize > section.Size(table):
 		return nil, fmt.Errorf("vendor_ramdisk_table_entry_num is %d and vendor_ramdisk_table_entry_size %d, but vendor_ramdisk_table_size is only %d",
-			count, entrySize, sizeOf(table))
+			count, entrySize, section.Size(table))
 	}
 	file, start, _ := ramdisks.Outer()
 	var fragments []Fragment

@@ -13,13 +13,14 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // Repack writes the image that [Image.Unpack] left in dir. If nothing there was
 // edited, it has the original's bytes. The warnings say what an edit broke.
 func Repack(dir, path string) (warnings []string, err error) {
-	f := &folder{dir: dir}
-	defer f.close()
+	f := &folder{dir: dir, contents: map[string]*io.SectionReader{}}
+	defer f.files.Close()
 	if err := f.readManifest(); err != nil {
 		return nil, err
 	}
@@ -37,7 +38,7 @@ func Repack(dir, path string) (warnings []string, err error) {
 		edits = append(edits, manifestFile)
 	}
 	if len(edits) == 0 {
-		return warnings, atomicfile.Write(path, 0o644, func(out *os.File) error { return copySection(out, before.source.file) })
+		return warnings, atomicfile.Write(path, 0o644, func(out *os.File) error { return section.Copy(out, before.source.file) })
 	}
 
 	img.source = before.source
@@ -54,7 +55,7 @@ func Repack(dir, path string) (warnings []string, err error) {
 				strings.Join(edits, " and "), signature))
 		}
 	}
-	if img.Kind == KindBoot && img.Version < 3 && img.RamdiskAddr == 0 && sizeOf(img.Parts[Ramdisk]) > 0 && sizeOf(before.Parts[Ramdisk]) == 0 {
+	if img.Kind == KindBoot && img.Version < 3 && img.RamdiskAddr == 0 && section.Size(img.Parts[Ramdisk]) > 0 && section.Size(before.Parts[Ramdisk]) == 0 {
 		warnings = append(warnings, "the new ramdisk would load at address 0; set ramdisk_addr in "+manifestFile)
 	}
 	err = atomicfile.Write(path, 0o644, func(out *os.File) error {
@@ -69,13 +70,13 @@ func Repack(dir, path string) (warnings []string, err error) {
 		if note != "" {
 			warnings = append(warnings, note)
 		}
-		return copySection(io.NewOffsetWriter(out, end), moved)
+		return section.Copy(io.NewOffsetWriter(out, end), moved)
 	})
 	return warnings, err
 }
 
 func nameIfPresent(img *Image, part Part) string {
-	if sizeOf(img.Parts[part]) == 0 {
+	if section.Size(img.Parts[part]) == 0 {
 		return ""
 	}
 	return string(part)
@@ -86,7 +87,7 @@ type folder struct {
 	manifest
 	dir      string
 	contents map[string]*io.SectionReader
-	files    []*os.File
+	files    section.Files
 }
 
 func (f *folder) readManifest() error {
@@ -123,21 +124,11 @@ func (f *folder) open(name string) (*io.SectionReader, error) {
 	if !filepath.IsLocal(name) {
 		return nil, fmt.Errorf("%s names %q, which is outside %s", manifestFile, name, f.dir)
 	}
-	file, content, err := openSection(filepath.Join(f.dir, name))
-	if err != nil {
-		return nil, err
+	content, err := f.files.Open(filepath.Join(f.dir, name))
+	if err == nil {
+		f.contents[name] = content
 	}
-	if f.contents == nil {
-		f.contents = map[string]*io.SectionReader{}
-	}
-	f.files, f.contents[name] = append(f.files, file), content
-	return content, nil
-}
-
-func (f *folder) close() {
-	for _, file := range f.files {
-		file.Close()
-	}
+	return content, err
 }
 
 // image returns what the folder holds now.
@@ -171,29 +162,29 @@ func (f *folder) original() (img *Image, edits []string, err error) {
 	} else if crc != f.Original.Remainder {
 		return nil, nil, damaged
 	}
-	var whole splice
+	var whole section.Splice
 	var used int64
 	for _, c := range f.Original.Cuts {
-		gap := c.Offset - whole.size()
+		gap := c.Offset - whole.Size()
 		if gap < 0 || gap > remainder.Size()-used || c.Size < 0 || c.Size >= 1<<32 {
 			return nil, nil, damaged
 		}
-		whole.add(io.NewSectionReader(remainder, used, gap))
+		whole.Add(io.NewSectionReader(remainder, used, gap))
 		used += gap
 		content := f.contents[c.File]
 		crc, err := checksum(io.Discard, content)
 		if err != nil {
 			return nil, nil, err
 		}
-		if sizeOf(content) == c.Size && crc == c.CRC {
-			whole.add(content)
+		if section.Size(content) == c.Size && crc == c.CRC {
+			whole.Add(content)
 		} else {
-			whole.addZeros(c.Size)
+			whole.AddZeros(c.Size)
 			edits = append(edits, c.File)
 		}
 	}
-	whole.add(io.NewSectionReader(remainder, used, remainder.Size()-used))
-	if img, err = Read(&whole, whole.size()); err != nil {
+	whole.Add(io.NewSectionReader(remainder, used, remainder.Size()-used))
+	if img, err = Read(&whole, whole.Size()); err != nil {
 		return nil, nil, damaged
 	}
 	return img, edits, nil

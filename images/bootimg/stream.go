@@ -12,6 +12,7 @@ import (
 	"github.com/therootcompany/xz"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // A ramdisk is any number of streams, each compressed in its own way, and a
@@ -28,7 +29,7 @@ func compressionOf(ramdisk *io.SectionReader) string {
 	switch format := formatOf(ramdisk); {
 	case format == compress.LZ4:
 		return "lz4 legacy"
-	case format != compress.None || startsArchive(bufio.NewReaderSize(rewound(ramdisk), 16)):
+	case format != compress.None || startsArchive(bufio.NewReaderSize(section.Rewound(ramdisk), 16)):
 		return string(format)
 	}
 	return "unknown"
@@ -41,7 +42,7 @@ type stream struct {
 }
 
 func openStream(content *io.SectionReader, format compress.Format) (stream, error) {
-	content = rewound(content)
+	content = section.Rewound(content)
 	buffered := bufio.NewReaderSize(content, 64<<10)
 	s := stream{length: func() int64 { return consumed(content, buffered) }}
 	switch format {

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 const (
@@ -81,15 +83,15 @@ func (t tail) signature() string {
 // give way, so that the image keeps the size of its partition; if they are too
 // few, a note says so.
 func (t tail) moved(shift, pageSize int64) (moved *io.SectionReader, note string, err error) {
-	var s splice
-	s.add(t.data)
+	var s section.Splice
+	s.Add(t.data)
 	switch padded := t.footer != nil || t.zeros >= pageSize; {
 	case !padded:
-		s.addZeros(t.zeros)
+		s.AddZeros(t.zeros)
 	case shift > t.zeros:
 		note = fmt.Sprintf("the image is now %d bytes larger than the partition that it was padded to", shift-t.zeros)
 	default:
-		s.addZeros(t.zeros - shift)
+		s.AddZeros(t.zeros - shift)
 	}
 	if t.footer != nil {
 		footer := *t.footer
@@ -99,7 +101,7 @@ func (t tail) moved(shift, pageSize int64) (moved *io.SectionReader, note string
 		if err != nil {
 			return nil, "", err
 		}
-		s.add(bytesSection(b))
+		s.Add(section.Of(b))
 	}
-	return s.section(), note, nil
+	return s.Reader(), note, nil
 }

@@ -11,6 +11,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // What Unpack writes besides the parts.
@@ -79,7 +81,7 @@ func (img *Image) Unpack(dir string) error {
 		}
 	}
 	slices.SortStableFunc(payloads, func(a, b payload) int { return cmp.Compare(offsetOf(a.content), offsetOf(b.content)) })
-	var remainder splice
+	var remainder section.Splice
 	var next int64
 	for _, p := range payloads {
 		c := cut{File: p.name, Offset: max(offsetOf(p.content), next), Size: p.content.Size()}
@@ -90,11 +92,11 @@ func (img *Image) Unpack(dir string) error {
 			c.Offset = next // an empty fragment may claim any offset
 		}
 		m.Original.Cuts = append(m.Original.Cuts, c)
-		remainder.add(io.NewSectionReader(img.source.file, next, c.Offset-next))
+		remainder.Add(io.NewSectionReader(img.source.file, next, c.Offset-next))
 		next = c.Offset + c.Size
 	}
-	remainder.add(io.NewSectionReader(img.source.file, next, img.source.file.Size()-next))
-	if m.Original.Remainder, err = writeSection(root, remainderFile, remainder.section()); err != nil {
+	remainder.Add(io.NewSectionReader(img.source.file, next, img.source.file.Size()-next))
+	if m.Original.Remainder, err = writeSection(root, remainderFile, remainder.Reader()); err != nil {
 		return err
 	}
 	if err := linkByName(root, m.Fragments); err != nil {
@@ -132,7 +134,7 @@ func writeSection(root *os.Root, name string, content *io.SectionReader) (crc ui
 // checksum copies content to w on the way.
 func checksum(w io.Writer, content *io.SectionReader) (uint32, error) {
 	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
-	err := copySection(io.MultiWriter(sum, w), content)
+	err := section.Copy(io.MultiWriter(sum, w), content)
 	return sum.Sum32(), err
 }
 

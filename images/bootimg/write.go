@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // WriteFile replaces path with the image, whole or not at all. What followed
@@ -38,13 +39,13 @@ func (img *Image) Write(out io.WriterAt) (int64, error) {
 		}
 		hashed <- err
 	}()
-	err = copySection(io.NewOffsetWriter(out, int64(len(page))), body.section())
+	err = section.Copy(io.NewOffsetWriter(out, int64(len(page))), body.Reader())
 	if err := errors.Join(err, <-hashed); err != nil {
 		return 0, err
 	}
 	copy(page, encodeWire(w))
 	_, err = out.WriteAt(page, 0)
-	return int64(len(page)) + body.size(), err
+	return int64(len(page)) + body.Size(), err
 }
 
 // Check reports what would keep the image from being written.
@@ -58,17 +59,17 @@ func (img *Image) ID() (id [32]byte, err error) {
 	parts := []Part{Kernel, Ramdisk, Second, DT, RecoveryDTBO, DTB}
 	sum := sha1.New()
 	for _, part := range parts[:4+min(img.Version, 2)] {
-		if err := copySection(sum, img.Parts[part]); err != nil {
+		if err := section.Copy(sum, img.Parts[part]); err != nil {
 			return id, fmt.Errorf("%s: %w", part, err)
 		}
-		sum.Write(binary.LittleEndian.AppendUint32(nil, uint32(sizeOf(img.Parts[part]))))
+		sum.Write(binary.LittleEndian.AppendUint32(nil, uint32(section.Size(img.Parts[part]))))
 	}
 	sum.Sum(id[:0])
 	return id, nil
 }
 
 // layOut returns the header, the pages that will hold it, and all that follows them.
-func (img *Image) layOut() (w wire, page []byte, body *splice, err error) {
+func (img *Image) layOut() (w wire, page []byte, body *section.Splice, err error) {
 	if w, err = newWire(img.Kind, img.Version); err != nil {
 		return nil, nil, nil, err
 	}
@@ -91,20 +92,20 @@ func (img *Image) layOut() (w wire, page []byte, body *splice, err error) {
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	body = &splice{}
+	body = &section.Splice{}
 	for _, s := range w.slots() {
 		content := contents[s.part]
-		if sizeOf(content) > math.MaxUint32 {
+		if section.Size(content) > math.MaxUint32 {
 			return nil, nil, nil, fmt.Errorf("%s has %d bytes, but %s holds less than 4 GiB", s.part, content.Size(), s.field())
 		}
-		*s.size = uint32(sizeOf(content))
+		*s.size = uint32(section.Size(content))
 		if v0, ok := w.(*bootV0); ok && s.part == RecoveryDTBO {
 			if v0.RecoveryDTBOOffset = 0; content != nil {
-				v0.RecoveryDTBOOffset = uint64(int64(len(page)) + body.size())
+				v0.RecoveryDTBOOffset = uint64(int64(len(page)) + body.Size())
 			}
 		}
-		body.add(content)
-		body.padTo(int64(pageSize))
+		body.Add(content)
+		body.PadTo(int64(pageSize))
 	}
 	return w, page, body, nil
 }
@@ -116,7 +117,7 @@ func (img *Image) contents(w wire) (map[Part]*io.SectionReader, error) {
 			return nil, fmt.Errorf("a version %d %s image has no place for %s", img.Version, img.Kind, part)
 		}
 	}
-	if size := sizeOf(img.Parts[DT]); 0 < size && size <= maxVersion {
+	if size := section.Size(img.Parts[DT]); 0 < size && size <= maxVersion {
 		return nil, fmt.Errorf("a dt of %d bytes would read as a header_version", size)
 	}
 	if !img.hasFragments() {
@@ -129,19 +130,19 @@ func (img *Image) contents(w wire) (map[Part]*io.SectionReader, error) {
 		return nil, fmt.Errorf("%d ramdisk fragments are past the limit of %d", len(img.Fragments), maxFragments)
 	}
 
-	var ramdisks splice
+	var ramdisks section.Splice
 	entries := make([]tableEntry, len(img.Fragments))
 	for i, f := range img.Fragments {
-		entries[i] = tableEntry{Size: uint32(sizeOf(f.Content)), Offset: uint32(ramdisks.size()), Type: f.Type, BoardID: f.BoardID}
+		entries[i] = tableEntry{Size: uint32(section.Size(f.Content)), Offset: uint32(ramdisks.Size()), Type: f.Type, BoardID: f.BoardID}
 		if err := setString(entries[i].Name[:], "ramdisk_name", f.Name); err != nil {
 			return nil, err
 		}
-		ramdisks.add(f.Content)
+		ramdisks.Add(f.Content)
 	}
 	table, err := binary.Append(nil, binary.LittleEndian, entries)
 	vendor := w.(*vendorV3)
 	vendor.TableEntries, vendor.TableEntrySize = uint32(len(entries)), tableEntrySize
-	contents := map[Part]*io.SectionReader{VendorRamdisk: ramdisks.section(), ramdiskTable: bytesSection(table)}
+	contents := map[Part]*io.SectionReader{VendorRamdisk: ramdisks.Reader(), ramdiskTable: section.Of(table)}
 	contents[DTB], contents[Bootconfig] = img.Parts[DTB], img.Parts[Bootconfig]
 	return contents, err
 }

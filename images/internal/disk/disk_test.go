@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/internal/gpt"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // tool runs one of the stock programs that judge what this package writes.
@@ -29,9 +30,7 @@ func tool(t *testing.T, name string, args ...string) string {
 	return string(out)
 }
 
-func text(s string) *io.SectionReader {
-	return io.NewSectionReader(strings.NewReader(s), 0, int64(len(s)))
-}
+var text = section.Of[string]
 
 func emptyFile(t *testing.T, size int64) *os.File {
 	t.Helper()

@@ -3,6 +3,8 @@ package disk
 import (
 	"encoding/binary"
 	"io"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // A patcher writes pieces into a sparse file and keeps the first error.
@@ -18,16 +20,10 @@ func (p *patcher) put(offset int64, b []byte) {
 }
 
 func (p *patcher) copy(offset int64, content *io.SectionReader) error {
-	if p.err != nil {
-		return p.err
+	if p.err == nil {
+		p.err = section.Copy(io.NewOffsetWriter(p.w, offset), content)
 	}
-	size := content.Size()
-	n, err := io.CopyBuffer(io.NewOffsetWriter(p.w, offset), io.NewSectionReader(content, 0, size), make([]byte, min(size+1, 1<<20)))
-	if err == nil && n < size {
-		err = io.ErrUnexpectedEOF
-	}
-	p.err = err
-	return err
+	return p.err
 }
 
 type structure interface {

@@ -1,0 +1,134 @@
+package images
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/images/internal/disk"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/section"
+)
+
+// DiskOptions change a board's disk for one boot.
+type DiskOptions struct {
+	Overlay    initramfs.Overlay
+	Cmdline    string // goes after the target's
+	NoUserdata bool   // leave that partition out, because another disk has it
+}
+
+// DeviceTree returns the path of the board's device tree, or "" if it has none.
+func (img *Image) DeviceTree() string {
+	if !img.Target.Board.hasDeviceTree() {
+		return ""
+	}
+	return filepath.Join(img.Dir, "dtb")
+}
+
+// write adds the disk and the device tree to img.Dir.
+func (b *Board) write(ctx context.Context, img *Image) error {
+	if b == nil {
+		return nil
+	}
+	source, err := b.findDeviceTree(img)
+	if err == nil && source != "" {
+		err = create(img.DeviceTree(), func(w io.Writer) error { return copyFile(w, source) })
+	}
+	if err != nil {
+		return err
+	}
+	return img.WriteDisk(ctx, filepath.Join(img.Dir, "disk.img"), DiskOptions{})
+}
+
+// WriteDisk writes the board's disk anew, as a sparse file.
+func (img *Image) WriteDisk(ctx context.Context, path string, o DiskOptions) error {
+	t := img.Target
+	if t.Board == nil {
+		return fmt.Errorf("%s has no board block, and so no disk", t.Name)
+	}
+	var files section.Files
+	defer files.Close()
+	layout, err := t.Board.fill(ctx, img, &files, o)
+	if err != nil {
+		return err
+	}
+	if err := layout.Check(); err != nil { // only now are the blobs' sizes known
+		return t.Errorf("board", "%w", err)
+	}
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	err = errors.Join(layout.Write(f), f.Close())
+	if full, ok := errors.AsType[*disk.BootFullError](err); ok {
+		return t.Errorf("board.boot_size", "%w; raise boot_size, or set a stronger compression", full)
+	}
+	return err
+}
+
+// fill returns the disk with its contents, which are sections of files.
+func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o DiskOptions) (layout disk.Layout, err error) {
+	sources, err := b.findSources(ctx, img)
+	if err != nil {
+		return layout, err
+	}
+	open := func(path string) *io.SectionReader {
+		content, openErr := files.Open(path)
+		err = errors.Join(err, openErr)
+		return content
+	}
+	t := img.Target
+	layout = b.layout(t)
+	layout.NoUserdata = o.NoUserdata
+	put := func(path string, content *io.SectionReader) {
+		layout.Files = slices.DeleteFunc(layout.Files, func(f disk.File) bool { return strings.EqualFold(f.Path, path) })
+		layout.Files = append(layout.Files, disk.File{Path: path, Content: content})
+	}
+
+	// It is the disk that has a userdata partition, so the disk says so, and the same ramdisk boots without one.
+	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img"}
+	entry.cmdline = strings.TrimSpace("androidboot.userdata=1 " + strings.TrimSpace(t.KernelCmdline()+" "+o.Cmdline))
+	put(entry.kernel, open(img.kernel.Shipped))
+	ramdisk, ramdiskErr := withOverlay(open(img.Ramdisk), o.Overlay)
+	put(entry.ramdisk, ramdisk)
+	if sources.deviceTree != "" {
+		entry.deviceTree = filepath.Base(sources.deviceTree)
+		put(entry.deviceTree, open(sources.deviceTree))
+	}
+	configs := loaders[b.Loader].configure(entry)
+	for _, line := range b.LoaderConfig {
+		configs[0].text += line + "\n"
+	}
+	for _, config := range configs {
+		put(config.path, section.Of(config.text))
+	}
+	for i, f := range b.Files { // last, so that they can replace any of the above
+		if f.Content != nil {
+			put(f.Path, section.Of(*f.Content))
+		} else {
+			put(f.Path, open(sources.files[i]))
+		}
+	}
+	for i, blob := range b.Blobs {
+		layout.Blobs = append(layout.Blobs, disk.Blob{Name: blob.Name, Offset: int64(blob.Offset), Content: open(sources.blobs[i])})
+	}
+	return layout, errors.Join(err, ramdiskErr)
+}
+
+func withOverlay(ramdisk *io.SectionReader, overlay initramfs.Overlay) (*io.SectionReader, error) {
+	var archive bytes.Buffer
+	if err := AppendOverlay(&archive, strings.NewReader(""), overlay); err != nil || archive.Len() == 0 {
+		return ramdisk, err
+	}
+	var both section.Splice
+	both.Add(ramdisk)
+	both.PadTo(4)
+	both.Add(section.Of(archive.Bytes()))
+	return both.Reader(), nil
+}

@@ -1,0 +1,50 @@
+package images
+
+import "fmt"
+
+// A loader is a way to tell firmware what to boot.
+type loader struct {
+	needsMBR bool
+	// configure returns files for the boot partition. The board's own lines go at the end of the first.
+	configure func(e bootEntry) []loaderFile
+}
+
+type loaderFile struct{ path, text string }
+
+// A bootEntry names files in the root of the boot partition.
+type bootEntry struct {
+	title, kernel, ramdisk, deviceTree, cmdline string
+}
+
+// withDeviceTree is the line that names the device tree, if the board has one.
+// Otherwise the firmware passes on its own.
+func (e bootEntry) withDeviceTree(prefix string) string {
+	if e.deviceTree == "" {
+		return ""
+	}
+	return prefix + e.deviceTree + "\n"
+}
+
+var loaders = map[string]loader{
+	"extlinux": {configure: func(e bootEntry) []loaderFile {
+		return []loaderFile{{"extlinux/extlinux.conf", fmt.Sprintf(
+			"default %s\n\nlabel %[1]s\n\tlinux /%s\n\tinitrd /%s\n%s\tappend %s\n",
+			e.title, e.kernel, e.ramdisk, e.withDeviceTree("\tfdt /"), e.cmdline)}}
+	}},
+
+	"systemd-boot": {configure: func(e bootEntry) []loaderFile {
+		return []loaderFile{
+			{"loader/loader.conf", "default zygoboot.conf\ntimeout 0\n"},
+			{"loader/entries/zygoboot.conf", fmt.Sprintf("title %s\nlinux /%s\ninitrd /%s\n%soptions %s\n",
+				e.title, e.kernel, e.ramdisk, e.withDeviceTree("devicetree /"), e.cmdline)},
+		}
+	}},
+
+	"raspberrypi": {needsMBR: true, configure: func(e bootEntry) []loaderFile {
+		return []loaderFile{
+			{"config.txt", fmt.Sprintf("arm_64bit=1\nenable_uart=1\nupstream_kernel=1\nkernel=%s\ninitramfs %s followkernel\n%s",
+				e.kernel, e.ramdisk, e.withDeviceTree("device_tree="))},
+			{"cmdline.txt", e.cmdline + "\n"},
+		}
+	}},
+}

@@ -1,0 +1,169 @@
+# Boards, and generic disks for any machine with a standard firmware. Only
+# generic-arm64, generic-x86_64 and rpi3 have booted, and only under emulation.
+
+variable "pi_firmware" {
+  description = "A folder with the Raspberry Pi's firmware, in place of Debian's raspi-firmware"
+  default     = ""
+}
+
+template "board" {
+  compression = "lz4"
+
+  # USB disks, keyboards and network adapters.
+  on_demand_modules = [
+    "sd_mod", "usb-storage", "uas", "xhci-pci", "ehci-pci", "usbhid", "hid-generic",
+    "cdc_ether", "r8152", "ax88179_178a",
+  ]
+}
+
+template "generic" {
+  extends = "board"
+
+  on_demand_modules = [
+    "nvme", "ahci", "virtio_scsi", "mmc_block", "sdhci-pci", "sdhci-acpi",
+    "e1000", "e1000e", "igb", "igc", "r8169", "realtek",
+  ]
+}
+
+target "generic-arm64" {
+  extends     = "generic"
+  description = "A disk for any arm64 machine whose U-Boot reads extlinux.conf"
+  arch        = "arm64"
+  console     = "ttyAMA0,115200"
+
+  on_demand_modules = ["ahci_platform", "xhci-plat-hcd", "ehci-platform"]
+
+  board {
+    loader = "extlinux"
+  }
+
+  machine {
+    type             = "virt"
+    cpu              = "cortex-a53"
+    firmware         = "/usr/lib/u-boot/qemu_arm64/u-boot.bin"
+    firmware_package = "u-boot-qemu"
+  }
+}
+
+target "generic-x86_64" {
+  extends     = "generic"
+  description = "A disk for any PC with UEFI"
+  arch        = "x86_64"
+  console     = "ttyS0,115200"
+
+  on_demand_modules = ["ata_piix"]
+
+  board {
+    loader = "systemd-boot"
+
+    firmware {
+      package = "systemd-boot-efi"
+      path    = "usr/lib/systemd/boot/efi"
+    }
+
+    file "EFI/BOOT/BOOTX64.EFI" {
+      from = "systemd-bootx64.efi"
+    }
+  }
+
+  machine {
+    type             = "q35"
+    firmware         = "/usr/share/ovmf/OVMF.fd"
+    firmware_package = "ovmf"
+  }
+}
+
+template "raspberrypi" {
+  extends = "board"
+  arch    = "arm64"
+  console = "ttyS1,115200" # the mini UART, on header pins 8 and 10
+
+  on_demand_modules = ["bcm2835", "sdhci-iproc", "dwc2", "phy-generic", "bcm2835_wdt"]
+
+  board {
+    loader = "raspberrypi"
+
+    firmware {
+      dir     = var.pi_firmware
+      package = "raspi-firmware"
+      path    = "usr/lib/raspi-firmware"
+    }
+  }
+}
+
+target "rpi3" {
+  extends     = "raspberrypi"
+  description = "An SD card for the Raspberry Pi 3 Model B"
+
+  on_demand_modules = ["bcm2835-rng", "smsc95xx", "lan78xx", "smsc", "microchip"]
+
+  board {
+    device_tree = "broadcom/bcm2837-rpi-3-b.dtb"
+
+    file "bootcode.bin" {}
+    file "start.elf" {}
+    file "fixup.dat" {}
+  }
+
+  machine {
+    type = "raspi3b"
+  }
+}
+
+target "rpi4" {
+  extends     = "raspberrypi"
+  description = "An SD card or USB disk for the Raspberry Pi 4 Model B"
+
+  on_demand_modules = [
+    "fixed", "gpio-regulator", "reset-raspberrypi", "iproc-rng200",
+    "genet", "mdio-bcm-unimac", "broadcom",
+  ]
+
+  board {
+    device_tree = "broadcom/bcm2711-rpi-4-b.dtb"
+
+    file "start4.elf" {}
+    file "fixup4.dat" {}
+  }
+}
+
+target "rockpro64" {
+  extends     = "board"
+  description = "An SD card or eMMC for the PINE64 ROCKPro64"
+  arch        = "arm64"
+  console     = "ttyS2,1500000"
+
+  on_demand_modules = [
+    "i2c-rk3x", "rk808", "rk808-regulator", "fan53555", "fixed", "pwm-rockchip", "pwm-regulator", "io-domain",
+    "dw_mmc-rockchip", "sdhci-of-arasan", "phy-rockchip-emmc", "phy-rockchip-pcie", "nvme",
+    "dwc3", "dwc3-of-simple", "xhci-plat-hcd", "ehci-platform", "ohci-platform",
+    "phy-rockchip-inno-usb2", "phy-rockchip-typec", "dwmac-rk", "realtek",
+  ]
+
+  board {
+    loader      = "extlinux"
+    device_tree = "rockchip/rk3399-rockpro64.dtb"
+
+    firmware {
+      package = "u-boot-rockchip"
+      path    = "usr/lib/u-boot/rockpro64-rk3399"
+    }
+
+    # The sectors are those of the package's README.rockchip.
+    blob "idbloader.img" {
+      offset = 64 * 512
+    }
+
+    blob "u-boot.itb" {
+      offset = 16384 * 512
+    }
+  }
+
+  # The last version that Debian's U-Boot reads.
+  boot_image {
+    header_version = 2
+    base           = "0x00000000"
+    kernel_offset  = "0x02080000"
+    ramdisk_offset = "0x06000000"
+  }
+}

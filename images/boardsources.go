@@ -1,0 +1,173 @@
+package images
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/apt"
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/rc/suggest"
+)
+
+// boardSources are the host's files behind a board's blocks.
+type boardSources struct {
+	deviceTree   string
+	files, blobs []string // in the order of their blocks; empty for a file with content
+}
+
+// inputs identifies what the disk is made from, beyond the target's
+// attributes, kernel and ramdisk.
+func (b *Board) inputs(ctx context.Context, img *Image) (sums []string, err error) {
+	if b == nil {
+		return nil, nil
+	}
+	s, err := b.findSources(ctx, img)
+	if err != nil {
+		return nil, err
+	}
+	for _, source := range slices.Concat([]string{s.deviceTree}, s.files, s.blobs) {
+		if source != "" {
+			sum, err := cache.SumFile(source)
+			if err != nil {
+				return nil, err
+			}
+			sums = append(sums, sum)
+		}
+	}
+	return sums, nil
+}
+
+func (b *Board) findSources(ctx context.Context, img *Image) (s boardSources, err error) {
+	if s.deviceTree, err = b.findDeviceTree(img); err != nil {
+		return s, err
+	}
+	var firmware string // fetched only if a block needs it
+	find := func(block, source, name string) (string, error) {
+		if source != "" {
+			if err := checkRegular(source); err != nil {
+				return "", img.Target.Errorf(block+".source", "%w", err)
+			}
+			return source, nil
+		}
+		if firmware == "" {
+			if firmware, err = b.findFirmware(ctx, img); err != nil {
+				return "", err
+			}
+		}
+		source = filepath.Join(firmware, name)
+		if checkRegular(source) != nil {
+			return "", img.Target.Errorf("board.firmware", "the firmware (%s) has no %s; it must hold %s",
+				cmp.Or(b.Firmware.Dir, b.Firmware.Package+":"+b.Firmware.Path), name, b.firmwareNames())
+		}
+		return source, nil
+	}
+	s.files, s.blobs = make([]string, len(b.Files)), make([]string, len(b.Blobs))
+	for i, f := range b.Files {
+		if f.Content == nil {
+			if s.files[i], err = find("board.file."+f.Path, f.Source, f.firmwareName()); err != nil {
+				return s, err
+			}
+		}
+	}
+	for i, blob := range b.Blobs {
+		if s.blobs[i], err = find("board.blob."+blob.Name, blob.Source, blob.Name); err != nil {
+			return s, err
+		}
+	}
+	return s, nil
+}
+
+func (f BootFile) firmwareName() string { return cmp.Or(f.From, f.Path) }
+
+// firmwareNames lists what the board takes from its firmware.
+func (b *Board) firmwareNames() string {
+	var names []string
+	for _, f := range b.Files {
+		if f.Content == nil && f.Source == "" {
+			names = append(names, f.firmwareName())
+		}
+	}
+	for _, blob := range b.Blobs {
+		if blob.Source == "" {
+			names = append(names, blob.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+const howToNameFirmware = `%s needs %s from Debian's package %s: %w.
+Add the package's component to apt's sources (firmware is often in non-free-firmware), or name a
+folder that holds those files, in an HCL file in this folder:
+
+  target %[1]q {
+    board {
+      firmware {
+        dir = "path/to/firmware"
+      }
+    }
+  }`
+
+// findFirmware returns the firmware's folder.
+func (b *Board) findFirmware(ctx context.Context, img *Image) (string, error) {
+	f, t := b.Firmware, img.Target
+	if f.Dir != "" {
+		if _, err := os.ReadDir(f.Dir); err != nil {
+			return "", t.Errorf("board.firmware.dir", "the firmware's folder, which must hold %s: %w", b.firmwareNames(), err)
+		}
+		return f.Dir, nil
+	}
+	pkg, err := apt.Fetch(ctx, img.cache, apt.Request{Package: f.Package, Version: f.Version, Arch: t.Arch.ABI64().GOARCH})
+	if errors.Is(err, apt.ErrNotFound) || errors.Is(err, apt.ErrNoApt) {
+		return "", t.Errorf("board.firmware.package", howToNameFirmware, t.Name, b.firmwareNames(), f.Package, err)
+	} else if err != nil {
+		return "", t.Errorf("board.firmware.package", "%w", err)
+	}
+	return pkg.Path(f.Path), nil
+}
+
+// findDeviceTree returns "" for a board without one.
+func (b *Board) findDeviceTree(img *Image) (string, error) {
+	const attribute = "board.device_tree"
+	if !b.hasDeviceTree() {
+		return "", nil
+	}
+	t, name, folder := img.Target, b.DeviceTree, img.kernel.DeviceTrees
+	if filepath.IsAbs(name) || strings.HasPrefix(name, ".") {
+		if !filepath.IsAbs(name) {
+			name = filepath.Join(t.dir(attribute), name)
+		}
+		if err := checkRegular(name); err != nil {
+			return "", t.Errorf(attribute, "%w", err)
+		}
+		return name, nil
+	}
+	if found := filepath.Join(folder, name); folder != "" && checkRegular(found) == nil {
+		return found, nil
+	}
+	hint := fmt.Sprintf("; for a file of your own, write %q", "./"+name)
+	if folder != "" {
+		known, _ := fs.Glob(os.DirFS(folder), "*/*.dtb") // the pattern is sound
+		if i := slices.IndexFunc(known, func(k string) bool { return path.Base(k) == path.Base(name) }); i >= 0 {
+			hint = fmt.Sprintf("; did you mean %q?", known[i])
+		} else {
+			hint = cmp.Or(suggest.DidYouMean(name, known), hint)
+		}
+	}
+	return "", t.Errorf(attribute, "the kernel (%s) has no device tree %q%s", img.kernel.Origin, name, hint)
+}
+
+func checkRegular(path string) error {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a file", path)
+	}
+	return err
+}
