@@ -1,0 +1,129 @@
+// Package flash writes a disk image to a card, disk or file, and sends boot
+// images through fastboot.
+//
+//	job, err := flash.Prepare("out/rpi4/disk.img", "/dev/sdb", flash.Options{})
+//	...
+//	defer job.Close()
+//	fmt.Println(job.Destination) // and ask the user
+//	err = job.Run(ctx)
+package flash
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/zygoboot/zygoboot/internal/section"
+)
+
+// Options change how an image is written.
+type Options struct {
+	KeepData bool // leave the destination's userdata partition as it is
+
+	// Progress is called as each stage begins, and as it goes on until done reaches total.
+	Progress func(stage Stage, done, total int64)
+}
+
+// A Stage is one pass over the destination.
+type Stage string
+
+// The stages, in order.
+const (
+	Writing   Stage = "writing"
+	Verifying Stage = "verifying"
+)
+
+// A Job is a flash that has passed every check and has changed nothing yet.
+type Job struct {
+	Destination Destination
+
+	host    host
+	options Options
+	files   section.Files
+	image   *io.SectionReader
+	spans   []span
+}
+
+// Prepare checks that image can be written to dest, a whole disk or a regular file.
+func Prepare(image, dest string, o Options) (*Job, error) {
+	return host{root: "/"}.prepare(image, dest, o)
+}
+
+func (h host) prepare(image, dest string, o Options) (_ *Job, err error) {
+	j := &Job{host: h, options: o}
+	defer func() {
+		if err != nil {
+			j.Close()
+		}
+	}()
+	if j.image, err = j.files.Open(image); err != nil {
+		return nil, err
+	}
+	if j.image.Size() == 0 {
+		return nil, fmt.Errorf("%s is empty; build it again", image)
+	}
+	if j.Destination, err = h.inspect(dest, j.image.Size()); err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(image); err == nil && os.SameFile(info, j.Destination.info) {
+		return nil, fmt.Errorf("%s is the image itself; name a disk or another file", dest)
+	}
+	if j.spans, err = j.plan(); err != nil {
+		return nil, err
+	}
+	return j, nil
+}
+
+// plan returns what is to be written.
+func (j *Job) plan() ([]span, error) {
+	if !j.options.KeepData {
+		return []span{{0, j.image.Size()}}, nil
+	}
+	var files section.Files
+	defer files.Close()
+	old, err := files.Open(j.Destination.Path)
+	if err != nil {
+		return nil, fmt.Errorf("there is no /data to keep: %w", explain(err))
+	}
+	spans, err := aroundData(j.image, old)
+	if err != nil {
+		return nil, fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced", j.Destination.Path, err)
+	}
+	return spans, nil
+}
+
+// Close frees the image.
+func (j *Job) Close() error { return j.files.Close() }
+
+// Run writes the image, syncs it, and reads it back from the medium.
+func (j *Job) Run(ctx context.Context) (err error) {
+	// While the user read the question, a desktop may have mounted the card, or the card been swapped.
+	now, err := j.host.inspect(j.Destination.Path, j.image.Size())
+	if err != nil {
+		return err
+	}
+	if !now.sameAs(j.Destination) {
+		return fmt.Errorf("%s changed since it was checked, and is now %v; nothing was written", now.Path, now)
+	}
+	if j.spans, err = j.plan(); err != nil {
+		return err
+	}
+	f, err := now.open()
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, f.Close()) }()
+
+	if err := j.write(ctx, f); err != nil {
+		return fmt.Errorf("writing to %s stopped, and it will not boot until it is flashed again: %w", now.Path, err)
+	}
+	if err := j.verify(ctx, f); err != nil {
+		return fmt.Errorf("verify %s: %w", now.Path, err)
+	}
+	if now.IsDevice {
+		rereadPartitions(f)
+	}
+	return nil
+}
