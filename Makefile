@@ -16,7 +16,7 @@ GUEST_GOARCHES := amd64 386 arm64 arm
 
 # Real peers and checkers that the tests use.
 TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
-	e2fsprogs dosfstools mtools fdisk
+	e2fsprogs dosfstools mtools fdisk gpg gpg-agent
 
 # As the guest is compiled, so that tests and images share Go's cache.
 export CGO_ENABLED := 0
@@ -24,13 +24,15 @@ export GOFLAGS := -trimpath -buildvcs=false
 export GOWORK := off
 
 ZYGOBOOT := out/bin/zygoboot
+LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 
 .PHONY: all image test test-long bench lint install dist clean certificates test-packages kernel-tools
 
-# The go command knows best whether anything is stale.
+# The go command knows best whether anything is stale. The lock is for two ./qemu.sh at once.
 all: certificates
-	@go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot
+	@mkdir -p out/bin
+	@$(LOCK) go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot
 
 # An image can be built without QEMU, so a package that cannot be installed is not the end.
 image: all

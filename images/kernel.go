@@ -28,6 +28,15 @@ const howToNameAKernel = `Name a kernel in an HCL file instead:
     }
   }`
 
+// MissingPackages returns the Debian packages that this host lacks to build the
+// target's kernel from source, if it is built so.
+func (t *Target) MissingPackages() []string {
+	if t.Kernel.Build == "" {
+		return nil
+	}
+	return kernel.MissingTools(t.Arch)
+}
+
 // findKernel returns the target's kernel, fetched or built if need be.
 func (t *Target) findKernel(ctx context.Context, c cache.Cache) (*kernel.Kernel, error) {
 	attribute, k, err := t.openKernel(ctx, c)

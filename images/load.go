@@ -179,6 +179,9 @@ func (c *Config) Names() []string {
 	})
 }
 
+// Defines reports whether a target or a template has that name.
+func (c *Config) Defines(name string) bool { return c.definitions[name] != nil }
+
 // Default returns the name of the target to use when none is named.
 func (c *Config) Default() string { return c.defaultTarget }
 

@@ -10,7 +10,8 @@ var multiCall = []string{
 	"adbd", "hostlink", "logd", "modprobe", "servicemanager", "ueventd",
 	"am", "dumpsys", "pm", "service", "svc",
 	"getprop", "setprop", "start", "stop", "log", "logcat",
-	"id", "kill", "pidof", "poweroff", "ps", "pstree", "reboot", "sha256sum",
+	"id", "kill", "killall", "pidof", "poweroff", "ps", "pstree", "reboot", "su", "whoami",
+	"chgrp", "chown", "cut", "env", "rmdir", "sha256sum", "stat",
 }
 
 const (

@@ -1,0 +1,145 @@
+// Package doctor checks a host for what building and booting takes.
+//
+//	for _, f := range doctor.Examine(ctx, targets) { … }
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"go/version"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// A State is how much a finding matters.
+type State string
+
+// The states.
+const (
+	OK      State = "ok"
+	Note    State = "note" // the targets work without it
+	Missing State = "missing"
+)
+
+// A Finding is the result of one check.
+type Finding struct {
+	State           State
+	Subject, Detail string
+	packages        []string // Debian's, that would mend it
+}
+
+// Findings are in the order in which a build and a boot would meet them.
+type Findings []Finding
+
+// Sound reports whether nothing that is needed is missing.
+func (fs Findings) Sound() bool {
+	return !slices.ContainsFunc(fs, func(f Finding) bool { return f.State == Missing })
+}
+
+// Packages returns the Debian packages that provide what is needed and missing.
+func (fs Findings) Packages() (packages []string) {
+	for _, f := range fs {
+		if f.State == Missing {
+			packages = append(packages, f.packages...)
+		}
+	}
+	slices.Sort(packages)
+	return slices.Compact(packages)
+}
+
+// Examine checks the host for the targets' needs, and notes what else it lacks.
+func Examine(ctx context.Context, targets []*images.Target) Findings {
+	findings := Findings{checkGo(ctx), checkCache()}
+	findings = append(findings, checkProgram("apt-get", "apt", `the kernel comes through it; without, name one in HCL: kernel { deb = "…" }`))
+	for _, t := range targets {
+		if missing := t.MissingPackages(); len(missing) > 0 {
+			findings = append(findings, Finding{Missing, t.Name, "it needs " + strings.Join(missing, ", "), missing})
+		}
+	}
+	for _, arch := range initramfs.Arches() {
+		f := checkQEMU(ctx, arch)
+		needed := slices.ContainsFunc(targets, func(t *images.Target) bool { return t.Arch == arch && t.Machine != nil })
+		if f.State == Missing && !needed {
+			f.State = Note
+		}
+		findings = append(findings, f)
+	}
+	return append(findings, checkKVM(),
+		checkProgram("adb", "adb", "it connects to `run --adb`"),
+		checkProgram("fastboot", "fastboot", "`flash --fastboot` runs it"))
+}
+
+func checkGo(ctx context.Context) Finding {
+	const needed = "go1.26"
+	tc, err := forkoverlay.FindToolchain(ctx, os.TempDir())
+	switch {
+	case err != nil:
+		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%v; install Go from go.dev/dl", err)}
+	case version.Compare(tc.GOVERSION, "go1.21") < 0:
+		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%s is too old; install %s or later from go.dev/dl", tc.GOVERSION, needed)}
+	case version.Compare(tc.GOVERSION, needed) < 0:
+		return Finding{State: Note, Subject: "go", Detail: fmt.Sprintf("%s has to download %s, unless GOTOOLCHAIN forbids it", tc.GOVERSION, needed)}
+	case !tc.Qualified():
+		return Finding{State: Note, Subject: "go", Detail: tc.Warning()}
+	}
+	return Finding{State: OK, Subject: "go", Detail: tc.GOVERSION}
+}
+
+func checkCache() Finding {
+	c, err := cache.Open("")
+	if err == nil {
+		err = os.MkdirAll(c.Dir(), 0o755)
+	}
+	var disk unix.Statfs_t
+	if err == nil {
+		err = unix.Statfs(c.Dir(), &disk)
+	}
+	const needed = 1 << 30
+	switch {
+	case err != nil:
+		return Finding{State: Missing, Subject: "cache", Detail: fmt.Sprintf("%v; ZYGOBOOT_CACHE can name another folder", err)}
+	case unix.Access(c.Dir(), unix.W_OK) != nil:
+		return Finding{State: Missing, Subject: "cache", Detail: c.Dir() + " is not writable; ZYGOBOOT_CACHE can name another folder"}
+	case disk.Bavail*uint64(disk.Bsize) < needed:
+		return Finding{State: Note, Subject: "cache", Detail: c.Dir() + " has under 1 GiB free, which a first build needs"}
+	}
+	return Finding{State: OK, Subject: "cache", Detail: c.Dir()}
+}
+
+var qemuPackages = map[initramfs.Arch]string{initramfs.X86_64: "qemu-system-x86", initramfs.ARM64: "qemu-system-arm"}
+
+func checkQEMU(ctx context.Context, arch initramfs.Arch) Finding {
+	release, err := qemu.Version(ctx, arch)
+	if err != nil {
+		return Finding{Missing, qemu.Binary(arch), err.Error(), []string{qemuPackages[arch]}}
+	}
+	return Finding{State: OK, Subject: qemu.Binary(arch), Detail: release}
+}
+
+func checkKVM() Finding {
+	switch err := unix.Access("/dev/kvm", unix.R_OK|unix.W_OK); {
+	case err == nil:
+		return Finding{State: OK, Subject: "kvm", Detail: "/dev/kvm"}
+	case os.IsPermission(err):
+		return Finding{State: Note, Subject: "kvm", Detail: "guests are emulated, which is slower; join the group kvm to use /dev/kvm"}
+	}
+	return Finding{State: Note, Subject: "kvm", Detail: "there is no /dev/kvm, so guests are emulated, which is slower"}
+}
+
+func checkProgram(name, pkg, use string) Finding {
+	path, err := exec.LookPath(name)
+	if err != nil {
+		return Finding{State: Note, Subject: name, Detail: fmt.Sprintf("not on PATH (Debian's package %s): %s", pkg, use)}
+	}
+	return Finding{State: OK, Subject: name, Detail: path}
+}
