@@ -26,6 +26,7 @@ func (t *Target) system() (initramfs.System, error) {
 	}
 	if t.ADB != nil {
 		maps.Copy(s.Properties, map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1", "ro.boot.net": "dhcp"})
+		s.Commands = append(slices.Clone(s.Commands), "dhclient")
 	}
 	maps.Copy(s.Properties, t.Properties)
 	for _, app := range t.Apps {
