@@ -1,0 +1,7 @@
+//go:build long
+
+package binder
+
+import "testing"
+
+func TestARM64(t *testing.T) { testBinder(t, arm64) }
