@@ -1,0 +1,91 @@
+// Package cgroup keeps services in control groups, laid out as Android lays them out.
+//
+//	group, err := cgroup.Create(uid, pid)
+//	...
+//	group.Signal(unix.SIGKILL) // reaches every descendant, even one that called setsid
+//
+// Processes are tracked in the unified hierarchy. Resources are shared out by
+// the version 1 controllers under /dev, which is where Android's scripts look.
+package cgroup
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+const unified = "/sys/fs/cgroup"
+
+// A Group is the directory of one process and its descendants.
+type Group string
+
+// Create makes the group uid_UID/pid_PID and moves the process into it.
+func Create(uid uint32, pid int) (Group, error) { return create(unified, uid, pid) }
+
+func create(root string, uid uint32, pid int) (Group, error) {
+	parent := root + "/uid_" + strconv.FormatUint(uint64(uid), 10)
+	dir := parent + "/pid_" + strconv.Itoa(pid)
+	for _, d := range []string{parent, dir} {
+		if err := os.Mkdir(d, 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
+			return "", err
+		}
+	}
+	return Group(dir), write(dir+"/cgroup.procs", strconv.Itoa(pid))
+}
+
+// Signal sends sig to every process in the group and in the groups below it.
+func (g Group) Signal(sig unix.Signal) {
+	// Only the kernel's own cgroup.kill (Linux 5.14) cannot be outrun by a fork.
+	if sig == unix.SIGKILL && write(string(g)+"/cgroup.kill", "1") == nil {
+		return
+	}
+	procs, _ := os.ReadFile(string(g) + "/cgroup.procs")
+	for word := range strings.FieldsSeq(string(procs)) {
+		if pid, _ := strconv.Atoi(word); pid > 1 {
+			_ = unix.Kill(pid, sig) // it may have gone meanwhile
+		}
+	}
+	for _, child := range g.children() {
+		child.Signal(sig)
+	}
+}
+
+// Remove deletes the group and those below it. It reports false while they still hold a process.
+func (g Group) Remove() bool {
+	if err := unix.Rmdir(string(g)); !errors.Is(err, unix.EBUSY) {
+		return true
+	}
+	for _, child := range g.children() {
+		child.Remove()
+	}
+	return !errors.Is(unix.Rmdir(string(g)), unix.EBUSY)
+}
+
+func (g Group) children() (groups []Group) {
+	entries, _ := os.ReadDir(string(g))
+	for _, e := range entries {
+		if e.IsDir() {
+			groups = append(groups, Group(path.Join(string(g), e.Name())))
+		}
+	}
+	return groups
+}
+
+// write sets a control file. Unlike os.WriteFile it never creates one, so a
+// controller that is not mounted is an error and leaves nothing in /dev.
+func write(file, value string) error {
+	fd, err := unix.Open(file, unix.O_WRONLY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
+	if err == nil {
+		_, err = unix.Write(fd, []byte(value))
+		unix.Close(fd)
+	}
+	if err != nil {
+		return &fs.PathError{Op: "write", Path: file, Err: err}
+	}
+	return nil
+}

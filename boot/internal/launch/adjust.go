@@ -1,0 +1,93 @@
+package launch
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
+	"github.com/zygoboot/zygoboot/rc"
+)
+
+// adjust applies the options that one process can set on another.
+func (p *Prepared) adjust(process *Process) {
+	s, pid := p.Service, process.PID
+	note := func(option string, err error) {
+		if err != nil {
+			p.Problems = append(p.Problems, fmt.Errorf("%s: %w", option, err))
+		}
+	}
+	keep := func(g cgroup.Group) {
+		if g != "" {
+			process.groups = append(process.groups, g)
+		}
+	}
+
+	group, err := cgroup.Create(s.UID, pid)
+	keep(group)
+	note("cgroup", err)
+	note("task_profiles", cgroup.ApplyProfiles(pid, s.TaskProfiles))
+	if s.Memcg != (rc.Memcg{}) {
+		group, err := cgroup.LimitMemory(s.UID, pid, memorySettings(s.Memcg, p.Get, totalMemory()))
+		keep(group)
+		note("memcg", err)
+	}
+	for name, fd := range p.pidFiles {
+		_, err := unix.Write(fd, []byte(strconv.Itoa(pid)))
+		note("writepid "+name, err)
+	}
+	for _, l := range slices.Concat(p.Rlimits, s.Rlimits) {
+		note("rlimit", unix.Prlimit(pid, l.Resource, &unix.Rlimit{Cur: l.Soft, Max: l.Hard}, nil))
+	}
+	if s.Priority != 0 {
+		note("priority", unix.Setpriority(unix.PRIO_PROCESS, pid, s.Priority))
+	}
+	if s.IOPriority != 0 {
+		note("ioprio", setIOPriority(pid, s.IOPriority))
+	}
+	if s.OOMScoreAdjust != nil {
+		file := "/proc/" + strconv.Itoa(pid) + "/oom_score_adj"
+		note("oom_score_adjust", os.WriteFile(file, []byte(strconv.Itoa(*s.OOMScoreAdjust)), 0))
+	}
+	if p.Stopped {
+		note("sigstop", unix.Kill(pid, unix.SIGSTOP))
+	}
+}
+
+func setIOPriority(pid, priority int) error {
+	const whoProcess = 1
+	if _, _, errno := unix.Syscall(unix.SYS_IOPRIO_SET, whoProcess, uintptr(pid), uintptr(priority)); errno != 0 {
+		return errno
+	}
+	return nil
+}
+
+func totalMemory() int64 {
+	var info unix.Sysinfo_t
+	_ = unix.Sysinfo(&info) // fails only for a bad pointer
+	return int64(info.Totalram) * int64(info.Unit)
+}
+
+// memorySettings returns the values for a memory group's files. Of the three
+// ways to give the limit, the property overrides the percentage, and that the bytes.
+func memorySettings(m rc.Memcg, get rc.Getter, total int64) map[string]int64 {
+	const limit = "limit_in_bytes"
+	settings := map[string]int64{}
+	for name, value := range map[string]*int64{limit: m.LimitInBytes, "soft_limit_in_bytes": m.SoftLimitInBytes, "swappiness": m.Swappiness} {
+		if value != nil {
+			settings[name] = *value
+		}
+	}
+	if m.LimitPercent != nil {
+		settings[limit] = total / 100 * min(*m.LimitPercent, 100)
+	}
+	if m.LimitProperty != "" {
+		if n, err := strconv.ParseInt(get(m.LimitProperty), 10, 64); err == nil && n >= 0 {
+			settings[limit] = n
+		}
+	}
+	return settings
+}

@@ -1,0 +1,90 @@
+package pid1
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
+	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/rc"
+)
+
+// An awaitedProperty is a wait_for_prop that is under way.
+type awaitedProperty struct {
+	name, value string
+	task        *task
+}
+
+// setProperty is for init's own properties, whose failure is nobody's to handle.
+func (d *daemon) setProperty(name, value string) {
+	if err := d.props.Set(name, value); err != nil {
+		d.log.errorf("%v", err)
+	}
+}
+
+func (d *daemon) takeChanges() {
+	for _, c := range d.props.TakeChanges() {
+		d.propertyChanged(c)
+	}
+}
+
+func (d *daemon) propertyChanged(c propertyservice.Change) {
+	switch {
+	case c.Name == "sys.powerctl":
+		// This goes ahead of the queue, which may be waiting for something that never comes.
+		d.log.infof("Received sys.powerctl='%s' from pid %d", c.Value, c.PID)
+		if err := d.shutDown(c.Value); err != nil {
+			d.fail(c.Name, err.Error())
+		}
+		return
+	case c.Name == "sys.boot_completed" && c.Value == "1":
+		d.booted = true
+		trace.Mark(control.Completed, "", "")
+		line := fmt.Sprintf("init: sys.boot_completed=1 after %.3f s", trace.Now().Seconds())
+		d.log.infof("%s", line[len("init: "):])
+		printOnConsole(line)
+	}
+	if c.PID != 0 {
+		d.guard.outside++
+	}
+	d.queued(d.queue.PropertyChanged(c.Name, c.Value))
+	d.awaited = slices.DeleteFunc(d.awaited, func(a awaitedProperty) bool {
+		if a.name == c.Name && a.value == c.Value {
+			a.task.finish(nil)
+		}
+		return a.task.done
+	})
+}
+
+func setprop(d *daemon, c rc.Statement) *task { return finished(d.props.Set(c.Args[0], c.Args[1])) }
+
+func waitForProp(d *daemon, c rc.Statement) *task {
+	name, value := c.Args[0], c.Args[1]
+	if d.props.Get(name) == value {
+		return finished(nil)
+	}
+	// No property can ever have an illegal name or value.
+	if err := rc.CheckProperty(name, value); err != nil {
+		return finished(err)
+	}
+	d.log.infof("Waiting for property %s=%s (%s)", name, value, c.Pos)
+	t := &task{}
+	d.awaited = append(d.awaited, awaitedProperty{name, value, t})
+	return traceWait(c, t)
+}
+
+func loadPersistProps(d *daemon, _ rc.Statement) *task {
+	return d.within(deviceTimeout, d.background(d.props.LoadPersistent))
+}
+
+// loadSystemProps reads the property files again, for those on partitions that have been mounted since.
+func loadSystemProps(d *daemon, _ rc.Statement) *task {
+	return d.within(fileTimeout, d.background(func() error { return d.readProperties().Err() }))
+}
+
+func loadAllProps(d *daemon, c rc.Statement) *task {
+	return loadSystemProps(d, c).andThen(func(err error) *task {
+		return all([]*task{finished(err), loadPersistProps(d, c)})
+	})
+}
