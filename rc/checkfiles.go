@@ -94,43 +94,6 @@ func (c *fileChecker) addNamed(top string) {
 	}
 }
 
-type fileKind int
-
-const (
-	otherFile fileKind = iota
-	scriptFile
-	fstabFile
-	propFile
-)
-
-func kindByName(base string) fileKind {
-	switch ext := strings.ToLower(path.Ext(base)); {
-	case ext == ".rc":
-		return scriptFile
-	case ext == ".prop", base == "prop.default":
-		return propFile
-	case slices.Contains([]string{".c", ".cpp", ".h", ".go", ".py", ".sh", ".bp", ".mk", ".md", ".te", ".json"}, ext):
-		return otherFile // code about fstabs
-	case strings.HasPrefix(base, "fstab"), ext == ".fstab":
-		return fstabFile
-	}
-	return otherFile
-}
-
-// isDeviceRules tells ueventd's files from init's by what is in them. Devices
-// name them freely, and the script that starts ueventd may be ueventd.rc too.
-func isDeviceRules(name string, data []byte) bool {
-	rules := strings.Contains(path.Base(name), "ueventd")
-	for _, s := range statements(name, data, new(Problems)) {
-		if s.Keyword == "on" || s.Keyword == "service" {
-			return false
-		}
-		_, isKeyword := lookup(deviceKeywords, s.Keyword)
-		rules = rules || isKeyword && s.Keyword != "import" || strings.HasPrefix(s.Keyword, "/dev/") || strings.HasPrefix(s.Keyword, "/sys/")
-	}
-	return rules
-}
-
 // add reads a file, once, and then the files that it imports.
 func (c *fileChecker) add(name string) *looseFile {
 	if f := c.files[name]; f != nil {
@@ -144,14 +107,16 @@ func (c *fileChecker) add(name string) *looseFile {
 		return f
 	}
 	var imports []Statement
-	switch kind := kindByName(path.Base(name)); {
-	case kind == fstabFile:
+	switch kindOf(path.Base(name), data) {
+	case fstabFile:
 		checkFstab(shown, data, &c.problems)
-	case kind == propFile:
+	case propFile:
 		parseProps(shown, data, &c.problems)
-	case isDeviceRules(name, data):
+	case rulesFile:
 		imports = new(DeviceRules).addFile(shown, data, &c.problems)
-	default:
+	case otherFile:
+		c.problems.warnf(Pos{shown, 1}, "not checked: this is neither an init script nor ueventd's rules")
+	case scriptFile:
 		imports = f.config.addScript(shown, data)
 		c.problems = append(c.problems, f.config.Problems...)
 	}

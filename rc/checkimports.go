@@ -133,7 +133,7 @@ func (g importGraph) relate(a, b *looseFile) relation {
 		strings.Contains(nameA, "recovery") != strings.Contains(nameB, "recovery"),
 		g.choice[a] != Pos{} && g.choice[a] == g.choice[b] && !isZygote(nameA) && !isZygote(nameB):
 		return apart
-	case isTopScript(nameA) || isTopScript(nameB):
+	case isTopScript(nameA), isTopScript(nameB), isVariant(nameA, nameB), isVariant(nameB, nameA):
 		return perhaps
 	}
 	return together
@@ -142,6 +142,12 @@ func (g importGraph) relate(a, b *looseFile) relation {
 // isTopScript reports whether a file is named like those that are read only when imported.
 func isTopScript(base string) bool {
 	return base != "init.rc" && (strings.HasPrefix(base, "init.") || strings.HasPrefix(base, "init_") || strings.Contains(base, "_init."))
+}
+
+// isVariant reports whether a source folder would hold a file of that name to install in place of base.
+func isVariant(name, base string) bool {
+	suffix, ok := strings.CutPrefix(name, strings.TrimSuffix(base, ".rc"))
+	return ok && (strings.HasPrefix(suffix, ".") && suffix != ".rc" || strings.HasSuffix(suffix, "lazy.rc"))
 }
 
 // systemOf returns the root that a file is installed under or, if it is not under one, its folder.

@@ -27,7 +27,7 @@ func Parse(name string, data []byte) ([]Section, Problems) {
 	return sections, problems
 }
 
-// Past maxStray lines before the first section, the file is hardly a script, and one error says enough.
+// With more than maxStray lines before the first section, the file is hardly a script, and one error says enough.
 const maxStray = 20
 
 // split groups statements under their heads. The stray ones precede the first head.

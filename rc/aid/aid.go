@@ -52,6 +52,9 @@ func Lookup(name string) (id uint32, ok bool) {
 }
 
 func lookupFixed(name string) (uint32, bool) {
+	if name == "virtmanager" { // Android 12's name for it
+		name = "virtualizationservice"
+	}
 	for i := range fixed {
 		if fixed[i].Name == name {
 			return fixed[i].ID, true

@@ -1,0 +1,69 @@
+package rc
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestCheckJudgesCommands(t *testing.T) {
+	for line, want := range map[string]string{
+		"mkdri /a":                             `error: unknown command "mkdri"; did you mean "mkdir"?`,
+		"servce s /s":                          `error: …did you mean "service"?`,
+		"user root":                            "error: user is a service option",
+		"write /a":                             "error: write takes 2 arguments, not 1; usage: write PATH TEXT",
+		"chown a b c d":                        "error: chown takes 2 to 3 arguments, not 4",
+		"exec":                                 "error: exec takes at least 1 argument, not 0",
+		"chmod 0999 ${path}":                   `error: bad mode "0999"`,
+		"mkdir /a 0755 sytem":                  `error: unknown user "sytem"; did you mean "system"?`,
+		"mkdir /a 0755 0 0 encryption=Always":  "error: bad encryption",
+		"exec - nosuch -- /p":                  "error: unknown user",
+		"exec - root --":                       "error: no program",
+		"wait /a soon":                         "error: bad timeout",
+		"setprop a..b 1":                       "error: bad property name",
+		"setprop a " + strings.Repeat("x", 92): "error: …92 bytes",
+		"restart --now real":                   "error: bad flag",
+		"mount_all --early --late":             "error: …exclude each other",
+		"write /a ${b":                         "error: …without }",
+		"write /a $b":                          "warning: …write ${NAME}",
+		"mount tmpfs t /a size=1m nosuid":      `warning: "size=1m" is ignored`,
+		"start rael":                           `warning: start: there is no service "rael"; did you mean "real"?`,
+		"on bot\nstart real":                   `warning: nothing fires the trigger "bot"; did you mean "boot"?`,
+		"on property:a":                        "error: bad trigger",
+		"on propery:a=1":                       "error: bad trigger",
+		"on boot init":                         "error: …only &&",
+		"on boot && init":                      "error: …both events",
+		"on property:a=1 && property:a=2":      "error: …two triggers",
+		"on":                                   "error: an action needs a trigger",
+		"import":                               "error: import takes 1 argument",
+		"chmod ${mode} /a":                     "",
+		"chown ${user} vendor_x /a":            "",
+		"start ${name}":                        "",
+		"write /a $$b":                         "",
+		"trigger mine\non mine\nstart real":    "",
+	} {
+		t.Run(line, func(t *testing.T) {
+			problems, err := Check(files{initRC: "service real /r\non boot\n" + line}.fs(), unset)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if want == "" {
+				wantProblems(t, problems)
+			} else {
+				wantProblems(t, problems, initRC+":3: "+want)
+			}
+		})
+	}
+}
+
+func TestCheckCoversTheWholeSystem(t *testing.T) {
+	problems, err := Check(files{
+		initRC:                    "servic a /a\nservice s /s\n  onrestart chmod x /a\n",
+		"/vendor/etc/ueventd.rc":  "/dev/a 0660 root",
+		"/vendor/etc/fstab.board": "/dev/a /a ext4 ro wiat\n/dev/b /b\n",
+	}.fs(), unset)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantProblems(t, problems, `init.rc:1: error: "servic" is outside…"service"?`, "init.rc:3: error: bad mode", "ueventd.rc:1: error",
+		`fstab.board:1: warning: unknown flag "wiat"…"wait"?`, "fstab.board:2: error: …five columns")
+}

@@ -1,0 +1,48 @@
+package rc
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestCheckFiles(t *testing.T) {
+	const service = "service s /s\n"
+	deep := files{}
+	for i := range maxImportDepth + 5 {
+		deep[fmt.Sprintf("d/%d.rc", i)] = fmt.Sprintf("import /%d.rc", i+1)
+	}
+	for _, c := range []struct {
+		name  string
+		files files
+		check string // the folder d, if empty
+		want  []string
+	}{
+		{"duplicates in a folder", files{"d/a.rc": service, "d/b.rc": service}, "", []string{`d/b.rc:1: error: duplicate service "s"…d/a.rc:1`}},
+		{"override", files{"d/a.rc": service + "override", "d/b.rc": service}, "", nil},
+		{"zygote variants", files{"d/init.zygote32.rc": service, "d/init.zygote64.rc": service}, "", nil},
+		{"a variant that imports another", files{"d/init.zygote64.rc": service, "d/init.zygote64_32.rc": "import /hw/init.zygote64.rc\n" + service}, "", []string{"error: duplicate"}},
+		{"chosen by a property", files{"d/init.rc": "import /${ro.hardware}.x.rc", "d/a.x.rc": service, "d/b.x.rc": service}, "", nil},
+		{"recovery", files{"d/init.a.rc": service, "d/init.recovery.a.rc": service}, "", nil},
+		{"two boards", files{"d/init.a.rc": service, "d/init.b.rc": service}, "", []string{"warning: …if a boot imports both"}},
+		{"two devices", files{"d/1/a.rc": service, "d/2/a.rc": service}, "", nil},
+		{"two partitions", files{"d/system/etc/init/a.rc": service, "d/vendor/etc/init/a.rc": service}, "", []string{"error: duplicate"}},
+		{"cycle", files{"d/a.rc": "import /vendor/etc/init/b.rc", "d/b.rc": "import /d/a.rc"}, "d/a.rc", []string{"d/b.rc:1: error: import cycle: d/a.rc -> d/b.rc -> d/a.rc"}},
+		{"importing itself", files{"d/init.rc": "import /init.rc"}, "", []string{"import cycle"}},
+		{"importing a namesake", files{"d/ueventd.rc": "import /vendor/etc/ueventd.rc"}, "", nil},
+		{"depth", deep, "d/0.rc", []string{"limit of 64"}},
+		{"names from elsewhere", files{"d/a.rc": "on post-fs-data\nstart stock\nstart s\ntrigger mine", "d/b.rc": service + "on mine\nstart s"}, "", nil},
+		{"each kind", files{
+			"d/a.prop": "a b=1", "d/fstab.a": "a b", "d/nodes.rc": "/dev/a 9 0 0", "d/ueventd.rc": "service ueventd /u\nuser nosuch",
+			"d/power.rc": strings.Repeat("NV_MAX 1\n", 30), "d/notes.txt": "x", "d/.git/x.rc": "x", "d/fstab.cpp": "x",
+		}, "", []string{"a.prop:1: error: bad property", "fstab.a:1: error", "nodes.rc:1: error: bad mode", "power.rc:1: warning: not checked", "ueventd.rc:2: error: unknown user"}},
+		{"nothing to check", files{"d/notes.txt": ""}, "", []string{"d: error: the folder holds no"}},
+		{"no such file", files{}, "gone.rc", []string{"gone.rc: error: file does not exist"}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			system := files{"/system/etc/init/stock.rc": "service stock /s"}.fs()
+			wantProblems(t, CheckFiles(c.files.fs(), []string{cmp.Or(c.check, "d")}, strings.Clone, system), c.want...)
+		})
+	}
+}

@@ -1,0 +1,93 @@
+package rc
+
+import (
+	"strings"
+	"testing"
+)
+
+func planOf(t *testing.T, script string, props Properties) *BootPlan {
+	t.Helper()
+	plan, err := Plan(files{initRC: script, "/p": "", "/ueventd": "", "/servicemanager": "", "/app_process": "", "/fstab": sampleFstab}.fs(), props)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantProblems(t, plan.Problems)
+	return plan
+}
+
+// outcomes lists each command that starts a service or has a note.
+func outcomes(plan *BootPlan) (lines []string) {
+	for _, step := range plan.Steps {
+		results := step.Notes
+		for _, s := range step.Started {
+			results = append(results, "+"+s.Name)
+		}
+		if len(results) > 0 {
+			lines = append(lines, step.Command.String()+" -> "+strings.Join(results, " "))
+		}
+	}
+	return lines
+}
+
+const bootScript = `
+service ueventd /ueventd
+	disabled
+service servicemanager /servicemanager
+service zygote /app_process --start-system-server
+service absent /absent
+service later /p
+	disabled
+service once /p
+	class other
+	oneshot
+on early-init
+	start ueventd
+	setprop ro.x 1
+	setprop ro.x 2
+	write /a ${nothing}
+	restorecon /a
+on fs
+	mount_all /fstab
+on nonencrypted
+	class_start default
+	setprop ctl.start once
+	wait_for_prop init.svc.once stopped
+on property:sys.boot_completed=1
+	enable ${name:-later}
+`
+
+func TestPlan(t *testing.T) {
+	plan := planOf(t, bootScript, nil)
+	wantEqual(t, outcomes(plan), []string{
+		"start ueventd -> +ueventd",
+		`setprop ro.x 2 -> fails: ro.x is read-only, and is already "1"`,
+		`write /a ${nothing} -> fails: property "nothing" is not set; set it, or write ${nothing:-DEFAULT}`,
+		"restorecon /a -> no effect: there is no SELinux",
+		"class_start default -> absent does not start: there is no /absent +servicemanager +zygote",
+		"setprop ctl.start once -> +once",
+		"enable later -> +later",
+	})
+	if !plan.Completes || plan.Endless || len(plan.Blocks) > 0 {
+		t.Errorf("the plan ends with %v, %v, %v", plan.Completes, plan.Endless, plan.Blocks)
+	}
+	wantEqual(t, outcomes(planOf(t, bootScript, Properties{"ro.boot.stand_ins": "1"}))[4], "class_start default -> +servicemanager +zygote +absent")
+}
+
+func TestPlanFindsEveryBlock(t *testing.T) {
+	plan := planOf(t, "on init\nwait_for_prop a 1\nwait_for_prop given 1\nwait_for_prop b 2\n"+bootScript, Properties{"given": "1"})
+	var lines []int
+	for _, step := range plan.Blocks {
+		lines = append(lines, step.Command.Pos.Line)
+	}
+	wantEqual(t, lines, []int{2, 4})
+	wantEqual(t, plan.Steps[len(plan.Steps)-1].Command.String(), "wait_for_prop a 1")
+	wantEqual(t, plan.Completes, false)
+}
+
+func TestPlanEnds(t *testing.T) {
+	wantEqual(t, planOf(t, "on init\ntrigger init\ntrigger init", nil).Endless, true)
+	wantEqual(t, planOf(t, "on init\nsetprop a 1", nil).Completes, false)
+	down := planOf(t, "on init\nsetprop sys.powerctl shutdown\nwrite /never 1\non shutdown\nwrite /last 1", nil)
+	wantEqual(t, len(down.Steps), 2)
+	wantEqual(t, down.Steps[1].Command.Args[0], "/last")
+}

@@ -1,0 +1,117 @@
+package rc
+
+import (
+	"math"
+	"testing"
+	"time"
+)
+
+func TestEveryOption(t *testing.T) {
+	config := mustLoad(t, files{initRC: `service s /bin/s ${arg}
+	capabilities NET_RAW CHECKPOINT_RESTORE
+	class main late_start
+	console ttyS1
+	critical window=${w:-7} target=recovery
+	disabled
+	enter_namespace net /ns
+	file ${kmsg} w
+	gentle_kill
+	group radio inet 77
+	interface a.b@1.0::I default
+	ioprio be 2
+	keycodes ${keys}
+	memcg.limit_in_bytes 0x100000000
+	memcg.limit_percent 10
+	memcg.limit_property p
+	memcg.soft_limit_in_bytes 5
+	memcg.swappiness 0
+	namespace pid
+	onrestart restart other
+	oom_score_adjust -1000
+	override
+	priority -20
+	reboot_on_failure reboot,why
+	restart_period 0
+	rlimit RLIMIT_NOFILE 10 unlimited
+	seclabel u:r:s:s0
+	setenv A "b c"
+	shared_kallsyms
+	shutdown critical
+	sigstop
+	socket sock seqpacket+passcred+listen 660 system log u:object_r:x:s0
+	task_profiles A B
+	timeout_period 3
+	updatable
+	user system
+	writepid /a /b
+service ueventd /sbin/ueventd
+	oneshot
+	stdio_to_kmsg
+	critical window=${w:-off}
+	capabilities
+`}, Properties{"kmsg": "/dev/kmsg", "keys": "115,114"})
+	wantProblems(t, config.Problems)
+	wantEqual(t, config.Services, []*Service{{
+		Pos: Pos{initRC, 1}, Name: "s", Args: []string{"/bin/s", "${arg}"}, Classes: []string{"main", "late_start"},
+		Disabled: true, Override: true, GentleKill: true, ShutdownCritical: true, Sigstop: true,
+		Critical:        &Critical{7 * time.Minute, "recovery"},
+		OnRestart:       []Statement{{Pos{initRC, 20}, "restart", []string{"other"}}},
+		RebootOnFailure: "reboot,why", RestartPeriod: new(time.Duration(0)), TimeoutPeriod: 3 * time.Second,
+		Interfaces: []string{"a.b@1.0::I/default"}, Keycodes: []int{114, 115},
+		Owner: Owner{1000, 1001}, Groups: []uint32{3003, 77}, Capabilities: new(uint64(1<<13 | 1<<40)),
+		Env: []string{"A=b c"}, Console: "/dev/ttyS1",
+		Sockets:  []Socket{{Name: "sock", Type: 5, PassCred: true, Listen: true, Mode: 0o660, Owner: Owner{1000, 1007}}},
+		Files:    []File{{Path: "/dev/kmsg", Write: true}, {Path: "/proc/kallsyms", Read: true}},
+		Priority: -20, IOPriority: 2<<13 | 2, OOMScoreAdjust: new(-1000), Rlimits: []Rlimit{{7, 10, math.MaxUint64}},
+		Memcg:        Memcg{new(int64(1 << 32)), new(int64(5)), new(int64(10)), new(int64(0)), "p"},
+		TaskProfiles: []string{"A", "B"}, WritePID: []string{"/a", "/b"},
+		PIDNamespace: true, MountNamespace: true, NetNamespace: "/ns",
+		NoEffect: []Statement{{Pos{initRC, 27}, "seclabel", []string{"u:r:s:s0"}}, {Pos: Pos{initRC, 35}, Keyword: "updatable"}},
+	}, {
+		Pos: Pos{initRC, 38}, Name: "ueventd", Args: []string{"/system/bin/ueventd"}, Classes: []string{"default"},
+		Oneshot: true, StdioToKmsg: true, Capabilities: new(uint64(0)),
+	}})
+}
+
+func TestBadOptionIsLeftOut(t *testing.T) {
+	for option, want := range map[string]string{
+		"onshot":                    `unknown service option "onshot"; did you mean "oneshot"?`,
+		"start other":               "start is a command, not a service option",
+		"disabled now":              "disabled takes no arguments, not 1",
+		"group system nosuch":       `unknown group "nosuch"`,
+		"capabilities CAP_NET_RAW":  `did you mean "NET_RAW"?`,
+		"priority 20":               "from -20 to 19",
+		"ioprio fast 1":             "rt or be or idle",
+		"socket a stream 0999":      `bad mode "0999"`,
+		"socket a tcp 0660":         "bad socket type",
+		"socket a dgram+fast 0660":  "bad socket flag",
+		"socket a dgram 0660 sytem": `did you mean "system"?`,
+		"file ../a r":               "absolute",
+		"critical soon":             "window=MINUTES",
+		"namespace net":             "pid or mnt",
+		"rlimit nofiles 1 1":        `did you mean "nofile"?`,
+		"timeout_period 0":          "1 or more",
+		"keycodes 1 1":              "twice",
+		"reboot_on_failure now":     "reboot[,REASON]",
+		"onrestart strat a":         `did you mean "start"?`,
+	} {
+		t.Run(option, func(t *testing.T) {
+			config := mustLoad(t, files{initRC: "service s /s\n" + option}, nil)
+			wantProblems(t, config.Problems, initRC+":2: error: …"+want)
+			wantEqual(t, len(config.Services), 1)
+		})
+	}
+}
+
+func TestRefusedServices(t *testing.T) {
+	for script, want := range map[string]string{
+		"service s":                       "needs a name and a program",
+		"service a/b /s":                  "bad service name",
+		"service s /s\nuser nosuch":       `unknown user "nosuch"`, // and so must not run as root
+		"service s /s\ncritical\noneshot": "both critical and oneshot",
+	} {
+		config := mustLoad(t, files{initRC: script}, nil)
+		wantProblems(t, config.Problems, want)
+		wantEqual(t, config.Services, nil)
+	}
+}
