@@ -45,9 +45,9 @@ func (a *Action) holds(changed Condition, get Getter) bool {
 	return true
 }
 
-// newAction reads a section, leaving out bad commands. It is nil if the triggers are bad.
+// newAction reads a section, leaving out bad commands and using up its body. It is nil if the triggers are bad.
 func newAction(section Section, problems *Problems) *Action {
-	a := &Action{Pos: section.Pos, Commands: make([]Statement, 0, len(section.Body))}
+	a := &Action{Pos: section.Pos, Commands: section.Body[:0]}
 	usable := problems.add(section.Pos, a.setTriggers(section.Args))
 	for _, command := range section.Body {
 		k, err := match(commands, "command", command)

@@ -35,15 +35,14 @@ func Check(root fs.FS, get Getter) (Problems, error) {
 
 // allCommands yields the commands of actions and of onrestart options.
 func (c *Config) allCommands(yield func(Statement) bool) {
-	var lists [][]Statement
+	stop := func(command Statement) bool { return !yield(command) }
 	for _, a := range c.Actions {
-		lists = append(lists, a.Commands)
+		if slices.ContainsFunc(a.Commands, stop) {
+			return
+		}
 	}
 	for _, s := range c.Services {
-		lists = append(lists, s.OnRestart)
-	}
-	for _, command := range slices.Concat(lists...) {
-		if !yield(command) {
+		if slices.ContainsFunc(s.OnRestart, stop) {
 			return
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -48,7 +49,7 @@ func LookupOption(name string) (Keyword, bool) { return lookup(options, name) }
 // The tables are sorted slices because a map would be built at every start of
 // the guest's multi-call binary.
 func lookup(table []Keyword, name string) (Keyword, bool) {
-	i, ok := slices.BinarySearchFunc(table, name, func(k Keyword, name string) int { return strings.Compare(k.Name, name) })
+	i, ok := sort.Find(len(table), func(i int) int { return strings.Compare(name, table[i].Name) })
 	if !ok {
 		return Keyword{}, false
 	}

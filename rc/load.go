@@ -18,10 +18,11 @@ type Config struct {
 	Services []*Service // in the order in which a class starts them
 	Problems Problems   // none of them stops a boot
 
-	root   fs.FS
-	get    Getter
-	byName map[string]*Service
-	loaded map[string]bool
+	root       fs.FS
+	get        Getter
+	byName     map[string]*Service
+	loaded     map[string]bool
+	statements int
 }
 
 // Load reads a system's scripts in Android's order: init.rc, then the init
@@ -83,7 +84,19 @@ func (c *Config) load(places []string) {
 func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 	sections, problems := Parse(name, data)
 	c.Problems = append(c.Problems, problems...)
+	before := len(c.Problems)
 	for _, section := range sections {
+		if c.statements > maxStatements {
+			break
+		}
+		if c.statements += 1 + len(section.Body); c.statements > maxStatements {
+			c.Problems.add(section.Pos, errTooManyStatements)
+			break
+		}
+		if len(c.Problems)-before > maxProblems || len(section.Body) > maxProblems && countUnknown(section) > maxProblems {
+			c.Problems.errorf(section.Pos, "over %d problems, so this is hardly a script; the rest of it is not read", maxProblems)
+			break
+		}
 		switch section.Keyword {
 		case "on":
 			if a := newAction(section, &c.Problems); a != nil && len(a.Commands) > 0 {
@@ -101,6 +114,20 @@ func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 		}
 	}
 	return imports
+}
+
+// countUnknown is far cheaper than describing the unknown keywords, each with a suggestion.
+func countUnknown(section Section) (n int) {
+	table := commands
+	if section.Keyword == "service" {
+		table = options
+	}
+	for _, s := range section.Body {
+		if _, ok := lookup(table, s.Keyword); !ok {
+			n++
+		}
+	}
+	return n
 }
 
 func (c *Config) addService(s *Service) {

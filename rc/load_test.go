@@ -66,5 +66,9 @@ func TestImportLimits(t *testing.T) {
 	// Unchecked, this would read 2^40 files.
 	wantProblems(t, mustLoad(t, chain(40, "import /%[1]d.rc\nimport /%[1]d.rc"), nil).Problems, "limit of 10000 files")
 	large := files{initRC: strings.Repeat("import /big.rc\n", 9), "/big.rc": strings.Repeat("#", MaxFileSize)}
-	wantProblems(t, mustLoad(t, large, nil).Problems, ":4: error: …limit of 16 MiB")
+	wantProblems(t, mustLoad(t, large, nil).Problems, ":2: error: …limit of 8 MiB")
+	long := files{initRC: "import /a.rc\nimport /a.rc", "/a.rc": "on boot\n" + strings.Repeat("rm a\n", maxStatements/2)}
+	wantProblems(t, mustLoad(t, long, nil).Problems, "/a.rc:1: error: …limit of 200000 statements")
+	junk := files{initRC: anAction + "on init\n" + strings.Repeat("junk\n", 2*maxProblems)}
+	wantProblems(t, mustLoad(t, junk, nil).Problems, ":3: error: over 1000 problems")
 }

@@ -32,6 +32,13 @@ const maxStray = 20
 
 // split groups statements under their heads. The stray ones precede the first head.
 func split(all []Statement, isHead func(keyword string) bool) (stray []Statement, sections []Section) {
+	heads := 0
+	for _, s := range all {
+		if isHead(s.Keyword) {
+			heads++
+		}
+	}
+	sections = make([]Section, 0, heads)
 	body, start := &stray, 0
 	for i, s := range all {
 		if isHead(s.Keyword) {

@@ -13,13 +13,17 @@ import (
 
 // Limits on what is read, each far above what any device ships.
 const (
-	MaxFileSize    = 4 << 20  // bytes in one file
-	maxImportDepth = 64       // imports within imports
-	maxFiles       = 10_000   // files read for one boot, counting each time
-	maxTotalSize   = 16 << 20 // bytes in those files
+	MaxFileSize    = 4 << 20 // bytes in one file
+	maxImportDepth = 64      // imports within imports
+	maxFiles       = 10_000  // files read for one boot, counting each time
+	maxTotalSize   = 8 << 20 // bytes in those files
+	maxStatements  = 200_000 // in one file, and in all of a boot's scripts
+	maxProblems    = 1000    // in one script, before the rest is given up
 )
 
 var errTooLarge = errors.New("the file is larger than the limit of " + strconv.Itoa(MaxFileSize>>20) + " MiB; if it is the right one, split it")
+
+var errTooManyStatements = errors.New("over the limit of " + strconv.Itoa(maxStatements) + " statements; no more are read")
 
 // DecodeText returns a text file as UTF-8 with LF line ends, however it was
 // saved: with a byte-order mark, as UTF-16, or with CRLF. Bytes of a legacy

@@ -83,6 +83,7 @@ func TestUnreadableText(t *testing.T) {
 		"a\nb\x00c":                        "error: line 2 holds a NUL",
 		"\xff\xfea\x00b":                   "error: …half a character",
 		"\xff\xfe\x00\x00a\x00\x00\x00":    "error: …NUL", // UTF-32
+		"a caf\xe9 \xe9":                   `warning: "caf\xe9" is not UTF-8`,
 		"# a\rb\rc\r":                      "warning: lines end in CR alone",
 		strings.Repeat("a", MaxFileSize+1): "error: …limit of 4 MiB",
 	} {

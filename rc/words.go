@@ -3,6 +3,7 @@ package rc
 import (
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // A Statement is one logical line: a command, an option or the head of a section.
@@ -44,13 +45,11 @@ type lexer struct {
 
 // statements returns a file's logical lines, up to an unclosed quote.
 func statements(name string, data []byte, problems *Problems) []Statement {
-	l := lexer{rest: strings.TrimSuffix(fileText(name, data, problems), "\n") + "\n\n", line: 1}
-	var (
-		all   []Statement
-		words []string // of the whole file, so that statements share a few allocations
-		first int      // index of the present statement's keyword
-		start int      // its line
-	)
+	text := strings.TrimSuffix(fileText(name, data, problems), "\n") + "\n\n"
+	l := lexer{rest: text, line: 1}
+	all := make([]Statement, 0, min(strings.Count(text, "\n"), maxStatements))
+	var words, spare []string // statements take their arguments from spare, to share allocations
+	start, warnLegacy := 0, !utf8.ValidString(text)
 	for l.rest != "" {
 		switch l.rest[0] {
 		case ' ', '\t', '\r':
@@ -58,19 +57,31 @@ func statements(name string, data []byte, problems *Problems) []Statement {
 		case '#':
 			l.rest = l.rest[strings.IndexByte(l.rest, '\n'):]
 		case '\n':
-			if end := len(words); end > first {
-				all = append(all, Statement{Pos{name, start}, words[first], words[first+1 : end : end]})
-				first = end
+			if n := len(words) - 1; n >= 0 {
+				if len(all) == maxStatements {
+					problems.add(Pos{name, start}, errTooManyStatements)
+					return all
+				}
+				if len(spare) < n {
+					spare = make([]string, max(n, 128))
+				}
+				copy(spare, words[1:])
+				all = append(all, Statement{Pos{name, start}, words[0], spare[:n:n]})
+				words, spare = words[:0], spare[n:]
 			}
 			l.rest, l.line, l.spanning = l.rest[1:], l.line+1, 0
 		default:
-			if len(words) == first {
+			if len(words) == 0 {
 				start = l.line
 			}
 			word, ok := l.word()
 			if !ok {
 				problems.errorf(Pos{name, l.spanning}, `unclosed quote: the rest of the file is lost; close it, or write \" for the character itself`)
 				return all
+			}
+			if warnLegacy && !utf8.ValidString(word) {
+				problems.warnf(Pos{name, l.line}, "%q is not UTF-8, and is used byte for byte; save the file as UTF-8", word)
+				warnLegacy = false
 			}
 			words = append(words, word)
 		}
