@@ -77,7 +77,7 @@ type Build struct {
 }
 
 // Prepare returns the build that adds the fork, whether or not the release is
-// qualified. src is the root of the guest's sources. It writes into the folder
+// qualified. src is the root of the guest's sources. It makes and fills the folder
 // scratch, which must last until the build ends and may be shared by builds
 // that run after it. With -trimpath, neither path reaches the output.
 func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
@@ -91,6 +91,9 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 	}
 	if _, err := os.Stat(file); err != nil {
 		return Build{}, fmt.Errorf("the guest's sources lack the fork: %w", err)
+	}
+	if err := os.MkdirAll(scratch, 0o777); err != nil {
+		return Build{}, err
 	}
 	goroot, err := tc.overlayableRoot(scratch)
 	if err != nil {

@@ -43,7 +43,7 @@ func TestToolchainInModuleCache(t *testing.T) {
 	if err := os.Symlink(installed, tc.GOROOT); err != nil {
 		t.Fatal(err)
 	}
-	scratch := t.TempDir()
+	scratch := filepath.Join(t.TempDir(), "not made yet")
 	for range 2 { // the second finds the first's files
 		b, err := tc.Prepare("../..", scratch)
 		if err != nil {

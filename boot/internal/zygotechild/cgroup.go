@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
 )
 
 const cgroupRoot = "/sys/fs/cgroup"
@@ -61,9 +63,9 @@ func (c Cgroup) enter() error {
 // Remove removes the cgroup and reports true, or else kills the processes that
 // are still in it, after which it should be called again.
 func (c Cgroup) Remove() (gone bool) {
-	if c == "" || !errors.Is(unix.Rmdir(string(c)), unix.EBUSY) {
+	if c == "" || cgroup.Group(c).Remove() {
 		return true
 	}
-	_ = writeFile(string(c)+"/cgroup.kill", "1") // the next call shows whether it worked
+	cgroup.Group(c).Signal(unix.SIGKILL)
 	return false
 }
