@@ -50,7 +50,7 @@ bench: all test-packages kernel-tools
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l *.go */); test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
-	go vet -tags=long ./...
+	go vet -tags=long,guest ./...
 	for arch in $(GUEST_GOARCHES); do GOARCH=$$arch go vet ./boot/... ./internal/control || exit; done
 	$(LINT) run
 

@@ -44,6 +44,7 @@ func (m *merger) mergeBlock(block, layer *hclsyntax.Block, name string, schema r
 	*block = *layer
 	block.Body, body.SrcRange, body.EndRange = body, layer.Body.SrcRange, layer.Body.EndRange
 	m.ranges[name] = layer.TypeRange
+	m.checkNames(layer.Body, schema, map[bool]string{true: "extends", false: "omit"}[name == ""])
 
 	for _, key := range slices.Sorted(maps.Keys(layer.Body.Attributes)) {
 		m.mergeAttribute(body, layer.Body.Attributes[key], name, field(schema, key).Tag)
@@ -67,6 +68,21 @@ func (m *merger) mergeBlock(block, layer *hclsyntax.Block, name string, schema r
 			body.Blocks = slices.DeleteFunc(body.Blocks, func(b *hclsyntax.Block) bool { return b == into })
 		}
 	}
+}
+
+// checkNames reports unknown names while the layer stands alone: HCL suggests
+// no attribute that is already set, as the inherited ones are once merged.
+func (m *merger) checkNames(body *hclsyntax.Body, schema reflect.Type, extra string) {
+	if schema == nil || schema.Kind() != reflect.Struct {
+		return // the enclosing block has reported it
+	}
+	known, _ := gohcl.ImpliedBodySchema(reflect.New(schema).Interface())
+	known.Attributes = append(known.Attributes, hcl.AttributeSchema{Name: extra})
+	for i := range known.Attributes {
+		known.Attributes[i].Required = false
+	}
+	_, diags := body.Content(known)
+	m.diags = append(m.diags, diags...)
 }
 
 func (m *merger) omitted(block *hclsyntax.Block) (omit bool) {
@@ -159,17 +175,18 @@ func dotted(prefix string, parts ...string) string {
 	return strings.TrimPrefix(prefix+"."+strings.Join(parts, "."), ".")
 }
 
-// field finds the struct field that HCL knows by name. For an unknown name,
-// which gohcl will report, it returns a zero field.
+// field finds the struct field that HCL knows by name, with the type of one of
+// its values. For an unknown name it returns a zero field.
 func field(schema reflect.Type, name string) reflect.StructField {
-	for schema != nil && (schema.Kind() == reflect.Pointer || schema.Kind() == reflect.Slice) {
-		schema = schema.Elem()
+	if schema == nil || schema.Kind() != reflect.Struct {
+		return reflect.StructField{}
 	}
-	if schema != nil && schema.Kind() == reflect.Struct {
-		for f := range schema.Fields() {
-			if tagged, _, _ := strings.Cut(f.Tag.Get("hcl"), ","); tagged == name {
-				return f
+	for f := range schema.Fields() {
+		if tagged, _, _ := strings.Cut(f.Tag.Get("hcl"), ","); tagged == name {
+			for f.Type.Kind() == reflect.Pointer || f.Type.Kind() == reflect.Slice {
+				f.Type = f.Type.Elem()
 			}
+			return f
 		}
 	}
 	return reflect.StructField{}

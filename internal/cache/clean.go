@@ -12,7 +12,10 @@ import (
 	"github.com/zygoboot/zygoboot/internal/filelock"
 )
 
-const lockSuffix = ".lock"
+const (
+	lockSuffix  = ".lock"
+	keptEntries = 32 // of each kind, however old
+)
 
 // Usage is what one kind of entry takes up.
 type Usage struct {
@@ -61,8 +64,8 @@ func (c Cache) Clean(ctx context.Context, kind string) error {
 // may still read.
 func (c Cache) trim(ctx context.Context, kind string) {
 	ctx, cancel := context.WithCancel(ctx)
-	cancel()                               // wait for no lock
-	_ = c.remove(ctx, kind, 32, time.Hour) // housekeeping does not fail a build
+	cancel()                                        // wait for no lock
+	_ = c.remove(ctx, kind, keptEntries, time.Hour) // housekeeping does not fail a build
 }
 
 func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {

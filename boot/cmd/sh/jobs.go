@@ -31,7 +31,7 @@ func source(node syntax.Node) string {
 	return text.String()
 }
 
-func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
+func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'"'"'`) + "'" }
 
 func rewriteJobs(root *syntax.Stmt) {
 	syntax.Walk(root, func(node syntax.Node) bool {

@@ -1,0 +1,134 @@
+package apt
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/cache"
+)
+
+// A mirror is a signed Debian archive in a folder.
+type mirror struct {
+	t            *testing.T
+	dir, keyring string
+}
+
+func (m mirror) run(name string, args ...string) {
+	m.t.Helper()
+	if out, err := exec.Command(name, args...).CombinedOutput(); err != nil {
+		m.t.Fatalf("%s: %v\n%s", name, err, out)
+	}
+}
+
+func (m mirror) write(path, text string) {
+	m.t.Helper()
+	if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+		m.t.Fatal(err)
+	}
+}
+
+// add builds a package whose one file holds its version, and returns its stanza.
+func (m mirror) add(name, version, fields string) string {
+	root, file := m.t.TempDir(), name+"_"+version+".deb"
+	control := fmt.Sprintf("Package: %s\nVersion: %s\nArchitecture: arm64\nMaintainer: test\n%sDescription: test\n", name, version, fields)
+	m.write(filepath.Join(root, "DEBIAN/control"), control)
+	m.write(filepath.Join(root, "boot/version"), version)
+	m.run("dpkg-deb", "--root-owner-group", "--nocheck", "--build", root, filepath.Join(m.dir, file))
+	deb, _ := os.ReadFile(filepath.Join(m.dir, file))
+	return fmt.Sprintf("%sFilename: %s\nSize: %d\nSHA256: %x\n\n", control, file, len(deb), sha256.Sum256(deb))
+}
+
+func newMirror(t *testing.T) mirror {
+	if testing.Short() {
+		t.Skip("-short leaves out the tests that run apt")
+	}
+	m := mirror{t, t.TempDir(), filepath.Join(t.TempDir(), "a keyring.gpg")}
+	packages := m.add("linux-image-1", "1.0", "") + m.add("linux-image-2", "2.0", "") +
+		m.add("linux-image-arm64", "1.0", "Depends: linux-image-1 (= 1.0)\n") +
+		m.add("linux-image-arm64", "2.0", "Depends: kmod, linux-image-2 (= 2.0)\n")
+	suite := filepath.Join(m.dir, "dists/stable")
+	m.write(filepath.Join(suite, "main/binary-arm64/Packages"), packages)
+	m.write(filepath.Join(suite, "Release"), fmt.Sprintf(
+		"Suite: stable\nDate: Mon, 01 Jan 2024 00:00:00 UTC\nArchitectures: arm64\nComponents: main\nSHA256:\n %x %d main/binary-arm64/Packages\n",
+		sha256.Sum256([]byte(packages)), len(packages)))
+
+	t.Setenv("GNUPGHOME", t.TempDir())
+	defer m.run("gpgconf", "--kill", "gpg-agent")
+	m.run("gpg", "--batch", "--passphrase=", "--quick-generate-key", "test", "ed25519", "sign", "never")
+	m.run("gpg", "--batch", "--output", m.keyring, "--export")
+	m.run("gpg", "--batch", "--output", filepath.Join(suite, "InRelease"), "--clearsign", filepath.Join(suite, "Release"))
+	return m
+}
+
+func TestFetch(t *testing.T) {
+	m := newMirror(t)
+	newest := Request{Package: "linux-image-arm64", Arch: "arm64", Via: "linux-image-", Mirror: "copy:" + m.dir, Keyring: m.keyring}
+	newCache := func() cache.Cache {
+		c, err := cache.Open(filepath.Join(t.TempDir(), "a cache"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return c
+	}
+	fetch := func(c cache.Cache, r Request, want string) *Package {
+		t.Helper()
+		pkg, err := Fetch(t.Context(), c, r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := os.ReadFile(pkg.Path("boot/version")); string(got) != want || pkg.Version != want {
+			t.Errorf("got %s %s holding %q, want %s", pkg.Name, pkg.Version, got, want)
+		}
+		return pkg
+	}
+	refused := func(change func(*Request), want string) {
+		t.Helper()
+		r := newest
+		change(&r)
+		if _, err := Fetch(t.Context(), newCache(), r); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+
+	c := newCache()
+	m.write(fetch(c, newest, "2.0").Path("boot/version"), "bad")
+	fetch(c, newest, "2.0")
+	pinned := newest
+	pinned.Version = "1.0"
+	fetch(c, pinned, "1.0")
+
+	refused(func(r *Request) { r.Version = "3.0" }, "they have 2.0, 1.0")
+	refused(func(r *Request) { r.Package = "linux-image-none" }, ErrNotFound.Error())
+	refused(func(r *Request) { r.Keyring = newMirror(t).keyring }, "is not signed")
+	deb := filepath.Join(m.dir, "linux-image-2_2.0.deb")
+	data, _ := os.ReadFile(deb)
+	data[len(data)-20] ^= 1
+	m.write(deb, string(data))
+	refused(func(*Request) {}, "Hash Sum mismatch")
+
+	t.Setenv("PATH", t.TempDir())
+	refused(func(*Request) {}, ErrNoApt.Error())
+	fetch(c, newest, "2.0")
+}
+
+func TestOpenRefusesWhatIsNoWholePackage(t *testing.T) {
+	m := newMirror(t)
+	c, _ := cache.Open(t.TempDir())
+	deb := filepath.Join(m.dir, "linux-image-1_1.0.deb")
+	if pkg, err := Open(t.Context(), c, deb); err != nil || pkg.Name != "linux-image-1" {
+		t.Fatal(pkg, err)
+	}
+	whole, _ := os.ReadFile(deb)
+	for _, size := range []int{0, 30, len(whole) / 2, len(whole) - 8} {
+		m.write(deb, string(whole[:size]))
+		if _, err := Open(t.Context(), c, deb); err == nil || !strings.Contains(err.Error(), deb) {
+			t.Errorf("cut to %d bytes: %v", size, err)
+		}
+	}
+}
