@@ -84,9 +84,12 @@ func (im *importer) followImport(s Statement, get Getter) {
 	if !im.problems.add(s.Pos, checkImport(s)) {
 		return
 	}
-	if name, err := Expand(s.Args[0], get); err != nil {
+	switch name, err := Expand(s.Args[0], get); {
+	case err != nil:
 		im.problems.add(s.Pos, fmt.Errorf("import skipped: %w", err))
-	} else {
+	case strings.Contains(s.Args[0], "${ro.hardware}") && !exists(im.root, name):
+		// This is the hook for a board's own script, and a board need not have one.
+	default:
 		im.follow(name, s.Pos)
 	}
 }

@@ -24,7 +24,7 @@ func TestLoadOrder(t *testing.T) {
 	for _, name := range order {
 		f[name] = anAction
 	}
-	f[initRC] = "import /a.${ro.hardware}.rc\nimport /dir/\nimport /gone.rc\nimport /${unset}\n" + anAction
+	f[initRC] = "import /a.${ro.hardware}.rc\nimport /dir/\nimport /gone.rc\nimport /${unset}\nimport /${ro.hardware}.rc\n" + anAction
 	f["/a.board.rc"] = "import nested.rc\n" + anAction
 	config := mustLoad(t, f, Properties{"ro.hardware": "board"})
 	wantEqual(t, actionFiles(config), order)

@@ -65,7 +65,9 @@ type planner struct {
 	classes map[string][]*Service
 	// later holds what running programs will do in their own time, in order.
 	later []func()
-	down  bool // a script has asked for a shutdown
+
+	hasServiceManager bool // without which system_server cannot start
+	down              bool // a script has asked for a shutdown
 
 	plan BootPlan
 	step PlannedStep // the one being run

@@ -132,10 +132,10 @@ func (p *planner) foresee(s *Service, args []string) {
 	case program == "ueventd":
 		p.later = slices.Insert(p.later, 0, func() { p.announce("ro.cold_boot_done", "true") })
 	case program == "servicemanager":
-		p.announce("servicemanager.ready", "true")
+		p.hasServiceManager = true
 	case strings.HasPrefix(program, "app_process") && slices.Contains(args, "--start-system-server"):
 		p.later = append(p.later, func() {
-			if p.states[s].running && p.props["servicemanager.ready"] == "true" {
+			if p.states[s].running && p.hasServiceManager {
 				p.announce("sys.boot_completed", "1")
 				p.announce("dev.bootcomplete", "1")
 			}

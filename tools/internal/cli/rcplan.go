@@ -92,7 +92,7 @@ func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 		fmt.Fprintln(w, "If a program of yours sets such a property, or to go on without one, give it with --prop NAME=VALUE.")
 	case plan.Endless:
 		last := plan.Steps[len(plan.Steps)-1]
-		fmt.Fprintf(w, "The boot would never settle: actions keep triggering each other, among them the one at %s.\n", last.Action.Pos)
+		fmt.Fprintf(w, "Actions would keep triggering each other until init cuts them off, among them the one at %s.\n", last.Action.Pos)
 	case plan.Completes:
 		fmt.Fprintln(w, "The boot would reach sys.boot_completed=1.")
 	default:
