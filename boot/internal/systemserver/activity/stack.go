@@ -56,16 +56,6 @@ func (s stack) all() iter.Seq2[*task, *record] {
 	}
 }
 
-// find returns the first activity that accept takes, or nil.
-func (s stack) find(accept func(*record) bool) *record {
-	for _, r := range s.all() {
-		if accept(r) {
-			return r
-		}
-	}
-	return nil
-}
-
 // raise moves the app's task to the front. If it had none it gets an empty one,
 // which the caller must fill.
 func (s *stack) raise(app *pm.App, newID func() int64) *task {
