@@ -131,6 +131,7 @@ func (p *Parent) specialize(spec *Spec, on threads) error {
 	if err := resetScheduling(on); err != nil {
 		return err
 	}
+	log.Close() // a warning may have opened it again, as root
 	return setCredentials(spec, on)
 }
 

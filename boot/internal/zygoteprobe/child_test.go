@@ -67,7 +67,7 @@ func testApp(t *testing.T, z *zygote, start starter) {
 	expect(t, "sockets in the environment", strings.Contains(a.ask(t, "environment"), "ANDROID_SOCKET"), false)
 	checkThreads(t, a, appUID, "3003 9997", 0)
 
-	expect(t, "open files", fmt.Sprint(openFiles(a.PID)), fmt.Sprint([]string{allowedFile, os.DevNull}))
+	expect(t, "open files", fmt.Sprint(openFiles(a.PID)), fmt.Sprint([]string{os.DevNull, allowedFile}))
 	// Each child reads from where the preload left off, whatever its siblings read.
 	expect(t, "bytes left in them", a.ask(t, "read files"), fmt.Sprint([]int64{must(os.Stat(allowedFile)).Size() - 3, 0}))
 
