@@ -18,6 +18,7 @@ var ErrClosed = errors.New("the control channel closed")
 type Conn struct {
 	line     io.ReadWriter
 	outgoing chan frame
+	flushes  chan chan struct{}
 	closed   chan struct{}
 
 	mu      sync.Mutex
@@ -28,7 +29,10 @@ type Conn struct {
 // NewConn returns an end of the channel on line. Nothing moves until
 // [Conn.Serve] or [Conn.Listen] is called.
 func NewConn(line io.ReadWriter) *Conn {
-	return &Conn{line: line, outgoing: make(chan frame, window), closed: make(chan struct{}), streams: map[uint32]*Stream{}}
+	return &Conn{
+		line: line, outgoing: make(chan frame, window), flushes: make(chan chan struct{}),
+		closed: make(chan struct{}), streams: map[uint32]*Stream{},
+	}
 }
 
 // Serve is the guest's side. It answers each request in a goroutine of its
@@ -69,6 +73,16 @@ func (c *Conn) Listen(notice func(Message)) error {
 // Notify sends a notice to the host.
 func (c *Conn) Notify(m Message) error { return c.send(context.Background(), frame{Message: m}) }
 
+// Flush waits until all that has been sent is written to the line.
+func (c *Conn) Flush() {
+	written := make(chan struct{})
+	select {
+	case c.flushes <- written:
+		<-written
+	case <-c.closed:
+	}
+}
+
 // Open sends a request to the guest and returns the stream of its answers.
 func (c *Conn) Open(ctx context.Context, request Message) (*Stream, error) {
 	c.mu.Lock()
@@ -107,11 +121,19 @@ func (c *Conn) run(other func(frame) error) error {
 
 func (c *Conn) write() {
 	var buf []byte
+	put := func(f frame) {
+		buf = f.appendTo(buf[:0])
+		_, _ = c.line.Write(buf) // a broken line fails the reader too, which reports it
+	}
 	for {
 		select {
 		case f := <-c.outgoing:
-			buf = f.appendTo(buf[:0])
-			_, _ = c.line.Write(buf) // a broken line fails the reader too, which reports it
+			put(f)
+		case written := <-c.flushes:
+			for range len(c.outgoing) {
+				put(<-c.outgoing)
+			}
+			close(written)
 		case <-c.closed:
 			return
 		}

@@ -58,7 +58,7 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 		overlay.Props = map[string]string{control.MeasuredProperty: "1"}
 		maps.Copy(overlay.Props, o.Overlay.Props)
 	}
-	spec, err := qemu.Prepare(image, qemu.Options{Overlay: overlay})
+	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: overlay})
 	if err != nil {
 		return nil, err
 	}

@@ -2,12 +2,46 @@ package qemu
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/u-root/u-root/pkg/dt"
+
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/initramfs"
 )
+
+// loadBoard gives the machine a board's disk. It is a copy, so that the one
+// that will be flashed is never written to.
+func (s *Spec) loadBoard(ctx context.Context, image *images.Image, overlay initramfs.Overlay) error {
+	dir, err := os.MkdirTemp("", "zygoboot-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir) // the open file outlives its name
+	path := filepath.Join(dir, "disk.img")
+	if err := image.WriteDisk(ctx, path, images.DiskOptions{Overlay: overlay, NoUserdata: s.Data != ""}); err != nil {
+		return err
+	}
+	disk, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	s.scratch = append(s.scratch, disk)
+	s.Disk, s.Firmware = scratchPath(disk), s.Machine.Firmware
+	if s.Firmware != "" || image.DeviceTree() == "" {
+		return nil
+	}
+	tree, err := os.ReadFile(image.DeviceTree())
+	if err != nil {
+		return err
+	}
+	return s.setDeviceTree(tree)
+}
 
 // setDeviceTree gives the machine a device tree in which its link is free for hostlink.
 func (s *Spec) setDeviceTree(blob []byte) (err error) {

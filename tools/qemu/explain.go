@@ -113,6 +113,7 @@ func mishap(e Event) string {
 	switch {
 	case e.Kind == control.Failure:
 		return e.Name + " failed: " + e.Detail
+	case strings.HasPrefix(e.Detail, "stopped by init"):
 	case e.Kind == control.Exit && (!strings.HasSuffix(e.Detail, "status 0") || slices.Contains(vital, e.Name)):
 		return e.Name + " " + e.Detail
 	}

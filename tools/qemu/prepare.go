@@ -1,6 +1,7 @@
 package qemu
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"maps"
@@ -45,12 +46,15 @@ func Check(t *images.Target) error {
 
 // Prepare returns the machine that boots an image. The caller closes it.
 // With [Options.BootImage] only the image's Target is used, so it need not be built.
-func Prepare(image *images.Image, o Options) (spec Spec, err error) {
+func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, err error) {
 	t := image.Target
 	if t.Machine == nil {
 		return Spec{}, Check(t)
 	}
 	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort}
+	if spec.is("raspi") && (o.Data != "" || o.ADBPort != 0) {
+		return Spec{}, fmt.Errorf("%s has no virtio bus for a data disk or for adb's network; use qemu-arm64 for those", t.Machine.Type)
+	}
 	if !o.Unlinked {
 		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")
 	}
@@ -61,7 +65,7 @@ func Prepare(image *images.Image, o Options) (spec Spec, err error) {
 	if o.BootImage != "" {
 		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })
 	} else {
-		err = spec.loadImage(image, overlay)
+		err = spec.loadImage(ctx, image, overlay)
 	}
 	if err == nil && o.Data != "" {
 		err = images.CreateData(o.Data)
@@ -73,13 +77,21 @@ func Prepare(image *images.Image, o Options) (spec Spec, err error) {
 	return spec, nil
 }
 
-func (s *Spec) loadImage(image *images.Image, overlay initramfs.Overlay) (err error) {
+func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initramfs.Overlay) (err error) {
 	if _, changed := overlay.Props["ro.zygote"]; changed {
 		if err := checkZygote(image.Target, overlay); err != nil {
 			return err
 		}
 	}
+	if image.Target.Board != nil {
+		if err := s.loadBoard(ctx, image, overlay); err != nil || s.Firmware != "" {
+			return err
+		}
+	}
 	s.Kernel, s.Cmdline = image.Kernel, image.Target.KernelCmdline()
+	if s.Disk != "" {
+		s.Cmdline = "androidboot.userdata=1 " + s.Cmdline // as the disk's own bootloader would say
+	}
 	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return image.WriteRamdisk(w, overlay) })
 	return err
 }

@@ -11,11 +11,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-const (
-	maxConsole = 1 << 20
-	// maxDeaths lets a service that boot needs have one accident, as it would on a device.
-	maxDeaths = 2
-)
+const maxConsole = 1 << 20
 
 // vital are the services without which no boot completes.
 var vital = []string{"servicemanager", "zygote", "zygote_secondary"}
@@ -33,7 +29,6 @@ type record struct {
 	events   []Event
 
 	completed bool
-	deaths    map[string]int
 	doomed    error // why the boot will never complete
 	fatal     error // why init gave up
 	powerctl  string
@@ -95,16 +90,8 @@ func (r *record) addEvent(e Event) {
 		r.powerctl = e.Name
 	case e.Kind == control.Fatal:
 		r.fatal = cmp.Or(r.fatal, fmt.Errorf("%s: %s", e.Name, e.Detail))
-	case !slices.Contains(vital, e.Name) || r.doomed != nil || r.powerctl != "":
-	case e.Kind == control.Failure && e.PID == 1:
-		r.doomed = fmt.Errorf("%s cannot start: %s", e.Name, e.Detail)
-	case e.Kind == control.Exit:
-		if r.deaths == nil {
-			r.deaths = map[string]int{}
-		}
-		if r.deaths[e.Name]++; r.deaths[e.Name] > maxDeaths {
-			r.doomed = fmt.Errorf("%s keeps dying: %d times so far, last %s", e.Name, r.deaths[e.Name], e.Detail)
-		}
+	case e.Kind == control.Failure && e.PID == 1 && slices.Contains(vital, e.Name):
+		r.doomed = cmp.Or(r.doomed, fmt.Errorf("%s cannot start: %s", e.Name, e.Detail))
 	}
 }
 

@@ -33,15 +33,13 @@ func TestEventsComeOnceHoweverTheyAreCut(t *testing.T) {
 
 func TestFailure(t *testing.T) {
 	death := instant(control.Exit, "zygote", "exited with status 1")
-	other := instant(control.Exit, "vold", "exited with status 1")
 	for name, c := range map[string]struct {
 		events  []Event
 		console string
 		stopped bool
 		want    string
 	}{
-		"an accident or two":          {events: []Event{death, death, other, other, other}, want: "<nil>"},
-		"a zygote that keeps dying":   {events: []Event{death, death, death}, want: "zygote keeps dying: 3 times so far, last exited with status 1"},
+		"init decides on deaths":      {events: []Event{death, death}, want: "<nil>"},
 		"a zygote that cannot start":  {events: []Event{instant(control.Failure, "zygote", "no such file")}, want: "zygote cannot start: no such file"},
 		"init gives up":               {events: []Event{instant(control.Fatal, "vold", "died")}, want: "vold: died"},
 		"init gives up early":         {console: "init: fatal: ro.zygote: unknown\r\nreboot: Power down\r\n", stopped: true, want: "ro.zygote: unknown"},

@@ -1,6 +1,6 @@
 // Package qemu boots an image in QEMU and talks to the system in it.
 //
-//	spec, err := qemu.Prepare(image, qemu.Options{})
+//	spec, err := qemu.Prepare(ctx, image, qemu.Options{})
 //	...
 //	defer spec.Close()
 //	m, err := qemu.Start(spec)

@@ -21,8 +21,9 @@ import (
 const initEnviron = "/dev/environ"
 
 // execute runs a command with its standard streams on s, and returns when the
-// command has exited, even if it left children that hold those streams.
-func execute(args []string, s *control.Stream) (status int, err error) {
+// command has exited, even if it left children that hold those streams. It is
+// killed if ctx ends or the host hangs up.
+func execute(ctx context.Context, args []string, s *control.Stream) (status int, err error) {
 	inR, inW, errIn := os.Pipe()
 	outR, outW, errOut := os.Pipe()
 	errR, errW, errErr := os.Pipe()
@@ -41,7 +42,9 @@ func execute(args []string, s *control.Stream) (status int, err error) {
 		return 0, &os.PathError{Op: "running", Path: args[0], Err: err}
 	}
 	defer inW.Close()
-	defer context.AfterFunc(s.Context(), func() { _ = unix.Kill(-pid, unix.SIGKILL) })()
+	kill := func() { _ = unix.Kill(-pid, unix.SIGKILL) }
+	defer context.AfterFunc(ctx, kill)()
+	defer context.AfterFunc(s.Context(), kill)()
 
 	go receiveInput(inW, s)
 	var outputs sync.WaitGroup

@@ -20,7 +20,9 @@ func connect(t *testing.T) *control.Conn {
 	t.Cleanup(func() { a.Close() })
 	host := control.NewConn(a)
 	go func() { _ = host.Listen(func(control.Message) {}) }()
-	go func() { _ = control.NewConn(b).Serve(server{}.answer) }()
+	go func() {
+		_ = control.NewConn(b).Serve(func(m control.Message, s *control.Stream) { new(server).answer(t.Context(), m, s) })
+	}()
 	return host
 }
 

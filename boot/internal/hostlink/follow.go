@@ -1,16 +1,18 @@
 package hostlink
 
 import (
+	"context"
 	"errors"
 	"io"
 	"os"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
 // follow passes to send all that path holds and all that is appended to it,
-// until send fails. send may keep the bytes.
-func follow(path string, send func([]byte) error) error {
+// until send fails, or ctx has ended and nothing is left. send may keep the bytes.
+func follow(ctx context.Context, path string, send func([]byte) error) error {
 	f, err := os.Open(path)
 	if err != nil {
 		return err
@@ -20,17 +22,21 @@ func follow(path string, send func([]byte) error) error {
 	if err != nil {
 		return err
 	}
-	defer appended.close()
+	defer func() { go appended.close() }() // that waits out an RCU grace period
+	defer context.AfterFunc(ctx, func() { _ = appended.inotify.SetReadDeadline(time.Now()) })()
 	buf := make([]byte, 8<<10)
 	for {
+		ended := ctx.Err() != nil
 		n, err := f.Read(buf)
 		switch {
 		case n > 0:
 			err = send(append([]byte(nil), buf[:n]...))
+		case errors.Is(err, io.EOF) && ended:
+			return nil
 		case errors.Is(err, io.EOF):
 			err = appended.wait()
 		}
-		if err != nil {
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 			return err
 		}
 	}

@@ -1,7 +1,7 @@
 package hostlink
 
 import (
-	"errors"
+	"context"
 	"os"
 	"path/filepath"
 	"testing"
@@ -16,15 +16,19 @@ func TestFollowSendsOldAndNew(t *testing.T) {
 	if _, err := log.WriteString("old "); err != nil {
 		t.Fatal(err)
 	}
-	got, enough := "", errors.New("enough")
-	err = follow(log.Name(), func(b []byte) error {
-		if got += string(b); got != "old " {
-			return enough
+	ctx, cancel := context.WithCancel(t.Context())
+	got := ""
+	err = follow(ctx, log.Name(), func(b []byte) (err error) {
+		switch got += string(b); got {
+		case "old ":
+			go log.WriteString("new ") //nolint:errcheck // a lost write shows as a missing word
+		case "old new ":
+			_, err = log.WriteString("last")
+			cancel()
 		}
-		go log.WriteString("new") //nolint:errcheck // a lost write shows as a missing word
-		return nil
+		return err
 	})
-	if !errors.Is(err, enough) || got != "old new" {
+	if err != nil || got != "old new last" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -7,10 +7,13 @@
 package hostlink
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"strconv"
+	"sync"
 
 	"golang.org/x/sys/unix"
 
@@ -19,13 +22,16 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// Main runs the daemon on the line that args names, until the line fails.
+// Main runs the daemon on the line that args names, until the line fails or init ends it.
 func Main(args []string) int {
 	if len(args) != 1 {
 		fmt.Fprintln(os.Stderr, "usage: hostlink TTY|virtio")
 		return 2
 	}
 	err := serve(args[0])
+	if err == nil {
+		return 0
+	}
 	// The console is the only other way to the host.
 	if kmsg, kmsgErr := os.OpenFile("/dev/kmsg", os.O_WRONLY, 0); kmsgErr == nil {
 		fmt.Fprintln(kmsg, "<2>hostlink:", err)
@@ -35,10 +41,12 @@ func Main(args []string) int {
 }
 
 func serve(device string) error {
-	srv := server{listProcesses}
+	srv := &server{list: listProcesses}
 	if property.GetBool(control.MeasuredProperty, false) {
 		srv.list = keepOut()
 	}
+	ending, stop := signal.NotifyContext(context.Background(), unix.SIGTERM)
+	defer stop()
 	line, err := openLine(device)
 	if err != nil {
 		return err
@@ -48,21 +56,36 @@ func serve(device string) error {
 		return err
 	}
 	trace.Ready("hostlink")
-	failed := make(chan error, 2)
-	go func() { failed <- conn.Serve(srv.answer) }()
+	ended := make(chan error, 2)
 	go func() {
-		failed <- follow(control.EventLog, func(b []byte) error {
+		ended <- conn.Serve(func(request control.Message, s *control.Stream) { srv.answer(ending, request, s) })
+	}()
+	go func() {
+		ended <- follow(ending, control.EventLog, func(b []byte) error {
 			return conn.Notify(control.Message{Type: control.Events, Body: b})
 		})
 	}()
-	return <-failed
+	if err := <-ended; err != nil {
+		return err
+	}
+
+	// init is about to cut the power, and the host has yet to hear why, and its commands' last words.
+	srv.answering.Lock()
+	conn.Flush()
+	drain(line)
+	return nil
 }
 
 // A server answers the host's requests.
-type server struct{ list lister }
+type server struct {
+	list      lister
+	answering sync.RWMutex // held for reading during each answer
+}
 
-func (srv server) answer(request control.Message, s *control.Stream) {
-	status, err := srv.perform(request, s)
+func (srv *server) answer(ctx context.Context, request control.Message, s *control.Stream) {
+	srv.answering.RLock()
+	defer srv.answering.RUnlock()
+	status, err := srv.perform(ctx, request, s)
 	last := control.Message{Type: control.Done, Body: []byte{byte(status)}}
 	if err != nil {
 		last = control.Message{Type: control.Error, Body: []byte(err.Error())}
@@ -70,11 +93,11 @@ func (srv server) answer(request control.Message, s *control.Stream) {
 	_ = s.Send(last) // the host may have stopped listening
 }
 
-func (srv server) perform(request control.Message, s *control.Stream) (status int, err error) {
+func (srv *server) perform(ctx context.Context, request control.Message, s *control.Stream) (status int, err error) {
 	fields := control.SplitFields(request.Body)
 	switch {
 	case request.Type == control.Exec:
-		return execute(fields, s)
+		return execute(ctx, fields, s)
 	case request.Type == control.Processes:
 		lines, err := srv.list(fields[0] == control.WithMemory)
 		if err == nil {

@@ -33,6 +33,11 @@ func openLine(device string) (*os.File, error) {
 	return os.NewFile(uintptr(fd), path), nil
 }
 
+// drain waits until a UART has sent all that was written to it.
+func drain(line *os.File) {
+	_ = unix.IoctlSetInt(int(line.Fd()), unix.TCSBRK, 1) // a virtio port is no terminal, and has sent it already
+}
+
 func openVirtioPort() (*os.File, error) {
 	// Either may be built in, and ueventd loads any other transport by its modalias.
 	_ = modprobe.Load("virtio_mmio")

@@ -2,6 +2,7 @@ package hostlink
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"time"
 
@@ -24,7 +25,7 @@ func keepOut() lister {
 	}
 	// init may yet have to record the time.
 	var log []byte
-	_ = follow(control.EventLog, func(b []byte) error {
+	_ = follow(context.Background(), control.EventLog, func(b []byte) error {
 		if log = append(log, b...); bytes.Contains(log, []byte("\t"+control.Completed+"\t")) {
 			return errFound
 		}

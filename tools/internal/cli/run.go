@@ -98,7 +98,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 		return 0, err
 	}
 	f.options.Unlinked = f.dryRun
-	spec, err := qemu.Prepare(image, f.options)
+	spec, err := qemu.Prepare(cmd.Context(), image, f.options)
 	if err != nil {
 		return 0, err
 	}

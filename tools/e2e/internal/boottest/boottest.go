@@ -112,7 +112,7 @@ func Spec(t testing.TB, o Options) qemu.Spec {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spec, err := qemu.Prepare(image, qemu.Options{
+	spec, err := qemu.Prepare(t.Context(), image, qemu.Options{
 		Overlay: initramfs.Overlay{Props: o.Props, Scripts: o.Scripts, RCRoot: o.RCRoot, StandIns: o.StandIns, Files: o.Files},
 		Data:    o.Data, ADBPort: o.ADBPort, BootImage: o.BootImage, VendorBoot: o.VendorBoot,
 	})
