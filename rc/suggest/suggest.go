@@ -18,7 +18,7 @@ func DidYouMean(word string, candidates []string) string {
 		if max(len(c)-len(word), len(word)-len(c)) > limit {
 			continue
 		}
-		if d := levenshtein.Distance(strings.ToLower(word), strings.ToLower(c), nil); d <= limit {
+		if d := distance(strings.ToLower(word), strings.ToLower(c)); d <= limit {
 			best, limit = c, d-1
 		}
 	}
@@ -26,4 +26,14 @@ func DidYouMean(word string, candidates []string) string {
 		return ""
 	}
 	return fmt.Sprintf("; did you mean %q?", best)
+}
+
+// distance counts edits. Two neighbours that were swapped are one slip, not two.
+func distance(a, b string) int {
+	for i := 1; i < len(a) && len(a) == len(b); i++ {
+		if a != b && a[:i-1]+a[i:i+1]+a[i-1:i]+a[i+1:] == b {
+			return 1
+		}
+	}
+	return levenshtein.Distance(a, b, nil)
 }

@@ -44,6 +44,7 @@ func TestScripts(t *testing.T) {
 		"nor before a trap":       {args: c(`trap 'echo bye' EXIT; basename /a`), stdout: "a\nbye\n"},
 		"nor with a here-doc":     {args: c("wc -c <<E\n" + strings.Repeat("x", 99999) + "\nE"), stdout: "100000\n"},
 		"exec with a redirection": {args: c(`exec basename /a >/dev/null; echo no`)},
+		"escapes":                 {args: c(`f() { v=a\ b\\'c'\'; echo "$v"; }; f & wait; cat <<<\$v`), stdout: "a b\\c'\n$v\n"},
 		"umask":                   {args: c(`umask 027; umask`), stdout: "0027\n"},
 		"a script on stdin":       {stdin: "trap 'echo bye' EXIT\nread x\nline\necho $x\n(exit 3)\n", stdout: "line\nbye\n", status: 3},
 	} {

@@ -57,6 +57,7 @@ func (s *shell) prepare(stmts []*syntax.Stmt, whole bool) {
 	traps := false
 	for i, stmt := range stmts {
 		rewriteJobs(stmt)
+		quoteEscapes(stmt)
 		for node := range syntax.Preorder(stmt) {
 			if call, ok := node.(*syntax.CallExpr); ok && len(call.Args) > 0 {
 				traps = traps || slices.Contains([]string{"trap", ".", "source", "eval"}, call.Args[0].Lit())
