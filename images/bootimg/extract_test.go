@@ -1,0 +1,62 @@
+package bootimg
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/u-root/u-root/pkg/cpio"
+
+	"github.com/zygoboot/zygoboot/internal/section"
+)
+
+func TestExtract(t *testing.T) {
+	hardLink := func(name, content string) cpio.Record {
+		r := cpio.StaticFile(name, content, 0o4555)
+		r.Ino, r.NLink = 7, 2
+		return r
+	}
+	ramdisk := slices.Concat(
+		archive(cpio.Directory(".", 0o755), cpio.Directory("system", 0o555), regular("system/bin/init", "old"), regular("was-a-folder/x", ""),
+			cpio.Symlink("bin", "system/bin"), regular("bin/sh", "sh"), hardLink("one", ""), hardLink("two", "shared"), cpio.CharDev("dev/null", 0o666, 1, 3)),
+		archive(regular("/system/bin/init", "new"), regular("was-a-folder", "file")))
+	dir := t.TempDir()
+	for range 2 { // over its own result too
+		skipped, err := ExtractRamdisk(section.Of(ramdisk), filepath.Join(dir, "root"))
+		if err != nil || len(skipped) != 1 {
+			t.Fatalf("skipped %q, %v", skipped, err)
+		}
+	}
+	for name, want := range map[string]string{"system/bin/init": "new", "system/bin/sh": "sh", "one": "shared", "two": "shared", "was-a-folder": "file"} {
+		if got := readFile(t, dir, "root", name); string(got) != want {
+			t.Errorf("%s holds %q, want %q", name, got, want)
+		}
+	}
+	if info, err := os.Stat(filepath.Join(dir, "root/one")); err != nil || info.Mode() != 0o555 {
+		t.Errorf("a setuid file: %v, %v", info.Mode(), err)
+	}
+}
+
+func TestExtractStaysInside(t *testing.T) {
+	outside := t.TempDir()
+	victim := filepath.Join(outside, "victim")
+	must(t, os.WriteFile(victim, []byte("mine"), 0o644))
+	skipped, err := ExtractRamdisk(section.Of(archive(
+		regular("../victim", "x"), regular("a/../../victim", "x"), regular(".", "x"),
+		cpio.Symlink("up", ".."), regular("up/victim", "x"), cpio.Directory("up/new", 0o755),
+		cpio.Symlink("absolute", outside), regular("absolute/deep/new", "x"),
+		cpio.Symlink("link", victim), regular("link", "replaces the link"),
+		regular("/rooted", "lands inside"),
+	)), filepath.Join(outside, "root"))
+	must(t, err)
+	want := []string{"root/absolute", "root/link", "root/rooted", "root/up", "victim"}
+	if got := filesBelow(t, outside); !slices.Equal(got, want) || len(skipped) != 6 || string(readFile(t, victim)) != "mine" {
+		t.Errorf("files %q, want %q; skipped %q", got, want, skipped)
+	}
+
+	must(t, os.Symlink(outside, filepath.Join(outside, "linked")))
+	if _, err := ExtractRamdisk(section.Of(archive(regular("victim", "x"))), filepath.Join(outside, "linked")); err == nil {
+		t.Error("extracted through a link in the folder's place")
+	}
+}

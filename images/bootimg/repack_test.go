@@ -1,0 +1,171 @@
+package bootimg
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/section"
+)
+
+func repacked(t *testing.T, dir string) (file []byte, warnings string) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "new.img")
+	lines, err := Repack(dir, path)
+	must(t, err)
+	return readFile(t, path), strings.Join(lines, "\n")
+}
+
+func replaceInManifest(t *testing.T, dir, old, with string) {
+	t.Helper()
+	text := string(readFile(t, dir, manifestFile))
+	if !strings.Contains(text, old) {
+		t.Fatalf("no %q in\n%s", old, text)
+	}
+	must(t, os.WriteFile(filepath.Join(dir, manifestFile), []byte(strings.Replace(text, old, with, 1)), 0o644))
+}
+
+// oddImages are what devices carry and mkbootimg would not write.
+func oddImages(t fataler) map[string][]byte {
+	plain := encoded(t, example(KindBoot, 1))
+	without := func(part Part) []byte {
+		img := example(KindBoot, 0)
+		delete(img.Parts, part)
+		return encoded(t, img)
+	}
+	full := patched(patched(plain, 48, "sixteen-byte-nam"+strings.Repeat("a", 512)), 608, strings.Repeat("b", 1024))
+	vendor := encoded(t, example(KindVendorBoot, 4))
+	const table = 4096 + 2048 + 4096
+	return map[string][]byte{
+		"no kernel":              without(Kernel),
+		"no ramdisk":             without(Ramdisk),
+		"dt":                     encoded(t, example(KindBoot, 0)),
+		"full fields":            full,
+		"text after a NUL":       patched(plain, 64, "quiet\x00left over"),
+		"not UTF-8":              patched(plain, 48, "caf\xe9\xff"),
+		"odd versions":           patched(patched(plain, 12, word(0xffffffff)), 44, word(0xffffffff)),
+		"another id":             patched(plain, 576, strings.Repeat("\xaa", 32)),
+		"a vendor's own fields":  patched(plain, 1700, "extra"),
+		"dirty padding":          patched(plain, 2048+3000, "\xff\xff\xff"),
+		"last page cut":          plain[:len(plain)-1000],
+		"padded":                 slices.Concat(plain, make([]byte, 200<<10)),
+		"Samsung's mark":         slices.Concat(plain, []byte("SEANDROIDENFORCE")),
+		"signed":                 slices.Concat(plain, []byte("\x30\x82\x05\x00"), noise(1280), make([]byte, 9000)),
+		"junk at the end":        slices.Concat(plain, []byte("x")),
+		"AVB":                    withAVB(t, plain, 64<<10),
+		"early header_size":      patched(encoded(t, example(KindVendorBoot, 3)), 2096, word(2108)),
+		"fragments out of order": patched(patched(vendor, table+4, word(201)), table+108+4, word(0)),
+		"a gap in the fragments": patched(vendor, table, word(50)),
+		"an empty fragment":      patched(vendor, table, word(0)+word(150)),
+	}
+}
+
+func TestRepackGivesTheSameBytes(t *testing.T) {
+	files := oddImages(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, img := range examples() {
+		file := encoded(t, img)
+		files[fmt.Sprint(img.Kind, img.Version)] = file
+		for range 20 { // and any image one byte away that is still accepted
+			offset := random.IntN(2200)
+			if changed := patched(file, offset, string([]byte{byte(random.Uint32())})); isImage(changed) {
+				files[fmt.Sprint(img.Kind, img.Version, " changed at ", offset)] = changed
+			}
+		}
+	}
+	for name, file := range files {
+		t.Run(name, func(t *testing.T) {
+			if got, warnings := repacked(t, unpacked(t, file)); !bytes.Equal(got, file) || warnings != "" {
+				t.Errorf("%d bytes came back as %d, with warnings %q", len(file), len(got), warnings)
+			}
+		})
+	}
+}
+
+func isImage(file []byte) bool {
+	_, err := Read(bytes.NewReader(file), int64(len(file)))
+	return err == nil
+}
+
+func TestAnEditedPartGivesWhatPackWould(t *testing.T) {
+	for _, img := range examples() {
+		dir, first := unpacked(t, encoded(t, img)), img.payloads()[0]
+		must(t, os.WriteFile(filepath.Join(dir, first.name), noise(9000), 0o644))
+		if img.hasFragments() {
+			img.Fragments[0].Content = section.Of(noise(9000))
+		} else {
+			img.Parts[Part(first.name)] = section.Of(noise(9000))
+		}
+		got, warnings := repacked(t, dir)
+		if !bytes.Equal(got, encoded(t, img)) || (warnings != "") != img.Holds(Signature) {
+			t.Errorf("%s %d differs, or warns %q", img.Kind, img.Version, warnings)
+		}
+	}
+}
+
+func TestAnEditKeepsWhatWasOdd(t *testing.T) {
+	odd := oddImages(t)
+	for _, name := range []string{"full fields", "text after a NUL", "not UTF-8", "odd versions", "a vendor's own fields", "padded", "Samsung's mark"} {
+		dir := unpacked(t, odd[name])
+		must(t, os.WriteFile(filepath.Join(dir, "kernel"), make([]byte, 3000), 0o644))
+		got, warnings := repacked(t, dir)
+		want := patched(patched(odd[name], 2048, string(make([]byte, 3000))), 576, string(got[576:608]))
+		if !bytes.Equal(got, want) || warnings != "" {
+			t.Errorf("%s: more than the kernel and the id changed, or there are warnings: %q", name, warnings)
+		}
+	}
+}
+
+func TestAnEditBreaksTheSignature(t *testing.T) {
+	odd := oddImages(t)
+	for _, file := range [][]byte{odd["AVB"], odd["signed"], odd["junk at the end"], encoded(t, example(KindBoot, 4))} {
+		dir := unpacked(t, file)
+		must(t, os.WriteFile(filepath.Join(dir, "ramdisk"), patched(noise(3001), 7, "x"), 0o644))
+		if _, warnings := repacked(t, dir); !strings.Contains(warnings, "ramdisk changed, so the signature no longer holds") {
+			t.Errorf("warnings: %q", warnings)
+		}
+	}
+	dir := unpacked(t, odd["AVB"])
+	replaceInManifest(t, dir, `"quiet"`, `"loud"`)
+	if got, warnings := repacked(t, dir); decoded(t, got).Cmdline != "loud" || !strings.Contains(warnings, "no longer holds") {
+		t.Errorf("cmdline %q, warnings %q", decoded(t, got).Cmdline, warnings)
+	}
+}
+
+func TestLeftoversOfAnotherImageStayOut(t *testing.T) {
+	dir, file := unpacked(t, encoded(t, example(KindBoot, 0))), encoded(t, &Image{Header: Header{Kind: KindBoot, PageSize: 2048}})
+	must(t, decoded(t, file).Unpack(dir))
+	if got, warnings := repacked(t, dir); !bytes.Equal(got, file) || !strings.Contains(warnings, "second is left out") {
+		t.Errorf("%d bytes, warnings %q", len(got), warnings)
+	}
+}
+
+func TestBadFolders(t *testing.T) {
+	edit := func(old, with string) func(string) { return func(dir string) { replaceInManifest(t, dir, old, with) } }
+	remove := func(name string) func(string) {
+		return func(dir string) { must(t, os.Remove(filepath.Join(dir, name))) }
+	}
+	for want, damage := range map[string]func(string){
+		"has format 2":             edit(`"format": 1`, `"format": 2`),
+		"bootimg.json:3":           edit(`"kind"`, `kind`),
+		`unknown field "comdline"`: edit(`"cmdline"`, `"comdline"`),
+		"name has 21 bytes":        edit(`"board"`, `"a name that's too big"`),
+		"outside":                  edit(`"file": "vendor_ramdisk00"`, `"file": "../secret"`),
+		"was changed":              edit(`"offset": 4096`, `"offset": -1`),
+		"take it off the list":     remove("dtb"),
+		"has no bootimg.json":      remove(manifestFile),
+		"unpack the image again":   func(dir string) { must(t, os.Truncate(filepath.Join(dir, remainderFile), 5000)) },
+	} {
+		dir, path := unpacked(t, encoded(t, example(KindVendorBoot, 4))), filepath.Join(t.TempDir(), "old.img")
+		must(t, os.WriteFile(path, []byte("old"), 0o644))
+		damage(dir)
+		if _, err := Repack(dir, path); err == nil || !strings.Contains(err.Error(), want) || string(readFile(t, path)) != "old" {
+			t.Errorf("got %v, want %q and the old image", err, want)
+		}
+	}
+}
