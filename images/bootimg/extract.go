@@ -58,10 +58,11 @@ func (x *extractor) objection(name string, e Entry) string {
 		return "its name leads outside the folder"
 	}
 	for parent := path.Dir(name); parent != "."; parent = path.Dir(parent) {
-		if info, err := x.root.Lstat(parent); err == nil && info.Mode().Type() == fs.ModeSymlink {
-			if _, err := x.root.Stat(parent); err != nil {
-				return fmt.Sprintf("the link %q leads outside the folder, or nowhere", parent)
-			}
+		if _, err := x.root.Lstat(parent); err != nil {
+			continue // it is yet to be made, or the fault is further up
+		}
+		if info, err := x.root.Stat(parent); err != nil || !info.IsDir() {
+			return fmt.Sprintf("%q leads outside the folder, or to no folder", parent)
 		}
 	}
 	return ""

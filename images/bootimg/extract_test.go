@@ -18,7 +18,8 @@ func TestExtract(t *testing.T) {
 		return r
 	}
 	ramdisk := slices.Concat(
-		archive(cpio.Directory(".", 0o755), cpio.Directory("system", 0o555), regular("system/bin/init", "old"), regular("was-a-folder/x", ""),
+		archive(cpio.Directory(".", 0o755), cpio.Directory("system", 0o555), regular("system/bin/init", "old"),
+			cpio.Directory("was-a-folder", 0o755), regular("was-a-folder/x", ""),
 			cpio.Symlink("bin", "system/bin"), regular("bin/sh", "sh"), hardLink("one", ""), hardLink("two", "shared"), cpio.CharDev("dev/null", 0o666, 1, 3)),
 		archive(regular("/system/bin/init", "new"), regular("was-a-folder", "file")))
 	dir := t.TempDir()

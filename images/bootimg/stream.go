@@ -2,14 +2,12 @@ package bootimg
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/therootcompany/xz"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/section"
@@ -41,41 +39,38 @@ type stream struct {
 	length func() int64 // of the compressed stream, once it has been read to its end
 }
 
-func openStream(content *io.SectionReader, format compress.Format) (stream, error) {
-	content = section.Rewound(content)
-	buffered := bufio.NewReaderSize(content, 64<<10)
-	s := stream{length: func() int64 { return consumed(content, buffered) }}
-	switch format {
-	case compress.Gzip:
-		plain, err := gzip.NewReader(buffered) // takes no more than it needs from a ByteReader
-		if err != nil {
-			return s, err
+func openStream(content *io.SectionReader, format compress.Format) (s stream, err error) {
+	var length int64
+	switch content = section.Rewound(content); format {
+	case compress.Gzip: // its end shows only in decompressing, which takes no more than it needs from a ByteReader
+		buffered := bufio.NewReaderSize(content, 64<<10)
+		plain, err := gzip.NewReader(buffered)
+		if err == nil {
+			plain.Multistream(false)
 		}
-		plain.Multistream(false)
-		s.Reader = plain
-	case compress.XZ:
-		plain, err := xz.NewReader(xzFooterStop{buffered}, 0)
-		if err != nil {
-			return s, err
-		}
-		plain.Multistream(false)
-		s.Reader = plain
+		return stream{plain, func() int64 { return consumed(content, buffered) }}, err
 	case compress.LZ4:
-		length := lz4Length(content)
-		plain, err := format.NewReader(io.NewSectionReader(content, 0, length))
-		return stream{plain, func() int64 { return length }}, err
+		length = lz4Length(content)
+	case compress.XZ:
+		length, err = xzLength(content)
 	case compress.Zstd:
-		length, err := zstdLength(content)
-		if err != nil {
-			return s, err
-		}
-		// Without concurrency the decoder starts no goroutine and needs no Close.
-		plain, err := zstd.NewReader(io.NewSectionReader(content, 0, length), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
-		return stream{plain, func() int64 { return length }}, err
+		length, err = zstdLength(content)
 	default:
-		s.Reader = buffered
+		length = content.Size()
 	}
-	return s, nil
+	if errors.Is(err, io.EOF) {
+		return s, io.ErrUnexpectedEOF
+	} else if err != nil {
+		return s, err
+	}
+	packed := io.NewSectionReader(content, 0, length)
+	if s.length = packed.Size; format == compress.Zstd {
+		// Without concurrency the decoder starts no goroutine and needs no Close.
+		s.Reader, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
+	} else {
+		s.Reader, err = format.NewReader(packed)
+	}
+	return s, err
 }
 
 // consumed is how much of content has been taken out of buffered.
@@ -84,18 +79,44 @@ func consumed(content *io.SectionReader, buffered *bufio.Reader) int64 {
 	return position - int64(buffered.Buffered())
 }
 
-// xzFooterStop ends each read at a Z, the last byte of every xz stream.
-type xzFooterStop struct{ *bufio.Reader }
-
-func (r xzFooterStop) Read(b []byte) (int, error) {
-	if _, err := r.Peek(1); err != nil {
-		return 0, err
+// xzLength follows the blocks, their LZMA2 chunks, and the index.
+func xzLength(content *io.SectionReader) (int64, error) {
+	const headerSize, footerSize, crcSize = 12, 12, 4
+	var err error
+	peek := func(offset int64) (b [8]byte) { // zeros, which end every loop, after a failure
+		if err == nil {
+			if n, readErr := content.ReadAt(b[:], offset); n < len(b) {
+				b, err = [8]byte{}, readErr
+			}
+		}
+		return b
 	}
-	ahead, _ := r.Peek(min(len(b), r.Buffered()))
-	if i := bytes.IndexByte(ahead, 'Z'); i >= 0 {
-		b = b[:i+1]
+	var checkSize int64
+	if check := peek(0)[7] & 15; check != 0 {
+		checkSize = 4 << ((check - 1) / 3)
 	}
-	return r.Reader.Read(b[:min(len(b), len(ahead))])
+	offset, blocks := int64(headerSize), 0
+	for ; peek(offset)[0] != 0; blocks++ {
+		offset += 4 * (int64(peek(offset)[0]) + 1)
+		for chunk := peek(offset); chunk[0] != 0; chunk = peek(offset) {
+			switch {
+			case chunk[0] < 0x80: // stored
+				offset += 3 + int64(binary.BigEndian.Uint16(chunk[1:])) + 1
+			case chunk[0] < 0xc0:
+				offset += 5 + int64(binary.BigEndian.Uint16(chunk[3:])) + 1
+			default: // with a byte of properties
+				offset += 6 + int64(binary.BigEndian.Uint16(chunk[3:])) + 1
+			}
+		}
+		offset = roundUp(offset+1, 4) + checkSize
+	}
+	offset++
+	for numbers := 1 + 2*blocks; numbers > 0; offset++ { // a count, and two sizes for each block
+		if peek(offset)[0] < 0x80 {
+			numbers--
+		}
+	}
+	return roundUp(offset, 4) + crcSize + footerSize, err
 }
 
 // lz4Length follows the sizes of the blocks. The legacy framing has no end
@@ -128,9 +149,6 @@ func zstdLength(content *io.SectionReader) (int64, error) {
 	for last := false; !last; {
 		var word [4]byte
 		if n, err := content.ReadAt(word[:3], offset); n < 3 {
-			if errors.Is(err, io.EOF) {
-				err = io.ErrUnexpectedEOF
-			}
 			return 0, err
 		}
 		block := binary.LittleEndian.Uint32(word[:])
