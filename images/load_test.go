@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -188,5 +189,20 @@ variable "word" { default = "" }
 	}
 	if _, err := Load(LoadOptions{Dir: ".", Vars: map[string]string{"wrod": ""}}); err == nil || !strings.HasSuffix(err.Error(), `did you mean "word"?`) {
 		t.Errorf("an undeclared variable: %v", err)
+	}
+}
+
+func TestTheManualsExamplesResolve(t *testing.T) {
+	manual, err := os.ReadFile("../docs/configuration.md")
+	examples := regexp.MustCompile("(?s)```hcl\n(.*?)```").FindAllSubmatch(manual, -1)
+	if err != nil || len(examples) == 0 {
+		t.Fatal("no example: ", err)
+	}
+	for _, example := range examples {
+		inProject(t, map[string]string{"x.hcl": string(example[1]), "kiosk.rc": ""})
+		name := regexp.MustCompile(`target "(.*)"`).FindSubmatch(example[1])[1]
+		if _, _, err := checked(LoadOptions{Dir: "."}, string(name)); err != nil {
+			t.Error(err)
+		}
 	}
 }

@@ -44,7 +44,7 @@ func newStranger(t *testing.T) *stranger {
 	}
 	s.env = append(s.env, "HOME="+s.home, "PATH="+s.home+"/bin:"+os.Getenv("PATH"), "URL="+s.url)
 
-	copyCheckout(t, filepath.Join(top, "origin"))
+	boottest.CopyCheckout(t, filepath.Join(top, "origin"))
 	err = errors.Join(os.Mkdir(s.home, 0o755), os.Chmod(top, 0o755), filepath.WalkDir(top, func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || os.Geteuid() != 0 {
 			return err
@@ -57,26 +57,6 @@ func newStranger(t *testing.T) *stranger {
 	t.Cleanup(func() { _ = exec.Command("chmod", "-R", "u+w", top).Run() }) // Go's module cache is read-only
 	s.sh(t, `cd ../origin && git init -q -b main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm all`)
 	return s
-}
-
-// copyCheckout copies what a commit would hold now.
-func copyCheckout(t *testing.T, to string) {
-	root := boottest.Root(t)
-	listed := boottest.Run(t, exec.Command("git", "-C", root, "ls-files", "-z", "--cached", "--others", "--exclude-standard"))
-	if listed.Status != 0 {
-		t.Fatal(listed)
-	}
-	for name := range strings.SplitSeq(strings.TrimSuffix(listed.Stdout, "\x00"), "\x00") {
-		info, err := os.Stat(filepath.Join(root, name))
-		if err != nil {
-			continue // deleted, but not yet committed
-		}
-		data, err := os.ReadFile(filepath.Join(root, name))
-		path := filepath.Join(to, name)
-		if err := errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, data, info.Mode())); err != nil {
-			t.Fatal(err)
-		}
-	}
 }
 
 // sh runs a script at the stranger's home, and returns its standard output.

@@ -66,6 +66,11 @@ func Examine(ctx context.Context, targets []*images.Target) Findings {
 			findings = append(findings, Finding{Missing, t.Name, "it needs " + strings.Join(missing, ", "), missing})
 		}
 	}
+	for _, t := range targets {
+		if m := t.Machine; m != nil && m.Firmware != "" && unix.Access(m.Firmware, unix.R_OK) != nil {
+			findings = append(findings, Finding{Missing, t.Name, "its machine's firmware is " + m.Firmware, strings.Fields(m.FirmwarePackage)})
+		}
+	}
 	for _, arch := range initramfs.Arches() {
 		f := checkQEMU(ctx, arch)
 		needed := slices.ContainsFunc(targets, func(t *images.Target) bool { return t.Arch == arch && t.Machine != nil })
