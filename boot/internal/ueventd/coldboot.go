@@ -6,6 +6,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/rc"
@@ -21,7 +22,7 @@ func (d *daemon) coldboot() {
 		inDev[name] = true
 	}
 	for _, number := range list("/sys/dev/char") {
-		devpath := strings.TrimPrefix(readLink("/sys/dev/char/"+number), "../..")
+		devpath := charDevpath(number)
 		// For most devices the kernel's name is Android's, and the rule is all there is to do.
 		if base := path.Base(devpath); !inDev[base] || d.mayRename(devpath) {
 			d.addNode(describe(devpath))
@@ -31,7 +32,7 @@ func (d *daemon) coldboot() {
 	}
 	// In order of name, so that the same disk gets a contested link on every boot.
 	for _, name := range slices.Sorted(slices.Values(list("/sys/class/block"))) {
-		d.addNode(describe(strings.TrimPrefix(readLink("/sys/class/block/"+name), "../..")))
+		d.addNode(describe(devpathOf("/sys/class/block/" + name)))
 	}
 	for _, rule := range d.rules.Sys {
 		for _, device := range matchingDevices(rule.Pattern) {
@@ -39,10 +40,21 @@ func (d *daemon) coldboot() {
 		}
 	}
 	for _, name := range list("/sys/class/firmware") {
-		if devpath, ok := strings.CutPrefix(readLink("/sys/class/firmware/"+name), "../.."); ok {
+		if devpath := devpathOf("/sys/class/firmware/" + name); devpath != "" {
 			d.handle(describe(devpath))
 		}
 	}
+}
+
+// charDevpath returns the device with a number such as "1:3". Two in three are
+// virtual consoles, whose place is fixed.
+func charDevpath(number string) string {
+	if minor, ok := strings.CutPrefix(number, "4:"); ok {
+		if n, err := strconv.Atoi(minor); err == nil && n < 64 {
+			return "/devices/virtual/tty/tty" + minor
+		}
+	}
+	return devpathOf("/sys/dev/char/" + number)
 }
 
 // mayRename reports whether a section of the rules could apply. A class's

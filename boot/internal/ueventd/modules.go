@@ -3,6 +3,7 @@ package ueventd
 import (
 	"errors"
 	"os"
+	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
 )
@@ -25,6 +26,12 @@ func startModuleLoader() chan<- string {
 	return aliases
 }
 
+// driverless are the kernel's own subsystems that pose as buses. Their devices, which may be hundreds, have no modalias.
+var driverless = []string{
+	"clockevents", "clocksource", "container", "cpu", "edac", "event_source", "genpd", "machinecheck",
+	"memory", "memory_tiering", "node", "nvmem", "pnp", "workqueue",
+}
+
 // requestModules asks for the drivers of the devices that are on a bus already.
 func (d *daemon) requestModules() {
 	if d.aliases == nil {
@@ -32,6 +39,9 @@ func (d *daemon) requestModules() {
 	}
 	seen := map[string]bool{"": true}
 	for _, bus := range list("/sys/bus") {
+		if slices.Contains(driverless, bus) {
+			continue
+		}
 		dir := "/sys/bus/" + bus + "/devices/"
 		for _, device := range list(dir) {
 			if alias := readSmall(dir + device + "/modalias"); !seen[alias] {

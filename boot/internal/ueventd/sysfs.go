@@ -48,6 +48,9 @@ func list(dir string) (names []string) {
 
 func (e uevent) attribute(name string) string { return readSmall("/sys" + e.devpath + "/" + name) }
 
+// devpathOf follows a link that is three folders deep in /sys.
+func devpathOf(link string) string { return strings.TrimPrefix(readLink(link), "../..") }
+
 func subsystemOf(devpath string) string { return path.Base(readLink("/sys" + devpath + "/subsystem")) }
 
 // describe returns the uevent that the kernel sent when the device was added.
