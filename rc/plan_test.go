@@ -1,6 +1,7 @@
 package rc
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -82,6 +83,19 @@ func TestPlanFindsEveryBlock(t *testing.T) {
 	wantEqual(t, lines, []int{2, 4})
 	wantEqual(t, plan.Steps[len(plan.Steps)-1].Command.String(), "wait_for_prop a 1")
 	wantEqual(t, plan.Completes, false)
+}
+
+func TestStandInsAnswerWithTheGivenValue(t *testing.T) {
+	const script = "on init\nsetprop status \"\"\non late-init\nwait_for_prop status ready\n"
+	plan := planOf(t, script, Properties{"status": "ready", "ro.boot.stand_ins": "1"})
+	var steps []string
+	for _, step := range plan.Steps[1:] {
+		steps = append(steps, fmt.Sprint(step.First, " ", step.Command, " ", step.Last))
+	}
+	wantEqual(t, steps, []string{"true setprop status ready false", "false wait_for_prop status ready true"})
+	wantEqual(t, len(plan.Blocks), 0)
+	wantEqual(t, len(planOf(t, script, Properties{"status": "ready"}).Blocks), 1)
+	wantEqual(t, len(planOf(t, script, Properties{"ro.boot.stand_ins": "1"}).Blocks), 1)
 }
 
 func TestPlanEnds(t *testing.T) {

@@ -18,6 +18,9 @@ type Queue struct {
 	running  []*Action // what the last event matched and has not finished
 	next     int       // index into running[0].Commands
 	watching bool      // whether changes of properties are events yet
+
+	given    map[Condition]bool // awaited values that a boot with stand-ins began with
+	restored bool               // the last step put one of them back
 }
 
 // An event is something that actions can match.
@@ -54,6 +57,9 @@ var errQueueFull = errors.New("too many events are waiting, so this one is dropp
 func NewQueue(actions []*Action, get Getter) *Queue {
 	q := &Queue{get: get, byEvent: map[string][]*Action{}, byProperty: map[string][]*Action{}}
 	q.Add(actions)
+	if get("ro.boot.stand_ins") == "1" {
+		q.given = awaitedAndSet(actions, get)
+	}
 	q.pending = []event{{name: "early-init"}, {kind: coldboot}, {name: "init"}}
 	stages := []string{"late-init"}
 	if get("ro.bootmode") == "charger" {
@@ -66,6 +72,19 @@ func NewQueue(actions []*Action, get Getter) *Queue {
 	}
 	q.pending = append(q.pending, event{kind: queueProperties})
 	return q
+}
+
+// awaitedAndSet returns what wait_for_prop commands wait for and is true already.
+func awaitedAndSet(actions []*Action, get Getter) map[Condition]bool {
+	set := map[Condition]bool{}
+	for _, a := range actions {
+		for _, c := range a.Commands {
+			if c.Keyword == "wait_for_prop" && get(c.Args[0]) == c.Args[1] {
+				set[Condition{c.Args[0], c.Args[1]}] = true
+			}
+		}
+	}
+	return set
 }
 
 // builtinStages are what init itself fired up to Android 4.4. Since then late-init does.
@@ -117,7 +136,7 @@ func (q *Queue) push(e event) error {
 }
 
 // Clear drops all that is queued or half run, as a shutdown does before it triggers "shutdown".
-func (q *Queue) Clear() { q.pending, q.running, q.next = nil, nil, 0 }
+func (q *Queue) Clear() { q.pending, q.running, q.next, q.restored = nil, nil, 0, false }
 
 // Next returns the command to run now, or false if there is none until another
 // event comes. Call it only once the previous command has finished, since that
@@ -132,7 +151,15 @@ func (q *Queue) Next() (Step, bool) {
 		q.running = q.serve(e)
 	}
 	a := q.running[0]
-	step := Step{Action: a, Command: a.Commands[q.next], First: q.next == 0, Last: q.next == len(a.Commands)-1}
+	c := a.Commands[q.next]
+	step := Step{Action: a, Command: c, First: q.next == 0 && !q.restored, Last: q.next == len(a.Commands)-1}
+	// A script may clear a property, restart its daemon and wait for the answer,
+	// as Android 12's does with apexd.status. No stand-in answers, so the value
+	// that the user gave in the daemon's place is set again.
+	q.restored = !q.restored && c.Keyword == "wait_for_prop" && q.given[Condition{c.Args[0], c.Args[1]}] && q.get(c.Args[0]) != c.Args[1]
+	if q.restored {
+		return Step{Action: a, Command: Statement{c.Pos, "setprop", c.Args}, First: step.First}, true
+	}
 	if q.next++; step.Last {
 		q.running, q.next = q.running[1:], 0
 	}
