@@ -10,6 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/tools/internal/doctor"
+	"github.com/zygoboot/zygoboot/tools/internal/printable"
 )
 
 func init() { verbs = append(verbs, newDoctorCommand) }
@@ -43,7 +44,7 @@ named the default target. It exits 1 if something that they need is missing.`,
 			}
 			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 			for _, f := range findings {
-				fmt.Fprintf(table, "%s\t%s\t%s\n", f.State, f.Subject, plain(f.Detail))
+				fmt.Fprintf(table, "%s\t%s\t%s\n", f.State, f.Subject, printable.String(f.Detail))
 			}
 			if packages != "" {
 				fmt.Fprintf(table, "\nOn Debian: sudo apt-get install %s\n", packages)

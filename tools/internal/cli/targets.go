@@ -3,11 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/spf13/cobra"
+
+	"github.com/zygoboot/zygoboot/tools/internal/printable"
 )
 
 func init() { verbs = append(verbs, newTargetsCommand) }
@@ -37,16 +37,11 @@ func newTargetsCommand() *cobra.Command {
 				if name == config.Default() {
 					t.Description += " (default)"
 				}
-				fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", name, t.Arch, plain(t.Properties["ro.zygote"]), plain(t.Description))
+				fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", name, t.Arch, printable.String(t.Properties["ro.zygote"]), printable.String(t.Description))
 			}
 			return errors.Join(append(errs, table.Flush())...)
 		},
 	}
 	flags.registerConfig(cmd)
 	return cmd
-}
-
-// plain keeps a user's text within its cell, and from steering the terminal.
-func plain(text string) string {
-	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " ")
 }
