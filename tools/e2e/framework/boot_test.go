@@ -62,6 +62,15 @@ func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 		g.Sh(t, "setprop vendor.primewatch.prime 0 && kill -9 $(pidof com.example.primes)")
 		g.await(t, "getprop vendor.primewatch.prime", "^7919$")
 	})
+	t.Run("a newer system's package file is left alone", func(t *testing.T) {
+		const file, text = "/data/system/packages.uids", "zygoboot-packages 2"
+		uids := g.Sh(t, "pm list packages -U")
+		g.Sh(t, "echo "+text+" >"+file)
+		g.killAndAwaitRestart(t, g.process(t, "system_server").PID)
+		g.expect(t, "pm list packages -U", "^"+uids+"$")
+		g.expect(t, "cat "+file, "^"+text+"$")
+		g.await(t, "logcat -d -s PackageManager", "unknown version")
+	})
 
 	g.Try(t, "(sleep 0.2; svc power shutdown) >/dev/null 2>&1 &")
 	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrPoweredOff) {
