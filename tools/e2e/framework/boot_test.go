@@ -13,15 +13,17 @@ import (
 // Under zygote32_64 no boot app needs the secondary zygote, so only system_server's own wait holds the boot.
 func TestBootWaitsForTheSecondaryZygote(t *testing.T) {
 	held := boottest.WriteFile(t, "held.rc", `
-service zygote_secondary /system/bin/app_process64 -Xzygote /system/bin --zygote --socket-name=zygote_secondary
+service zygote_secondary /system/bin/sleep 1000
     override
-    class held
+
+service late /system/bin/app_process64 -Xzygote /system/bin --zygote --socket-name=zygote_secondary
+    disabled
     socket zygote_secondary stream 660 root system
 `)
 	g := guest{boottest.Start(t, boottest.Options{Props: map[string]string{"ro.zygote": "zygote32_64"}, Scripts: []string{held}})}
 	g.await(t, "dumpsys activity processes", "mBooted=true")
 	g.expect(t, "sleep 1; getprop sys.boot_completed", "^$")
-	g.Sh(t, "start zygote_secondary")
+	g.Sh(t, "start late")
 	if err := g.AwaitBoot(boottest.Context(t)); err != nil {
 		t.Fatal(err)
 	}
