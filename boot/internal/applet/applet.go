@@ -11,9 +11,11 @@ package applet
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"strconv"
 	"strings"
@@ -109,33 +111,55 @@ func (c *Call) Check(err error) bool {
 // Printf writes to standard output.
 func (c *Call) Printf(format string, args ...any) { fmt.Fprintf(c.Stdout, format, args...) }
 
-// EachInput passes each file to read and checks the result. No file, or "-", is standard input.
-func (c *Call) EachInput(files []string, read func(name string, r io.Reader) error) {
+// Inputs opens and yields each file in turn, and checks that it could. No file, or "-", is standard input.
+func (c *Call) Inputs(files []string) iter.Seq2[string, io.Reader] {
 	if len(files) == 0 {
 		files = []string{"-"}
 	}
-	for _, name := range files {
-		if name == "-" {
-			c.Check(read(name, c.Stdin))
-		} else if f, err := os.Open(name); c.Check(err) {
-			c.Check(read(name, f))
-			f.Close()
+	return func(yield func(string, io.Reader) bool) {
+		for _, name := range files {
+			more := true
+			if name == "-" {
+				more = yield(name, c.Stdin)
+			} else if f, err := os.Open(name); c.Check(err) {
+				more = yield(name, f)
+				f.Close()
+			}
+			if !more {
+				return
+			}
 		}
 	}
 }
 
-// Lines calls each for every line of r, without its newline, however long it is.
-func Lines(r io.Reader, each func(line string)) error {
-	for lines := bufio.NewReader(r); ; {
-		line, err := lines.ReadString('\n')
-		if line != "" {
-			each(strings.TrimSuffix(line, "\n"))
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
+// AllLines yields the lines of [Call.Inputs], without their newlines.
+func (c *Call) AllLines(files []string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, r := range c.Inputs(files) {
+			for line := range c.Lines(r) {
+				if !yield(strings.TrimSuffix(line, "\n")) {
+					return
+				}
+			}
 		}
 	}
 }
+
+// Lines yields each line of r with its newline, however long it is, and checks
+// the result. It flushes the output before it waits, so a filter keeps up with logcat.
+func (c *Call) Lines(r io.Reader) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for lines := bufio.NewReaderSize(r, 32<<10); ; {
+			if ahead, _ := lines.Peek(lines.Buffered()); bytes.IndexByte(ahead, '\n') < 0 && c.Stdout.Flush() != nil {
+				return // the failure shows again at the end
+			}
+			line, err := lines.ReadString('\n')
+			if line != "" && !yield(line) || errors.Is(err, io.EOF) || !c.Check(err) {
+				return
+			}
+		}
+	}
+}
+
+// Failed reports whether [Call.Check] has seen an error.
+func (c *Call) Failed() bool { return c.failed }

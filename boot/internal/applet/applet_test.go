@@ -13,7 +13,9 @@ var show = Applet{Name: "show", Usage: "[-q] FILE [FILE]", About: "Show lines.",
 		return Status(3)
 	}
 	if err == nil {
-		c.EachInput(files, func(_ string, r io.Reader) error { return Lines(r, func(line string) { c.Printf("<%s>", line) }) })
+		for line := range c.AllLines(files) {
+			c.Printf("<%s>", line)
+		}
 	}
 	return err
 }}

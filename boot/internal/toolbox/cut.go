@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -32,23 +31,21 @@ func cut(c *applet.Call) error {
 	if *characters != "" {
 		*delimiter = ""
 	}
-	c.EachInput(files, func(_ string, r io.Reader) error {
-		return applet.Lines(r, func(line string) {
-			if !strings.Contains(line, *delimiter) {
-				if !*onlyDelimited {
-					c.Printf("%s\n", line)
-				}
-				return
+	for line := range c.AllLines(files) {
+		if !strings.Contains(line, *delimiter) {
+			if !*onlyDelimited {
+				c.Printf("%s\n", line)
 			}
-			var kept []string
-			for i, part := range strings.Split(line, *delimiter) {
-				if slices.ContainsFunc(spans, func(s span) bool { return s.first <= i+1 && i+1 <= s.last }) {
-					kept = append(kept, part)
-				}
+			continue
+		}
+		var kept []string
+		for i, part := range strings.Split(line, *delimiter) {
+			if slices.ContainsFunc(spans, func(s span) bool { return s.first <= i+1 && i+1 <= s.last }) {
+				kept = append(kept, part)
 			}
-			c.Printf("%s\n", strings.Join(kept, *delimiter))
-		})
-	})
+		}
+		c.Printf("%s\n", strings.Join(kept, *delimiter))
+	}
 	return nil
 }
 

@@ -49,16 +49,20 @@ func env(c *applet.Call) error {
 	return nil
 }
 
-// execute replaces the process, or returns the status that a shell would give.
+// execute replaces the process, or fails with the status that a shell would give.
 func execute(c *applet.Call, argv, variables []string) error {
 	c.Check(os.Setenv("PATH", cmp.Or(os.Getenv("PATH"), "/system/bin")))
 	program, err := exec.LookPath(argv[0])
 	if err == nil || errors.Is(err, exec.ErrDot) {
 		err = fmt.Errorf("exec %s: %w", program, syscall.Exec(program, argv, variables))
 	}
+	return notStarted(c, err)
+}
+
+func notStarted(c *applet.Call, err error) applet.Status {
 	c.Check(err)
 	if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
-		return applet.Status(127)
+		return 127
 	}
-	return applet.Status(126)
+	return 126
 }

@@ -26,12 +26,13 @@ func writeLog(c *applet.Call) error {
 	if !ok || priority == logwire.Silent {
 		return fmt.Errorf("unknown priority %q; use v, d, i, w, e or f", *letter)
 	}
-	write := func(message string) {
-		log.Logger{Tag: *tag, Buffer: log.Buffer(buffer)}.Print(log.Priority(priority), message)
+	logger := log.Logger{Tag: *tag, Buffer: log.Buffer(buffer)}
+	if len(words) > 0 {
+		logger.Print(log.Priority(priority), strings.Join(words, " "))
+		return nil
 	}
-	if len(words) == 0 {
-		return applet.Lines(c.Stdin, write)
+	for line := range c.AllLines(nil) {
+		logger.Print(log.Priority(priority), line)
 	}
-	write(strings.Join(words, " "))
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
 	"github.com/zygoboot/zygoboot/boot/internal/procfs"
@@ -174,34 +173,21 @@ func parseOrder(fields []field, keys []string) (func(a, b task) int, error) {
 		if descending {
 			x, y = y, x
 		}
-		m, _ := strconv.ParseFloat(x, 64)
-		n, _ := strconv.ParseFloat(y, 64)
-		return cmp.Or(cmp.Compare(m, n), strings.Compare(x, y), next(a, b))
+		return cmp.Or(cmp.Compare(leadingNumber(x), leadingNumber(y)), strings.Compare(x, y), next(a, b))
 	}, cmp.Or(errKey, errNext)
 }
 
-// formatTable widens a column to fit, where Android's ps would cut it short.
 func formatTable(columns []field, tasks []task) string {
 	rows := make([][]string, 1+len(tasks))
+	var widths []int
 	for _, column := range columns {
-		cells := []string{column.name}
-		for _, t := range tasks {
-			cells = append(cells, harmless(column.show(t)))
-		}
-		width := max(column.width, -column.width)
-		for _, cell := range cells {
-			width = max(width, utf8.RuneCountInString(cell))
-		}
-		for i, cell := range cells {
-			rows[i] = append(rows[i], fmt.Sprintf("%*s", cmp.Compare(column.width, 0)*width, cell))
+		rows[0], widths = append(rows[0], column.name), append(widths, column.width)
+		for i, t := range tasks {
+			rows[1+i] = append(rows[1+i], harmless(column.show(t)))
 		}
 	}
-	if !slices.ContainsFunc(columns, func(f field) bool { return f.name != "" }) {
+	if strings.Join(rows[0], "") == "" {
 		rows = rows[1:]
 	}
-	var b strings.Builder
-	for _, row := range rows {
-		b.WriteString(strings.TrimRight(strings.Join(row, " "), " ") + "\n")
-	}
-	return b.String()
+	return alignRows(rows, widths)
 }

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"golang.org/x/sys/unix"
 
@@ -134,14 +133,4 @@ func waitChannel(t task) string {
 	symbol, _ := os.ReadFile(procfs.Proc.Path(t.TID, "wchan"))
 	name, _, _ := strings.Cut(string(symbol), ".") // what follows is the compiler's, such as .constprop.0
 	return cmp.Or(name, "0")
-}
-
-// harmless keeps a name that a process chose for itself from breaking the table or driving the terminal.
-func harmless(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return '?'
-		}
-		return r
-	}, s)
 }

@@ -17,52 +17,48 @@ func sha256sum(c *applet.Call) error {
 	if err != nil {
 		return err
 	}
-	c.EachInput(files, func(name string, r io.Reader) error {
+	for name, r := range c.Inputs(files) {
 		if *check {
-			return checkDigests(c, name, r)
-		}
-		sum, err := digest(r)
-		if err == nil && *brief {
+			c.Check(checkDigests(c, name, r))
+		} else if sum := digest(c, r); sum != "" && *brief {
 			c.Printf("%s\n", sum)
-		} else if err == nil {
+		} else if sum != "" {
 			c.Printf("%s  %s\n", sum, name)
 		}
-		return err
-	})
+	}
 	return nil
 }
 
-func digest(r io.Reader) (string, error) {
+// digest returns "" for what it could not read to the end.
+func digest(c *applet.Call, r io.Reader) string {
 	h := sha256.New()
-	_, err := io.Copy(h, r)
-	return hex.EncodeToString(h.Sum(nil)), err
+	if _, err := io.Copy(h, r); !c.Check(err) {
+		return ""
+	}
+	return hex.EncodeToString(h.Sum(nil))
 }
 
 func checkDigests(c *applet.Call, list string, r io.Reader) error {
 	const digits = 2 * sha256.Size
 	var lines, failed int
-	err := applet.Lines(r, func(line string) {
+	for line := range c.Lines(r) {
 		lines++
-		if len(line) <= digits+2 || line[digits] != ' ' {
+		if line = strings.TrimRight(line, "\r\n"); len(line) <= digits+2 || line[digits] != ' ' {
 			c.Check(fmt.Errorf("%s:%d: not a digest and a file name", list, lines))
-			return
+			continue
 		}
-		file, verdict := strings.TrimSuffix(line[digits+2:], "\r"), "FAILED"
-		c.EachInput([]string{file}, func(_ string, r io.Reader) error {
-			sum, err := digest(r)
-			if err == nil && strings.EqualFold(sum, line[:digits]) {
+		file, verdict := line[digits+2:], "FAILED"
+		for _, contents := range c.Inputs([]string{file}) {
+			if strings.EqualFold(digest(c, contents), line[:digits]) {
 				verdict = "OK"
 			}
-			return err
-		})
+		}
 		if verdict != "OK" {
 			failed++
 		}
 		c.Printf("%s: %s\n", file, verdict)
-	})
+	}
 	switch {
-	case err != nil:
-		return err
 	case lines == 0:
 		return fmt.Errorf("%s lists no digests", list)
 	case failed > 0:

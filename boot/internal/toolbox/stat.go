@@ -62,18 +62,18 @@ func expandStat(format string, fields map[byte]string) (string, error) {
 }
 
 func statFields(file string, st *unix.Stat_t) map[byte]string {
-	kind := map[uint32]struct{ letter, name string }{
-		unix.S_IFREG: {"-", "regular file"}, unix.S_IFDIR: {"d", "directory"}, unix.S_IFLNK: {"l", "symbolic link"},
-		unix.S_IFCHR: {"c", "character device"}, unix.S_IFBLK: {"b", "block device"}, unix.S_IFIFO: {"p", "FIFO (named pipe)"}, unix.S_IFSOCK: {"s", "socket"},
+	kind := map[uint32]string{
+		unix.S_IFREG: "regular file", unix.S_IFDIR: "directory", unix.S_IFLNK: "symbolic link", unix.S_IFSOCK: "socket",
+		unix.S_IFCHR: "character device", unix.S_IFBLK: "block device", unix.S_IFIFO: "FIFO (named pipe)",
 	}[st.Mode&unix.S_IFMT]
 	described := file
-	if target, err := os.Readlink(file); err == nil && kind.letter == "l" {
+	if target, err := os.Readlink(file); err == nil && st.Mode&unix.S_IFMT == unix.S_IFLNK {
 		described += " -> '" + target + "'"
 	}
 	date := func(t unix.Timespec) string { return time.Unix(t.Unix()).Format("2006-01-02 15:04:05.000000000 -0700") }
 	return map[byte]string{
-		'%': "%", 'n': file, 'N': described, 'F': kind.name,
-		'a': fmt.Sprintf("%o", st.Mode&0o7777), 'A': kind.letter + permissions(st.Mode), 'f': fmt.Sprintf("%x", st.Mode),
+		'%': "%", 'n': file, 'N': described, 'F': kind,
+		'a': fmt.Sprintf("%o", st.Mode&0o7777), 'A': modeString(st.Mode), 'f': fmt.Sprintf("%x", st.Mode),
 		'u': fmt.Sprint(st.Uid), 'U': idName(int(st.Uid)), 'g': fmt.Sprint(st.Gid), 'G': idName(int(st.Gid)),
 		's': fmt.Sprint(st.Size), 'b': fmt.Sprint(st.Blocks), 'B': "512", 'o': fmt.Sprint(st.Blksize),
 		'd': fmt.Sprint(st.Dev), 'i': fmt.Sprint(st.Ino), 'h': fmt.Sprint(st.Nlink),
@@ -82,11 +82,12 @@ func statFields(file string, st *unix.Stat_t) map[byte]string {
 	}
 }
 
-// permissions returns a mode as ls shows it, such as rwxr-sr-x.
-func permissions(mode uint32) string {
-	b := []byte(os.FileMode(mode).Perm().String()[1:])
+// modeString returns a mode as ls shows it, such as drwxr-sr-x.
+func modeString(mode uint32) string {
+	b := []byte(os.FileMode(mode).Perm().String())
+	b[0] = "?pc?d?b?-?l?s???"[mode&unix.S_IFMT>>12]
 	for i, special := range [...]uint32{unix.S_ISUID, unix.S_ISGID, unix.S_ISVTX} {
-		if x := &b[3*i+2]; mode&special != 0 && *x == 'x' {
+		if x := &b[3*i+3]; mode&special != 0 && *x == 'x' {
 			*x = "sst"[i]
 		} else if mode&special != 0 {
 			*x = "SST"[i]

@@ -35,6 +35,9 @@ func TestToolbox(t *testing.T) {
 			`\Asystem:log\nsystem:u0_a1\nsystem:log\nroot:root\z`,
 		},
 		{"env and cut", "env -i A=b:c env | cut -d: -f2", `\Ac\z`},
+		{"a script's pipeline", "ps -A | tail -n +2 | tr -s ' ' | cut -d' ' -f2 | sort -n | head -2 | sed 's/^/pid /'", `\Apid 1\npid 2\z`},
+		{"a filter keeps up with a follower", "timeout 200 logcat -b crash -v raw -m 2 | grep . | { log -b crash one; read a; log -b crash two; read b; echo $a $b; }", `\Aone two\z`},
+		{"failures show in the status", "ls /absent 2>&1 || echo $?; grep -c absent /etc/passwd || echo $?", `\Als: /absent: .*\n1\n0\n1\z`},
 		{"u-root's commands", "sync; sleep 0; mount | grep /proc | tail -n 1 | wc -l; ls /dev/kmsg | cat; dmesg | grep 'Linux version'", `\A *1\n.*kmsg\n.*Linux version`},
 		{"an app cannot reboot", "su u0_a1 reboot 2>&1 || su u0_a1 poweroff 2>&1 || echo refused", `denied\n.*denied\nrefused\z`},
 	} {
