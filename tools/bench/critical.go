@@ -8,7 +8,7 @@ import (
 
 // blockers lists, for each phase, the kinds of span that can hold it up.
 var blockers = map[string][]control.Kind{
-	"first stage":   {control.Stage},
+	firstStageID:    {control.Stage},
 	"init":          {control.Stage, control.Action},
 	"zygote":        {control.Preload},
 	"system_server": {control.Fork, control.SystemService},

@@ -10,10 +10,9 @@ import (
 
 const (
 	// largePhase is the share of userspace from which a phase has a gate of its own.
-	largePhase = 0.10
-	// phaseSlack is the share of userspace by which any phase may grow. Processes
-	// share one processor, so any change moves a little work across a phase's border.
-	phaseSlack = 0.02
+	largePhase = 0.05
+	// noticeable is the share of userspace from which growth is pointed out.
+	noticeable = 0.01
 
 	maxSuspects = 5
 )
@@ -84,27 +83,28 @@ func Judge(report *Report, gate Gate) (Result, error) {
 
 func (r *Result) compare(limit float64) {
 	userspace := r.Baseline.userspace().Duration
-	slack := scale(userspace, min(phaseSlack, limit))
-	// Work that is taken out of one phase leaves others, which ran beside it, to the next.
-	faster := r.Report.userspace().Duration < userspace-slack/2
-
 	for _, now := range r.Report.Spans {
 		was, _ := r.Baseline.span(now.ID)
-		allowed := scale(was.Duration, limit)
+		growth, allowed := now.Duration-was.Duration, scale(was.Duration, limit)
+		net := growth
 		switch {
 		case now.ID == kernelID, now.ID == userspaceID:
 		case now.Kind == kindPhase && max(now.Duration, was.Duration) >= scale(userspace, largePhase):
-			allowed = max(allowed, slack)
+			// Any change at all reshuffles the scheduler a little, which a short phase would feel most.
+			allowed = max(allowed, scale(userspace, limit/2))
+			if now.ID != firstStageID {
+				net = r.Report.concurrent() - r.Baseline.concurrent()
+			}
 		default:
 			continue
 		}
 		check := Check{Name: now.ID, Message: describeChange(was.Duration, now.Duration)}
 		switch {
-		case now.Duration-was.Duration <= allowed:
+		case growth <= allowed:
 		case now.Min <= was.Max:
 			check.Message += ", within the spread of the runs"
-		case faster && now.ID != kernelID:
-			check.Message += ", while userspace as a whole got faster"
+		case net <= allowed:
+			check.Message += ", which the phases that overlap it have lost"
 		default:
 			check.Failed = true
 			check.Message += fmt.Sprintf(", over the limit of +%s", formatTime(allowed))
@@ -114,6 +114,14 @@ func (r *Result) compare(limit float64) {
 		}
 		r.Checks = append(r.Checks, check)
 	}
+}
+
+// concurrent returns the time from the end of the first stage. In it processes
+// share one processor, so a time slice that moves across a phase's border
+// lengthens that phase and shortens another without slowing the boot.
+func (r *Report) concurrent() time.Duration {
+	firstStage, _ := r.span(firstStageID)
+	return r.userspace().Duration - firstStage.Duration
 }
 
 func scale(d time.Duration, by float64) time.Duration { return time.Duration(float64(d) * by) }
@@ -150,11 +158,11 @@ func suspects(report, baseline *Report) (lines []string) {
 		note(Span{}, "processor time of "+p.ID, was.CPU, p.CPU, known)
 	}
 
-	noticeable := scale(baseline.userspace().Duration, 0.005)
+	least := scale(baseline.userspace().Duration, noticeable)
 	for _, list := range [][]growth{added, grown} {
 		slices.SortStableFunc(list, func(a, b growth) int { return cmp.Compare(b.by, a.by) })
 		for _, g := range list {
-			if g.by >= noticeable && len(lines) < maxSuspects && !g.explainedBy(added) && !g.explainedBy(grown) {
+			if g.by >= least && len(lines) < maxSuspects && !g.explainedBy(added) && !g.explainedBy(grown) {
 				lines = append(lines, g.text)
 			}
 		}

@@ -83,7 +83,7 @@ func (r Result) chart(frame string, show func(Span) bool) (c chart) {
 		if r.Baseline != nil {
 			before, known := r.Baseline.span(s.ID)
 			row.Baseline, row.Change = r.against(s)
-			row.Grew = !before.Open && s.Duration-before.Duration >= scale(r.Baseline.userspace().Duration, phaseSlack)
+			row.Grew = !before.Open && s.Duration-before.Duration >= scale(r.Baseline.userspace().Duration, noticeable)
 			if known {
 				row.BaselineBar = place(before, was)
 			}

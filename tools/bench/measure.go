@@ -67,7 +67,6 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 
 	boots := make([]boot, r.Runs)
 	for i := range boots {
-		spec.Seed = i + 1
 		done := progress.Step(ctx, fmt.Sprintf("boot %d of %d", i+1, r.Runs))
 		boots[i], err = bootOnce(ctx, spec, cmp.Or(o.Timeout, DefaultTimeout))
 		done()

@@ -53,9 +53,10 @@ const (
 
 // The spans that every report has.
 const (
-	kernelID    = "kernel"
-	userspaceID = "userspace"
-	completedID = "sys.boot_completed"
+	kernelID     = "kernel"
+	firstStageID = "first stage"
+	userspaceID  = "userspace"
+	completedID  = "sys.boot_completed"
 )
 
 // A Span is a stretch of the boot.

@@ -47,7 +47,7 @@ func (s Spec) processorArgs(h host) []string {
 	cpu, cpus := s.Machine.CPU, cmp.Or(s.Machine.CPUs, defaultCPUs)
 	switch {
 	case s.InstructionClock:
-		args = append(args, "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "base=2024-01-01,clock=vm", "-seed", strconv.Itoa(s.Seed))
+		args = append(args, "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "base=2024-01-01,clock=vm", "-seed", "1")
 		cpus = 1
 	case s.is("raspi"):
 		args = append(args, "-accel", "tcg,thread=single")
@@ -86,7 +86,8 @@ func (s Spec) bootArgs(h host) (args []string) {
 
 // kernelOptions returns what the kernel is told about running in this machine.
 func (s Spec) kernelOptions(h host) string {
-	options := "quiet panic=-1"
+	// As on Android devices, RCU's grace periods are hurried: modules, mounts and cgroups all wait for them.
+	options := "quiet panic=-1 rcupdate.rcu_expedited=1"
 	if h.kvm && !s.InstructionClock {
 		return options
 	}

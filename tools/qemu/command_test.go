@@ -31,8 +31,8 @@ func TestCommand(t *testing.T) {
 			spec: virt, kvm: true, has: []string{"-accel kvm -accel tcg", "-cpu max", "gic-version=max"}, lacks: []string{"mitigations", "nokaslr"},
 		},
 		"the instruction clock ignores KVM": {
-			spec: with(virt, func(s *Spec) { s.InstructionClock, s.Seed = true, 3 }), kvm: true,
-			has: []string{"-icount shift=0,sleep=off", "-seed 3", "-smp 1", "-cpu cortex-a53", "nokaslr"}, lacks: []string{"kvm"},
+			spec: with(virt, func(s *Spec) { s.InstructionClock = true }), kvm: true,
+			has: []string{"-icount shift=0,sleep=off", "-seed 1", "-smp 1", "-cpu cortex-a53", "nokaslr"}, lacks: []string{"kvm"},
 		},
 		"ports bind loopback": {
 			spec: with(pc, func(s *Spec) { s.ADBPort, s.GDBPort = 6520, 1234 }),

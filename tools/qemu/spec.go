@@ -54,7 +54,6 @@ type Spec struct {
 	// InstructionClock makes the guest's time a count of its instructions, one
 	// to the nanosecond, so that a boot takes the same time on any host.
 	InstructionClock bool
-	Seed             int // with InstructionClock, of all that is random in the guest
 
 	Args []string // more arguments for QEMU
 
