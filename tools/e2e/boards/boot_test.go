@@ -1,0 +1,73 @@
+package boards
+
+import (
+	"errors"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// machine has the card and the target's firmware, and no link to the host.
+func (c *card) machine(t *testing.T) qemu.Spec {
+	t.Helper()
+	config, err := images.Load(images.LoadOptions{})
+	must(t, err)
+	target, err := config.Target(c.target)
+	must(t, err)
+	return qemu.Spec{Arch: target.Arch, Machine: *target.Machine, Firmware: target.Machine.Firmware, Disk: c.path}
+}
+
+// session boots, types command on the serial console as a user would, and powers off.
+func session(t *testing.T, spec qemu.Spec, command string) {
+	t.Helper()
+	g, ctx := boottest.StartSpec(t, spec), boottest.Context(t)
+	must(t, g.AwaitConsole(ctx, "sys.boot_completed=1"))
+	must(t, g.AwaitConsole(ctx, " # "))
+	_, err := io.WriteString(g.AttachConsole(io.Discard), command+"; poweroff\r")
+	must(t, err)
+	// The Pi has no switch: it powers off by a reset that its firmware knows.
+	if err := g.Wait(ctx); !errors.Is(err, qemu.ErrPoweredOff) && !errors.Is(err, qemu.ErrRebooted) {
+		t.Fatal(err)
+	}
+}
+
+const leaveNote = "getprop sys.boot_completed >>/data/note"
+
+func (c *card) wantNote(t *testing.T, want string) {
+	t.Helper()
+	c.checkData(t)
+	if got := tool(t, "debugfs", "-R", "cat /note", c.dataDevice()); got != want {
+		t.Errorf("/data/note on the card holds %q, want %q", got, want)
+	}
+}
+
+func TestGenericARM64BootsThroughUBootAndKeepsData(t *testing.T) {
+	c := newCard(t, "generic-arm64")
+	session(t, c.machine(t), leaveNote)
+	c.flash(t, "--keep-data")
+	session(t, c.machine(t), leaveNote)
+	c.wantNote(t, "1\n1\n")
+}
+
+func TestGenericX86BootsThroughUEFI(t *testing.T) {
+	c := newCard(t, "generic-x86_64")
+	session(t, c.machine(t), leaveNote)
+	c.wantNote(t, "1\n")
+}
+
+// The test does the firmware's part: it loads what config.txt and cmdline.txt name.
+func TestRPi3BootsFromItsCard(t *testing.T) {
+	c := newCard(t, "rpi3", piFirmware(t))
+	c.checkPi(t, "bootcode.bin", "start.elf", "fixup.dat")
+	config, spec := c.read(t, "config.txt"), c.machine(t)
+	spec.Kernel = c.copyOut(t, setting(t, config, "kernel="))
+	spec.DeviceTree = c.copyOut(t, setting(t, config, "device_tree="))
+	spec.Ramdisk = c.copyOut(t, strings.TrimSuffix(setting(t, config, "initramfs "), " followkernel"))
+	spec.Cmdline = strings.TrimSpace(c.read(t, "cmdline.txt"))
+	session(t, spec, leaveNote)
+	c.wantNote(t, "1\n")
+}

@@ -1,0 +1,33 @@
+//go:build long
+
+package boards
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+)
+
+func TestTheKernelTakesEveryCompression(t *testing.T) {
+	for compression, version := range map[string]int{"none": 0, "gzip": 1, "xz": 3, "zstd": 4} {
+		t.Run(fmt.Sprint(compression, "/v", version), func(t *testing.T) { bootFromImages(t, boottest.X86, version, compression) })
+	}
+}
+
+func TestRunBootsEachBoard(t *testing.T) {
+	for target, device := range map[string]string{"generic-arm64": "vda2", "generic-x86_64": "vda2", "rpi3": "mmcblk.p2"} {
+		t.Run(target, func(t *testing.T) {
+			zygoboot(t, "run", target, piFirmware(t), "--timeout", boottest.Patience.String(), "--exec",
+				"readlink /dev/block/by-name/userdata | grep '"+device+"$' && grep ' /data ext4 ' /proc/mounts")
+		})
+	}
+}
+
+func TestTheGenericDiskBootsFromUSB(t *testing.T) {
+	c := newCard(t, "generic-x86_64")
+	spec := c.machine(t)
+	spec.Disk, spec.Args = "", []string{"-device", "qemu-xhci", "-drive", "if=none,id=stick,format=raw,file=" + c.path, "-device", "usb-storage,drive=stick"}
+	session(t, spec, leaveNote)
+	c.wantNote(t, "1\n")
+}
