@@ -3,8 +3,10 @@ package packages
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/zygoboot/zygoboot/boot/property"
 )
@@ -20,12 +22,26 @@ func ABIs(bits int) []string {
 func (t *Table) Preload(abis []string) error {
 	var errs []error
 	for _, pkg := range t.Packages {
-		if pkg.PickABI(abis) == "" {
+		if pkg.Preload == nil || pkg.PickABI(abis) == "" {
 			continue
 		}
+		before := runtime.NumGoroutine()
 		if err := pkg.RunPreload(); err != nil {
 			errs = append(errs, fmt.Errorf("%s: %w", pkg.Name, err))
+		} else if !goroutinesReturnTo(before) {
+			errs = append(errs, fmt.Errorf("%s: its hook left a goroutine, which will run in the zygote and in every app; start it from OnCreate", pkg.Name))
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// goroutinesReturnTo gives a hook's workers, which it has waited for, a moment to exit.
+func goroutinesReturnTo(n int) bool {
+	for pause := time.Millisecond; runtime.NumGoroutine() > n; pause *= 2 {
+		if pause > 100*time.Millisecond {
+			return false
+		}
+		time.Sleep(pause)
+	}
+	return true
 }

@@ -2,6 +2,7 @@ package packages
 
 import (
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -19,5 +20,23 @@ func TestAHookRunsOnceAndOnlyForItsABIs(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "a.bad: preload hook panicked: no model") || runs != 1 {
 			t.Fatalf("%d runs, %v", runs, err)
 		}
+	}
+}
+
+func TestAHookThatLeavesAGoroutineIsNamed(t *testing.T) {
+	err := install(
+		Manifest{Name: "a.tidy", Preload: func() error {
+			var workers sync.WaitGroup
+			workers.Go(func() {})
+			workers.Wait()
+			return nil
+		}},
+		Manifest{Name: "b.leaky", Preload: func() error {
+			go func() { <-t.Context().Done() }()
+			return nil
+		}},
+	).Preload([]string{"x86"})
+	if err == nil || !strings.HasPrefix(err.Error(), "b.leaky: its hook left a goroutine") {
+		t.Errorf("got %v", err)
 	}
 }
