@@ -45,7 +45,7 @@ func (m Mount) Do() error {
 	return nil
 }
 
-// DoKeepingFiles mounts, then copies in the files that the mount would hide.
+// DoKeepingFiles mounts, then moves in the files that the mount would hide.
 // It is how the files that an image has under /data or /tmp stay in sight.
 func (m Mount) DoKeepingFiles() error {
 	if entries, _ := os.ReadDir(m.Target); len(entries) == 0 {
@@ -59,7 +59,7 @@ func (m Mount) DoKeepingFiles() error {
 	if err := m.Do(); err != nil {
 		return err
 	}
-	if err := copyTree(hidden, m.Target); err != nil {
+	if err := moveTree(hidden, m.Target); err != nil {
 		return fmt.Errorf("%w: %s: %w", ErrFilesHidden, m.Target, err)
 	}
 	return nil
@@ -68,8 +68,8 @@ func (m Mount) DoKeepingFiles() error {
 // ErrFilesHidden means that a mount succeeded, but not the copying of the files below it.
 var ErrFilesHidden = errors.New("mounted without all the image's files")
 
-// copyTree replaces files, but leaves a folder that exists as it is.
-func copyTree(from *os.Root, target string) error {
+// moveTree replaces files, but leaves a folder that exists as it is.
+func moveTree(from *os.Root, target string) error {
 	to, err := os.OpenRoot(target)
 	if err != nil {
 		return err
@@ -94,6 +94,9 @@ func copyTree(from *os.Root, target string) error {
 			return err
 		}
 		owner := info.Sys().(*syscall.Stat_t)
+		if !info.IsDir() {
+			defer from.Remove(name) // or it would take up memory, out of sight
+		}
 		return errors.Join(to.Chown(name, int(owner.Uid), int(owner.Gid)), to.Chmod(name, info.Mode()))
 	})
 }

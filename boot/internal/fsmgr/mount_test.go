@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestCopyTree(t *testing.T) {
+func TestMoveTree(t *testing.T) {
 	from, to := t.TempDir(), t.TempDir()
 	if err := errors.Join(
 		os.Mkdir(from+"/local", 0o755), os.WriteFile(from+"/local/tool", []byte("new"), 0o700), os.Symlink("tool", from+"/local/link"),
@@ -20,7 +20,7 @@ func TestCopyTree(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer root.Close()
-	if err := copyTree(root, to); err != nil {
+	if err := moveTree(root, to); err != nil {
 		t.Fatal(err)
 	}
 	if text, err := os.ReadFile(to + "/local/link"); string(text) != "new" {

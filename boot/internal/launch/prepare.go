@@ -80,11 +80,11 @@ func SetEnv(env []string, variable string) []string {
 
 func (p *Prepared) prepare() (err error) {
 	s := p.Service
-	var stat unix.Stat_t
-	if err := unix.Stat(p.program, &stat); errors.Is(err, fs.ErrNotExist) && p.StandIn != "" {
+	// If the program's file system hangs, it must do so here and not in Start.
+	if _, err := p.open(p.program, unix.O_RDONLY); errors.Is(err, fs.ErrNotExist) && p.StandIn != "" {
 		p.program, p.Args, p.StoodIn = self, []string{StandInProgram, string(p.StandIn), p.program}, true
 	} else if err != nil {
-		return fmt.Errorf("cannot find %s: %w", p.program, err)
+		return fmt.Errorf("cannot run %s: %w", p.program, errors.Unwrap(err))
 	}
 	if err := p.openStdio(); err != nil {
 		return err

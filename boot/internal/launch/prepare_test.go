@@ -26,7 +26,7 @@ func TestPrepare(t *testing.T) {
 			WritePID: []string{fifo},
 		},
 	}
-	if _, err := Prepare(r); err == nil || !strings.Contains(err.Error(), "cannot find /no/such/program") {
+	if _, err := Prepare(r); err == nil || !strings.Contains(err.Error(), "cannot run /no/such/program: no such file") {
 		t.Errorf("without a stand-in: %v", err)
 	}
 

@@ -180,6 +180,8 @@ func (s *Service) Exited(now time.Duration, clean, booted bool) (crashLoop int) 
 	}
 
 	period, limit := defaultPeriod, crashLimit
+	// A shell exits with the status of its last command, which is no crash.
+	clean = clean || s.options.Console != ""
 	if p := s.options.RestartPeriod; p != nil && (clean || *p > period) {
 		period = max(*p, minPeriod)
 	}

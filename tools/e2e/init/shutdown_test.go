@@ -1,0 +1,54 @@
+package init_test
+
+import (
+	"errors"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+func TestShutdown(t *testing.T) {
+	data := filepath.Join(t.TempDir(), "data.img")
+	g := guest{boottest.Boot(t, boottest.Options{Data: data, Scripts: []string{"testdata/shutdown.rc"}, Files: probe(t, "amd64")})}
+	for _, name := range []string{"last", "ordinary", "stubborn"} {
+		g.awaitProperty(t, "test.ready."+name, "1")
+	}
+	g.await(t, control.Wait, "test.never", "shutdown.rc:7")
+	_ = g.SetProperty(boottest.Context(t), "sys.powerctl", "reboot,recovery") // the machine may be gone before it answers
+	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrRebooted) {
+		t.Fatalf("the machine ended with: %v", err)
+	}
+	g.await(t, control.Exit, "stubborn", "stopped by init: was killed by SIGKILL")
+	if want := "Restarting system with command 'recovery'"; !strings.Contains(g.Console(), want) {
+		t.Errorf("the console lacks %q:\n%s", want, g.Console())
+	}
+	g.Close()
+
+	// The second boot also ends in the way that reboot_on_failure asks for.
+	g = guest{boottest.Boot(t, boottest.Options{Data: data, Scripts: []string{boottest.WriteFile(t, "check.rc",
+		"service check /system/bin/false\n  disabled\n  oneshot\n  reboot_on_failure shutdown,check-failed\n")}})}
+	g.expect(t, "cat /data/order", "action,ordinary,last")
+	if log := g.Sh(t, "dmesg | grep EXT4"); strings.Contains(log, "recovery") {
+		t.Errorf("/data was not unmounted cleanly:\n%s", log)
+	}
+	_ = g.SetProperty(boottest.Context(t), "ctl.start", "check") // likewise
+	if _ = g.Wait(boottest.Context(t)); !strings.Contains(g.Console(), "Power down") {
+		t.Errorf("the machine did not power off:\n%s", g.Console())
+	}
+	g.await(t, control.Fatal, "check", "exited with status 1, and has reboot_on_failure")
+}
+
+func TestDyingZygoteEndsTheBoot(t *testing.T) {
+	script := boottest.WriteFile(t, "zygote.rc", "service zygote /system/bin/sh -c \"exit 7\"\n  override\n")
+	g := guest{boottest.Start(t, boottest.Options{Scripts: []string{script}})}
+	const cause = "died 3 times before boot completed; the last time it exited with status 7"
+	_ = g.Wait(boottest.Context(t)) // how it ended is checked below
+	g.await(t, control.Fatal, "zygote", cause)
+	if want := "init: fatal: zygote: " + cause; !strings.Contains(g.Console(), want) {
+		t.Errorf("the console lacks %q:\n%s", want, g.Console())
+	}
+}
