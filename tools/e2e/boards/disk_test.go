@@ -14,7 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	if t.Helper(); err != nil {
 		t.Fatal(err)
 	}
