@@ -16,13 +16,14 @@ func newPackWorkspace(t *testing.T) *workspace {
 	return w
 }
 
-// Debian's mkbootimg has no version 4 and another hash for the id, but is otherwise a second opinion.
+// Debian's mkbootimg has no version 4, fails on a recovery DTBO and has another
+// hash for the id, but is otherwise a second opinion.
 func TestPackAgreesWithDebiansMkbootimg(t *testing.T) {
 	const common = "--kernel k --ramdisk r --cmdline quiet --os_version 9.1-beta --os_patch_level 2019-06-05 "
 	for _, flags := range []string{
 		"--second s --base 0x80000000 --kernel_offset=-0x100 --board phone --pagesize 0x1000",
-		"--header_version 1 --recovery_acpio d",
-		"--header_version 2 --dtb d --recovery_dtbo s --dtb_offset 0x100000000",
+		"--header_version 1",
+		"--header_version 2 --dtb d --dtb_offset 0x100000000",
 	} {
 		w, args := newPackWorkspace(t), strings.Fields(common+flags)
 		if out, err := exec.CommandContext(t.Context(), "mkbootimg", append(args, "-o", "theirs")...).CombinedOutput(); err != nil {
