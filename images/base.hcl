@@ -20,12 +20,11 @@ template "base" {
   }
 
   commands = [
-    "base64", "basename", "cat", "chmod", "cmp", "cp", "date", "dd", "df", "dirname", "dmesg", "du",
-    "echo", "false", "find", "free", "grep", "head", "hexdump", "hostname", "insmod", "ip", "ln", "ls",
-    "lsmod", "md5sum", "mkdir", "mkfifo", "mknod", "mktemp", "mount", "mv", "printenv", "pwd",
-    "readlink", "realpath", "rm", "rmmod", "seq", "sleep", "sort", "stty", "sync", "tail", "tee",
-    "timeout", "touch", "tr", "true", "truncate", "tty", "umount", "uname", "uniq", "uptime", "wc",
-    "which", "xargs", "yes",
+    "base64", "basename", "cat", "chmod", "cmp", "cp", "dd", "df", "dirname", "dmesg", "du", "echo",
+    "false", "find", "free", "hexdump", "hostname", "insmod", "ip", "ln", "lsmod", "md5sum", "mkdir",
+    "mkfifo", "mknod", "mktemp", "mount", "mv", "printenv", "pwd", "readlink", "realpath", "rm",
+    "rmmod", "seq", "sleep", "stty", "sync", "tee", "touch", "true", "truncate", "tty", "umount",
+    "uname", "uniq", "uptime", "wc", "which", "xargs", "yes",
   ]
 
   app "com.zygoboot.launcher" {

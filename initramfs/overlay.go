@@ -47,9 +47,6 @@ func (o Overlay) Tree() (Tree, error) {
 		return nil, err
 	}
 	for _, f := range o.Files {
-		if props["ro.boot.userdata"] == "1" && strings.HasPrefix(path.Clean(f.Path)+"/", "/data/") {
-			return nil, fmt.Errorf("%s would be hidden when the data disk is mounted; put it in /tmp and copy it", f.Path)
-		}
 		if err := t.Copy(f.Path, f.Source); err != nil {
 			return nil, err
 		}

@@ -67,7 +67,6 @@ func TestOverlayRefusals(t *testing.T) {
 		"when init mounts /proc": {Files: []Copy{{a, "/proc/x"}}},
 		"/x is not a folder":     {Files: []Copy{{a, "/x"}, {a, "/x/y"}}},
 		"not a regular file":     {Files: []Copy{{os.DevNull, "/x"}}},
-		"data disk is mounted":   {Files: []Copy{{a, "/data/x"}}, Props: map[string]string{"ro.boot.userdata": "1"}},
 	} {
 		if _, err := o.Tree(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
