@@ -58,7 +58,8 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 		overlay.Props = map[string]string{control.MeasuredProperty: "1"}
 		maps.Copy(overlay.Props, o.Overlay.Props)
 	}
-	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: overlay})
+	// A disk answers in the host's time, which would leak into the guest's.
+	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: overlay, Diskless: r.Clock == Instructions})
 	if err != nil {
 		return nil, err
 	}

@@ -15,9 +15,9 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 )
 
-// loadBoard gives the machine a board's disk. It is a copy, so that the one
+// loadDisk gives the machine a board's disk. It is a copy, so that the one
 // that will be flashed is never written to.
-func (s *Spec) loadBoard(ctx context.Context, image *images.Image, overlay initramfs.Overlay) error {
+func (s *Spec) loadDisk(ctx context.Context, image *images.Image, overlay initramfs.Overlay) error {
 	dir, err := os.MkdirTemp("", "zygoboot-")
 	if err != nil {
 		return err
@@ -33,14 +33,7 @@ func (s *Spec) loadBoard(ctx context.Context, image *images.Image, overlay initr
 	}
 	s.scratch = append(s.scratch, disk)
 	s.Disk, s.Firmware = scratchPath(disk), s.Machine.Firmware
-	if s.Firmware != "" || image.DeviceTree() == "" {
-		return nil
-	}
-	tree, err := os.ReadFile(image.DeviceTree())
-	if err != nil {
-		return err
-	}
-	return s.setDeviceTree(tree)
+	return nil
 }
 
 // setDeviceTree gives the machine a device tree in which its link is free for hostlink.

@@ -120,23 +120,21 @@ func mishap(e Event) string {
 	return ""
 }
 
-// consoleExcerpt returns the console's last lines, or after a panic those that
+// consoleExcerpt returns the console's last lines, or after a crash those that
 // give its cause rather than the stack dumps that follow.
 func consoleExcerpt(console string) []string {
 	lines := nonEmptyLines(console)
-	kernel := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, panicPrefix) })
-	if kernel < 0 {
-		return lastLines(lines)
+	if i := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, panicPrefix) }); i >= 0 {
+		lines = lines[:i+1]
 	}
-	lines = lines[:kernel+1]
 	cause := slices.IndexFunc(lines, func(line string) bool {
 		return strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") ||
 			strings.Contains(line, "] BUG: ") || strings.Contains(line, "] Unable to handle ")
 	})
-	if cause < 0 || cause+excerptLines > kernel {
+	if cause < 0 || cause+excerptLines >= len(lines) {
 		return lastLines(lines)
 	}
-	return slices.Concat(lines[cause:cause+excerptLines], []string{"...", lines[kernel]})
+	return slices.Concat(lines[cause:cause+excerptLines], []string{"...", lines[len(lines)-1]})
 }
 
 func nonEmptyLines(text string) []string {

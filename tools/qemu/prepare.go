@@ -23,6 +23,9 @@ type Options struct {
 	BootImage  string // boot this boot.img in place of the image's kernel and ramdisk
 	VendorBoot string
 
+	// Diskless boots a board's kernel and ramdisk directly, without its firmware and disk.
+	Diskless bool
+
 	// Unlinked boots the system as it would boot on its own: with no link to
 	// the host, and a shell on its console.
 	Unlinked bool
@@ -65,7 +68,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if o.BootImage != "" {
 		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })
 	} else {
-		err = spec.loadImage(ctx, image, overlay)
+		err = spec.loadImage(ctx, image, overlay, o.Diskless)
 	}
 	if err == nil && o.Data != "" {
 		err = images.CreateData(o.Data)
@@ -77,14 +80,23 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	return spec, nil
 }
 
-func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initramfs.Overlay) (err error) {
+func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initramfs.Overlay, diskless bool) (err error) {
 	if _, changed := overlay.Props["ro.zygote"]; changed {
 		if err := checkZygote(image.Target, overlay); err != nil {
 			return err
 		}
 	}
-	if image.Target.Board != nil {
-		if err := s.loadBoard(ctx, image, overlay); err != nil || s.Firmware != "" {
+	if image.Target.Board != nil && !diskless {
+		if err := s.loadDisk(ctx, image, overlay); err != nil || s.Firmware != "" {
+			return err
+		}
+	}
+	if path := image.DeviceTree(); path != "" {
+		tree, err := os.ReadFile(path)
+		if err == nil {
+			err = s.setDeviceTree(tree)
+		}
+		if err != nil {
 			return err
 		}
 	}

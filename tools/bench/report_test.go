@@ -1,0 +1,38 @@
+package bench
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func TestReadReport(t *testing.T) {
+	read := func(text string) (*Report, error) {
+		path := filepath.Join(t.TempDir(), "base.json")
+		if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		return ReadReport(path)
+	}
+	want := report(usual)
+	json := render(t, want.WriteJSON)
+	got, err := read(json)
+	if diff := cmp.Diff(want, got); diff != "" || err != nil {
+		t.Errorf("%v\n%s", err, diff)
+	}
+
+	for text, want := range map[string]string{
+		"":                            "is not a report",
+		json[:len(json)/2]:            "is not a report",
+		`{"name": "something else"}`:  "version 0",
+		`{"version": 2, "spans": 17}`: "version 2",
+		`{"version": 1}`:              "has no time for kernel",
+	} {
+		if _, err := read(text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "base.json") {
+			t.Errorf("%.30q gave %v, want the file's name and %q", text, err, want)
+		}
+	}
+}
