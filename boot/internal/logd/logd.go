@@ -15,11 +15,9 @@ import (
 	"os"
 	"sync"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/zygoboot/zygoboot/boot/internal/initsocket"
 	"github.com/zygoboot/zygoboot/boot/internal/logwire"
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/nice"
 	"github.com/zygoboot/zygoboot/boot/internal/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
@@ -34,7 +32,10 @@ func Main([]string) int {
 	control, errControl := initsocket.Listen("logd")
 	err := errors.Join(errWriters, errReaders, errControl)
 	if err == nil {
-		go resumePriority()
+		go func() {
+			property.Wait("sys.boot_completed", "1", property.Forever)
+			nice.Resume()
+		}()
 		trace.Ready("logd")
 		err = Serve(Sockets{writers, readers, control}, configuredSize)
 	}
@@ -51,15 +52,6 @@ func configuredSize(b logwire.Buffer) int {
 		log.Logger{Tag: "logd"}.Warnf("logd.size of %v: %v", b, err)
 	}
 	return cmp.Or(size, defaultSize)
-}
-
-// resumePriority ends the idle priority at which logd.rc keeps logd out of the boot's way.
-func resumePriority() {
-	property.Wait("sys.boot_completed", "1", property.Forever)
-	threads, _ := procfs.Proc.Threads(os.Getpid())
-	for _, t := range threads {
-		_ = unix.Setpriority(unix.PRIO_PROCESS, t.TID, 0) // refused under a script that does not allow it
-	}
 }
 
 // Sockets are the descriptors of logdw, logdr and logd. The last two are listening.
