@@ -33,21 +33,6 @@ func Check(root fs.FS, get Getter) (Problems, error) {
 	return problems.sorted(), nil
 }
 
-// allCommands yields the commands of actions and of onrestart options.
-func (c *Config) allCommands(yield func(Statement) bool) {
-	stop := func(command Statement) bool { return !yield(command) }
-	for _, a := range c.Actions {
-		if slices.ContainsFunc(a.Commands, stop) {
-			return
-		}
-	}
-	for _, s := range c.Services {
-		if slices.ContainsFunc(s.OnRestart, stop) {
-			return
-		}
-	}
-}
-
 // references are the names that scripts can use because some script, or init, provides them.
 type references struct {
 	services, events map[string]bool
@@ -64,12 +49,19 @@ func (r *references) add(c *Config) {
 	}
 	for _, s := range c.Services {
 		r.services[s.Name] = true
+		r.addTriggered(s.OnRestart)
+	}
+	for _, a := range c.Actions {
+		r.addTriggered(a.Commands)
 	}
 	r.addEvents(initEvents)
 	if !firesStages(c.Actions) {
 		r.addEvents(builtinStages)
 	}
-	for command := range c.allCommands {
+}
+
+func (r *references) addTriggered(list []Statement) {
+	for _, command := range list {
 		if command.Keyword == "trigger" {
 			r.events[command.Args[0]] = true
 			r.anyEvent = r.anyEvent || strings.Contains(command.Args[0], "$")
@@ -102,34 +94,49 @@ func (r *references) judge(c *Config, problems *Problems) {
 				problems.warnf(a.Pos, "nothing fires this trigger: no property can be called %q", condition.Name)
 			}
 		}
+		for _, command := range a.Commands {
+			if judgeCommand(command, problems); !a.ruledOut(c.get) {
+				r.judgeStart(command, problems)
+			}
+		}
 	}
 	for _, s := range c.Services {
 		checkExpansions(s.Pos, s.Args, problems)
-	}
-	for command := range c.allCommands {
-		checkExpansions(command.Pos, command.Args, problems)
-		if k, _ := LookupCommand(command.Keyword); k.check != nil {
-			err := k.check(command.Args)
-			if bad, ok := errors.AsType[badWord](err); !ok || !strings.Contains(bad.word, "$") {
-				problems.add(command.Pos, err)
-			}
-		}
-		switch name := serviceNamed(command); {
-		case name != "" && !r.services[name] && !strings.Contains(name, "$"):
-			problems.warnf(command.Pos, "%s: there is no service %q%s", command.Keyword, name, r.hint(name, r.services))
-		case command.Keyword == "mount":
-			checkMountWords(command, problems)
+		for _, command := range s.OnRestart {
+			judgeCommand(command, problems)
+			r.judgeStart(command, problems)
 		}
 	}
 }
 
-// serviceNamed returns the service that a command starts, if it starts one.
-func serviceNamed(command Statement) string {
+// ruledOut reports whether a read-only property shows that the action is for another system.
+func (a *Action) ruledOut(get Getter) bool {
+	return slices.ContainsFunc(a.Conditions, func(c Condition) bool {
+		value := get(c.Name)
+		return strings.HasPrefix(c.Name, "ro.") && value != "" && c.Value != "*" && c.Value != value
+	})
+}
+
+func (r *references) judgeStart(command Statement, problems *Problems) {
 	switch command.Keyword {
 	case "start", "exec_start", "enable":
-		return command.Args[0]
+		if name := command.Args[0]; !r.services[name] && !strings.Contains(name, "$") {
+			problems.warnf(command.Pos, "%s: there is no service %q%s", command.Keyword, name, r.hint(name, r.services))
+		}
 	}
-	return ""
+}
+
+func judgeCommand(command Statement, problems *Problems) {
+	checkExpansions(command.Pos, command.Args, problems)
+	if k, _ := LookupCommand(command.Keyword); k.check != nil {
+		err := k.check(command.Args)
+		if bad, ok := errors.AsType[badWord](err); !ok || !strings.Contains(bad.word, "$") {
+			problems.add(command.Pos, err)
+		}
+	}
+	if command.Keyword == "mount" {
+		checkMountWords(command, problems)
+	}
 }
 
 func checkExpansions(pos Pos, words []string, problems *Problems) {

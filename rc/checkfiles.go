@@ -21,7 +21,7 @@ var platformEvents = []string{
 // a file or a folder in host, and display turns a name in host into the one to
 // report. Scripts may refer to the services and events of those in system.
 func CheckFiles(host fs.FS, names []string, display func(name string) string, system fs.FS) Problems {
-	c := fileChecker{host: host, display: display, files: map[string]*looseFile{}}
+	c := fileChecker{host: host, display: display, files: map[string]*looseFile{}, choices: map[string]Pos{}}
 	for _, name := range names {
 		c.addNamed(name)
 	}
@@ -53,16 +53,16 @@ func unset(string) string { return "" }
 
 // A looseFile is a file on the host, whose place in a guest is not known.
 type looseFile struct {
-	name    string  // in the host
-	config  *Config // its own actions and services; none unless it is an init script
-	imports []looseImport
+	name      string  // in the host
+	config    *Config // its own actions and services; none unless it is an init script
+	imports   []looseImport
+	importers []*looseFile
 }
 
-// A looseImport leads to the files that an import may stand for.
+// A looseImport leads to a file that an import stands for.
 type looseImport struct {
-	pos     Pos
-	files   []*looseFile
-	chooses bool // a property picks one of the files
+	pos  Pos
+	file *looseFile
 }
 
 type fileChecker struct {
@@ -70,6 +70,7 @@ type fileChecker struct {
 	display  func(string) string
 	files    map[string]*looseFile
 	order    []*looseFile
+	choices  map[string]Pos // by file, the import in which a property may pick it
 	problems Problems
 }
 
@@ -124,11 +125,14 @@ func (c *fileChecker) add(name string) *looseFile {
 		if c.problems.add(s.Pos, checkImport(s)) {
 			checkExpansions(s.Pos, s.Args, &c.problems)
 			pattern, _ := Expand(s.Args[0], func(string) string { return "*" }) // reported just above
-			imported := looseImport{pos: s.Pos, chooses: strings.Contains(pattern, "*")}
 			for _, name := range c.resolve(name, pattern) {
-				imported.files = append(imported.files, c.add(name))
+				if strings.Contains(pattern, "*") {
+					c.choices[name] = s.Pos
+				} else {
+					next := c.add(name)
+					f.imports, next.importers = append(f.imports, looseImport{s.Pos, next}), append(next.importers, f)
+				}
 			}
-			f.imports = append(f.imports, imported)
 		}
 	}
 	return f
@@ -167,10 +171,12 @@ func (c *fileChecker) resolve(importer, pattern string) []string {
 
 // scriptsAt returns the *.rc files that a pattern below dir names, or that are in the folder it names.
 func (c *fileChecker) scriptsAt(dir, pattern string) []string {
-	literal := strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(dir)
-	if pattern = path.Join(literal, pattern); path.Ext(pattern) != ".rc" {
-		pattern += "/*.rc"
+	folder, base := path.Split(pattern)
+	if path.Ext(base) != ".rc" {
+		folder, base = pattern, "*.rc"
 	}
-	names, _ := fs.Glob(c.host, pattern) // a malformed pattern names nothing
+	// Only the last element is a pattern, so that no import sets off a search of the host.
+	literal := strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(path.Join(dir, folder))
+	names, _ := fs.Glob(c.host, path.Join(literal, base)) // a malformed pattern names nothing
 	return names
 }

@@ -31,6 +31,7 @@ func TestCheckFiles(t *testing.T) {
 		{"cycle", files{"d/a.rc": "import /vendor/etc/init/b.rc", "d/b.rc": "import /d/a.rc"}, "d/a.rc", []string{"d/b.rc:1: error: import cycle: d/a.rc -> d/b.rc -> d/a.rc"}},
 		{"importing itself", files{"d/init.rc": "import /init.rc"}, "", []string{"import cycle"}},
 		{"importing a namesake", files{"d/ueventd.rc": "import /vendor/etc/ueventd.rc"}, "", nil},
+		{"no search of the host", files{"d/a.rc": "import /${a}\nimport /${a}.rc", "e/bad.rc": "x", "bad.rc": "x"}, "", nil},
 		{"depth", deep, "d/0.rc", []string{"limit of 64"}},
 		{"names from elsewhere", files{"d/a.rc": "on post-fs-data\nstart stock\nstart s\ntrigger mine", "d/b.rc": service + "on mine\nstart s"}, "", nil},
 		{"each kind", files{

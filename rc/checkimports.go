@@ -18,23 +18,18 @@ func (c *fileChecker) findCycles() {
 		open = append(open, f)
 		deepest := 0
 		for _, imported := range f.imports {
-			for _, next := range imported.files {
-				if imported.chooses {
-					break
+			if i := slices.Index(open, imported.file); i >= 0 {
+				var names []string
+				for _, f := range open[i:] {
+					names = append(names, c.display(f.name))
 				}
-				if i := slices.Index(open, next); i >= 0 {
-					var names []string
-					for _, f := range open[i:] {
-						names = append(names, c.display(f.name))
-					}
-					c.problems.add(imported.pos, importCycle(names))
-					continue
-				}
-				if visit(next); height[next] == maxImportDepth {
-					c.problems.add(imported.pos, errTooDeep)
-				}
-				deepest = max(deepest, height[next]+1)
+				c.problems.add(imported.pos, importCycle(names))
+				continue
 			}
+			if visit(imported.file); height[imported.file] == maxImportDepth {
+				c.problems.add(imported.pos, errTooDeep)
+			}
+			deepest = max(deepest, height[imported.file]+1)
 		}
 		open, height[f] = open[:len(open)-1], deepest
 	}
@@ -49,7 +44,6 @@ func (c *fileChecker) findDuplicates() {
 		*Service
 		file *looseFile
 	}
-	graph := newImportGraph(c.order)
 	earlier := map[string][]definition{}
 	for _, f := range c.order {
 		for _, s := range f.config.Services {
@@ -62,7 +56,7 @@ func (c *fileChecker) findDuplicates() {
 				if s.Override || first.Override {
 					continue
 				}
-				if relation := graph.relate(first.file, f); relation == together {
+				if relation := c.relate(first.file, f); relation == together {
 					c.problems.add(s.Pos, duplicateService(s, first.Service))
 					break
 				} else if relation == perhaps {
@@ -84,32 +78,11 @@ const (
 	together
 )
 
-type importGraph struct {
-	importers map[*looseFile][]*looseFile // for certain
-	choice    map[*looseFile]Pos          // the import in which a property may pick the file
-}
-
-func newImportGraph(files []*looseFile) importGraph {
-	g := importGraph{map[*looseFile][]*looseFile{}, map[*looseFile]Pos{}}
-	for _, f := range files {
-		for _, imported := range f.imports {
-			for _, next := range imported.files {
-				if imported.chooses {
-					g.choice[next] = imported.pos
-				} else {
-					g.importers[next] = append(g.importers[next], f)
-				}
-			}
-		}
-	}
-	return g
-}
-
 // loadedBy returns f and every file whose imports are sure to reach it.
-func (g importGraph) loadedBy(f *looseFile) map[*looseFile]bool {
+func (f *looseFile) loadedBy() map[*looseFile]bool {
 	set := map[*looseFile]bool{f: true}
 	for todo := []*looseFile{f}; len(todo) > 0; todo = todo[1:] {
-		for _, importer := range g.importers[todo[0]] {
+		for _, importer := range todo[0].importers {
 			if !set[importer] {
 				set[importer], todo = true, append(todo, importer)
 			}
@@ -118,9 +91,9 @@ func (g importGraph) loadedBy(f *looseFile) map[*looseFile]bool {
 	return set
 }
 
-func (g importGraph) relate(a, b *looseFile) relation {
-	loadsB := g.loadedBy(b)
-	for f := range g.loadedBy(a) {
+func (c *fileChecker) relate(a, b *looseFile) relation {
+	loadsB := b.loadedBy()
+	for f := range a.loadedBy() {
 		if loadsB[f] {
 			return together
 		}
@@ -131,7 +104,7 @@ func (g importGraph) relate(a, b *looseFile) relation {
 	case systemOf(a.name) != systemOf(b.name),
 		isZygote(nameA) && isZygote(nameB),
 		strings.Contains(nameA, "recovery") != strings.Contains(nameB, "recovery"),
-		g.choice[a] != Pos{} && g.choice[a] == g.choice[b] && !isZygote(nameA) && !isZygote(nameB):
+		c.choices[a.name] != Pos{} && c.choices[a.name] == c.choices[b.name] && !isZygote(nameA) && !isZygote(nameB):
 		return apart
 	case isTopScript(nameA), isTopScript(nameB), isVariant(nameA, nameB), isVariant(nameB, nameA):
 		return perhaps

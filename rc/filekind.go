@@ -59,7 +59,7 @@ func kindOf(base string, data []byte) fileKind {
 	switch {
 	case strings.Contains(base, "ueventd"), rules > others:
 		return rulesFile
-	case byName == scriptFile && commands == 0 && others > maxStray:
+	case byName == scriptFile && commands == 0 && others > 20: // too many for typing mistakes
 		return otherFile
 	}
 	return scriptFile

@@ -60,7 +60,7 @@ func lookup(table []Keyword, name string) (Keyword, bool) {
 func match(table []Keyword, kind string, s Statement) (Keyword, error) {
 	k, ok := lookup(table, s.Keyword)
 	if !ok {
-		names := []string{"on", "service", "import"}
+		names := slices.Clone(sectionHeads)
 		for _, k := range table {
 			names = append(names, k.Name)
 		}

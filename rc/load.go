@@ -82,8 +82,11 @@ func (c *Config) load(places []string) {
 
 // addScript takes in one file and returns its imports, which Android follows at the file's end.
 func (c *Config) addScript(name string, data []byte) (imports []Statement) {
-	sections, problems := Parse(name, data)
-	c.Problems = append(c.Problems, problems...)
+	stray, sections := split(statements(name, data, &c.Problems), isSectionHead)
+	if len(stray) > 0 {
+		// It is nearly always a mistyped head, which loses its whole section.
+		c.Problems.errorf(stray[0].Pos, "%s", outsideSections(stray[0]))
+	}
 	before := len(c.Problems)
 	for _, section := range sections {
 		if c.statements > maxStatements {

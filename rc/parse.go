@@ -1,6 +1,11 @@
 package rc
 
-import "github.com/zygoboot/zygoboot/rc/suggest"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zygoboot/zygoboot/rc/suggest"
+)
 
 // A Section is an "import", "on" or "service" line with the lines below it.
 type Section struct {
@@ -13,22 +18,20 @@ type Section struct {
 // an unclosed quote it returns what came before, as Android runs that much.
 func Parse(name string, data []byte) ([]Section, Problems) {
 	var problems Problems
-	isHead := func(keyword string) bool { return keyword == "on" || keyword == "service" || keyword == "import" }
-	stray, sections := split(statements(name, data, &problems), isHead)
-	for _, s := range stray {
-		// Android only logs these. They are an error because one is nearly
-		// always a mistyped head, which loses its whole section.
-		problems.errorf(s.Pos, `%q is outside any "on" or "service" section%s`,
-			s.Keyword, suggest.DidYouMean(s.Keyword, []string{"on", "service", "import"}))
-		if len(stray) > maxStray {
-			break
-		}
+	stray, sections := split(statements(name, data, &problems), isSectionHead)
+	if len(stray) > 0 {
+		problems.warnf(stray[0].Pos, "%s", outsideSections(stray[0]))
 	}
 	return sections, problems
 }
 
-// With more than maxStray lines before the first section, the file is hardly a script, and one error says enough.
-const maxStray = 20
+var sectionHeads = []string{"on", "service", "import"}
+
+func isSectionHead(keyword string) bool { return slices.Contains(sectionHeads, keyword) }
+
+func outsideSections(s Statement) string {
+	return fmt.Sprintf(`%q is outside any "on" or "service" section, and is ignored up to the next%s`, s.Keyword, suggest.DidYouMean(s.Keyword, sectionHeads))
+}
 
 // split groups statements under their heads. The stray ones precede the first head.
 func split(all []Statement, isHead func(keyword string) bool) (stray []Statement, sections []Section) {
