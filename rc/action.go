@@ -50,6 +50,9 @@ func newAction(section Section, problems *Problems) *Action {
 	a := &Action{Pos: section.Pos, Commands: section.Body[:0]}
 	usable := problems.add(section.Pos, a.setTriggers(section.Args))
 	for _, command := range section.Body {
+		if problems.full() {
+			return nil
+		}
 		k, err := match(commands, "command", command)
 		if k.Name == "" {
 			if _, isOption := LookupOption(command.Keyword); isOption {

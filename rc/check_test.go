@@ -14,7 +14,7 @@ func TestCheckJudgesCommands(t *testing.T) {
 		"chown a b c d":                        "error: chown takes 2 to 3 arguments, not 4",
 		"exec":                                 "error: exec takes at least 1 argument, not 0",
 		"chmod 0999 ${path}":                   `error: bad mode "0999"`,
-		"mkdir /a 0755 sytem":                  `error: unknown user "sytem"; did you mean "system"?`,
+		"mkdir /a 0755 systam":                 `error: unknown user "systam"; did you mean "system"?`,
 		"mkdir /a 0755 0 0 encryption=Always":  "error: bad encryption",
 		"exec - nosuch -- /p":                  "error: unknown user",
 		"exec - root --":                       "error: no program",

@@ -37,9 +37,6 @@ const (
 // Commands returns every command, in order of name.
 func Commands() []Keyword { return slices.Clone(commands) }
 
-// Options returns every service option, in order of name.
-func Options() []Keyword { return slices.Clone(options) }
-
 // LookupCommand returns the command of that name.
 func LookupCommand(name string) (Keyword, bool) { return lookup(commands, name) }
 

@@ -19,7 +19,7 @@ func TestTablesAreSorted(t *testing.T) {
 }
 
 func TestEveryOptionWorksOrSaysWhyNot(t *testing.T) {
-	for _, k := range Options() {
+	for _, k := range options {
 		if (k.apply == nil) == (k.Needs == "") {
 			t.Errorf("%s needs %q, and has a function: %v", k.Name, k.Needs, k.apply != nil)
 		}
@@ -37,7 +37,7 @@ func readReference(t *testing.T) string {
 
 func TestReferenceListsEveryKeyword(t *testing.T) {
 	page := readReference(t)
-	for column, table := range map[string][]Keyword{"Command": Commands(), "Option": Options(), "Keyword": deviceKeywords} {
+	for column, table := range map[string][]Keyword{"Command": Commands(), "Option": options, "Keyword": deviceKeywords} {
 		var got, want []string
 		_, rows, _ := strings.Cut(page, "| "+column+" | Meaning |\n|---|---|\n")
 		rows, _, _ = strings.Cut(rows, "\n\n")

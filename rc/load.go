@@ -82,69 +82,51 @@ func (c *Config) load(places []string) {
 
 // addScript takes in one file and returns its imports, which Android follows at the file's end.
 func (c *Config) addScript(name string, data []byte) (imports []Statement) {
-	stray, sections := split(statements(name, data, &c.Problems), isSectionHead)
+	var problems Problems
+	stray, sections := split(statements(name, data, &problems), isSectionHead)
 	if len(stray) > 0 {
 		// It is nearly always a mistyped head, which loses its whole section.
-		c.Problems.errorf(stray[0].Pos, "%s", outsideSections(stray[0]))
+		problems.errorf(stray[0].Pos, "%s", outsideSections(stray[0]))
 	}
-	before := len(c.Problems)
-	for _, section := range sections {
-		if c.statements > maxStatements {
-			break
-		}
-		if c.statements += 1 + len(section.Body); c.statements > maxStatements {
-			c.Problems.add(section.Pos, errTooManyStatements)
-			break
-		}
-		if len(c.Problems)-before > maxProblems || len(section.Body) > maxProblems && countUnknown(section) > maxProblems {
-			c.Problems.errorf(section.Pos, "over %d problems, so this is hardly a script; the rest of it is not read", maxProblems)
-			break
-		}
-		switch section.Keyword {
-		case "on":
-			if a := newAction(section, &c.Problems); a != nil && len(a.Commands) > 0 {
+	for i := 0; i < len(sections) && c.statements <= maxStatements && !problems.full(); i++ {
+		section := sections[i]
+		switch c.statements += 1 + len(section.Body); {
+		case c.statements > maxStatements:
+			problems.add(section.Pos, errTooManyStatements)
+		case section.Keyword == "on":
+			if a := newAction(section, &problems); a != nil && len(a.Commands) > 0 {
 				c.Actions = append(c.Actions, a)
 			}
-		case "service":
-			if s := newService(section, c.get, &c.Problems); s != nil {
-				c.addService(s)
+		case section.Keyword == "service":
+			if s := newService(section, c.get, &problems); s != nil {
+				c.addService(s, &problems)
 			}
-		case "import":
-			imports = append(imports, section.Statement)
-			for _, s := range section.Body {
-				c.Problems.errorf(s.Pos, `%q follows an import, which ends the section before it; start a new "on" or "service" section`, s.Keyword)
+		default:
+			if imports = append(imports, section.Statement); len(section.Body) > 0 {
+				s := section.Body[0]
+				problems.errorf(s.Pos, `%q follows an import, which ends the section before it; start a new "on" or "service" section`, s.Keyword)
 			}
 		}
 	}
+	if problems.full() {
+		problems.errorf(problems[len(problems)-1].Pos, "%d problems, so this is hardly a script; the rest of it is not read", maxProblems)
+	}
+	c.Problems = append(c.Problems, problems...)
 	return imports
 }
 
-// countUnknown is far cheaper than describing the unknown keywords, each with a suggestion.
-func countUnknown(section Section) (n int) {
-	table := commands
-	if section.Keyword == "service" {
-		table = options
-	}
-	for _, s := range section.Body {
-		if _, ok := lookup(table, s.Keyword); !ok {
-			n++
-		}
-	}
-	return n
-}
-
-func (c *Config) addService(s *Service) {
+func (c *Config) addService(s *Service, problems *Problems) {
 	switch first := c.byName[s.Name]; {
 	case first == nil || s.Override:
 		c.byName[s.Name] = s
 		c.Services = append(c.Services, s)
 	case first.Pos == s.Pos:
-		c.Problems.warnf(s.Pos, "service %q is ignored this time, because the file is read twice; import it once", s.Name)
+		problems.warnf(s.Pos, "service %q is ignored this time, because the file is read twice; import it once", s.Name)
 	case path.Dir(s.Pos.File) == systemScripts && (path.Dir(first.Pos.File) == topScripts || path.Dir(first.Pos.File) == "/"):
 		// A device's top-level scripts may well bring their own servicemanager.
-		c.Problems.warnf(s.Pos, "service %q gives way to the one at %s", s.Name, first.Pos)
+		problems.warnf(s.Pos, "service %q gives way to the one at %s", s.Name, first.Pos)
 	default:
-		c.Problems.add(s.Pos, duplicateService(s, first))
+		problems.add(s.Pos, duplicateService(s, first))
 	}
 }
 

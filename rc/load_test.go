@@ -70,5 +70,5 @@ func TestImportLimits(t *testing.T) {
 	long := files{initRC: "import /a.rc\nimport /a.rc", "/a.rc": "on boot\n" + strings.Repeat("rm a\n", maxStatements/2)}
 	wantProblems(t, mustLoad(t, long, nil).Problems, "/a.rc:1: error: …limit of 200000 statements")
 	junk := files{initRC: anAction + "on init\n" + strings.Repeat("junk\n", 2*maxProblems)}
-	wantProblems(t, mustLoad(t, junk, nil).Problems, ":3: error: over 1000 problems")
+	wantProblems(t, mustLoad(t, junk, nil).Problems[maxProblems:], ":1003: error: 1000 problems")
 }

@@ -55,8 +55,9 @@ func wantProblems(t *testing.T, got Problems, want ...string) {
 		t.Fatalf("got %d problems %q\nwant %q", len(got), got, want)
 	}
 	for i, p := range got {
-		rest, ok := p.String(), true
+		rest := p.String()
 		for part := range strings.SplitSeq(want[i], "…") {
+			var ok bool
 			if _, rest, ok = strings.Cut(rest, part); !ok {
 				t.Errorf("got  %s\nwant %s", p, want[i])
 				break

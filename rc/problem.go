@@ -73,6 +73,9 @@ func (ps Problems) sorted() Problems {
 	return unique
 }
 
+// full says when to give up on a file. Each suggestion is a search, which init must not spend minutes on.
+func (ps Problems) full() bool { return len(ps) >= maxProblems }
+
 func (ps *Problems) errorf(pos Pos, format string, args ...any) {
 	*ps = append(*ps, Problem{Pos: pos, Message: fmt.Sprintf(format, args...)})
 }

@@ -93,6 +93,9 @@ func newService(section Section, get Getter, problems *Problems) *Service {
 	}
 	usable := true
 	for _, option := range section.Body {
+		if problems.full() {
+			return nil
+		}
 		k, err := match(options, "service option", option)
 		if _, isCommand := LookupCommand(option.Keyword); isCommand {
 			err = fmt.Errorf(`%s is a command, not a service option; put it under "on TRIGGER" or after onrestart`, option.Keyword)
@@ -120,7 +123,7 @@ func checkServiceHead(args []string) error {
 		return errors.New("a service needs a name and a program; usage: service NAME PROGRAM [ARG...]")
 	}
 	if name := args[0]; !legalPropertyName("init.svc."+name) || len(name) > maxPropertyValue+1 {
-		return fmt.Errorf("bad service name %q; use up to %d letters, digits and _-.@:", name, maxPropertyValue+1)
+		return fmt.Errorf("bad service name %q; use letters, digits and _-.@: for up to %d characters", name, maxPropertyValue+1)
 	}
 	return nil
 }

@@ -44,7 +44,7 @@ func TestBadDeviceRules(t *testing.T) {
 		"/dev/a 0660 root nosuch":      "unknown group",
 		"/dev/a 0660 root root x":      "no_fnm_pathname",
 		"/proc/a 0660 root root":       "starts with /dev/ or /sys/",
-		"subsytem a":                   `did you mean "subsystem"?`,
+		"subsystam a":                  `did you mean "subsystem"?`,
 		"dirname /dev/a":               "belongs under",
 		"subsystem a\ndirname a":       "must start with /",
 		"uevent_socket_rcvbuf_size 9G": "bad size",

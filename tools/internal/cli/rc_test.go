@@ -13,7 +13,7 @@ func TestRC(t *testing.T) {
 	for name, text := range map[string]string{
 		"good.rc":       "import /x\non boot && property:a=<1>\n  start s\non init\nservice s /s\n  user nosuch\n",
 		"quote.rc":      "on boot\n  write /a \"b\n",
-		"my dir/a.rc":   "on boot\n  strat logd\n",
+		"my dir/a.rc":   "on boot\n  starrt logd\n",
 		"warned.rc":     "\ufeffon boot\n  start logd\n",
 		"blocked.rc":    "on boot\n  wait_for_prop vendor.ready 1\n",
 		"triggering.rc": "on boot\n  trigger boot\n",
@@ -32,7 +32,7 @@ func TestRC(t *testing.T) {
 		{[]string{"dump", "-"}, `{"imports":[],"actions":[],"services":[{"name":"","args":[],"options":[]}]}`, false},
 		{[]string{"dump", "quote.rc"}, "quote.rc:2: error: unclosed quote", true},
 		{[]string{"dump", "/dev/zero"}, "larger than the limit", true},
-		{[]string{"check", "my dir"}, `my dir/a.rc:2: error: unknown command "strat"; did you mean "start"?`, true},
+		{[]string{"check", "my dir"}, `my dir/a.rc:2: error: unknown command "starrt"; did you mean "start"?`, true},
 		{[]string{"check", "./warned.rc"}, "./warned.rc:1: warning: Android takes the byte-order mark", false},
 		{[]string{"check", "gone.rc"}, "gone.rc: error: no such file", true},
 		{[]string{"plan"}, "-> starts zygote: /system/bin/app_process64", false},
