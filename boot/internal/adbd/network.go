@@ -64,8 +64,10 @@ func keepLease() error {
 		if err != nil {
 			return err
 		}
-		pattern := "^(" + strings.Join(names, "|") + ")$"
-		out, err := exec.Command(dhclient, "-ipv6=false", "-timeout=3", pattern).CombinedOutput()
+		cmd := exec.Command(dhclient, "-ipv6=false", "-timeout=3", "^("+strings.Join(names, "|")+")$")
+		// It would otherwise wait minutes for entropy on a machine with no generator, for a transaction id.
+		cmd.Env = append(os.Environ(), "UROOT_NOHWRNG=1")
+		out, err := cmd.CombinedOutput()
 		if errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf(`%w; add "dhclient" to the target's commands`, err)
 		}

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -29,12 +30,12 @@ func newClient(t testing.TB) *client {
 		t.Skip("-short leaves out the tests that boot a guest")
 	}
 	c := &client{t.TempDir(), boottest.FreePort(t)}
-	server := c.command(t, "nodaemon", "server")
+	server := exec.Command("adb", "-P", strconv.Itoa(c.port), "nodaemon", "server")
+	server.Env, server.SysProcAttr = c.env(), &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	if err := server.Start(); err != nil {
 		t.Fatalf("%v; install Debian's package adb", err)
 	}
 	t.Cleanup(func() { _ = server.Process.Kill(); _ = server.Wait() })
-	// A command that found no server would start one, which would outlive the test.
 	eventually(t, "adb's server listens and has made its key", func() bool {
 		conn, err := net.Dial("tcp", loopback(c.port))
 		if err == nil {
@@ -50,10 +51,15 @@ func loopback(port int) string { return fmt.Sprint("127.0.0.1:", port) }
 
 func (c *client) publicKey() string { return filepath.Join(c.home, ".android", "adbkey.pub") }
 
+// env keeps the server from looking for the developer's own devices and emulators.
+func (c *client) env() []string {
+	return []string{"HOME=" + c.home, "TMPDIR=" + c.home, "TERM=dumb", "ADB_EMU=0", "ADB_USB=0", "ADB_MDNS=0"}
+}
+
+// command names the host, since adb then never starts a server that would outlive the test.
 func (c *client) command(t testing.TB, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(boottest.Context(t), "adb", append([]string{"-P", strconv.Itoa(c.port)}, args...)...)
-	// The server must not go looking for the developer's own devices and emulators.
-	cmd.Env = []string{"HOME=" + c.home, "TMPDIR=" + c.home, "TERM=dumb", "ADB_EMU=0", "ADB_USB=0", "ADB_MDNS=0"}
+	cmd := exec.CommandContext(boottest.Context(t), "adb", append([]string{"-H", "127.0.0.1", "-P", strconv.Itoa(c.port)}, args...)...)
+	cmd.Env = c.env()
 	return cmd
 }
 

@@ -84,7 +84,7 @@ func (b bench) testFailedPushes(t *testing.T) {
 	}
 	b.guest.Sh(t, `cd /data/local/tmp; mkdir cut small; mount -t tmpfs -o size=1m tmpfs small; echo old > cut/file; echo old > small/file`)
 
-	const writing = "ls -l /proc/$(pidof adbd)/fd | grep /cut/"
+	const writing = "ls -l /proc/$(pidof adbd)/fd | grep -q /cut/"
 	_, stop := b.start(t, "push", file, "/data/local/tmp/cut/file")
 	b.guest.Eventually(t, writing)
 	stop()
