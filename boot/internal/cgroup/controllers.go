@@ -37,6 +37,7 @@ func MountUnified() error {
 	if err != nil {
 		return fmt.Errorf("mount %s, so a service's descendants may outlive it (the kernel needs CONFIG_CGROUPS): %w", unified, err)
 	}
+	_ = write(unified+"/cgroup.subtree_control", "+pids") // see limitTasks
 	return nil
 }
 

@@ -11,10 +11,12 @@ package cgroup
 import (
 	"errors"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -25,7 +27,33 @@ const unified = "/sys/fs/cgroup"
 type Group string
 
 // Create makes the group uid_UID/pid_PID and moves the process into it.
-func Create(uid uint32, pid int) (Group, error) { return create(unified, uid, pid) }
+func Create(uid uint32, pid int) (Group, error) {
+	g, err := create(unified, uid, pid)
+	if err == nil {
+		g.limitTasks()
+	}
+	return g, err
+}
+
+// limitTasks keeps the group from taking every task that the kernel allows: a
+// Go program that cannot start a thread dies, and PID 1 is one. It does
+// nothing on a kernel without CONFIG_CGROUP_PIDS.
+func (g Group) limitTasks() {
+	if write(path.Dir(string(g))+"/cgroup.subtree_control", "+pids") == nil {
+		_ = write(string(g)+"/pids.max", taskLimit()) // the service runs either way
+	}
+}
+
+var taskLimit = sync.OnceValue(func() string {
+	most := math.MaxInt32
+	for _, name := range []string{"threads-max", "pid_max"} {
+		text, _ := os.ReadFile("/proc/sys/kernel/" + name)
+		if n, err := strconv.Atoi(strings.TrimSpace(string(text))); err == nil {
+			most = min(most, n)
+		}
+	}
+	return strconv.Itoa(most / 4 * 3)
+})
 
 func create(root string, uid uint32, pid int) (Group, error) {
 	parent := root + "/uid_" + strconv.FormatUint(uint64(uid), 10)

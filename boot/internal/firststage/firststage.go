@@ -51,7 +51,6 @@ func Run() (problems []error, err error) {
 	// A kernel built without one of these settings needs none of it.
 	_ = os.WriteFile("/proc/sys/kernel/modprobe", []byte("/system/bin/modprobe"), 0)
 	_ = os.WriteFile("/proc/sys/kernel/printk_devkmsg", []byte("on\n"), 0) // or all but ten lines in five seconds are dropped
-	_ = os.WriteFile("/proc/self/oom_score_adj", []byte("-1000"), 0)
 
 	// The kernel spends much of a module's loading asleep.
 	modules := make(chan error, 1)

@@ -24,7 +24,7 @@ type actions struct {
 	overflow time.Duration   // when a full queue was last logged
 }
 
-func (d *daemon) mayAdvance() bool { return !d.idle && (d.current == nil || d.current.done) }
+func (d *daemon) mayAdvance() bool { return !d.idle && d.current.done }
 
 // wait holds the queue until t has ended.
 func (d *daemon) wait(t *task) { d.current = t }
@@ -91,7 +91,7 @@ func (d *daemon) commandFailed(c rc.Statement, err error) {
 }
 
 // runAll runs commands in order, beside the queue. As on Android, those that
-// would hold the queue for a process or a property are not waited for.
+// wait for a process or a property hold up the queue, and not the next in the list.
 func (d *daemon) runAll(commands []rc.Statement) *task {
 	if len(commands) == 0 {
 		return finished(nil)
@@ -99,6 +99,7 @@ func (d *daemon) runAll(commands []rc.Statement) *task {
 	t := d.run(commands[0])
 	switch commands[0].Keyword {
 	case "exec", "exec_start", "wait_for_prop":
+		d.wait(all([]*task{d.current, t}))
 		t = finished(nil)
 	}
 	return t.andThen(func(error) *task { return d.runAll(commands[1:]) })

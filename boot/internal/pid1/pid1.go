@@ -71,7 +71,7 @@ func newDaemon(root fs.FS) *daemon {
 	return &daemon{
 		tasks:    newTasks(),
 		root:     root,
-		actions:  actions{builtins: builtins(), noEffect: map[string]bool{}},
+		actions:  actions{builtins: builtins(), current: finished(nil), noEffect: map[string]bool{}},
 		services: services{byName: map[string]*service{}, byPID: map[int]*service{}, launches: finished(nil)},
 		env:      defaultEnvironment(),
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -41,9 +42,9 @@ func (d *daemon) propertyChanged(c propertyservice.Change) {
 	case c.Name == "sys.boot_completed" && c.Value == "1":
 		d.booted = true
 		trace.Mark(control.Completed, "", "")
-		line := fmt.Sprintf("init: sys.boot_completed=1 after %.3f s", trace.Now().Seconds())
-		d.log.infof("%s", line[len("init: "):])
-		printOnConsole(line)
+		line := fmt.Sprintf("sys.boot_completed=1 after %.3f s", trace.Now().Seconds())
+		logd.Print(log.Info, line)
+		printOnConsole("init: " + line)
 	}
 	if c.PID != 0 {
 		d.guard.outside++

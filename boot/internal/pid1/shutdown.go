@@ -105,7 +105,7 @@ func (d *daemon) shutDown(value string) error {
 
 func (d *daemon) runShutdownActions() *task {
 	d.queue.Clear()
-	d.current, d.drained = nil, &task{}
+	d.current, d.drained = finished(nil), &task{}
 	d.queued(d.queue.Trigger("shutdown"))
 	return d.drained
 }

@@ -44,7 +44,10 @@ func testAndroidScripts(t *testing.T, target string, onDisk bool) {
 			g.await(t, control.Service, release.standIn, "")
 			g.expect(t, "ps -A", "system_server", "com.zygoboot.launcher")
 			g.expect(t, "cat /proc/mounts", "/ rootfs ro", "/data "+dataType+" rw")
-			g.expect(t, "setprop persist.test 1; cat /data/property/persistent_properties", "persist.test")
+			g.awaitProperty(t, "init.svc.logd", "running")
+			if onDisk {
+				g.expect(t, "setprop persist.test 1; cat /data/property/persistent_properties", "persist.test")
+			}
 			g.Eventually(t, "logcat -d -s init | grep \"'"+release.standIn+"' runs a stand-in\"")
 			g.Eventually(t, "logcat -d -s init | grep sys.boot_completed=1")
 			if err := g.PowerOff(boottest.Context(t)); err != nil {

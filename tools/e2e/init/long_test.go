@@ -24,6 +24,24 @@ func TestCriticalServiceReboots(t *testing.T) {
 	}
 }
 
+func TestGreedyServicesSpareInit(t *testing.T) {
+	g := guest{boottest.Boot(t, boottest.Options{Memory: 256, Files: probe(t, "amd64", "/tmp/probe"), Scripts: []string{boottest.WriteFile(t, "greedy.rc", `
+service hog /tmp/probe hog
+    disabled
+    oneshot
+service bomb /tmp/probe forkbomb
+    disabled
+    oneshot
+`)}})}
+	g.Sh(t, "start hog")
+	g.await(t, control.Exit, "hog", "killed by SIGKILL")
+	g.Sh(t, "start bomb")
+	g.await(t, control.Exit, "bomb", "")
+	g.awaitProperty(t, "init.svc.bomb", "stopped")
+	g.Eventually(t, "dmesg | grep 'fork rejected by pids controller'")
+	g.Eventually(t, "! pidof /tmp/probe")
+}
+
 func TestMissingDataDiskEndsTheBoot(t *testing.T) {
 	g := guest{boottest.Start(t, boottest.Options{Props: map[string]string{"ro.boot.userdata": "1"}})}
 	g.await(t, control.Fatal, "/data", "/dev/block/by-name/userdata did not appear")

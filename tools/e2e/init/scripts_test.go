@@ -13,10 +13,10 @@ import (
 
 type guest struct{ *boottest.Guest }
 
-// probe is put under /data, where it also shows that a mount hides none of the image's files.
-func probe(t *testing.T, goarch string) []initramfs.Copy {
+// probe is put under /data or /tmp, where it also shows that a mount hides none of the image's files.
+func probe(t *testing.T, goarch, path string) []initramfs.Copy {
 	file := boottest.Program{Package: "./tools/e2e/init/probe", GOARCH: goarch}.Compile(t)
-	file.Path = "/data/probe"
+	file.Path = path
 	return []initramfs.Copy{file}
 }
 
@@ -59,7 +59,7 @@ func testScripts(t *testing.T, target, goarch string) {
 	g := guest{boottest.Boot(t, boottest.Options{
 		Target:  target,
 		Scripts: []string{"testdata/commands.rc", "testdata/services.rc", "testdata/abuse.rc"},
-		Files:   probe(t, goarch),
+		Files:   probe(t, goarch, "/data/probe"),
 	})}
 	t.Run("console", func(t *testing.T) {
 		if err := g.AwaitConsole(boottest.Context(t), "sys.boot_completed=1"); err != nil {
@@ -192,7 +192,7 @@ func (g guest) testAbuse(t *testing.T) {
 
 	g.Sh(t, "setprop test.abuse hang")
 	g.awaitProperty(t, "test.hanging", "1")
-	g.Sh(t, "start waiting")
+	g.Sh(t, "start frozen") // init is not waiting with its queue
 	g.await(t, control.Failure, "write /tmp/hung y", "not finished after 10s")
 	g.awaitProperty(t, "test.survived", "hang")
 

@@ -13,7 +13,7 @@ import (
 
 func TestShutdown(t *testing.T) {
 	data := filepath.Join(t.TempDir(), "data.img")
-	g := guest{boottest.Boot(t, boottest.Options{Data: data, Scripts: []string{"testdata/shutdown.rc"}, Files: probe(t, "amd64")})}
+	g := guest{boottest.Boot(t, boottest.Options{Data: data, Scripts: []string{"testdata/shutdown.rc"}, Files: probe(t, "amd64", "/tmp/probe")})}
 	for _, name := range []string{"last", "ordinary", "stubborn"} {
 		g.awaitProperty(t, "test.ready."+name, "1")
 	}

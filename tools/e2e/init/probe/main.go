@@ -37,6 +37,14 @@ func run(verb string, args []string) error {
 		return unix.Mkfifo(args[0], 0o600)
 	case "hang":
 		return hang(args[0])
+	case "forkbomb":
+		return forkUntilRefused()
+	case "hog":
+		for {
+			if _, err := unix.Mmap(-1, 0, 32<<20, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|unix.MAP_POPULATE); err != nil {
+				return err
+			}
+		}
 	case "daemonize":
 		// The child leaves its parent's session and process group, and ignores SIGTERM.
 		attr := &syscall.ProcAttr{Sys: &syscall.SysProcAttr{Setsid: true}}
@@ -87,4 +95,17 @@ func farewell(name, file string) error {
 		_, err = fmt.Fprint(f, ",", name)
 	}
 	return err
+}
+
+// forkUntilRefused ends, leaving its sleeping children to init, once it may have no more.
+func forkUntilRefused() error {
+	for {
+		pid, _, errno := syscall.RawSyscall6(unix.SYS_CLONE, uintptr(unix.SIGCHLD), 0, 0, 0, 0, 0)
+		if errno != 0 {
+			return errno
+		}
+		for pid == 0 {
+			_, _, _ = syscall.RawSyscall6(unix.SYS_PPOLL, 0, 0, 0, 0, 0, 0)
+		}
+	}
 }
