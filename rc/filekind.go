@@ -40,18 +40,19 @@ func kindOf(base string, data []byte) fileKind {
 	if byName == fstabFile || byName == propFile {
 		return byName
 	}
-	var rules, commands, others int
+	var rules, keywords, others int
 	for _, s := range statements(base, data, new(Problems)) {
 		_, isSetting := lookup(deviceKeywords, s.Keyword)
 		_, isCommand := LookupCommand(s.Keyword)
+		_, isOption := LookupOption(s.Keyword)
 		switch {
 		case s.Keyword == "on", s.Keyword == "service":
 			return scriptFile
 		case s.Keyword == "import":
 		case isSetting, strings.HasPrefix(s.Keyword, "/dev/"), strings.HasPrefix(s.Keyword, "/sys/"):
 			rules++
-		case isCommand:
-			commands++
+		case isCommand, isOption:
+			keywords++
 		default:
 			others++
 		}
@@ -59,7 +60,7 @@ func kindOf(base string, data []byte) fileKind {
 	switch {
 	case strings.Contains(base, "ueventd"), rules > others:
 		return rulesFile
-	case byName == scriptFile && commands == 0 && others > 20: // too many for typing mistakes
+	case byName == scriptFile && keywords == 0 && others > 5: // too many for typing mistakes
 		return otherFile
 	}
 	return scriptFile

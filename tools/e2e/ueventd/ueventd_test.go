@@ -80,7 +80,7 @@ func testUeventd(t *testing.T, target string) {
 	wantOwner := func(t *testing.T, path, want string) {
 		t.Helper()
 		fields := strings.Fields(g.Sh(t, "ls -l "+path))
-		if got := fields[0][len(fields[0])-9:] + " " + fields[1] + " " + fields[2]; got != want {
+		if got := fields[0][len(fields[0])-9:] + " " + fields[2] + " " + fields[3]; got != want {
 			t.Errorf("%s is %s, want %s", path, got, want)
 		}
 	}
@@ -106,17 +106,17 @@ func testUeventd(t *testing.T, target string) {
 	t.Run("disks that appear later", wantDisks)
 
 	t.Run("coldboot does all that announcing every device would", func(t *testing.T) {
-		// The fields after the third are sizes and times, but for the name.
+		// Of each node and link, everything but its size and time.
 		snapshot := func() (lines []string) {
 			for line := range strings.Lines(g.Sh(t, "ls -lR /dev")) {
-				if f := strings.Fields(line); len(f) > 3 {
-					lines = append(lines, strings.Join(append(f[:3:3], f[len(f)-1]), " "))
+				if f := strings.Fields(line); len(f) > 4 && strings.ContainsAny(f[0][:1], "bcl") {
+					lines = append(lines, strings.Join(append(f[:4:4], f[len(f)-1]), " "))
 				}
 			}
 			return lines
 		}
 		before := snapshot()
-		g.Sh(t, `for f in /sys/dev/*/*/uevent; do echo add > $f; done; rm /dev/serial/tty; echo add > /sys/class/tty/tty/uevent`)
+		g.Sh(t, `for f in /sys/dev/*/*/uevent; do printf add > $f; done; rm /dev/serial/tty; printf add > /sys/class/tty/tty/uevent`)
 		g.Eventually(t, "test -e /dev/serial/tty")
 		if diff := cmp.Diff(before, snapshot()); diff != "" || len(before) < 50 {
 			t.Errorf("/dev has %d entries, and changed:\n%s", len(before), diff)
