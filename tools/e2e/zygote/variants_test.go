@@ -24,7 +24,7 @@ var (
 	zygoteNames = map[string]string{"64": "zygote64", "32": "zygote"}
 	abiLists    = map[string]map[string]string{
 		boottest.X86:   {"64": "x86_64", "32": "x86"},
-		boottest.ARM64: {"64": "arm64-v8a", "32": "armeabi-v7a,armeabi"},
+		boottest.ARM64: {"64": "arm64-v8a", "32": "armeabi-v7a"},
 	}
 )
 
