@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -60,7 +61,16 @@ func match(t *testing.T, what, text, pattern string) []string {
 // await waits until a line of the command's output matches pattern.
 func (g guest) await(t *testing.T, command, pattern string) {
 	t.Helper()
-	g.Eventually(t, fmt.Sprintf("%s | grep -e '%s'", command, pattern))
+	want := regexp.MustCompile("(?m)" + pattern)
+	for deadline := time.Now().Add(boottest.Patience); ; time.Sleep(200 * time.Millisecond) {
+		r := g.Try(t, command)
+		if want.MatchString(r.Stdout) {
+			return
+		}
+		if time.Now().After(deadline) {
+			t.Fatalf("%s never matched %s: %s", command, pattern, r)
+		}
+	}
 }
 
 func (g guest) awaitFocus(t *testing.T, pkg string) {
@@ -83,12 +93,12 @@ func (g guest) processes(t *testing.T) []control.Process {
 	return list
 }
 
-// process returns the one process that has the name.
+// process returns the one process that has the name, in whatever folder.
 func (g guest) process(t *testing.T, name string) control.Process {
 	t.Helper()
 	var found []control.Process
 	for _, p := range g.processes(t) {
-		if p.Name == name {
+		if filepath.Base(p.Name) == name {
 			found = append(found, p)
 		}
 	}

@@ -7,8 +7,8 @@ import (
 )
 
 func (g guest) testRecovery(t *testing.T) {
-	for _, victim := range []string{"system_server", "zygote64", "zygote", "/system/bin/servicemanager"} {
-		t.Run(strings.TrimPrefix(victim, "/system/bin/"), func(t *testing.T) {
+	for _, victim := range []string{"system_server", "zygote64", "zygote", "servicemanager"} {
+		t.Run(victim, func(t *testing.T) {
 			g.Sh(t, "am start -W -n test.narrow/.First && am start -W -n test.probe/.First")
 			var old []int
 			for _, name := range []string{"system_server", launcher, hello32, probe, "test.narrow"} {

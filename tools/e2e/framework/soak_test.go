@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +26,7 @@ const (
 func TestSoak(t *testing.T) {
 	g := guest{boottest.Boot(t, probeOptions(t))}
 	random := rand.New(rand.NewPCG(1, 1))
-	pick := func(names ...string) int {
+	pick := func(t *testing.T, names ...string) int {
 		pids := strings.Fields(g.Eventually(t, "pidof "+names[random.IntN(len(names))]))
 		return number(t, pids[0])
 	}
@@ -36,7 +38,7 @@ func TestSoak(t *testing.T) {
 				before = g.usageAtRest(t)
 			}
 			g.launch(t, launchesPerRound)
-			g.Sh(t, fmt.Sprint("kill -9 ", pick(launcher, hello32, probe, "test.narrow", "usap64", "usap32")))
+			g.Sh(t, fmt.Sprint("kill -9 ", pick(t, launcher, hello32, probe, "test.narrow", "usap64", "usap32")))
 		}
 		g.usageAtRest(t).compare(t, before)
 	})
@@ -44,9 +46,9 @@ func TestSoak(t *testing.T) {
 		var before usage
 		core := []string{"system_server", "zygote64", "zygote"}
 		for round := range rounds {
-			victim := pick(core...)
+			victim := pick(t, core...)
 			if round%7 == 3 { // it is critical: a fifth death in four minutes would reboot
-				victim = pick("/system/bin/servicemanager")
+				victim = pick(t, "servicemanager")
 			}
 			g.killAndAwaitRestart(t, victim)
 			g.launch(t, 2)
@@ -77,9 +79,11 @@ func (g guest) usageAtRest(t *testing.T) usage {
 	g.Sh(t, "am force-stop test.probe && am force-stop test.narrow && "+goHome)
 	g.await(t, "dumpsys activity processes", hello32+".*running")
 	g.await(t, "dumpsys power", "size=0")
-	g.Eventually(t, "! grep -e '^State:.Z' /proc/[0-9]*/status 2>/dev/null | grep Z")
 	g.Sh(t, "sleep 3") // for the pools to refill, whose size is the zygotes' business
 	g.checkTree(t)
+	if states := g.expect(t, "ps -A -o S,NAME", `(.*\n\s*[RS] +init\n.*)`)[0]; regexp.MustCompile(`(?m)^\s*Z `).MatchString(states) {
+		t.Errorf("there are zombies:\n%s", states)
+	}
 
 	u := usage{}
 	add := func(name string, value, slack int) { u[name] = struct{ value, slack int }{value, slack} }
@@ -89,7 +93,7 @@ func (g guest) usageAtRest(t *testing.T) usage {
 	}
 	add("processes", len(processes), 0)
 	for _, p := range processes {
-		if p.PID == 1 || slices.Contains([]string{"system_server", "zygote64", "zygote", launcher, "/system/bin/servicemanager", "/system/bin/logd"}, p.Name) {
+		if p.PID == 1 || slices.Contains([]string{"system_server", "zygote64", "zygote", launcher, "servicemanager", "logd"}, filepath.Base(p.Name)) {
 			add(p.Name+" descriptors", number(t, g.Sh(t, fmt.Sprintf("ls /proc/%d/fd | wc -l", p.PID))), 0)
 			// Go lets garbage reach 4 MiB before it collects.
 			anon := g.expect(t, fmt.Sprintf("grep RssAnon /proc/%d/status", p.PID), `(\d+) kB`)[0]
