@@ -28,8 +28,7 @@ template "generic" {
 target "generic-arm64" {
   extends     = "generic"
   description = "A disk for any arm64 machine whose U-Boot reads extlinux.conf"
-  arch        = "arm64"
-  console     = "ttyAMA0,115200"
+  arch        = "arm64" # with no console named, the kernel takes the one that the device tree does
 
   on_demand_modules = ["ahci_platform", "xhci-plat-hcd", "ehci-platform"]
 
@@ -157,13 +156,5 @@ target "rockpro64" {
     blob "u-boot.itb" {
       offset = 16384 * 512
     }
-  }
-
-  # The last version that Debian's U-Boot reads.
-  boot_image {
-    header_version = 2
-    base           = "0x00000000"
-    kernel_offset  = "0x02080000"
-    ramdisk_offset = "0x06000000"
   }
 }

@@ -38,7 +38,7 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 		Example: `  zygoboot flash rpi4 /dev/mmcblk0
   zygoboot flash rpi4 /dev/mmcblk0 --keep-data
   zygoboot flash generic-x86_64 vm.img --yes
-  zygoboot flash rockpro64 --fastboot --boot`,
+  zygoboot flash phone --fastboot --boot`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			target, dest := args[0], strings.Join(args[1:], "")
