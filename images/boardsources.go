@@ -103,9 +103,9 @@ func (b *Board) firmwareNames() string {
 	return strings.Join(names, ", ")
 }
 
-const howToNameFirmware = `%s needs %s from Debian's package %s: %w.
+const howToNameFirmware = `%s needs %s from Debian: %w.
 Add the package's component to apt's sources (firmware is often in non-free-firmware), or name a
-folder that holds those files, in an HCL file in this folder:
+folder that holds those files, %sin an HCL file:
 
   target %[1]q {
     board {
@@ -126,7 +126,11 @@ func (b *Board) findFirmware(ctx context.Context, img *Image) (string, error) {
 	}
 	pkg, err := apt.Fetch(ctx, img.cache, apt.Request{Package: f.Package, Version: f.Version, Arch: t.Arch.ABI64().GOARCH})
 	if errors.Is(err, apt.ErrNotFound) || errors.Is(err, apt.ErrNoApt) {
-		return "", t.Errorf("board.firmware.package", howToNameFirmware, t.Name, b.firmwareNames(), f.Package, err)
+		var shortcut string
+		if t.dir("board.firmware.dir") == "" && b.Loader == "raspberrypi" { // as boards.hcl has it
+			shortcut = "with --var pi_firmware=DIR or "
+		}
+		return "", t.Errorf("board.firmware.package", howToNameFirmware, t.Name, b.firmwareNames(), err, shortcut)
 	} else if err != nil {
 		return "", t.Errorf("board.firmware.package", "%w", err)
 	}

@@ -91,7 +91,7 @@ target "rpi3" {
   }
 }`)
 	result := boottest.Zygoboot(t, "build", "rpi3", "--config", config)
-	for _, want := range []string{"raspi-firmware", "bootcode.bin, start.elf, fixup.dat", "dir = "} {
+	for _, want := range []string{"raspi-firmware", "bootcode.bin, start.elf, fixup.dat", "--var pi_firmware=DIR", "dir = "} {
 		if result.Status == 0 || !strings.Contains(result.Stderr, want) {
 			t.Errorf("no %q in %v", want, result)
 		}

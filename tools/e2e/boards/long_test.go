@@ -4,6 +4,9 @@ package boards
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
 	"testing"
 
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
@@ -30,4 +33,16 @@ func TestTheGenericDiskBootsFromUSB(t *testing.T) {
 	spec.Disk, spec.Args = "", []string{"-device", "qemu-xhci", "-drive", "if=none,id=stick,format=raw,file=" + c.path, "-device", "usb-storage,drive=stick"}
 	session(t, spec, leaveNote)
 	c.wantNote(t, "1\n")
+}
+
+func TestTheManualsTargetsBuild(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(boottest.Root(t), "docs/boards.md"))
+	must(t, err)
+	examples := regexp.MustCompile("(?s)```hcl\n(target \"(\\w+)\".*?)```").FindAllStringSubmatch(string(page), -1)
+	if len(examples) == 0 {
+		t.Fatal("the page has no examples")
+	}
+	for _, example := range examples {
+		zygoboot(t, "build", example[2], "--config", boottest.WriteFile(t, "example.hcl", example[1]))
+	}
 }
