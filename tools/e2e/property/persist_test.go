@@ -17,12 +17,16 @@ func TestKilledMidWrite(t *testing.T) { testKilledMidWrite(t, 1) }
 // Each boot must find whole values, no older than the last that init confirmed.
 func testKilledMidWrite(t *testing.T, kills int) {
 	probe := boottest.Program{Package: "./tools/e2e/property/probe", GOARCH: "amd64"}.Compile(t)
-	options := boottest.Options{Data: filepath.Join(t.TempDir(), "data.img"), Files: []initramfs.Copy{probe}}
+	options := boottest.Options{
+		Data:    filepath.Join(t.TempDir(), "data.img"),
+		Files:   []initramfs.Copy{probe},
+		Scripts: []string{boottest.WriteFile(t, "churn.rc", "service churn "+probe.Path+" churn\n    disabled\n    oneshot\n    stdio_to_kmsg\n")},
+	}
 	g := boottest.Boot(t, options)
 	g.Sh(t, `setprop persist.kept 'a "value"' && setprop not.persist.kept 1`)
 	for range kills {
-		g.Sh(t, probe.Path+" churn </dev/null >/dev/null 2>&1 &")
-		confirmed, err := strconv.Atoi(g.Eventually(t, `n=$(getprop debug.churn 0); [ $n -ge 10 ] && pidof probe >/dev/null && echo $n`))
+		g.Sh(t, "start churn")
+		confirmed, err := strconv.Atoi(g.Eventually(t, `n=$(getprop debug.churn 0); [ $n -ge 10 ] && [ $(getprop init.svc.churn) = running ] && echo $n`))
 		if err != nil {
 			t.Fatal(err)
 		}
