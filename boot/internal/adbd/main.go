@@ -14,13 +14,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/nice"
 	"github.com/zygoboot/zygoboot/boot/internal/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
@@ -51,7 +50,6 @@ func Main([]string) int {
 		fmt.Fprintf(os.Stderr, "adbd: listen on port %d: %v\n", port, err)
 		return 1
 	}
-	trace.Ready("adbd")
 	d := &device{
 		banner:   banner(property.Get),
 		shell:    "/system/bin/sh",
@@ -63,7 +61,7 @@ func Main([]string) int {
 	}
 	// Only now, so that a client that is already trying waits and is not refused.
 	go func() {
-		if err := bringUp(network); err != nil {
+		if err := bringUp(network, func() { trace.Ready("adbd") }); err != nil {
 			logger.Errorf("no network: %v", err)
 		}
 	}()
@@ -92,7 +90,6 @@ func banner(get func(string) string) string {
 }
 
 func (d *device) accept(listener int) {
-	var hurry sync.Once
 	slots := make(chan struct{}, maxConnections)
 	for {
 		slots <- struct{}{}
@@ -105,25 +102,10 @@ func (d *device) accept(listener int) {
 			}
 			continue
 		}
-		hurry.Do(resetPriority)
+		nice.Resume() // shells inherit it
 		go func() {
 			defer func() { <-slots }()
 			logger.Infof("%s: %v", socket.Name(), d.serve(socket))
 		}()
-	}
-}
-
-// resetPriority undoes adbd.rc's, which shells would inherit. Each thread has
-// its own, and one may start another meanwhile, so it goes round until none is left.
-func resetPriority() {
-	for done, again := map[int]bool{}, true; again; {
-		again = false
-		threads, _ := os.ReadDir("/proc/self/task")
-		for _, thread := range threads {
-			if tid, _ := strconv.Atoi(thread.Name()); !done[tid] {
-				done[tid], again = true, true
-				_ = unix.Setpriority(unix.PRIO_PROCESS, tid, 0) // it may have ended
-			}
-		}
 	}
 }

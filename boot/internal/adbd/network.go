@@ -13,17 +13,23 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/nice"
 )
 
-// bringUp gives the device an address in the way that ro.boot.net names.
-func bringUp(network string) error {
+// bringUp gives the device an address in the way that ro.boot.net names. It
+// calls ready when only the outside world is left to wait for.
+func bringUp(network string, ready func()) error {
+	if network == "dhcp" {
+		ready()
+		return keepLease()
+	}
+	defer ready()
 	switch network {
 	case "":
 		return nil // there is no network, or a script sees to it
 	case "qemu":
+		nice.Resume() // somebody is waiting to connect
 		return joinUserNetwork()
-	case "dhcp":
-		return keepLease()
 	}
 	return fmt.Errorf(`ro.boot.net is %q; it may be "qemu" or "dhcp"`, network)
 }

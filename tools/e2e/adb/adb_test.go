@@ -7,11 +7,13 @@ import (
 	"io"
 	"net"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -36,6 +38,14 @@ func testADB(t *testing.T, target, arch string) {
 	b.run(t, "wait-for-device")
 	eventually(t, "the boot completes", func() bool { return b.run(t, "shell", "getprop", "sys.boot_completed") == "1\n" })
 
+	t.Run("the boot did not wait for adbd", func(t *testing.T) {
+		events := b.guest.Events()
+		completed := slices.IndexFunc(events, func(e qemu.Event) bool { return e.Kind == control.Completed })
+		started := slices.IndexFunc(events, func(e qemu.Event) bool { return e.Kind == control.Service && e.Name == "adbd" })
+		if completed < 0 || started < completed {
+			t.Errorf("adbd started at event %d, and the boot completed at event %d", started, completed)
+		}
+	})
 	t.Run("devices", func(t *testing.T) {
 		if got, want := b.run(t, "devices", "-l"), " device product:"+target+" model:"; !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)
