@@ -45,9 +45,13 @@ func preload() error {
 	preloadedBy = os.Getpid()
 	switch os.Getenv(preloadVariable) {
 	case "20MB": // a table of many small objects, as a framework's are
+		size := 144
+		if strconv.IntSize == 32 {
+			size = 176 // the map itself is smaller
+		}
 		table = map[string][]byte{}
 		for i := range 100_000 {
-			table[strconv.Itoa(i)] = make([]byte, 144)
+			table[strconv.Itoa(i)] = make([]byte, size)
 		}
 	case "files":
 		for _, path := range []string{allowedFile, barredFile} {
