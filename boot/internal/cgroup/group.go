@@ -16,7 +16,6 @@ import (
 	"path"
 	"strconv"
 	"strings"
-	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -44,7 +43,8 @@ func (g Group) limitTasks() {
 	}
 }
 
-var taskLimit = sync.OnceValue(func() string {
+// taskLimit is three quarters of the tasks that are still to be had.
+func taskLimit() string {
 	most := math.MaxInt32
 	for _, name := range []string{"threads-max", "pid_max"} {
 		text, _ := os.ReadFile("/proc/sys/kernel/" + name)
@@ -52,8 +52,12 @@ var taskLimit = sync.OnceValue(func() string {
 			most = min(most, n)
 		}
 	}
-	return strconv.Itoa(most / 4 * 3)
-})
+	var info unix.Sysinfo_t
+	_ = unix.Sysinfo(&info) // fails only for a bad pointer
+	// A service that starts while tasks are scarce must still be able to run.
+	const least = 64
+	return strconv.Itoa(max((most-int(info.Procs))/4*3, least))
+}
 
 func create(root string, uid uint32, pid int) (Group, error) {
 	parent := root + "/uid_" + strconv.FormatUint(uint64(uid), 10)

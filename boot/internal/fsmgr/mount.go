@@ -95,7 +95,7 @@ func moveTree(from *os.Root, target string) error {
 		}
 		owner := info.Sys().(*syscall.Stat_t)
 		if !info.IsDir() {
-			defer from.Remove(name) // or it would take up memory, out of sight
+			_ = from.Remove(name) // or it would take up memory, out of sight
 		}
 		return errors.Join(to.Chown(name, int(owner.Uid), int(owner.Gid)), to.Chmod(name, info.Mode()))
 	})

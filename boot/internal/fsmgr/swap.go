@@ -69,7 +69,7 @@ func sizeZram(device, size string) error {
 		if cmp.Or(err, unix.Sysinfo(&info)) != nil {
 			return fmt.Errorf("zramsize=%s is not a percentage", size)
 		}
-		size = strconv.FormatUint(uint64(info.Totalram)*uint64(info.Unit)/100*percent, 10)
+		size = strconv.FormatInt(int64(info.Totalram)*int64(info.Unit)/100*int64(percent), 10)
 	}
 	_ = modprobe.Load("zram") // it may be built in
 	return os.WriteFile("/sys/block/"+device+"/disksize", []byte(size), 0)

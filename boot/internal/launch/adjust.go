@@ -48,9 +48,14 @@ func (p *Prepared) adjust(process *Process) {
 	if s.IOPriority != 0 {
 		note("ioprio", setIOPriority(pid, s.IOPriority))
 	}
-	if s.OOMScoreAdjust != nil {
+	score := s.OOMScoreAdjust
+	if score == nil && s.Critical != nil {
+		// Android spares every service, and so panics when any of them leaks.
+		score = new(-1000)
+	}
+	if score != nil {
 		file := "/proc/" + strconv.Itoa(pid) + "/oom_score_adj"
-		note("oom_score_adjust", os.WriteFile(file, []byte(strconv.Itoa(*s.OOMScoreAdjust)), 0))
+		note("oom_score_adjust", os.WriteFile(file, []byte(strconv.Itoa(*score)), 0))
 	}
 	if p.Stopped {
 		note("sigstop", unix.Kill(pid, unix.SIGSTOP))

@@ -40,6 +40,8 @@ type Request struct {
 	StandIn StandIn
 	// Stopped starts the program with SIGSTOP pending.
 	Stopped bool
+	// ShowErrors sends to the console a standard error that would be discarded.
+	ShowErrors bool
 }
 
 // A Prepared is a request with every file opened.
@@ -147,6 +149,11 @@ func (p *Prepared) openStdio() error {
 		out, err = p.openForChild("/dev/kmsg", unix.O_WRONLY)
 	}
 	p.inherited = []uintptr{uintptr(in), uintptr(out), uintptr(out)}
+	if p.ShowErrors && p.Service.Console == "" && !p.Service.StdioToKmsg {
+		if console, err := p.openForChild("/dev/console", unix.O_WRONLY); err == nil {
+			p.inherited[2] = uintptr(console)
+		}
+	}
 	return err
 }
 

@@ -150,6 +150,7 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	if d.noLaunch {
 		return r, errors.New("the system is shutting down")
 	}
+	r.ShowErrors = s.life.LastChance(d.booted) // or a panic would leave only an exit status
 	if d.logdw != nil {
 		r.Sockets = map[string]int{"logdw": int(d.logdw.Fd())}
 	}

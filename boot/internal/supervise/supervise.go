@@ -230,5 +230,10 @@ func (s *Service) Tick(now time.Duration) Order {
 	return Kill
 }
 
+// LastChance reports whether one more crash makes the system give up on its boot.
+func (s *Service) LastChance(booted bool) bool {
+	return !booted && bootNeeds(s.options.Name) && s.crashes == bootCrashLimit-1
+}
+
 // Disabled reports whether a class start would pass the service over.
 func (s *Service) Disabled() bool { return s.disabled }

@@ -35,7 +35,7 @@ service bomb /tmp/probe forkbomb
 `)}})}
 	g.Sh(t, "start hog")
 	g.await(t, control.Exit, "hog", "killed by SIGKILL")
-	g.Sh(t, "start bomb")
+	g.Sh(t, "echo 500 > /proc/sys/kernel/threads-max; start bomb") // so that tasks run out before memory
 	g.await(t, control.Exit, "bomb", "")
 	g.awaitProperty(t, "init.svc.bomb", "stopped")
 	g.Eventually(t, "dmesg | grep 'fork rejected by pids controller'")

@@ -128,6 +128,7 @@ func (g guest) testOptions(t *testing.T) {
 	g.expect(t, "cat "+g.proc(t, "powerless")+"/status", "Uid: 0 0", "CapEff: 0000000000000000")
 	g.Eventually(t, "grep 'T (stopped)' "+g.proc(t, "frozen")+"/status")
 	g.expect(t, "cat "+g.proc(t, "frozen")+"/limits", "open files 100 200")
+	g.expect(t, "cat "+g.proc(t, "ueventd")+"/oom_score_adj "+g.proc(t, "frozen")+"/oom_score_adj", "-1000 0")
 	g.expect(t, "cat /proc/1/status /proc/1/limits", "Umask: 0000", "CapBnd: 000001ff", "open files 32768 32768")
 
 	g.await(t, control.Exit, "boxed", "exited with status 3")

@@ -43,11 +43,14 @@ func TestShutdown(t *testing.T) {
 }
 
 func TestDyingZygoteEndsTheBoot(t *testing.T) {
-	script := boottest.WriteFile(t, "zygote.rc", "service zygote /system/bin/sh -c \"exit 7\"\n  override\n")
+	script := boottest.WriteFile(t, "zygote.rc", "service zygote /system/bin/sh -c \"echo last words >&2; exit 7\"\n  override\n")
 	g := guest{boottest.Start(t, boottest.Options{Scripts: []string{script}})}
 	const cause = "died 3 times before boot completed; the last time it exited with status 7"
 	_ = g.Wait(boottest.Context(t)) // how it ended is checked below
 	g.await(t, control.Fatal, "zygote", cause)
+	if n := strings.Count(g.Console(), "last words"); n != 1 {
+		t.Errorf("the console has the zygote's standard error %d times, want that of its last try", n)
+	}
 	if want := "init: fatal: zygote: " + cause; !strings.Contains(g.Console(), want) {
 		t.Errorf("the console lacks %q:\n%s", want, g.Console())
 	}
