@@ -75,7 +75,7 @@ func testScripts(t *testing.T, target, goarch string) {
 func (g guest) testCommands(t *testing.T) {
 	g.awaitProperty(t, "test.commands", "done")
 	g.expect(t, "ls -l /data", "system shell")
-	g.expect(t, "ls -l /data/t/a", "-rw-r----- radio audio")
+	g.expect(t, "ls -l /data/t/a", "-rw-r----- 1 radio audio")
 	g.expect(t, "cd /data/t; echo *", "a after_exec after_exec_start b default exports link")
 	g.expect(t, "cd /data/t; cat link default after_exec after_exec_start", "two wordsfallback2000 1007 1 2 once")
 	g.expect(t, "cat /proc/sys/kernel/hostname /proc/sys/kernel/domainname /sys/class/net/lo/flags", "board example.test 0x9")
@@ -119,7 +119,7 @@ func (g guest) testOptions(t *testing.T) {
 	g.expect(t, "cd "+full+"; cat oom_score_adj limits cgroup", "123 Limit", "core file size 1024 2048", "cpu:/top-app", "0::/uid_1001/pid_"+pid)
 	g.expect(t, "cd "+full+"/fd; readlink 0; readlink 4; readlink 3", "/dev/null /dev/kmsg socket:")
 	g.expect(t, "cat /dev/memcg/apps/uid_1001/pid_"+pid+"/memory.limit_in_bytes /tmp/full.pid", "67108864 "+pid)
-	g.expect(t, "ls -l /dev/socket/full", "rw-r----- radio system")
+	g.expect(t, "ls -l /dev/socket/full", "srw-r----- 1 radio system")
 	g.expect(t, "/data/probe ioprio "+pid, "2 3")
 	if nice := strings.Fields(g.Sh(t, "cat "+full+"/stat"))[18]; nice != "7" {
 		t.Errorf("nice = %s, want 7", nice)
