@@ -24,7 +24,7 @@ type command uint32
 func (c command) size() int { return int(c >> 16 & 0x3fff) }
 
 const (
-	bcTransaction    command = iocW | transactionSize<<16 | 'c'<<8 | 0
+	bcTransaction    command = iocW | transactionSize<<16 | 'c'<<8
 	bcReply          command = iocW | transactionSize<<16 | 'c'<<8 | 1
 	bcFreeBuffer     command = iocW | 8<<16 | 'c'<<8 | 3
 	bcIncRefs        command = iocW | 4<<16 | 'c'<<8 | 4

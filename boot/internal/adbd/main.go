@@ -77,16 +77,15 @@ const features = "shell_v2,stat_v2,ls_v2,fixed_push_symlink_timestamp"
 
 // banner is what `adb devices -l` shows.
 func banner(get func(string) string) string {
-	text := "device::"
-	for _, name := range []string{"ro.product.name", "ro.product.model", "ro.product.device"} {
-		text += name + "=" + strings.Map(func(r rune) rune {
+	field := func(name string) string {
+		return name + "=" + strings.Map(func(r rune) rune {
 			if r < ' ' || strings.ContainsRune(":;=", r) {
 				return '_'
 			}
 			return r
 		}, get(name)) + ";"
 	}
-	return text + "features=" + features
+	return "device::" + field("ro.product.name") + field("ro.product.model") + field("ro.product.device") + "features=" + features
 }
 
 func (d *device) accept(listener int) {
