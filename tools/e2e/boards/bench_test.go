@@ -34,7 +34,8 @@ func BenchmarkBootimg(b *testing.B) {
 	run := func(b *testing.B, r *result, program, args string) {
 		must(b, os.RemoveAll(filepath.Join(dir, "output")))
 		cmd := exec.CommandContext(b.Context(), program, strings.Fields(args)...)
-		cmd.Dir = dir
+		// Debian's scripts take the first python3 on PATH, and a version manager's shim would flatter us.
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "PATH=/usr/bin:/bin")
 		start := time.Now()
 		if out, err := cmd.CombinedOutput(); err != nil {
 			b.Fatalf("%s %s: %v\n%s", program, args, err, out)
