@@ -24,6 +24,11 @@ func markCriticalPath(spans []Span) {
 			continue
 		}
 		spans[i].Critical = true
+		// The service that a phase is named for is what that phase waits for.
+		owner := 1
+		if j := slices.IndexFunc(spans, func(s Span) bool { return s.ID == "service "+phase.ID }); j >= 0 {
+			spans[j].Critical, owner = true, spans[j].PID
+		}
 		for cursor := phase.end(); cursor > phase.Start; {
 			last := -1
 			for j, s := range spans {
@@ -31,7 +36,7 @@ func markCriticalPath(spans []Span) {
 					continue
 				}
 				// A span may run past its phase, as the action that starts the zygote does.
-				if (s.end() <= cursor || cursor == phase.end() && s.PID == owner(spans, phase)) && (last < 0 || s.end() > spans[last].end()) {
+				if (s.end() <= cursor || cursor == phase.end() && s.PID == owner) && (last < 0 || s.end() > spans[last].end()) {
 					last = j
 				}
 			}
@@ -42,15 +47,6 @@ func markCriticalPath(spans []Span) {
 			cursor = spans[last].Start
 		}
 	}
-}
-
-// owner returns the process whose work a phase is, where there is just one.
-func owner(spans []Span, phase Span) int {
-	if phase.ID == "zygote" {
-		zygote, _ := find(spans, func(s Span) bool { return s.ID == "service zygote" })
-		return zygote.PID
-	}
-	return 1
 }
 
 // markWithin marks a span, and what its own process did or waited for during it.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 const (
@@ -56,6 +58,10 @@ func (r *Report) comparable(baseline *Report) error {
 			reasons = append(reasons, fmt.Sprintf("its %s is %q and this run's is %q", field[0], field[1], field[2]))
 		}
 	}
+	// The fastest of more runs is faster.
+	if r.Clock == Instructions && baseline.Runs != r.Runs {
+		reasons = append(reasons, fmt.Sprintf("it is the fastest of %d runs and this of %d", baseline.Runs, r.Runs))
+	}
 	if reasons == nil {
 		return nil
 	}
@@ -101,7 +107,7 @@ func (r *Result) compare(limit float64) {
 		check := Check{Name: now.ID, Message: describeChange(was.Duration, now.Duration)}
 		switch {
 		case growth <= allowed:
-		case now.Min <= was.Max:
+		case now.Min <= was.Max && (now.ID != userspaceID || r.Report.Clock == Wall):
 			check.Message += ", within the spread of the runs"
 		case net <= allowed:
 			check.Message += ", which the phases that overlap it have lost"
@@ -149,8 +155,10 @@ func suspects(report, baseline *Report) (lines []string) {
 		}
 	}
 	for _, s := range report.Spans {
-		if was, known := baseline.span(s.ID); !s.isSummary() && !was.Open {
-			note(s, s.title(), was.Duration, s.Duration, known)
+		// An exec is both a service and init's wait for it.
+		_, awaited := find(report.Spans, func(wait Span) bool { return wait.Kind == string(control.Wait) && wait.Detail == s.Detail })
+		if was, known := baseline.span(s.ID); !s.isSummary() && !was.Open && (s.Kind != string(control.Service) || !awaited) {
+			note(s, s.title(), was.Min, s.Min, known) // the best run owes least to the scheduler
 		}
 	}
 	for _, p := range report.Processes {

@@ -63,28 +63,44 @@ func TestGate(t *testing.T) {
 	}
 }
 
-func TestGrowthWithinTheSpreadPasses(t *testing.T) {
-	app := func(length float64) plan { return usual.with(func(p *plan) { p.app = length }) }
-	baseline := report(app(20), app(21), app(40))
-	if r := judge(t, report(app(30), app(31), app(32)), baseline); r.Failed() {
-		t.Errorf("runs that overlap failed: %v", r.Checks)
+func TestSeveralRuns(t *testing.T) {
+	runs := func(clock Clock, apps ...float64) *Report {
+		r := &Report{Clock: clock}
+		var boots []boot
+		for _, app := range apps {
+			boots = append(boots, usual.with(func(p *plan) { p.app = app }).boot())
+		}
+		r.summarize(boots)
+		return r
 	}
-	if r := judge(t, report(app(41), app(42), app(43)), baseline); !r.Failed() {
-		t.Errorf("runs that are all slower passed: %v", r.Checks)
+	for name, c := range map[string]struct {
+		clock Clock
+		apps  []float64
+		fails bool
+	}{
+		"unlucky schedules":        {Instructions, []float64{45, 20, 50}, false},
+		"a slower best schedule":   {Instructions, []float64{23, 24, 25}, true},
+		"wall times that overlap":  {Wall, []float64{30, 31, 32}, false},
+		"wall times that are more": {Wall, []float64{41, 42, 43}, true},
+	} {
+		if r := judge(t, runs(c.clock, c.apps...), runs(c.clock, 20, 21, 40)); r.Failed() != c.fails {
+			t.Errorf("%s: got %v", name, r.Checks)
+		}
 	}
 }
 
 func TestIncomparableBaseline(t *testing.T) {
 	for want, change := range map[string]func(*Report){
-		`QEMU version is "9.0"`: func(r *Report) { r.QEMU = "9.0" },
-		`target is "other"`:     func(r *Report) { r.Target = "other" },
-		`clock is "wall"`:       func(r *Report) { r.Clock = Wall },
+		`its QEMU version is "9.0"`: func(r *Report) { r.QEMU = "9.0" },
+		`its target is "other"`:     func(r *Report) { r.Target = "other" },
+		`it is the fastest of 3`:    func(r *Report) { r.Runs = 3 },
+		`its clock is "wall"`:       func(r *Report) { r.Clock = Wall },
 	} {
 		baseline := report(usual)
 		change(baseline)
 		r := judge(t, report(usual.with(func(p *plan) { p.app = 500 })), baseline)
-		if r.Failed() || !strings.Contains(r.verdict(), "not comparable: its "+want) {
-			t.Errorf("got %q, want no verdict because its %s", r.verdict(), want)
+		if r.Failed() || !strings.Contains(r.verdict(), "not comparable: "+want) {
+			t.Errorf("got %q, want no verdict because %s", r.verdict(), want)
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"strings"
 	"time"
 )
 
@@ -49,7 +48,7 @@ func (r Result) WriteHTML(w io.Writer) error {
 		return err
 	}
 	whole := r.chart(completedID, func(s Span) bool {
-		return s.isSummary() && s.Kind == kindPhase || s.ID == userspaceID || s.ID == completedID
+		return s.Kind == kindPhase || s.ID == userspaceID || s.ID == completedID
 	})
 	whole.Title, whole.Note = "Phases", "From the kernel's start."
 	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() })
@@ -72,8 +71,8 @@ func (r Result) chart(frame string, show func(Span) bool) (c chart) {
 		return &bar{left, min(percent(s.Duration), 100-left)}
 	}
 	step := tickStep(length)
-	for at := time.Duration(0); at < length-step/3; at += step {
-		c.Ticks = append(c.Ticks, tick{percent(at), strings.Replace(fmt.Sprint(at), "ms", " ms", 1)})
+	for at := time.Duration(0); at < length*85/100; at += step {
+		c.Ticks = append(c.Ticks, tick{percent(at), fmt.Sprintf("%d ms", at.Milliseconds())})
 	}
 	for _, s := range r.Report.Spans {
 		if !show(s) {

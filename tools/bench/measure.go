@@ -4,26 +4,27 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"os"
 	"strings"
 	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
-// DefaultTimeout is how long a boot may take unless [Options] say otherwise.
-const DefaultTimeout = 5 * time.Minute
+// What is used where [Options] say nothing.
+const (
+	DefaultRuns    = 6
+	DefaultTimeout = 5 * time.Minute
+)
 
 // Options say how to measure.
 type Options struct {
 	Overlay initramfs.Overlay
 	Clock   Clock         // Instructions if empty
-	Runs    int           // by default 1 on the instruction clock and 5 on the wall's
+	Runs    int           // how many boots
 	Timeout time.Duration // of each boot, on the host's clock
 }
 
@@ -37,13 +38,10 @@ type boot struct {
 // Measure boots an image and reports on it.
 func Measure(ctx context.Context, image *images.Image, o Options) (*Report, error) {
 	t := image.Target
+	o.Clock, o.Runs, o.Timeout = cmp.Or(o.Clock, Instructions), cmp.Or(max(o.Runs, 0), DefaultRuns), cmp.Or(o.Timeout, DefaultTimeout)
 	r := &Report{
-		Version: formatVersion, Target: t.Name, Kernel: image.KernelRelease,
+		Version: formatVersion, Target: t.Name, Kernel: image.KernelRelease, Clock: o.Clock, Runs: o.Runs,
 		Zygote: cmp.Or(o.Overlay.Props["ro.zygote"], t.Properties["ro.zygote"]),
-		Clock:  cmp.Or(o.Clock, Instructions), Runs: max(o.Runs, 1),
-	}
-	if r.Clock == Wall && o.Runs < 1 {
-		r.Runs = 5
 	}
 	var err error
 	if r.QEMU, err = qemu.Version(ctx, t.Arch); err != nil {
@@ -52,35 +50,37 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 	if r.Sizes, err = sizes(image.Dir); err != nil {
 		return nil, err
 	}
-
-	overlay := o.Overlay
-	if r.Clock == Instructions {
-		overlay.Props = map[string]string{control.MeasuredProperty: "1"}
-		maps.Copy(overlay.Props, o.Overlay.Props)
+	bootAll := bootSchedules
+	if o.Clock == Wall {
+		bootAll = bootInTurn
 	}
-	// A disk answers in the host's time, which would leak into the guest's.
-	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: overlay, Diskless: r.Clock == Instructions})
+	boots, err := bootAll(ctx, image, o)
 	if err != nil {
 		return nil, err
-	}
-	defer spec.Close()
-	spec.InstructionClock = r.Clock == Instructions
-
-	boots := make([]boot, r.Runs)
-	for i := range boots {
-		done := progress.Step(ctx, fmt.Sprintf("boot %d of %d", i+1, r.Runs))
-		boots[i], err = bootOnce(ctx, spec, cmp.Or(o.Timeout, DefaultTimeout))
-		done()
-		if err != nil {
-			return nil, fmt.Errorf("the boot did not complete: %w", err)
-		}
 	}
 	r.summarize(boots)
 	return r, nil
 }
 
-func bootOnce(ctx context.Context, spec qemu.Spec, limit time.Duration) (b boot, err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("%w after %v", qemu.ErrTimeout, limit))
+// bootInTurn boots an image as `zygoboot run` does, one run at a time.
+func bootInTurn(ctx context.Context, image *images.Image, o Options) ([]boot, error) {
+	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: o.Overlay})
+	if err != nil {
+		return nil, err
+	}
+	defer spec.Close()
+	boots := make([]boot, o.Runs)
+	for i := range boots {
+		if boots[i], err = bootOnce(ctx, spec, o, i); err != nil {
+			return nil, err
+		}
+	}
+	return boots, nil
+}
+
+func bootOnce(ctx context.Context, spec qemu.Spec, o Options, run int) (b boot, err error) {
+	defer progress.Step(ctx, fmt.Sprintf("boot %d of %d", run+1, o.Runs))()
+	ctx, cancel := context.WithTimeoutCause(ctx, o.Timeout, fmt.Errorf("%w after %v", qemu.ErrTimeout, o.Timeout))
 	defer cancel()
 	start := time.Now()
 	m, err := qemu.Start(spec)
@@ -89,7 +89,7 @@ func bootOnce(ctx context.Context, spec qemu.Spec, limit time.Duration) (b boot,
 	}
 	defer m.Close()
 	if err := m.AwaitBoot(ctx); err != nil {
-		return b, err
+		return b, fmt.Errorf("the boot did not complete: %w", err)
 	}
 	b.elapsed, b.events = time.Since(start), m.Events()
 	b.processes, err = m.Processes(ctx, true)

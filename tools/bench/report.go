@@ -30,7 +30,8 @@ const (
 	Wall         Clock = "wall"
 )
 
-// A Report is the measure of one image's boot. Over several runs, each figure is the median.
+// A Report is the measure of one image's boot. Its times are those of one run:
+// the fastest on the instruction clock, and the median on the wall's.
 type Report struct {
 	Version int    `json:"version"`
 	Target  string `json:"target"`
@@ -67,7 +68,7 @@ type Span struct {
 	PID      int           `json:"pid,omitempty"`
 	Start    time.Duration `json:"start_ns"`
 	Duration time.Duration `json:"duration_ns"`
-	Min      time.Duration `json:"min_ns"`
+	Min      time.Duration `json:"min_ns"` // of all the runs
 	Max      time.Duration `json:"max_ns"`
 	Open     bool          `json:"open,omitempty"`     // it had not ended at sys.boot_completed, and has no duration
 	Critical bool          `json:"critical,omitempty"` // on the critical path
@@ -85,7 +86,7 @@ type Size struct {
 	Bytes int64  `json:"bytes"`
 }
 
-// A Process is what one process had used by sys.boot_completed.
+// A Process is what one process had used by sys.boot_completed: the median of the runs.
 type Process struct {
 	ID      string        `json:"id"` // argv[0], numbered if it is not the first
 	PID     int           `json:"pid"`

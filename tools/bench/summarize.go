@@ -14,15 +14,18 @@ import (
 	"github.com/zygoboot/zygoboot/tools/internal/timeline"
 )
 
-// summarize fills in the report's spans and processes. The run of median length
-// gives their order and the critical path, and all the runs their figures.
+// summarize fills in the report's spans and processes. One run gives the
+// timeline, and all the runs its spread.
 func (r *Report) summarize(boots []boot) {
 	runs := make([]*Report, len(boots))
 	for i, b := range boots {
 		runs[i] = &Report{Spans: b.spans(r.Clock), Processes: b.usage()}
 	}
 	slices.SortStableFunc(runs, func(a, b *Report) int { return cmp.Compare(a.userspace().Duration, b.userspace().Duration) })
-	typical := runs[len(runs)/2]
+	typical := runs[0]
+	if r.Clock == Wall {
+		typical = runs[len(runs)/2]
+	}
 	r.Spans, r.Processes = slices.Clone(typical.Spans), slices.Clone(typical.Processes)
 	markCriticalPath(r.Spans)
 
@@ -34,7 +37,7 @@ func (r *Report) summarize(boots []boot) {
 				lengths = append(lengths, other.Duration)
 			}
 		}
-		s.Duration, s.Min, s.Max = median(lengths), slices.Min(lengths), slices.Max(lengths)
+		s.Min, s.Max = slices.Min(lengths), slices.Max(lengths)
 	}
 	for i := range r.Processes {
 		p := &r.Processes[i]

@@ -72,7 +72,7 @@ func (p plan) with(change func(*plan)) plan {
 
 func TestSummary(t *testing.T) {
 	r := report(usual.with(func(p *plan) { p.app = 90 }), usual, usual.with(func(p *plan) { p.app = 10 }))
-	if s := r.userspace(); s.Start != 800*ms || s.Duration != 100*ms || s.Min != 90*ms || s.Max != 170*ms {
+	if s := r.userspace(); s.Start != 800*ms || s.Duration != 90*ms || s.Min != 90*ms || s.Max != 170*ms {
 		t.Errorf("userspace is %+v", s)
 	}
 	if s, _ := r.span("service adbd"); !s.Open {

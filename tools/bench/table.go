@@ -32,12 +32,12 @@ func bytesChange(was, now int64, known bool) string {
 
 // heading says what was measured, and how.
 func (r *Report) heading() string {
-	how := "on the instruction clock"
+	how, which := "on the instruction clock", "fastest"
 	if r.Clock == Wall {
-		how = "on the wall clock"
+		how, which = "on the wall clock", "median"
 	}
 	if r.Runs > 1 {
-		how += fmt.Sprintf(", median of %d runs", r.Runs)
+		how += fmt.Sprintf(", the %s of %d runs", which, r.Runs)
 	}
 	return fmt.Sprintf("%s, %s, Linux %s, QEMU %s, %s", r.Target, r.Zygote, r.Kernel, r.QEMU, how)
 }

@@ -113,7 +113,7 @@ func TestGate(t *testing.T) {
 	t.Run("what is no verdict exits 125", func(t *testing.T) {
 		crash := boottest.WriteFile(t, "crash.rc", "on init\n    write /proc/sysrq-trigger c\n")
 		for want, flags := range map[string][]string{
-			"kernel panic":           {"--rc", crash},
+			"kernel panic":           {"--rc", crash, "--runs", "1"},
 			"absent.json":            {"--baseline", "absent.json"},
 			"overwrite the baseline": {"--baseline", "base.json", "--json", "./base.json"},
 			"want a percentage":      {"--max-regression", "0.02"},
@@ -139,7 +139,7 @@ target "tight" {
   extends = "qemu-x86_64"
   budgets = { kernel = "1h", "service zygote" = "1us" }
 }`)
-	r := workspace{t.TempDir(), []string{"tight", "--config", config}}.bench(t, 1)
+	r := workspace{t.TempDir(), []string{"tight", "--config", config, "--runs", "1"}}.bench(t, 1)
 	for _, want := range []string{"ok    budget for kernel", "FAIL  budget for service zygote"} {
 		if !strings.Contains(r.Stdout, want) {
 			t.Errorf("no %q in %v", want, r)

@@ -78,7 +78,7 @@ be built or booted or the baseline is not comparable.`,
 	flags.StringVar(&f.baseline, "baseline", "", "compare with the report in `FILE`, from an earlier --json")
 	flags.StringVar(&f.maxRegression, "max-regression", "2%", "fail if the kernel, userspace or a large phase grows by more than `PERCENT`")
 	flags.BoolVar(&f.wall, "wall", false, "measure real time over several runs, and show its spread")
-	flags.IntVar(&f.options.Runs, "runs", 0, "boot `N` times and take the median (default 1, or 5 with --wall)")
+	flags.IntVar(&f.options.Runs, "runs", bench.DefaultRuns, "boot `N` times, and take the fastest, or with --wall the median")
 	flags.DurationVar(&f.options.Timeout, "timeout", bench.DefaultTimeout, "give up on a boot after this much real time")
 	for _, output := range benchOutputs {
 		flags.String(output.flag, "", output.usage)
@@ -134,8 +134,8 @@ func (f *benchFlags) check(cmd *cobra.Command, args []string) (gate bench.Gate, 
 		return gate, fmt.Errorf("bench takes one target, not %q", args)
 	case err != nil || !inRange || !isPercent && percent != 0:
 		return gate, fmt.Errorf("--max-regression %q: want a percentage with its sign, such as 2%%", f.maxRegression)
-	case cmd.Flag("runs").Changed && f.options.Runs < 1:
-		return gate, fmt.Errorf("--runs %d: want at least 1", f.options.Runs)
+	case f.options.Runs < 1 || f.options.Runs > 1000:
+		return gate, fmt.Errorf("--runs %d: want from 1 to 1000", f.options.Runs)
 	}
 	gate.MaxRegression = percent / 100
 	if cmd.Flag("baseline").Changed {
