@@ -3,7 +3,7 @@
 //	var Hello = applet.Applet{Name: "hello", Usage: "[-q] NAME", About: "Greet someone.", Run: hello}
 //
 //	func hello(c *applet.Call) error {
-//		quiet := c.Flags.BoolP("quiet", "q", false, "say nothing")
+//		quiet := c.Flags.Bool("quiet", "q", "say nothing")
 //		names, err := c.Parse(1, 1)
 //		…
 //	}
@@ -19,8 +19,6 @@ import (
 	"os"
 	"strconv"
 	"strings"
-
-	"github.com/spf13/pflag"
 )
 
 // An Applet is a command.
@@ -31,7 +29,7 @@ type Applet struct {
 
 // A Call is one run of an applet.
 type Call struct {
-	Flags  *pflag.FlagSet
+	Flags  *Flags
 	Args   []string
 	Stdin  io.Reader
 	Stdout *bufio.Writer // flushed, and checked, when Run returns
@@ -54,14 +52,12 @@ func (a Applet) Main(args []string) int { return a.Call(args, os.Stdin, os.Stdou
 
 // Call runs the applet on the given streams and returns its exit status.
 func (a Applet) Call(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	c := &Call{Flags: pflag.NewFlagSet(a.Name, pflag.ContinueOnError), Args: args, Stdin: stdin, Stdout: bufio.NewWriter(stdout), applet: a, stderr: stderr}
-	c.Flags.SortFlags = false
-	c.Flags.Usage = func() {}
+	c := &Call{Flags: new(Flags), Args: args, Stdin: stdin, Stdout: bufio.NewWriter(stdout), applet: a, stderr: stderr}
 	err := a.Run(c)
-	if errors.Is(err, pflag.ErrHelp) {
+	if errors.Is(err, ErrHelp) {
 		c.Printf("usage: %s %s\n\n%s\n", a.Name, a.Usage, a.About)
-		if c.Flags.HasFlags() {
-			c.Printf("\n%s", c.Flags.FlagUsages())
+		if len(c.Flags.options) > 0 {
+			c.Printf("\n%s", c.Flags.help())
 		}
 		err = nil
 	}
@@ -79,10 +75,9 @@ func (a Applet) Call(args []string, stdin io.Reader, stdout, stderr io.Writer) i
 
 // Parse reads the options defined on c.Flags and returns the operands, of which there must be from least to most.
 func (c *Call) Parse(least, most int) ([]string, error) {
-	if err := c.Flags.Parse(c.Args); err != nil {
+	switch operands, err := c.Flags.parse(c.Args); {
+	case err != nil:
 		return nil, c.Misuse(err)
-	}
-	switch operands := c.Flags.Args(); {
 	case len(operands) < least:
 		return nil, c.Misuse(errors.New("too few arguments"))
 	case most != Unlimited && len(operands) > most:

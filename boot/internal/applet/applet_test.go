@@ -7,7 +7,7 @@ import (
 )
 
 var show = Applet{Name: "show", Usage: "[-q] FILE [FILE]", About: "Show lines.", Run: func(c *Call) error {
-	quiet := c.Flags.BoolP("quiet", "q", false, "exit with 3")
+	quiet := c.Flags.Bool("quiet", "q", "exit with 3")
 	files, err := c.Parse(1, 2)
 	if *quiet {
 		return Status(3)

@@ -33,7 +33,7 @@ type options struct {
 	filter   filter
 	pattern  *regexp.Regexp
 	format   format
-	maxCount uint
+	maxCount uint32
 	dividers bool
 
 	clear, showSize bool
@@ -53,23 +53,24 @@ func run(c *applet.Call, logd client) error {
 
 func parseOptions(c *applet.Call, now time.Time) (options, error) {
 	o := options{filter: filter{}}
-	buffers := c.Flags.StringArrayP("buffer", "b", nil, "the `BUFFER`s to use: main, system, crash (the default three), events, radio or all")
-	c.Flags.BoolVarP(&o.query.Dump, "dump", "d", false, "exit at the end of the log")
-	tail := c.Flags.StringP("tail", "t", "", "show the last `N` entries, or those since 'MM-DD hh:mm:ss.mmm', and exit")
-	since := c.Flags.StringP("since", "T", "", "like -t `N`, but go on")
-	silent := c.Flags.BoolP("silent", "s", false, "show only the tags that are named, as '*:S' does")
-	c.Flags.Uint32Var(&o.query.PID, "pid", 0, "show only the entries of process `PID`")
-	pattern := c.Flags.StringP("regex", "e", "", "show only messages that match `EXPR`")
-	c.Flags.UintVarP(&o.maxCount, "max-count", "m", 0, "exit after `N` entries")
-	formats := c.Flags.StringArrayP("format", "v", nil, "the `FORMAT`: "+strings.Join(layouts, ", ")+"; with "+strings.Join(modifiers, ", "))
-	c.Flags.BoolVarP(&o.dividers, "dividers", "D", false, "mark each switch between buffers")
-	c.Flags.BoolVarP(&o.clear, "clear", "c", false, "empty the buffers and exit")
-	c.Flags.BoolVarP(&o.showSize, "get-size", "g", false, "show the buffers' sizes and exit")
-	c.Flags.StringVarP(&o.newSize, "buffer-size", "G", "", "set the buffers' `SIZE`, such as 1M, and exit")
+	buffers := c.Flags.Strings("buffer", "b", "the `BUFFER`s to use: main, system, crash (the default three), events, radio or all")
+	c.Flags.BoolVar(&o.query.Dump, "dump", "d", "exit at the end of the log")
+	tail := c.Flags.String("tail", "t", "", "show the last `N` entries, or those since 'MM-DD hh:mm:ss.mmm', and exit")
+	since := c.Flags.String("since", "T", "", "like -t `N`, but go on")
+	silent := c.Flags.Bool("silent", "s", "show only the tags that are named, as '*:S' does")
+	c.Flags.UintVar(&o.query.PID, "pid", "", "show only the entries of process `PID`")
+	pattern := c.Flags.String("regex", "e", "", "show only messages that match `EXPR`")
+	c.Flags.UintVar(&o.maxCount, "max-count", "m", "exit after `N` entries")
+	formats := c.Flags.Strings("format", "v", "the `FORMAT`: "+strings.Join(layouts, ", ")+"; with "+strings.Join(modifiers, ", "))
+	c.Flags.BoolVar(&o.dividers, "dividers", "D", "mark each switch between buffers")
+	c.Flags.BoolVar(&o.clear, "clear", "c", "empty the buffers and exit")
+	c.Flags.BoolVar(&o.showSize, "get-size", "g", "show the buffers' sizes and exit")
+	newSize := c.Flags.String("buffer-size", "G", "", "set the buffers' `SIZE`, such as 1M, and exit")
 	rules, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return o, err
 	}
+	o.newSize = *newSize
 	if c.Flags.Changed("pid") && o.query.PID == 0 {
 		return o, errors.New("--pid 0 names no process")
 	}
@@ -130,7 +131,7 @@ func (o options) show(c *applet.Call, logd client) error {
 		several  = o.query.Buffers&(o.query.Buffers-1) != 0
 		begun    logwire.BufferSet
 		previous logwire.Buffer
-		count    uint
+		count    uint32
 	)
 	return logd.read(o.query, func(e logwire.Entry) bool {
 		text := names.text(e)

@@ -14,8 +14,8 @@ func chgrp(c *applet.Call) error { return changeOwner(c, ":") }
 
 // changeOwner reads prefix and the first operand together as USER:GROUP.
 func changeOwner(c *applet.Call, prefix string) error {
-	links := c.Flags.BoolP("no-dereference", "h", false, "change links, not what they point to")
-	recursive := c.Flags.BoolP("recursive", "R", false, "change all that is in folders, following no link")
+	links := c.Flags.Bool("no-dereference", "h", "change links, not what they point to")
+	recursive := c.Flags.Bool("recursive", "R", "change all that is in folders, following no link")
 	args, err := c.Parse(2, applet.Unlimited)
 	if err != nil {
 		return err

@@ -13,10 +13,10 @@ import (
 )
 
 func cut(c *applet.Call) error {
-	characters := c.Flags.StringP("characters", "c", "", "print the characters in `LIST`")
-	fields := c.Flags.StringP("fields", "f", "", "print the fields in `LIST`")
-	delimiter := c.Flags.StringP("delimiter", "d", "\t", "the `DELIMITER` between fields")
-	onlyDelimited := c.Flags.BoolP("only-delimited", "s", false, "leave out lines that have no delimiter")
+	characters := c.Flags.String("characters", "c", "", "print the characters in `LIST`")
+	fields := c.Flags.String("fields", "f", "", "print the fields in `LIST`")
+	delimiter := c.Flags.String("delimiter", "d", "\t", "the `DELIMITER` between fields")
+	onlyDelimited := c.Flags.Bool("only-delimited", "s", "leave out lines that have no delimiter")
 	files, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

@@ -13,9 +13,9 @@ import (
 )
 
 func date(c *applet.Call) error {
-	utc := c.Flags.BoolP("utc", "u", false, "use UTC")
-	other := c.Flags.StringP("date", "d", "", "print this `DATE`, not the present")
-	set := c.Flags.StringP("set", "s", "", "set the clock to this `DATE`")
+	utc := c.Flags.Bool("utc", "u", "use UTC")
+	other := c.Flags.String("date", "d", "", "print this `DATE`, not the present")
+	set := c.Flags.String("set", "s", "", "set the clock to this `DATE`")
 	args, err := c.Parse(0, 1)
 	if err != nil {
 		return err

@@ -16,8 +16,8 @@ import (
 
 func env(c *applet.Call) error {
 	c.Flags.SetInterspersed(false)
-	empty := c.Flags.BoolP("ignore-environment", "i", false, "start with no variables")
-	unset := c.Flags.StringArrayP("unset", "u", nil, "remove the variable `NAME`")
+	empty := c.Flags.Bool("ignore-environment", "i", "start with no variables")
+	unset := c.Flags.Strings("unset", "u", "remove the variable `NAME`")
 	args, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

@@ -11,8 +11,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/spf13/pflag"
-
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
 )
 
@@ -21,7 +19,7 @@ type grepper struct {
 	re *regexp.Regexp
 
 	words, invert, onlyMatching, count, list, quiet, names, numbers bool
-	before, after, limit                                            uint
+	before, after, limit                                            uint32
 
 	matched, printed bool
 }
@@ -30,7 +28,7 @@ func grep(c *applet.Call) error {
 	g := &grepper{Call: c}
 	err := g.run()
 	switch {
-	case errors.Is(err, pflag.ErrHelp):
+	case errors.Is(err, applet.ErrHelp):
 		return err
 	case g.matched && g.quiet:
 		return applet.Status(0)
@@ -44,28 +42,29 @@ func grep(c *applet.Call) error {
 
 func (g *grepper) run() error {
 	f := g.Flags
-	patterns := f.StringArrayP("regexp", "e", nil, "a `PATTERN`; may be repeated")
-	extended := f.BoolP("extended-regexp", "E", false, "patterns are extended regular expressions")
-	fixed := f.BoolP("fixed-strings", "F", false, "patterns are plain text")
-	ignoreCase := f.BoolP("ignore-case", "i", false, "ignore case")
-	f.BoolVarP(&g.words, "word-regexp", "w", false, "match whole words")
-	lines := f.BoolP("line-regexp", "x", false, "match whole lines")
-	f.BoolVarP(&g.invert, "invert-match", "v", false, "select the lines that do not match")
-	f.UintVarP(&g.limit, "max-count", "m", 0, "stop after `N` lines of a file")
-	f.BoolVarP(&g.onlyMatching, "only-matching", "o", false, "print only what matched")
-	f.BoolVarP(&g.count, "count", "c", false, "print how many lines matched")
-	f.BoolVarP(&g.list, "files-with-matches", "l", false, "print the names of the files that matched")
-	f.BoolVarP(&g.quiet, "quiet", "q", false, "print nothing")
-	f.BoolVarP(&g.numbers, "line-number", "n", false, "print line numbers")
-	f.BoolVarP(&g.names, "with-filename", "H", false, "print file names")
-	noNames := f.BoolP("no-filename", "h", false, "print no file names")
-	f.UintVarP(&g.after, "after-context", "A", 0, "print `N` lines after each")
-	f.UintVarP(&g.before, "before-context", "B", 0, "print `N` lines before each")
-	around := f.UintP("context", "C", 0, "print `N` lines around each")
-	recursive := f.BoolP("recursive", "r", false, "search all that is in folders")
-	silent := f.BoolP("no-messages", "s", false, "pass over files that do not exist")
-	f.BoolP("text", "a", false, "accepted; every file is read as text")
-	f.Bool("line-buffered", false, "accepted; output never lags behind input")
+	patterns := f.Strings("regexp", "e", "a `PATTERN`; may be repeated")
+	extended := f.Bool("extended-regexp", "E", "patterns are extended regular expressions")
+	fixed := f.Bool("fixed-strings", "F", "patterns are plain text")
+	ignoreCase := f.Bool("ignore-case", "i", "ignore case")
+	f.BoolVar(&g.words, "word-regexp", "w", "match whole words")
+	lines := f.Bool("line-regexp", "x", "match whole lines")
+	f.BoolVar(&g.invert, "invert-match", "v", "select the lines that do not match")
+	f.UintVar(&g.limit, "max-count", "m", "stop after `N` lines of a file")
+	f.BoolVar(&g.onlyMatching, "only-matching", "o", "print only what matched")
+	f.BoolVar(&g.count, "count", "c", "print how many lines matched")
+	f.BoolVar(&g.list, "files-with-matches", "l", "print the names of the files that matched")
+	f.BoolVar(&g.quiet, "quiet", "q", "print nothing")
+	f.BoolVar(&g.numbers, "line-number", "n", "print line numbers")
+	f.BoolVar(&g.names, "with-filename", "H", "print file names")
+	noNames := f.Bool("no-filename", "h", "print no file names")
+	f.UintVar(&g.after, "after-context", "A", "print `N` lines after each")
+	f.UintVar(&g.before, "before-context", "B", "print `N` lines before each")
+	var around uint32
+	f.UintVar(&around, "context", "C", "print `N` lines around each")
+	recursive := f.Bool("recursive", "r", "search all that is in folders")
+	silent := f.Bool("no-messages", "s", "pass over files that do not exist")
+	f.Bool("text", "a", "accepted; every file is read as text")
+	f.Bool("line-buffered", "", "accepted; output never lags behind input")
 	files, err := g.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err
@@ -89,7 +88,7 @@ func (g *grepper) run() error {
 	if g.re, err = compilePattern(pattern, *ignoreCase); err != nil {
 		return err
 	}
-	g.before, g.after = max(g.before, *around), max(g.after, *around)
+	g.before, g.after = max(g.before, around), max(g.after, around)
 	g.names = (g.names || len(files) > 1 || *recursive) && !*noNames
 	if *recursive && len(files) == 0 {
 		files = []string{"."}
@@ -145,10 +144,10 @@ func (g *grepper) matches(line string) (parts []string) {
 
 func (g *grepper) search(name string, r io.Reader) {
 	var (
-		number, found, trailing, lastPrinted uint
+		number, found, trailing, lastPrinted uint32
 		held                                 []string // the lines before this one that -B may yet want
 	)
-	show := func(n uint, separator, text string) {
+	show := func(n uint32, separator, text string) {
 		if g.before+g.after > 0 && g.printed && (lastPrinted == 0 || n > lastPrinted+1) {
 			g.Printf("--\n")
 		}
@@ -176,7 +175,7 @@ func (g *grepper) search(name string, r io.Reader) {
 			}
 		case selected:
 			for i, text := range held {
-				show(number-uint(len(held)-i), "-", text)
+				show(number-uint32(len(held)-i), "-", text)
 			}
 			show(number, ":", line)
 			held, trailing = nil, g.after
@@ -184,7 +183,7 @@ func (g *grepper) search(name string, r io.Reader) {
 			show(number, "-", line)
 			trailing--
 		case g.before > 0:
-			if held = append(held, line); uint(len(held)) > g.before {
+			if held = append(held, line); uint32(len(held)) > g.before {
 				held = held[1:]
 			}
 		}

@@ -28,8 +28,8 @@ func eachPortion(c *applet.Call, single *bool, show func(amount, io.Reader) erro
 	if len(c.Args) > 0 && len(c.Args[0]) > 1 && strings.TrimRight(c.Args[0], "0123456789") == "-" {
 		c.Args = slices.Concat([]string{"-n", c.Args[0][1:]}, c.Args[1:])
 	}
-	lines := c.Flags.StringP("lines", "n", "10", "count `N` lines")
-	bytes := c.Flags.StringP("bytes", "c", "", "count `N` bytes; K, M or G may follow")
+	lines := c.Flags.String("lines", "n", "10", "count `N` lines")
+	bytes := c.Flags.String("bytes", "c", "", "count `N` bytes; K, M or G may follow")
 	files, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err
@@ -82,7 +82,7 @@ func head(c *applet.Call) error {
 }
 
 func tail(c *applet.Call) error {
-	follow := c.Flags.BoolP("follow", "f", false, "then print what is added to the file")
+	follow := c.Flags.Bool("follow", "f", "then print what is added to the file")
 	return eachPortion(c, follow, func(a amount, r io.Reader) error {
 		var err error
 		if a.bytes {

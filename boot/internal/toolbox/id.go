@@ -18,11 +18,11 @@ type identity struct {
 }
 
 func id(c *applet.Call) error {
-	user := c.Flags.BoolP("user", "u", false, "print only the user")
-	group := c.Flags.BoolP("group", "g", false, "print only the group")
-	groups := c.Flags.BoolP("groups", "G", false, "print only the groups")
-	byName := c.Flags.BoolP("name", "n", false, "print names in place of numbers")
-	realIDs := c.Flags.BoolP("real", "r", false, "print the real id, not the effective one")
+	user := c.Flags.Bool("user", "u", "print only the user")
+	group := c.Flags.Bool("group", "g", "print only the group")
+	groups := c.Flags.Bool("groups", "G", "print only the groups")
+	byName := c.Flags.Bool("name", "n", "print names in place of numbers")
+	realIDs := c.Flags.Bool("real", "r", "print the real id, not the effective one")
 	args, err := c.Parse(0, 1)
 	if err != nil {
 		return err

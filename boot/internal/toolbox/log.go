@@ -11,9 +11,9 @@ import (
 
 func writeLog(c *applet.Call) error {
 	c.Flags.SetInterspersed(false)
-	bufferName := c.Flags.StringP("buffer", "b", "main", "the `BUFFER`: main, system, radio or crash")
-	letter := c.Flags.StringP("priority", "p", "i", "the `PRIORITY`: v, d, i, w, e or f")
-	tag := c.Flags.StringP("tag", "t", "log", "the `TAG`")
+	bufferName := c.Flags.String("buffer", "b", "main", "the `BUFFER`: main, system, radio or crash")
+	letter := c.Flags.String("priority", "p", "i", "the `PRIORITY`: v, d, i, w, e or f")
+	tag := c.Flags.String("tag", "t", "log", "the `TAG`")
 	words, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

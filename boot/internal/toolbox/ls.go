@@ -35,19 +35,19 @@ func (f listed) is(kind uint32) bool { return f.Mode&unix.S_IFMT == kind }
 
 func ls(c *applet.Call) error {
 	l := &lister{Call: c}
-	c.Flags.BoolVarP(&l.all, "all", "a", false, "list names that start with a dot")
-	c.Flags.BoolVarP(&l.almostAll, "almost-all", "A", false, "like -a, without . and ..")
-	c.Flags.BoolVarP(&l.directory, "directory", "d", false, "list folders, not what is in them")
-	c.Flags.BoolVarP(&l.follow, "dereference", "L", false, "describe what links point to")
-	c.Flags.BoolVarP(&l.recursive, "recursive", "R", false, "list the folders in folders too")
-	c.Flags.BoolVarP(&l.long, "long", "l", false, "show modes, owners, sizes and times")
-	c.Flags.BoolVarP(&l.numeric, "numeric-uid-gid", "n", false, "like -l, with owners as numbers")
-	c.Flags.BoolVarP(&l.human, "human-readable", "h", false, "show sizes in K, M and G")
-	c.Flags.BoolVarP(&l.inodes, "inode", "i", false, "show inode numbers")
-	c.Flags.BoolVarP(&l.onePerLine, "one", "1", false, "one name to a line, even on a terminal")
-	c.Flags.BoolVarP(&l.byTime, "newest", "t", false, "put the newest first")
-	c.Flags.BoolVarP(&l.bySize, "largest", "S", false, "put the largest first")
-	c.Flags.BoolVarP(&l.reverse, "reverse", "r", false, "reverse the order")
+	c.Flags.BoolVar(&l.all, "all", "a", "list names that start with a dot")
+	c.Flags.BoolVar(&l.almostAll, "almost-all", "A", "like -a, without . and ..")
+	c.Flags.BoolVar(&l.directory, "directory", "d", "list folders, not what is in them")
+	c.Flags.BoolVar(&l.follow, "dereference", "L", "describe what links point to")
+	c.Flags.BoolVar(&l.recursive, "recursive", "R", "list the folders in folders too")
+	c.Flags.BoolVar(&l.long, "long", "l", "show modes, owners, sizes and times")
+	c.Flags.BoolVar(&l.numeric, "numeric-uid-gid", "n", "like -l, with owners as numbers")
+	c.Flags.BoolVar(&l.human, "human-readable", "h", "show sizes in K, M and G")
+	c.Flags.BoolVar(&l.inodes, "inode", "i", "show inode numbers")
+	c.Flags.BoolVar(&l.onePerLine, "one", "1", "one name to a line, even on a terminal")
+	c.Flags.BoolVar(&l.byTime, "newest", "t", "put the newest first")
+	c.Flags.BoolVar(&l.bySize, "largest", "S", "put the largest first")
+	c.Flags.BoolVar(&l.reverse, "reverse", "r", "reverse the order")
 	operands, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

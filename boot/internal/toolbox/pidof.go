@@ -12,8 +12,8 @@ import (
 )
 
 func pidof(c *applet.Call) error {
-	single := c.Flags.BoolP("single", "s", false, "print one id at most")
-	omit := c.Flags.StringArrayP("omit", "o", nil, "leave out these `PID`s; %PPID is the caller")
+	single := c.Flags.Bool("single", "s", "print one id at most")
+	omit := c.Flags.Strings("omit", "o", "leave out these `PID`s; %PPID is the caller")
 	names, err := c.Parse(1, applet.Unlimited)
 	if err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 )
 
 func reboot(c *applet.Call) error {
-	off := c.Flags.BoolP("poweroff", "p", false, "stay off")
+	off := c.Flags.Bool("poweroff", "p", "stay off")
 	return powerctl(c, off)
 }
 

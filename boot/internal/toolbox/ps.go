@@ -14,18 +14,18 @@ import (
 
 func ps(c *applet.Call) error {
 	var sel psSelection
-	c.Flags.BoolVarP(&sel.all, "all", "A", false, "list all processes")
-	c.Flags.BoolVarP(&sel.all, "every", "e", false, "the same as -A")
-	pids := c.Flags.StringArrayP("pid", "p", nil, "list these `PID`s")
-	parents := c.Flags.StringArrayP("ppid", "P", nil, "list the children of these `PID`s")
-	users := c.Flags.StringArrayP("user", "u", nil, "list the processes of these `USER`s")
-	c.Flags.BoolVarP(&sel.threads, "threads", "T", false, "list threads")
-	full := c.Flags.BoolP("full", "f", false, "show start times and command lines")
-	long := c.Flags.BoolP("long", "l", false, "show flags and priorities")
-	chosen := c.Flags.StringArrayP("format", "o", nil, "show these, each `FIELD[:WIDTH][=TITLE]`")
-	keys := c.Flags.StringArrayP("sort", "k", nil, "sort by these, each `[-]FIELD`")
-	numeric := c.Flags.BoolP("numeric", "n", false, "show users and groups as numbers")
-	c.Flags.BoolP("wide", "w", false, "accepted; lines are never cut")
+	c.Flags.BoolVar(&sel.all, "all", "A", "list all processes")
+	c.Flags.BoolVar(&sel.all, "every", "e", "the same as -A")
+	pids := c.Flags.Strings("pid", "p", "list these `PID`s")
+	parents := c.Flags.Strings("ppid", "P", "list the children of these `PID`s")
+	users := c.Flags.Strings("user", "u", "list the processes of these `USER`s")
+	c.Flags.BoolVar(&sel.threads, "threads", "T", "list threads")
+	full := c.Flags.Bool("full", "f", "show start times and command lines")
+	long := c.Flags.Bool("long", "l", "show flags and priorities")
+	chosen := c.Flags.Strings("format", "o", "show these, each `FIELD[:WIDTH][=TITLE]`")
+	keys := c.Flags.Strings("sort", "k", "sort by these, each `[-]FIELD`")
+	numeric := c.Flags.Bool("numeric", "n", "show users and groups as numbers")
+	c.Flags.Bool("wide", "w", "accepted; lines are never cut")
 	operands, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

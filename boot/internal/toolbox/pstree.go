@@ -13,10 +13,10 @@ type treeStyle struct{ ascii, arguments, pids, users bool }
 
 func pstree(c *applet.Call) error {
 	var style treeStyle
-	c.Flags.BoolVarP(&style.ascii, "ascii", "A", false, "draw with ASCII")
-	c.Flags.BoolVarP(&style.arguments, "arguments", "a", false, "show arguments")
-	c.Flags.BoolVarP(&style.pids, "show-pids", "p", false, "show process ids")
-	c.Flags.BoolVarP(&style.users, "uid-changes", "u", false, "show the user where it is not the parent's")
+	c.Flags.BoolVar(&style.ascii, "ascii", "A", "draw with ASCII")
+	c.Flags.BoolVar(&style.arguments, "arguments", "a", "show arguments")
+	c.Flags.BoolVar(&style.pids, "show-pids", "p", "show process ids")
+	c.Flags.BoolVar(&style.users, "uid-changes", "u", "show the user where it is not the parent's")
 	args, err := c.Parse(0, 1)
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 )
 
 func rmdir(c *applet.Call) error {
-	parents := c.Flags.BoolP("parents", "p", false, "then remove each folder on the way to it")
+	parents := c.Flags.Bool("parents", "p", "then remove each folder on the way to it")
 	dirs, err := c.Parse(1, applet.Unlimited)
 	for _, dir := range dirs {
 		for {

@@ -10,10 +10,10 @@ import (
 
 // sed is the part of sed that one-liners use. It refuses the rest.
 func sed(c *applet.Call) error {
-	scripts := c.Flags.StringArrayP("expression", "e", nil, "a `SCRIPT`; may be repeated")
-	quiet := c.Flags.BoolP("quiet", "n", false, "print only what p asks for")
-	extended := c.Flags.BoolP("extended-regexp", "E", false, "patterns are extended regular expressions")
-	c.Flags.BoolVarP(extended, "regexp-extended", "r", false, "the same as -E")
+	scripts := c.Flags.Strings("expression", "e", "a `SCRIPT`; may be repeated")
+	quiet := c.Flags.Bool("quiet", "n", "print only what p asks for")
+	extended := c.Flags.Bool("extended-regexp", "E", "patterns are extended regular expressions")
+	c.Flags.BoolVar(extended, "regexp-extended", "r", "the same as -E")
 	files, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

@@ -43,7 +43,7 @@ func (p *sedParser) command() *sedCommand {
 		}
 	}
 	s.negated = strings.Contains(p.take(" !"), "!")
-	if p.rest == "" || !strings.Contains("pdq=s", p.rest[:1]) || p.rest == "s" {
+	if p.rest == "" || !strings.ContainsAny(p.rest[:1], "pdq=s") || p.rest == "s" {
 		p.fail(errors.New("this sed has only the commands p, d, q, = and s/PATTERN/TEXT/"))
 		return s
 	}

@@ -11,8 +11,8 @@ import (
 )
 
 func sha256sum(c *applet.Call) error {
-	brief := c.Flags.BoolP("brief", "b", false, "print the digest alone")
-	check := c.Flags.BoolP("check", "c", false, "check the digests that the files list")
+	brief := c.Flags.Bool("brief", "b", "print the digest alone")
+	check := c.Flags.Bool("check", "c", "check the digests that the files list")
 	files, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

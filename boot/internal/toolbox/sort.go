@@ -19,12 +19,12 @@ type sortKey struct {
 
 func sortLines(c *applet.Call) error {
 	whole := sortKey{span: span{1, math.MaxInt32}}
-	c.Flags.BoolVarP(&whole.fold, "ignore-case", "f", false, "ignore case")
-	c.Flags.BoolVarP(&whole.numeric, "numeric-sort", "n", false, "compare numbers")
-	c.Flags.BoolVarP(&whole.reverse, "reverse", "r", false, "put the greatest first")
-	unique := c.Flags.BoolP("unique", "u", false, "print the first of equal lines only")
-	separator := c.Flags.StringP("field-separator", "t", "", "the `SEPARATOR` of fields, in place of white space")
-	specs := c.Flags.StringArrayP("key", "k", nil, "compare these fields, counted from 1: `FIELD[,FIELD][fnr]`")
+	c.Flags.BoolVar(&whole.fold, "ignore-case", "f", "ignore case")
+	c.Flags.BoolVar(&whole.numeric, "numeric-sort", "n", "compare numbers")
+	c.Flags.BoolVar(&whole.reverse, "reverse", "r", "put the greatest first")
+	unique := c.Flags.Bool("unique", "u", "print the first of equal lines only")
+	separator := c.Flags.String("field-separator", "t", "", "the `SEPARATOR` of fields, in place of white space")
+	specs := c.Flags.Strings("key", "k", "compare these fields, counted from 1: `FIELD[,FIELD][fnr]`")
 	files, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

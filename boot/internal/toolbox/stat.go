@@ -17,8 +17,8 @@ const defaultStatFormat = "  File: %N\n  Size: %s\t Blocks: %b\t IO Blocks: %o\t
 	"Access: (%04a/%A)\tUid: (%5u/%8U)\tGid: (%5g/%8G)\nAccess: %x\nModify: %y\nChange: %z"
 
 func stat(c *applet.Call) error {
-	follow := c.Flags.BoolP("dereference", "L", false, "describe what a link points to")
-	format := c.Flags.StringP("format", "c", "", "print this `FORMAT` for each file")
+	follow := c.Flags.Bool("dereference", "L", "describe what a link points to")
+	format := c.Flags.String("format", "c", "", "print this `FORMAT` for each file")
 	files, err := c.Parse(1, applet.Unlimited)
 	if !c.Flags.Changed("format") {
 		*format = defaultStatFormat

@@ -14,8 +14,8 @@ import (
 
 func timeout(c *applet.Call) error {
 	c.Flags.SetInterspersed(false)
-	name := c.Flags.StringP("signal", "s", "TERM", "the `SIGNAL` to send")
-	grace := c.Flags.StringP("kill-after", "k", "0", "send KILL this `DURATION` later")
+	name := c.Flags.String("signal", "s", "TERM", "the `SIGNAL` to send")
+	grace := c.Flags.String("kill-after", "k", "0", "send KILL this `DURATION` later")
 	args, err := c.Parse(2, applet.Unlimited)
 	if err != nil {
 		return err

@@ -14,9 +14,9 @@ import (
 
 func tr(c *applet.Call) error {
 	c.Flags.SetInterspersed(false)
-	complement := c.Flags.BoolP("complement", "c", false, "take the bytes that are not in the first set")
-	remove := c.Flags.BoolP("delete", "d", false, "delete those of the first set")
-	squeeze := c.Flags.BoolP("squeeze-repeats", "s", false, "print one for each run of a byte of the last set")
+	complement := c.Flags.Bool("complement", "c", "take the bytes that are not in the first set")
+	remove := c.Flags.Bool("delete", "d", "delete those of the first set")
+	squeeze := c.Flags.Bool("squeeze-repeats", "s", "print one for each run of a byte of the last set")
 	args, err := c.Parse(1, 2)
 	if err != nil {
 		return err
