@@ -27,8 +27,8 @@ type option struct {
 	isSwitch, given     bool
 }
 
-// SetInterspersed(false) makes all that follows the first operand an operand too.
-func (f *Flags) SetInterspersed(allowed bool) { f.optionsFirst = !allowed }
+// OptionsFirst makes all that follows the first operand an operand too.
+func (f *Flags) OptionsFirst() { f.optionsFirst = true }
 
 // Changed reports whether the named option was given.
 func (f *Flags) Changed(name string) bool {

@@ -15,7 +15,7 @@ import (
 )
 
 func env(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	empty := c.Flags.Bool("ignore-environment", "i", "start with no variables")
 	unset := c.Flags.Strings("unset", "u", "remove the variable `NAME`")
 	args, err := c.Parse(0, applet.Unlimited)

@@ -10,7 +10,7 @@ import (
 )
 
 func writeLog(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	bufferName := c.Flags.String("buffer", "b", "main", "the `BUFFER`: main, system, radio or crash")
 	letter := c.Flags.String("priority", "p", "i", "the `PRIORITY`: v, d, i, w, e or f")
 	tag := c.Flags.String("tag", "t", "log", "the `TAG`")

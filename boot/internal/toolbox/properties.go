@@ -13,7 +13,7 @@ import (
 )
 
 func getprop(c *applet.Call) error {
-	c.Flags.SetInterspersed(false) // a default may be -1
+	c.Flags.OptionsFirst() // a default may be -1
 	args, err := c.Parse(0, 2)
 	if err != nil {
 		return err
@@ -30,7 +30,7 @@ func getprop(c *applet.Call) error {
 }
 
 func setprop(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	args, err := c.Parse(2, 2)
 	if err != nil {
 		return err

@@ -11,7 +11,7 @@ import (
 
 // su takes the arguments of a userdebug build's. It is not set-uid, so it only gives privilege up.
 func su(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	args, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 )
 
 func timeout(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	name := c.Flags.String("signal", "s", "TERM", "the `SIGNAL` to send")
 	grace := c.Flags.String("kill-after", "k", "0", "send KILL this `DURATION` later")
 	args, err := c.Parse(2, applet.Unlimited)

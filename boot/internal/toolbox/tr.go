@@ -13,7 +13,7 @@ import (
 )
 
 func tr(c *applet.Call) error {
-	c.Flags.SetInterspersed(false)
+	c.Flags.OptionsFirst()
 	complement := c.Flags.Bool("complement", "c", "take the bytes that are not in the first set")
 	remove := c.Flags.Bool("delete", "d", "delete those of the first set")
 	squeeze := c.Flags.Bool("squeeze-repeats", "s", "print one for each run of a byte of the last set")
