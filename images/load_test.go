@@ -164,7 +164,7 @@ func TestMistakes(t *testing.T) {
 		{"}\ntarget \"../y\" {", `x.hcl:4: "../y" cannot name a target`},
 	} {
 		t.Run(test.line3, func(t *testing.T) {
-			inProject(t, map[string]string{"x.hcl": "target \"x\" {\nextends = \"qemu-x86_64\"\n" + test.line3 + "\n}\n", "bad.rc": "on boot\n  strat x\n"})
+			inProject(t, map[string]string{"x.hcl": "target \"x\" {\nextends = \"qemu-x86_64\"\n" + test.line3 + "\n}\n", "bad.rc": "on boot\n  stort x\n"})
 			if _, _, err := checked(LoadOptions{Dir: "."}, "x"); err == nil || !strings.Contains(err.Error(), test.want) {
 				t.Errorf("got %v\nwant %s", err, test.want)
 			}

@@ -7,18 +7,57 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/zygoboot/zygoboot/boot/internal/adbd"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
+	"github.com/zygoboot/zygoboot/boot/internal/hostlink"
+	"github.com/zygoboot/zygoboot/boot/internal/launch"
+	"github.com/zygoboot/zygoboot/boot/internal/logcat"
+	"github.com/zygoboot/zygoboot/boot/internal/logd"
+	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/pid1"
+	"github.com/zygoboot/zygoboot/boot/internal/servicecmd"
+	"github.com/zygoboot/zygoboot/boot/internal/servicemanagerd"
+	"github.com/zygoboot/zygoboot/boot/internal/toolbox"
+	"github.com/zygoboot/zygoboot/boot/internal/ueventd"
 )
 
-// programs maps a name in /system/bin to its entry point, which takes the
-// arguments after argv[0] and returns the exit status.
-var programs = map[string]func(args []string) int{}
+// A program takes the arguments after argv[0] and returns the exit status.
+type program func(args []string) int
+
+func programs() map[string]program {
+	all := map[string]program{
+		"init":           pid1.Main,
+		"adbd":           adbd.Main,
+		"hostlink":       hostlink.Main,
+		"logd":           logd.Main,
+		"servicemanager": servicemanagerd.Main,
+		"ueventd":        ueventd.Main,
+
+		"am":       commands.AM,
+		"dumpsys":  commands.Dumpsys,
+		"logcat":   logcat.Logcat.Main,
+		"modprobe": modprobe.Main,
+		"pm":       commands.PM,
+		"service":  servicecmd.Main,
+		"svc":      commands.Svc,
+
+		// init starts these two itself, so they have no link in /system/bin.
+		launch.StandInProgram:   launch.StandInMain,
+		launch.NamespaceProgram: launch.NamespaceMain,
+	}
+	for _, applet := range toolbox.Applets {
+		all[applet.Name] = applet.Main
+	}
+	return all
+}
 
 func main() {
 	name := filepath.Base(os.Args[0])
-	program, ok := programs[name]
+	run, ok := programs()[name]
 	if !ok {
 		fmt.Fprintf(os.Stderr, "%s: not a program of this binary\n", name)
 		os.Exit(127)
 	}
-	os.Exit(program(os.Args[1:]))
+	os.Exit(run(os.Args[1:]))
 }

@@ -17,8 +17,6 @@ import (
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
-func init() { verbs = append(verbs, newBenchCommand) }
-
 // benchOutputs are the files that bench can write, each under a flag of its name.
 var benchOutputs = []struct {
 	flag, usage string

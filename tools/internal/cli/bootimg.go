@@ -15,8 +15,6 @@ import (
 	"github.com/zygoboot/zygoboot/images/bootimg"
 )
 
-func init() { verbs = append(verbs, newBootimgCommand) }
-
 func newBootimgCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bootimg",

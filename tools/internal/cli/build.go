@@ -6,8 +6,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func init() { verbs = append(verbs, newBuildCommand) }
-
 func newBuildCommand() *cobra.Command {
 	var flags targetFlags
 	cmd := &cobra.Command{

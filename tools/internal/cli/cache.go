@@ -12,8 +12,6 @@ import (
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
-func init() { verbs = append(verbs, newCacheCommand) }
-
 func newCacheCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cache",

@@ -13,8 +13,6 @@ import (
 	"github.com/zygoboot/zygoboot/tools/internal/printable"
 )
 
-func init() { verbs = append(verbs, newDoctorCommand) }
-
 func newDoctorCommand() *cobra.Command {
 	var flags targetFlags
 	var packagesOnly bool

@@ -17,8 +17,6 @@ import (
 	"github.com/zygoboot/zygoboot/tools/flash"
 )
 
-func init() { verbs = append(verbs, newFlashCommand) }
-
 type flashFlags struct {
 	targetFlags
 	yes, keepData, fastboot, boot bool

@@ -10,8 +10,6 @@ import (
 	"github.com/zygoboot/zygoboot/tools/internal/scaffold"
 )
 
-func init() { verbs = append(verbs, newNewCommand) }
-
 func newNewCommand() *cobra.Command {
 	var refresh bool
 	cmd := &cobra.Command{

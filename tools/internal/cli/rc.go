@@ -17,8 +17,6 @@ import (
 	"github.com/zygoboot/zygoboot/rc/stock"
 )
 
-func init() { verbs = append(verbs, newRCCommand) }
-
 func newRCCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "rc",

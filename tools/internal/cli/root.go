@@ -13,8 +13,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var verbs []func() *cobra.Command
-
 // An exitError ends the command with a status of its own. With a nil err
 // nothing more is printed.
 type exitError struct {
@@ -57,11 +55,13 @@ func newRoot() *cobra.Command {
 		Example: `  zygoboot run                   boot the default target to a shell
   zygoboot run --exec 'ps -A'    run one command and power off
   zygoboot new mysystem          start a system of your own`,
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	for _, verb := range verbs {
-		root.AddCommand(verb())
-	}
+	root.AddCommand(
+		newBuildCommand(), newRunCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
+		newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
+	)
 	return root
 }

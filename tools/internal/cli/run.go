@@ -23,8 +23,6 @@ const (
 	statusNoBoot  = 125
 )
 
-func init() { verbs = append(verbs, newRunCommand) }
-
 type runFlags struct {
 	targetFlags
 	overlayFlags

@@ -10,8 +10,6 @@ import (
 	"github.com/zygoboot/zygoboot/tools/internal/printable"
 )
 
-func init() { verbs = append(verbs, newTargetsCommand) }
-
 func newTargetsCommand() *cobra.Command {
 	var flags targetFlags
 	cmd := &cobra.Command{

@@ -12,8 +12,6 @@ import (
 // release is set by the Makefile. `go install` records the module's version instead.
 var release string
 
-func init() { verbs = append(verbs, newVersionCommand) }
-
 func newVersionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",
