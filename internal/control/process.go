@@ -9,7 +9,7 @@ import (
 // process's memory, which takes a walk of its page tables.
 const WithMemory = "memory"
 
-// MeasuredProperty, if true, has hostlink do nothing until the boot completes,
+// MeasuredProperty set to 1 has hostlink do nothing until the boot completes,
 // and answer every [Processes] request with the processes of that moment.
 const MeasuredProperty = "ro.boot.hostlink.measured"
 

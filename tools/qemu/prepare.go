@@ -1,6 +1,7 @@
 package qemu
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -64,6 +65,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	overlay := o.Overlay
 	overlay.Props = spec.properties()
 	maps.Copy(overlay.Props, o.Overlay.Props)
+	spec.hasAdbd = cmp.Or(overlay.Props["ro.adb.enabled"], t.Properties["ro.adb.enabled"]) == "1"
 
 	if o.BootImage != "" {
 		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })

@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 const (
@@ -82,6 +84,7 @@ func (s Session) boot(ctx context.Context, use func(*Machine) error) error {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
 	if s.Command == nil {
+		s.awaitAdbd(ctx, m)
 		processes, err := m.Processes(ctx, false)
 		if err != nil {
 			return fmt.Errorf("reading the process tree: %w", err)
@@ -113,6 +116,21 @@ func (s Session) awaitBoot(ctx context.Context, m *Machine) error {
 		defer showBootLog(ctx, m, s.Stdout)()
 	}
 	return m.AwaitBoot(ctx)
+}
+
+// awaitAdbd gives adbd, which starts only after the boot, time to join the tree and to listen.
+func (s Session) awaitAdbd(ctx context.Context, m *Machine) {
+	if !s.Spec.hasAdbd {
+		return
+	}
+	patience := 3 * time.Second
+	if s.Spec.ADBPort != 0 {
+		patience = 30 * time.Second // it has a network to bring up, and someone is waiting for it
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	// A script may have replaced or stopped it, and the system is of use without.
+	_, _ = m.AwaitEvent(ctx, func(e Event) bool { return e.Name == "adbd" && e.Phase != control.Begin })
 }
 
 // runToEnd runs the command, or else the script, and powers off.

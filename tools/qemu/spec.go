@@ -57,6 +57,7 @@ type Spec struct {
 
 	Args []string // more arguments for QEMU
 
+	hasAdbd bool       // init will start it once the boot completes
 	scratch []*os.File // files that Prepare made, which the paths above may name
 }
 

@@ -20,9 +20,9 @@ func TestFailedBootsSayWhy(t *testing.T) {
 		expect(t, r, 125, r.Stdout, "^$")
 	})
 	t.Run("dying zygote", func(t *testing.T) {
-		broken := boottest.WriteFile(t, "broken", "#!/system/bin/sh\nexit 7\n")
+		broken := boottest.WriteFile(t, "broken", "#!/system/bin/sh\necho panic: my last words >&2\nexit 7\n")
 		r := boottest.Run(t, run(t, "--file", broken+":/system/bin/app_process64", "--exec", "echo ran"))
-		expect(t, r, 125, r.Stderr, "zygote: died 3 times.*status 7")
+		expect(t, r, 125, r.Stderr, "zygote: died 3 times.*status 7", "my last words")
 	})
 	t.Run("missing zygote", func(t *testing.T) {
 		script := boottest.WriteFile(t, "gone.rc", "on init\n    rm /system/bin/app_process64\n")

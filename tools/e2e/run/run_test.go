@@ -64,7 +64,7 @@ func TestScriptOnStandardInput(t *testing.T) {
 	r := boottest.Run(t, cmd)
 	expect(t, r, 3, r.Stdout,
 		`(?s)on early-init.*servicemanager is ready.*forked system_server.*sys.boot_completed=1\n`,
-		`(?m)^init +1 +root`, `─ zygote64 +\d+ +root +app_process64\n`, `─ system_server +\d+ +system +app_process64, forked\n`,
+		`(?m)^init +1 +root`, `─ adbd +\d+ +root`, `─ zygote64 +\d+ +root +app_process64\n`, `─ system_server +\d+ +system +app_process64, forked\n`,
 		`─ com.zygoboot.hello32 +\d+ +u0_a\d+ +app_process32, forked\n`,
 		`(?m)^kernel +\d+ ms\nfirst stage +\d+ ms\ninit +\d+ ms\nzygote +\d+ ms\nsystem_server +\d+ ms\napps +\d+ ms\n`, "\none\n2\n$")
 }
