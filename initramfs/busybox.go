@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/u-root/gobusybox/src/pkg/bb"
 	"github.com/u-root/gobusybox/src/pkg/bb/findpkg"
@@ -75,7 +76,15 @@ func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string
 		golang.WithBuildTag(goshTag), golang.WithWorkingDir(module))
 	opts := &bb.Opts{Env: env, LookupEnv: &findpkg.Env{}, CommandPaths: packages, GenSrcDir: gopath, GenerateOnly: true}
 	generated := make(chan error, 1)
-	go func() { generated <- bb.BuildBusybox(ulog.Null, opts) }() // it takes no context
+	go func() { // gobusybox takes no context
+		// Nor does it take an environment, and it runs whichever go is first on our PATH.
+		restore := setProcessEnv(slices.Concat(goEnv, []string{
+			"GOWORK=off", "GOFLAGS=-trimpath -buildvcs=false", "GOPACKAGESDRIVER=off",
+		}), filepath.Join(w.toolchain.GOROOT, "bin"))
+		err := bb.BuildBusybox(ulog.Null, opts)
+		restore()
+		generated <- err
+	}()
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
@@ -90,6 +99,31 @@ func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string
 		Flags: []string{"-tags=" + goshTag},
 		Env:   []string{"GO111MODULE=off", "GOWORK=off", "GOPATH=" + gopath},
 	}, "bb.u-root.com/bb", out)
+}
+
+var processEnv sync.Mutex
+
+// setProcessEnv adds settings to this process's environment, and bin to the
+// front of its PATH, until restore. Whatever else a build runs meanwhile either
+// is given the same settings or does not read them.
+func setProcessEnv(settings []string, bin string) (restore func()) {
+	processEnv.Lock()
+	var undo []func()
+	for _, setting := range append(settings, "PATH="+bin+":"+os.Getenv("PATH")) {
+		name, value, _ := strings.Cut(setting, "=")
+		if old, wasSet := os.LookupEnv(name); wasSet {
+			undo = append(undo, func() { _ = os.Setenv(name, old) })
+		} else {
+			undo = append(undo, func() { _ = os.Unsetenv(name) })
+		}
+		_ = os.Setenv(name, value) // only a malformed name fails
+	}
+	return func() {
+		for _, step := range slices.Backward(undo) {
+			step()
+		}
+		processEnv.Unlock()
+	}
 }
 
 // commandPackages returns the import paths of commands in the u-root tree at dir.

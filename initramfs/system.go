@@ -2,7 +2,7 @@
 // unpacks as its root.
 //
 //	tree, err := system.Tree()
-//	programs, err := compiler.Compile(ctx, system)
+//	programs, err := system.Compile(ctx, zygoboot.GuestSource(), "")
 //	maps.Copy(tree, programs.Tree)
 //	err = tree.Archive(w)
 package initramfs

@@ -44,7 +44,8 @@ type workspace struct {
 	shellDigest  string // of those that the busybox is built from
 	userDigest   string // of the files of the user's packages and their imports
 
-	root string                            // "" until written
+	temp tempDir
+	root string                            // temp's path; "" until written
 	src  func() (string, error)            // writes it, and returns where the guest's module is
 	fork func() (forkoverlay.Build, error) // how to build with the fork
 }
@@ -106,9 +107,10 @@ func (w *workspace) findToolchain(ctx context.Context, c cache.Cache) error {
 }
 
 func (w *workspace) write() (src string, err error) {
-	if w.root, err = os.MkdirTemp("", "zygoboot-build-"); err != nil {
+	if w.temp, err = newTempDir(os.TempDir()); err != nil {
 		return "", err
 	}
+	w.root = w.temp.Name()
 	src = filepath.Join(w.root, "zygoboot")
 	if err := w.writeSource(src); err != nil {
 		return "", err
@@ -128,7 +130,7 @@ func (w *workspace) writeSource(dir string) error {
 
 func (w *workspace) remove() {
 	if w.root != "" {
-		os.RemoveAll(w.root)
+		w.temp.remove()
 	}
 }
 
@@ -152,8 +154,24 @@ func (w *workspace) run(ctx context.Context, abi ABI, how forkoverlay.Build, arg
 	}
 	cmd := hostcmd.New(ctx, cmp.Or(how.Go, filepath.Join(w.toolchain.GOROOT, "bin", "go")), args...)
 	cmd.Dir = src
-	cmd.Env = slices.Concat(os.Environ(), goEnv, []string{"GOARCH=" + abi.GOARCH, "GOWORK=" + goWork}, how.Env)
-	return hostcmd.Output(cmd)
+	// A go command that is cancelled leaves its own temporary files, so they go with ours.
+	cmd.Env = slices.Concat(os.Environ(), goEnv, []string{"GOARCH=" + abi.GOARCH, "GOWORK=" + goWork, "GOTMPDIR=" + w.root}, how.Env)
+	out, err := hostcmd.Output(cmd)
+	if err != nil {
+		err = errors.New(w.wholePaths(src, err.Error()))
+	}
+	return out, err
+}
+
+// wholePaths mends the names of the user's files in a message of the go
+// command's, which gives them from src, a folder that the user never sees.
+func (w *workspace) wholePaths(src, message string) string {
+	for _, module := range w.modules {
+		if rel, err := filepath.Rel(src, module.dir); err == nil {
+			message = strings.ReplaceAll(message, "\n"+rel+"/", "\n"+module.dir+"/")
+		}
+	}
+	return message
 }
 
 func (w *workspace) build(ctx context.Context, abi ABI, how forkoverlay.Build, pkg, out string) error {

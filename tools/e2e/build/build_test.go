@@ -40,10 +40,10 @@ target "small" {
 const kernelConfig = "CONFIG_ANDROID_BINDER_IPC=y\nCONFIG_BLK_DEV_INITRD=y\nCONFIG_DEVTMPFS=y\n"
 
 // A project is a user's folder with a cache of its own.
-type project struct{ dir, cache string }
+type project struct{ dir, cache, temp string }
 
 func newProject(t *testing.T) project {
-	p := project{filepath.Join(t.TempDir(), "a project, too"), filepath.Join(t.TempDir(), "a cache")}
+	p := project{filepath.Join(t.TempDir(), "a project, too"), filepath.Join(t.TempDir(), "a cache"), t.TempDir()}
 	for name, text := range map[string]string{
 		"system.hcl":      system,
 		"vmlinuz-test":    strings.Repeat("\x00", 0x202) + "HdrS" + strings.Repeat("\x00", 1024),
@@ -85,7 +85,7 @@ func replace(old, by string) func(string) string {
 
 func (p project) command(t *testing.T, args ...string) *exec.Cmd {
 	cmd := boottest.Command(t, args...)
-	cmd.Dir, cmd.Env = p.dir, append(os.Environ(), "ZYGOBOOT_CACHE="+p.cache, "TMPDIR="+t.TempDir())
+	cmd.Dir, cmd.Env = p.dir, append(os.Environ(), "ZYGOBOOT_CACHE="+p.cache, "TMPDIR="+p.temp)
 	return cmd
 }
 
@@ -148,6 +148,24 @@ func TestBuild(t *testing.T) {
 	}
 
 	t.Run("all changed back", func(t *testing.T) { wantOriginal(t, p.build(t)) })
+
+	t.Run("the user's Go settings and a version manager's go", func(t *testing.T) {
+		goCommand, err := exec.LookPath("go")
+		bin := t.TempDir()
+		if err != nil || os.WriteFile(filepath.Join(bin, "go"), fmt.Appendf(nil, "#!/usr/bin/env sh\nexec '%s' \"$@\"\n", goCommand), 0o755) != nil {
+			t.Fatal(err)
+		}
+		p.write(t, "theirs.work", "go 1.26\n\nuse .\n")
+		if r := boottest.Run(t, p.command(t, "cache", "clean", "programs")); r.Status != 0 {
+			t.Fatal(r)
+		}
+		cmd := p.command(t, "build")
+		cmd.Env = append(cmd.Env, "GOFLAGS=-race", "GOWORK="+filepath.Join(p.dir, "theirs.work"), "PATH="+bin+":"+os.Getenv("PATH"))
+		if r := boottest.Run(t, cmd); r.Status != 0 {
+			t.Fatal(r)
+		}
+		wantOriginal(t, p.image(t))
+	})
 
 	t.Run("killed while compiling", func(t *testing.T) {
 		t.Run("kill", func(t *testing.T) {
@@ -228,10 +246,11 @@ func TestBuild(t *testing.T) {
 		{"system.hcl", replace(`"zygote64"`, `"zygote64_32"`), "lacks CONFIG_IA32_EMULATION"},
 		{"system.hcl", replace(`"./greeter"`, `"./words"`), "system.hcl:15: greeter: example.com/small/words is package words"},
 		{"system.hcl", replace(`scripts `, "commands = [\"grpe\"]\nscripts "), `system.hcl:13: u-root has no command "grpe"; did you mean "grep"?`},
-		{"greeter/main.go", replace("println", "printline"), "greeter/main.go:5:15: undefined: printline"},
+		{"greeter/main.go", replace("println", "printline"), "\n" + p.dir + "/greeter/main.go:5:15: undefined: printline"},
+		{"go.mod", replace("1.26", "1.99"), "go.mod asks for go 1.99, but the guest is compiled with go1."},
 		{"extra.rc", replace("setprop", "setporp"), "extra.rc:2: error:"},
 	} {
-		t.Run("refused: "+test.want, func(t *testing.T) {
+		t.Run("refused: "+strings.TrimPrefix(test.want, "\n"+p.dir), func(t *testing.T) {
 			p.change(t, test.file, test.edit)
 			if r := boottest.Run(t, p.command(t, "build")); r.Status != 1 || !strings.Contains(r.Stderr, test.want) {
 				t.Error(r)
@@ -252,6 +271,12 @@ func TestBuild(t *testing.T) {
 			if r := boottest.Run(t, cmd); r.Status != 1 || !strings.Contains(r.Stdout+r.Stderr, want) {
 				t.Error(r)
 			}
+		}
+	})
+
+	t.Run("nothing is left in TMPDIR, even of the killed build", func(t *testing.T) {
+		if left, err := os.ReadDir(p.temp); len(left) > 0 || err != nil {
+			t.Error(left, err)
 		}
 	})
 
