@@ -9,11 +9,13 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 const (
 	storageRoot = "/storage"
+	selfDir     = storageRoot + "/self" // /sdcard leads through it
 	mediaRoot   = "/data/media"
 	mediaRW     = 1023 // its owner and group
 )
@@ -33,17 +35,46 @@ func mountStorageRoot() error {
 	if err := os.MkdirAll(storageRoot, 0o755); err != nil {
 		return err
 	}
-	if err := mount("tmpfs", storageRoot, "tmpfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "mode=0755"); err != nil {
+	if err := mountTmpfs(storageRoot); err != nil {
 		return err
 	}
-	return makeDir(storageRoot+"/emulated", 0o711, aid.Root, aid.Root)
+	return errors.Join(
+		makeDir(storageRoot+"/emulated", 0o711, aid.Root, aid.Root),
+		makeDir(selfDir, 0o755, aid.Root, aid.Root),
+		linkPrimary(0), // here, so that user 0's launches do not pay for it
+	)
 }
 
+func emulatedDir(user int) string { return storageRoot + "/emulated/" + strconv.Itoa(user) }
+
+func linkPrimary(user int) error { return os.Symlink(emulatedDir(user), selfDir+"/primary") }
+
 // mountEmulatedStorage shows the shared files of uid's user at
-// /storage/emulated/USER. Members of the group everybody may use them.
-func mountEmulatedStorage(uid int) error {
+// /storage/emulated/USER and /storage/self/primary. Members of the group
+// everybody may use them. mode is what follows --mount-external-.
+func mountEmulatedStorage(uid int, mode string) error {
 	user := uid / aid.UserOffset
-	source, target := mediaRoot+"/"+strconv.Itoa(user), storageRoot+"/emulated/"+strconv.Itoa(user)
+	if err := bindMedia(user); err != nil {
+		return err
+	}
+	if mode == zygotewire.MountExternalRead {
+		const flags = unix.MS_REMOUNT | unix.MS_BIND | unix.MS_RDONLY | unix.MS_NOSUID | unix.MS_NODEV
+		if err := mount("", emulatedDir(user), "", flags, ""); err != nil {
+			// No storage is better than more than was granted.
+			return errors.Join(err, unix.Unmount(emulatedDir(user), unix.MNT_DETACH))
+		}
+	}
+	if user == 0 {
+		return nil
+	}
+	if err := mountTmpfs(selfDir); err != nil {
+		return err
+	}
+	return linkPrimary(user)
+}
+
+func bindMedia(user int) error {
+	source, target := mediaRoot+"/"+strconv.Itoa(user), emulatedDir(user)
 	err := mount(source, target, "", unix.MS_BIND, "")
 	if !errors.Is(err, unix.ENOENT) {
 		return err
@@ -57,6 +88,10 @@ func mountEmulatedStorage(uid int) error {
 		return err
 	}
 	return mount(source, target, "", unix.MS_BIND, "")
+}
+
+func mountTmpfs(target string) error {
+	return mount("tmpfs", target, "tmpfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "mode=0755")
 }
 
 func mount(source, target, fstype string, flags uintptr, data string) error {

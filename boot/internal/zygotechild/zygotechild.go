@@ -112,7 +112,7 @@ func (p *Parent) specialize(spec *Spec, on threads) error {
 	}
 	// A full or read-only /data should cost an app its files, not its start.
 	if spec.MountExternal != "" {
-		if err := mountEmulatedStorage(uid); err != nil {
+		if err := mountEmulatedStorage(uid, spec.MountExternal); err != nil {
 			logger.Warnf("%s has no emulated storage: %v", spec.Name(), err)
 		}
 	}

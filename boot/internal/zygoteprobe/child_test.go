@@ -40,6 +40,7 @@ func TestChild(t *testing.T) {
 			return a
 		}
 		t.Run(way.name+"/app", func(t *testing.T) { testApp(t, way.zygote, start) })
+		t.Run(way.name+"/storage", func(t *testing.T) { testStorage(t, start) })
 		t.Run(way.name+"/capabilities", func(t *testing.T) { testCapabilities(t, start) })
 	}
 }
@@ -87,6 +88,23 @@ func testApp(t *testing.T, z *zygote, start starter) {
 	for _, path := range []string{fmt.Sprint("/proc/", a.PID), "/proc/" + daemon, cgroup} {
 		awaitGone(t, path)
 	}
+}
+
+func testStorage(t *testing.T, start starter) {
+	req := request()
+	req.MountExternal = zygotewire.MountExternalRead
+	a := start(t, req)
+	expect(t, "writing to read-only storage", a.ask(t, "write storage"), "open /sdcard/probe: read-only file system")
+	a.stop(t)
+
+	const user10 = 1_000_000
+	check(t, os.RemoveAll("/data/media/10/probe"))
+	req = request()
+	req.UID, req.Groups = zygotewire.Some(user10+appUID), []uint32{user10 + 9997}
+	a = start(t, req)
+	expect(t, "writing to another user's storage", a.ask(t, "write storage"), "<nil>")
+	expect(t, "what it wrote", string(must(os.ReadFile("/data/media/10/probe"))), "shared")
+	a.stop(t)
 }
 
 func testCapabilities(t *testing.T, start starter) {

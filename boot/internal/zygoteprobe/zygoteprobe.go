@@ -116,7 +116,7 @@ func obey(command string, args []string) (string, error) {
 		}
 		return fmt.Sprint(sizes), nil
 	case "write storage":
-		return fmt.Sprint(os.WriteFile("/storage/emulated/0/probe", []byte("shared"), 0o600)), nil
+		return fmt.Sprint(os.WriteFile("/sdcard/probe", []byte("shared"), 0o600)), nil
 	case "start daemon":
 		pid, err := syscall.ForkExec("/system/bin/sleep", []string{"sleep", "1000"}, &syscall.ProcAttr{Sys: &syscall.SysProcAttr{Setsid: true}})
 		return strconv.Itoa(pid), err

@@ -16,7 +16,7 @@ const (
 
 // mountModes holds what has followed --mount-external- in any Android release.
 var mountModes = []string{
-	"default", "read", "write", "full", "installer", "legacy",
+	MountExternalDefault, MountExternalRead, "write", "full", "installer", "legacy",
 	"pass-through", "android-writable", "multiuser", "multiuser-all",
 }
 

@@ -49,8 +49,11 @@ type Rlimit struct {
 // DebugEnableJDWP is the bit of [Spawn.RuntimeFlags] that marks a debuggable app.
 const DebugEnableJDWP = 1
 
-// MountExternalDefault is the usual [Spawn.MountExternal] of an app.
-const MountExternalDefault = "default"
+// Values of [Spawn.MountExternal]. Android's others give what the default does.
+const (
+	MountExternalDefault = "default" // an app's usual view
+	MountExternalRead    = "read"    // the same, read-only
+)
 
 // A Spawn asks for a new process. Only Class is required.
 type Spawn struct {
