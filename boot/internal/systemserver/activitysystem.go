@@ -63,8 +63,10 @@ func spawnRequest(seq activity.Seq, app *pm.App) *zygotewire.Spawn {
 	}
 }
 
-// Kill leaves the app's descendants to its zygote, which empties the cgroup of each child that it reaps.
-func (activitySystem) Kill(pid int) {
+func (activitySystem) Kill(pid int) { kill(pid) }
+
+// kill leaves the app's descendants to its zygote, which empties the cgroup of each child that it reaps.
+func kill(pid int) {
 	if pid <= 0 {
 		return // to kill(2) these mean whole groups, ours among them
 	}

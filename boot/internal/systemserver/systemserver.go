@@ -9,6 +9,7 @@ package systemserver
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -49,10 +50,13 @@ type server struct {
 
 // Main runs system_server. It returns only if that cannot go on.
 func Main([]string) error {
+	starts := property.GetInt(startCount, 0) + 1
+	if starts > 1 && anotherIsRunning() {
+		return errors.New("system_server is running already; kill it to have its zygote start another")
+	}
 	if err := log.RedirectStdio(); err != nil {
 		logger.Warnf("%v", err)
 	}
-	starts := property.GetInt(startCount, 0) + 1
 	s := &server{
 		loop:      looper.New(),
 		zygotes:   zygoteprocess.New(property.Get("ro.zygote")),
@@ -67,6 +71,9 @@ func Main([]string) error {
 	}
 	if err := s.startServices(); err != nil {
 		return err
+	}
+	if !s.firstBoot {
+		s.killSurvivors()
 	}
 	s.progress(eventtag.BootProgressAMSReady)
 	s.activities.Boot()
