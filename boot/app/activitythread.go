@@ -37,9 +37,9 @@ func runActivityThread(args []string) error {
 			logger.Warnf("%v", err)
 		}
 	}
-	digits, ok := strings.CutPrefix(strings.Join(args, " "), aidl.SeqArgument)
+	digits, numbered := strings.CutPrefix(strings.Join(args, " "), aidl.SeqArgument)
 	seq, err := strconv.ParseInt(digits, 10, 64)
-	if !ok || err != nil {
+	if !class.Spawned || numbered && err != nil {
 		return errors.New("only the activity manager can start an app; use `am start`")
 	}
 	activities, err := aidl.GetActivityManager()
@@ -54,6 +54,11 @@ func runActivityThread(args []string) error {
 	// A new system_server would know nothing of this process, which the other zygote may have forked.
 	if _, err := activities.LinkToDeath(func() { os.Exit(0) }); err != nil {
 		return err
+	}
+	if !numbered {
+		// Whoever asked the zygote directly wants to see the process that it makes.
+		logger.Warnf("The activity manager did not start pid %d, so it has no app to run and waits to be killed", os.Getpid())
+		select {}
 	}
 	if err := activities.AttachApplication(seq, aidl.ServeApplicationThread(t)); err != nil {
 		return fmt.Errorf("attach: %w", err)

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"os"
 	"strconv"
 
 	_ "github.com/zygoboot/zygoboot/boot/app" // registers android.app.ActivityThread
 	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/res"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver"
@@ -12,6 +14,9 @@ import (
 
 func init() {
 	class.Register(systemserver.Class, systemserver.Main)
+	class.Register("com.android.commands.am.Am", tool(commands.AM))
+	class.Register("com.android.commands.pm.Pm", tool(commands.PM))
+	class.Register("com.android.commands.svc.Svc", tool(commands.Svc))
 
 	class.OnPreload("resources", func() error {
 		res.MimeMap()
@@ -21,4 +26,12 @@ func init() {
 	class.OnPreload("apps", func() error {
 		return packages.Installed().Preload(packages.ABIs(strconv.IntSize))
 	})
+}
+
+// tool makes a class of a command, which prints its own errors and chooses its exit status.
+func tool(command func(args []string) int) class.Main {
+	return func(args []string) error {
+		os.Exit(command(args))
+		return nil
+	}
 }

@@ -31,6 +31,9 @@ func Register(name string, main Main) {
 	classes[name] = main
 }
 
+// Spawned is true in a process that a zygote started, and false in a tool.
+var Spawned bool
+
 // Lookup returns the entry point of the named class.
 func Lookup(name string) (Main, error) {
 	if main := classes[name]; main != nil {

@@ -106,6 +106,7 @@ func (l launch) must(err error) {
 
 // runClass runs a child's class and ends the process.
 func runClass(name string, args []string) {
+	class.Spawned = true
 	main, err := class.Lookup(name)
 	if err == nil {
 		err = main(args)

@@ -13,13 +13,15 @@ func TestAppProcess(t *testing.T) {
 
 	t.Run("exit statuses", func(t *testing.T) {
 		for command, want := range map[string]boottest.Result{
-			"app_process":                                    {Status: 10, Stderr: "no class name or --zygote"},
-			"app_process64 -Xzygote /system/bin":             {Status: 10, Stderr: "Usage:"},
-			"app_process32 /system/bin":                      {Status: 10, Stderr: "Usage:"},
-			"app_process32 /system/bin --zygote":             {Status: 11, Stderr: "ro.product.cpu.abilist32"},
-			"app_process64 /system/bin --zygote --abi-list=": {Status: 11, Stderr: "no ABI list"},
-			"app_process64 /system/bin --zygote":             {Status: 1, Stderr: "ANDROID_SOCKET_zygote is not set"},
-			"app_process64 /system/bin no.Such":              {Status: 1, Stderr: "android.app.ActivityThread"},
+			"app_process":                                          {Status: 10, Stderr: "no class name or --zygote"},
+			"app_process64 -Xzygote /system/bin":                   {Status: 10, Stderr: "Usage:"},
+			"app_process32 /system/bin":                            {Status: 10, Stderr: "Usage:"},
+			"app_process32 /system/bin --zygote":                   {Status: 11, Stderr: "ro.product.cpu.abilist32"},
+			"app_process64 /system/bin --zygote --abi-list=":       {Status: 11, Stderr: "no ABI list"},
+			"app_process64 /system/bin --zygote":                   {Status: 1, Stderr: "ANDROID_SOCKET_zygote is not set"},
+			"app_process64 /system/bin com.android.commands.am.Am": {Status: 2, Stderr: "usage: am start"},
+			"app_process64 /system/bin android.app.ActivityThread": {Status: 1, Stderr: "use `am start`"},
+			"app_process64 /system/bin no.Such":                    {Status: 1, Stderr: "android.app.ActivityThread"},
 		} {
 			if r := g.Try(t, command); r.Status != want.Status || !strings.Contains(r.Stderr, want.Stderr) {
 				t.Errorf("%s: %v\nwant status %d and %q", command, r, want.Status, want.Stderr)
