@@ -1,6 +1,7 @@
 package rc
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"maps"
@@ -36,8 +37,10 @@ func Check(root fs.FS, get Getter) (Problems, error) {
 // references are the names that scripts can use because some script, or init, provides them.
 type references struct {
 	services, events map[string]bool
-	anyEvent         bool // some trigger command takes its event from a property
-	hints            int  // offered so far
+	started, classes map[string]bool // the services and classes that some command starts
+	anyEvent         bool            // some trigger command takes its event from a property
+	anyClass         bool            // some class_start takes its class from one
+	hints            int             // offered so far
 }
 
 // initEvents are fired by init itself.
@@ -46,13 +49,14 @@ var initEvents = []string{"early-init", "init", "late-init", "charger", "shutdow
 func (r *references) add(c *Config) {
 	if r.services == nil {
 		r.services, r.events = map[string]bool{}, map[string]bool{}
+		r.started, r.classes = map[string]bool{}, map[string]bool{}
 	}
 	for _, s := range c.Services {
 		r.services[s.Name] = true
-		r.addTriggered(s.OnRestart)
+		r.addCommands(s.OnRestart)
 	}
 	for _, a := range c.Actions {
-		r.addTriggered(a.Commands)
+		r.addCommands(a.Commands)
 	}
 	r.addEvents(initEvents)
 	if !firesStages(c.Actions) {
@@ -60,11 +64,18 @@ func (r *references) add(c *Config) {
 	}
 }
 
-func (r *references) addTriggered(list []Statement) {
+func (r *references) addCommands(list []Statement) {
 	for _, command := range list {
-		if command.Keyword == "trigger" {
+		switch command.Keyword {
+		case "trigger":
 			r.events[command.Args[0]] = true
 			r.anyEvent = r.anyEvent || strings.Contains(command.Args[0], "$")
+		case "class_start", "class_restart":
+			class := command.Args[len(command.Args)-1]
+			r.classes[class] = true
+			r.anyClass = r.anyClass || strings.Contains(class, "$")
+		case "start", "exec_start", "restart":
+			r.started[command.Args[len(command.Args)-1]] = true
 		}
 	}
 }
@@ -102,6 +113,7 @@ func (r *references) judge(c *Config, problems *Problems) {
 	}
 	for _, s := range c.Services {
 		checkExpansions(s.Pos, s.Args, problems)
+		r.judgeClasses(s, problems)
 		for _, command := range s.OnRestart {
 			judgeCommand(command, problems)
 			r.judgeStart(command, problems)
@@ -126,6 +138,17 @@ func (r *references) judgeStart(command Statement, problems *Problems) {
 	}
 }
 
+// judgeClasses warns of a service that counts on its class to start it, in vain.
+func (r *references) judgeClasses(s *Service, problems *Problems) {
+	onDemand := s.Disabled || r.started[s.Name] || len(s.Interfaces) > 0 || len(s.Keycodes) > 0
+	if onDemand || r.anyClass || slices.ContainsFunc(s.Classes, func(class string) bool { return r.classes[class] }) {
+		return
+	}
+	class := s.Classes[0]
+	advice := cmp.Or(r.hint(class, r.classes), `; give it one such as "class main", or add "disabled" if a program starts it`)
+	problems.warnf(s.Pos, "nothing starts service %q or its class %q%s", s.Name, class, advice)
+}
+
 func judgeCommand(command Statement, problems *Problems) {
 	checkExpansions(command.Pos, command.Args, problems)
 	if k, _ := LookupCommand(command.Keyword); k.check != nil {
@@ -134,8 +157,11 @@ func judgeCommand(command Statement, problems *Problems) {
 			problems.add(command.Pos, err)
 		}
 	}
-	if command.Keyword == "mount" {
+	switch {
+	case command.Keyword == "mount":
 		checkMountWords(command, problems)
+	case command.Keyword == "setprop" && strings.HasPrefix(command.Args[0], "ctl."):
+		problems.warnf(command.Pos, "this fails: %v", errControlFromScript)
 	}
 }
 

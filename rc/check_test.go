@@ -26,6 +26,7 @@ func TestCheckJudgesCommands(t *testing.T) {
 		"write /a ${b":                         "error: …without }",
 		"write /a $b":                          "warning: …write ${NAME}",
 		"mount tmpfs t /a size=1m nosuid":      `warning: "size=1m" is ignored`,
+		"setprop ctl.start real":               "warning: …cannot set ctl.*",
 		"start rael":                           `warning: start: there is no service "rael"; did you mean "real"?`,
 		"on bot\nstart real":                   `warning: nothing fires the trigger "bot"; did you mean "boot"?`,
 		"on property:a":                        "error: bad trigger",
@@ -42,7 +43,7 @@ func TestCheckJudgesCommands(t *testing.T) {
 		"trigger mine\non mine\nstart real":    "",
 	} {
 		t.Run(line, func(t *testing.T) {
-			problems, err := Check(files{initRC: "service real /r\non boot\n" + line}.fs(), unset)
+			problems, err := Check(files{initRC: "service real /r\non boot\n" + line + "\non init\nstart real"}.fs(), unset)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -57,7 +58,7 @@ func TestCheckJudgesCommands(t *testing.T) {
 
 func TestCheckCoversTheWholeSystem(t *testing.T) {
 	problems, err := Check(files{
-		initRC:                    "servic a /a\nservice s /s\n  onrestart chmod x /a\n",
+		initRC:                    "servic a /a\nservice s /s\n  onrestart chmod x /a\n  disabled\n",
 		"/vendor/etc/ueventd.rc":  "/dev/a 0660 root",
 		"/vendor/etc/fstab.board": "/dev/a /a ext4 ro wiat\n/dev/b /b\n",
 	}.fs(), unset)
@@ -66,4 +67,25 @@ func TestCheckCoversTheWholeSystem(t *testing.T) {
 	}
 	wantProblems(t, problems, `init.rc:1: error: "servic" is outside…"service"?`, "init.rc:3: error: bad mode", "ueventd.rc:1: error",
 		`fstab.board:1: warning: unknown flag "wiat"…"wait"?`, "fstab.board:2: error: …five columns")
+}
+
+func TestCheckFindsServicesThatNothingStarts(t *testing.T) {
+	for rest, want := range map[string][]string{
+		"":                               {`init.rc:3: warning: nothing starts service "s" or its class "default"; …"class main"`},
+		"class mian":                     {`init.rc:3: warning: …its class "mian"; did you mean "main"?`},
+		"class other main":               nil,
+		"disabled":                       nil,
+		"interface a.IB default":         nil,
+		"on boot\nexec_start s":          nil,
+		"on boot\nclass_start default":   nil,
+		"on boot\nclass_start ${chosen}": nil,
+	} {
+		t.Run(rest, func(t *testing.T) {
+			problems, err := Check(files{initRC: "on boot\nclass_start main\nservice s /s\n" + rest}.fs(), unset)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantProblems(t, problems, want...)
+		})
+	}
 }

@@ -42,7 +42,7 @@ func TestCheckFiles(t *testing.T) {
 		{"no such file", files{}, "gone.rc", []string{"gone.rc: error: file does not exist"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			system := files{"/system/etc/init/stock.rc": "service stock /s"}.fs()
+			system := files{"/system/etc/init/stock.rc": "service stock /s\non boot\nclass_start default"}.fs()
 			wantProblems(t, CheckFiles(c.files.fs(), []string{cmp.Or(c.check, "d")}, strings.Clone, system), c.want...)
 		})
 	}

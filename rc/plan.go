@@ -1,6 +1,7 @@
 package rc
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -150,9 +151,11 @@ func (p *planner) simulate(keyword string, args []string) error {
 	return nil
 }
 
+var errControlFromScript = errors.New("as on Android, a script cannot set ctl.*; use start, stop or restart")
+
 func (p *planner) set(name, value string) error {
-	if verb, ok := strings.CutPrefix(name, "ctl."); ok {
-		return p.control(verb, []string{value})
+	if strings.HasPrefix(name, "ctl.") {
+		return errControlFromScript
 	}
 	if old, ok := p.props[name]; ok && strings.HasPrefix(name, "ro.") {
 		return fmt.Errorf("%s is read-only, and is already %q", name, old)

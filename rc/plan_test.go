@@ -52,6 +52,7 @@ on fs
 on nonencrypted
 	class_start default
 	setprop ctl.start once
+	start once
 	wait_for_prop init.svc.once stopped
 on property:sys.boot_completed=1
 	enable ${name:-later}
@@ -65,13 +66,15 @@ func TestPlan(t *testing.T) {
 		`write /a ${nothing} -> fails: property "nothing" is not set; set it, or write ${nothing:-DEFAULT}`,
 		"restorecon /a -> no effect: there is no SELinux",
 		"class_start default -> absent does not start: there is no /absent +servicemanager +zygote",
-		"setprop ctl.start once -> +once",
+		"setprop ctl.start once -> fails: " + errControlFromScript.Error(),
+		"start once -> +once",
 		"enable later -> +later",
 	})
 	if !plan.Completes || plan.Endless || len(plan.Blocks) > 0 {
 		t.Errorf("the plan ends with %v, %v, %v", plan.Completes, plan.Endless, plan.Blocks)
 	}
 	wantEqual(t, outcomes(planOf(t, bootScript, Properties{"ro.boot.stand_ins": "1"}))[4], "class_start default -> +servicemanager +zygote +absent")
+	wantEqual(t, planOf(t, bootScript, Properties{"persist.init.dont_start_class.default": "1"}).Completes, false)
 }
 
 func TestPlanFindsEveryBlock(t *testing.T) {

@@ -63,7 +63,12 @@ func (p *planner) controlInterface(verb, name string) error {
 }
 
 func (p *planner) controlClass(verb string, args []string) {
-	for _, s := range p.classes[args[len(args)-1]] {
+	class := args[len(args)-1]
+	if hold := "persist.init.dont_start_class." + class; p.props[hold] == "1" && (verb == "start" || verb == "restart") {
+		p.notef("passed over, because %s is 1", hold)
+		return
+	}
+	for _, s := range p.classes[class] {
 		var err error
 		switch state := p.states[s]; strings.TrimSuffix(verb, "_post_data") {
 		case "start":
