@@ -58,6 +58,8 @@ func Run() (problems []error, err error) {
 
 	note(cgroup.MountUnified())
 	note(mountMemory())
+	// The kernel's root is a tmpfs with mode 1777, in which any app could make /product/bin, the head of root's PATH.
+	note(os.Chmod("/", 0o755))
 	note(makeRootDirectories())
 	note(BringUp("lo"))
 	// Mounts made later must reach the apps' namespaces, which are slaves of this one.
