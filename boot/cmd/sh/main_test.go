@@ -42,6 +42,8 @@ func TestScripts(t *testing.T) {
 		"the last command is it":  {args: c(`export me=$$; sh -c 'test $$ = $me'`)},
 		"but not in a subshell":   {args: c(`echo $(basename /a/b) $(exec basename /c)`), stdout: "b c\n"},
 		"nor before a trap":       {args: c(`trap 'echo bye' EXIT; basename /a`), stdout: "a\nbye\n"},
+		"a trap on signals too":   {args: c(`trap 'echo bye' INT TERM 0; echo hi`), stdout: "hi\nbye\n"},
+		"a trap taken back":       {args: c(`trap 'echo bye' EXIT; trap - INT EXIT; echo hi`), stdout: "hi\n"},
 		"nor with a here-doc":     {args: c("wc -c <<E\n" + strings.Repeat("x", 99999) + "\nE"), stdout: "100000\n"},
 		"exec with a redirection": {args: c(`exec basename /a >/dev/null; echo no`)},
 		"escapes":                 {args: c(`f() { v=a\ b\\'c'\'; echo "$v"; }; f & wait; cat <<<\$v`), stdout: "a b\\c'\n$v\n"},

@@ -90,12 +90,34 @@ func (s *shell) call(ctx context.Context, args []string) ([]string, error) {
 		if status = s.jobs.wait(ctx, args[1:]); len(args) == 1 {
 			return args, nil
 		}
+	case "trap":
+		return exitTrapFirst(args), nil
 	case "umask":
 		status = umask(hc, args[1:])
 	default:
 		return args, nil
 	}
 	return []string{"eval", fmt.Sprintf("(exit %d)", status)}, nil
+}
+
+// exitTrapFirst keeps the clean-up of `trap ACTION INT TERM EXIT`. The
+// interpreter traps no signal, and gives up at the first that is named.
+func exitTrapFirst(args []string) []string {
+	if len(args) < 3 || args[1] == "--" {
+		return args
+	}
+	call, signals := []string{"trap", args[1]}, []string{}
+	if args[1] == "-" {
+		call[1] = "" // or it would be read as an option, and EXIT as the action
+	}
+	for _, condition := range args[2:] {
+		if condition == "EXIT" || condition == "0" {
+			call = append(call, "EXIT")
+		} else {
+			signals = append(signals, condition)
+		}
+	}
+	return append(call, signals...)
 }
 
 func umask(hc interp.HandlerContext, args []string) int {
