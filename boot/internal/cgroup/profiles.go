@@ -1,14 +1,17 @@
 package cgroup
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
+	"path"
 	"strconv"
 )
 
 // A profile is what one of Android's task profiles does to a process.
 type profile struct {
-	join       string   // a group, which the scripts create
+	join       string   // a group
 	timerSlack string   // in nanoseconds
 	includes   []string // other profiles
 }
@@ -60,7 +63,24 @@ func lookupProfile(name string) (p profile, ok bool) {
 }
 
 // ApplyProfiles applies the named task profiles to a process, in order.
-func ApplyProfiles(pid int, names []string) error { return applyProfiles(write, pid, names) }
+func ApplyProfiles(pid int, names []string) error { return applyProfiles(writeMakingGroup, pid, names) }
+
+// writeMakingGroup makes the file's group if no script has. Android's init.rc
+// makes them all at every boot, which would slow the many that use none.
+func writeMakingGroup(file, value string) error {
+	group := path.Dir(file)
+	controller := path.Dir(group)
+	if _, err := os.Stat(controller + "/cgroup.procs"); err == nil && os.Mkdir(group, 0o755) == nil && controller == cpuset {
+		// A cpuset takes no process until it has processors and memory.
+		for _, name := range []string{"/cpus", "/mems"} {
+			all, err := os.ReadFile(controller + name)
+			if err = cmp.Or(err, write(group+name, string(all))); err != nil {
+				return err
+			}
+		}
+	}
+	return write(file, value)
+}
 
 func applyProfiles(write func(file, value string) error, pid int, names []string) error {
 	var errs []error

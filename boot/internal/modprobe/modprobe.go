@@ -55,9 +55,22 @@ func Insert(file, options string, flags int) error {
 	defer unix.Close(fd)
 	defer trace.Span(control.Module, canonical(file), "")()
 	if err := unix.FinitModule(fd, options, flags); err != nil {
-		return &os.PathError{Op: "load module", Path: file, Err: err}
+		return &os.PathError{Op: "load module", Path: file, Err: explain(err)}
 	}
 	return nil
+}
+
+// explain adds what the kernel means by an error whose usual text misleads.
+func explain(err error) error {
+	switch {
+	case errors.Is(err, unix.ENOENT):
+		return fmt.Errorf("it needs symbols that dmesg lists; load the modules that have them first, as modprobe does (%w)", err)
+	case errors.Is(err, unix.ENOEXEC):
+		return fmt.Errorf("it is not an uncompressed module for this kernel (%w)", err)
+	case errors.Is(err, unix.EEXIST):
+		return fmt.Errorf("it is loaded already (%w)", err)
+	}
+	return err
 }
 
 func insert(file, options string) error {

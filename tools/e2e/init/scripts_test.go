@@ -68,12 +68,18 @@ func testScripts(t *testing.T, target, goarch string) {
 	})
 	t.Run("commands", g.testCommands)
 	t.Run("options", g.testOptions)
+	t.Run("insmod", func(t *testing.T) {
+		g.Sh(t, "setprop test.insmod 1")
+		g.await(t, control.Failure, "insmod /lib/modules/net_failover.ko", "it needs symbols")
+		g.Eventually(t, "grep ^net_failover /proc/modules")
+	})
 	t.Run("supervision", g.testSupervision)
 	t.Run("abuse", g.testAbuse)
 }
 
 func (g guest) testCommands(t *testing.T) {
 	g.awaitProperty(t, "test.commands", "done")
+	g.expect(t, "ls -ld /", "drwxr-xr-x")
 	g.expect(t, "ls -l /data", "system shell")
 	g.expect(t, "ls -l /data/t/a", "-rw-r----- 1 radio audio")
 	g.expect(t, "cd /data/t; echo *", "a after_exec after_exec_start b default exports link")
@@ -116,7 +122,7 @@ func (g guest) testOptions(t *testing.T) {
 		"Groups: 1007 3003", "NSpgid: "+pid, "CapEff: "+caps, "CapBnd: "+caps)
 	g.expect(t, "cd "+full+"; cat cmdline environ", "/system/bin/sleep 9000", "GREETING=hello there", ":/system/bin:",
 		"ANDROID_DATA=/data", "ANDROID_SOCKET_full=3", "ANDROID_FILE__dev_kmsg=4")
-	g.expect(t, "cd "+full+"; cat oom_score_adj limits cgroup", "123 Limit", "core file size 1024 2048", "cpu:/top-app", "0::/uid_1001/pid_"+pid)
+	g.expect(t, "cd "+full+"; cat oom_score_adj limits cgroup", "123 Limit", "core file size 1024 2048", "cpu:/top-app", "cpuset:/foreground", "0::/uid_1001/pid_"+pid)
 	g.expect(t, "cd "+full+"/fd; readlink 0; readlink 4; readlink 3", "/dev/null /dev/kmsg socket:")
 	g.expect(t, "cat /dev/memcg/apps/uid_1001/pid_"+pid+"/memory.limit_in_bytes /tmp/full.pid", "67108864 "+pid)
 	g.expect(t, "ls -l /dev/socket/full", "srw-r----- 1 radio system")
