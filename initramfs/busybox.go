@@ -79,7 +79,7 @@ func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string
 	go func() { // gobusybox takes no context
 		// Nor does it take an environment, and it runs whichever go is first on our PATH.
 		restore := setProcessEnv(slices.Concat(goEnv, []string{
-			"GOWORK=off", "GOFLAGS=-trimpath -buildvcs=false", "GOPACKAGESDRIVER=off",
+			"GOWORK=off", "GOFLAGS=-trimpath -buildvcs=false", "GOPACKAGESDRIVER=off", "GOTMPDIR=" + w.root,
 		}), filepath.Join(w.toolchain.GOROOT, "bin"))
 		err := bb.BuildBusybox(ulog.Null, opts)
 		restore()

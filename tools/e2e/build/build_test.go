@@ -149,7 +149,7 @@ func TestBuild(t *testing.T) {
 
 	t.Run("all changed back", func(t *testing.T) { wantOriginal(t, p.build(t)) })
 
-	t.Run("the user's Go settings and a version manager's go", func(t *testing.T) {
+	t.Run("the user's Go settings, a relative TMPDIR and a version manager's go", func(t *testing.T) {
 		goCommand, err := exec.LookPath("go")
 		bin := t.TempDir()
 		if err != nil || os.WriteFile(filepath.Join(bin, "go"), fmt.Appendf(nil, "#!/usr/bin/env sh\nexec '%s' \"$@\"\n", goCommand), 0o755) != nil {
@@ -160,7 +160,7 @@ func TestBuild(t *testing.T) {
 			t.Fatal(r)
 		}
 		cmd := p.command(t, "build")
-		cmd.Env = append(cmd.Env, "GOFLAGS=-race", "GOWORK="+filepath.Join(p.dir, "theirs.work"), "PATH="+bin+":"+os.Getenv("PATH"))
+		cmd.Env = append(cmd.Env, "TMPDIR=words", "GOFLAGS=-race", "GOWORK="+filepath.Join(p.dir, "theirs.work"), "PATH="+bin+":"+os.Getenv("PATH"))
 		if r := boottest.Run(t, cmd); r.Status != 0 {
 			t.Fatal(r)
 		}
