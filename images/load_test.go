@@ -206,3 +206,17 @@ func TestTheManualsExamplesResolve(t *testing.T) {
 		}
 	}
 }
+
+func TestPathsFromHome(t *testing.T) {
+	dir := inProject(t, map[string]string{"a.hcl": `target "qemu-arm64" {
+  adb { keys = ["~/.android/adbkey.pub", "~key"] }
+}`})
+	t.Setenv("HOME", "/home/me")
+	target, err := resolve(LoadOptions{Dir: "."}, "qemu-arm64")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := []string{"/home/me/.android/adbkey.pub", filepath.Join(dir, "~key")}; !slices.Equal(target.ADB.Keys, want) {
+		t.Errorf("got %q, want %q", target.ADB.Keys, want)
+	}
+}

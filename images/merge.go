@@ -3,6 +3,7 @@ package images
 import (
 	"cmp"
 	"maps"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -156,12 +157,17 @@ func mergeMaps(old, changes cty.Value) cty.Value {
 	return cty.ObjectVal(all)
 }
 
-// absolute makes every string in value a path from dir.
+// absolute makes every string in value a path from dir, or after ~/ from the home folder.
 func absolute(value cty.Value, dir string) cty.Value {
 	dir, _ = filepath.Abs(dir) // without a working directory, no file could have been read
 	value, _ = cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
 		if v.Type() != cty.String || v.IsNull() || v.AsString() == "" || filepath.IsAbs(v.AsString()) {
 			return v, nil
+		}
+		if rest, ok := strings.CutPrefix(v.AsString(), "~/"); ok {
+			if home, err := os.UserHomeDir(); err == nil {
+				return cty.StringVal(filepath.Join(home, rest)), nil
+			}
 		}
 		return cty.StringVal(filepath.Join(dir, v.AsString())), nil
 	})
