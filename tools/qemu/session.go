@@ -139,7 +139,7 @@ func (s Session) runToEnd(ctx context.Context, m *Machine, stdin io.Reader) (int
 	if s.Command != nil {
 		args, what = append(args, "-c", *s.Command), "the command"
 	}
-	status, err := m.Exec(ctx, Stdio{Stdin: stdin, Stdout: s.Stdout, Stderr: s.Stderr}, args...)
+	status, err := s.exec(ctx, m, stdin, args...)
 	if m.shuttingDown() && status > 128 {
 		status = 0 // it asked for the shutdown that killed it
 	}
@@ -159,6 +159,24 @@ func (s Session) runToEnd(ctx context.Context, m *Machine, stdin io.Reader) (int
 	return status, nil
 }
 
+// exec runs a program on the session's streams. It returns when ctx ends, even
+// from a write to a pipe that nothing reads.
+func (s Session) exec(ctx context.Context, m *Machine, stdin io.Reader, args ...string) (int, error) {
+	var status int
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		status, err = m.Exec(ctx, Stdio{Stdin: stdin, Stdout: s.Stdout, Stderr: s.Stderr}, args...)
+		ended <- err
+	}()
+	select {
+	case err := <-ended:
+		return status, err
+	case <-ctx.Done():
+		return 0, context.Cause(ctx)
+	}
+}
+
 // attend keeps the guest at its user's disposal, and returns why that ended.
 func (s Session) attend(ctx context.Context, m *Machine, tty *terminal, script io.Reader) error {
 	if port := s.Spec.ADBPort; port != 0 {
@@ -170,7 +188,7 @@ func (s Session) attend(ctx context.Context, m *Machine, tty *terminal, script i
 		err = tty.attach(ctx, m, s.Stdout)
 	} else {
 		// How the machine ends is reported, whatever becomes of the script.
-		_, _ = m.Exec(ctx, Stdio{Stdin: script, Stdout: s.Stdout, Stderr: s.Stderr}, shell)
+		_, _ = s.exec(ctx, m, script, shell)
 		err = m.Wait(ctx)
 	}
 	switch {

@@ -69,3 +69,27 @@ func askDebugStub(t *testing.T, port int) {
 		t.Fatalf("the stub replied %q, %v; want a stop", reply, err)
 	}
 }
+
+func TestSignalEndsACommandThatNothingReads(t *testing.T) {
+	cmd := run(t, "--exec", "yes")
+	stdout, err := cmd.StdoutPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	// One page holds less than a message, so a write is under way for as long as output flows.
+	if _, err := unix.FcntlInt(stdout.(*os.File).Fd(), unix.F_SETPIPE_SZ, 4096); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := io.CopyN(io.Discard, stdout, 100_000); err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 143 {
+		t.Errorf("%v, want exit status 143", cmd.ProcessState)
+	}
+}
