@@ -16,6 +16,8 @@ type BootPlan struct {
 	// Blocks are the commands that wait for something that no script does. Those
 	// after the first are reached only once the ones before are satisfied.
 	Blocks []PlannedStep
+	// Forgotten are the services that are not disabled, and that no command asks for by name or class.
+	Forgotten []*Service
 	// Endless is set if the actions keep triggering each other, and Steps is cut short.
 	Endless bool
 	// Completes reports whether the boot gets to sys.boot_completed=1.
@@ -36,6 +38,7 @@ const maxPlannedSteps = 200_000
 // daemons set. It cannot know what other programs do. It fails where [Load] does.
 func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
 	p := &planner{root: root, props: Properties{}, states: map[*Service]*serviceState{}, classes: map[string][]*Service{}}
+	p.asked = map[*Service]bool{}
 	maps.Copy(p.props, initial)
 	var err error
 	if p.config, err = Load(root, p.props.Get); err != nil {
@@ -50,6 +53,7 @@ func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
 			p.run(step)
 		} else if p.down || !p.letTimePass() {
 			p.plan.Completes = len(p.plan.Blocks) == 0 && p.props["sys.boot_completed"] == "1"
+			p.findForgotten()
 			return &p.plan, nil
 		}
 	}
@@ -64,6 +68,7 @@ type planner struct {
 	queue   *Queue
 	states  map[*Service]*serviceState
 	classes map[string][]*Service
+	asked   map[*Service]bool // to start, at some point
 	// later holds what running programs will do in their own time, in order.
 	later []func()
 

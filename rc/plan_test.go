@@ -101,6 +101,13 @@ func TestStandInsAnswerWithTheGivenValue(t *testing.T) {
 	wantEqual(t, len(planOf(t, script, Properties{"ro.boot.stand_ins": "1"}).Blocks), 1)
 }
 
+func TestPlanFindsForgottenServices(t *testing.T) {
+	plan := planOf(t, bootScript+"service lost /p\nclass unstarted", nil)
+	if len(plan.Forgotten) != 1 || plan.Forgotten[0].Name != "lost" {
+		t.Errorf("forgotten: %v, want only lost", plan.Forgotten)
+	}
+}
+
 func TestPlanEnds(t *testing.T) {
 	wantEqual(t, planOf(t, "on init\ntrigger init\ntrigger init", nil).Endless, true)
 	wantEqual(t, planOf(t, "on init\nsetprop a 1", nil).Completes, false)

@@ -91,6 +91,7 @@ func (p *planner) controlClass(verb string, args []string) {
 }
 
 func (p *planner) start(s *Service) error {
+	p.asked[s] = true
 	state := p.states[s]
 	if state.disabled, state.wanted = false, false; state.running {
 		return nil
@@ -119,6 +120,14 @@ func (p *planner) stop(s *Service, disable bool) {
 		p.announce("init.svc."+s.Name, "stopped")
 	}
 	*state = serviceState{disabled: disable}
+}
+
+func (p *planner) findForgotten() {
+	for _, s := range p.config.Services {
+		if !p.asked[s] && !p.states[s].disabled {
+			p.plan.Forgotten = append(p.plan.Forgotten, s)
+		}
+	}
 }
 
 func (p *planner) findProgram(name string) (standIn bool, err error) {

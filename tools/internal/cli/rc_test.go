@@ -11,6 +11,7 @@ import (
 func TestRC(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, text := range map[string]string{
+		"classless.rc":  "service mine /system/bin/sleep 9\n",
 		"good.rc":       "import /x\non boot && property:a=<1>\n  start s\non init\nservice s /s\n  user nosuch\n",
 		"quote.rc":      "on boot\n  write /a \"b\n",
 		"my dir/a.rc":   "on boot\n  starrt logd\n",
@@ -38,6 +39,7 @@ func TestRC(t *testing.T) {
 		{[]string{"plan"}, "-> starts zygote: /system/bin/app_process64", false},
 		{[]string{"plan", "--rc", "blocked.rc"}, "would block at /vendor/etc/init/blocked.rc:2: wait_for_prop vendor.ready 1", false},
 		{[]string{"plan", "--rc", "blocked.rc", "--prop", "vendor.ready=1"}, "would reach sys.boot_completed=1", false},
+		{[]string{"plan", "--rc", "classless.rc"}, `mine (/vendor/etc/init/classless.rc:1) would not run: no command asks for it or its class "default"`, false},
 		{[]string{"plan", "--rc", "triggering.rc"}, "keep triggering each other", false},
 		{[]string{"plan", "--prop", "ro.zygote=zygote64-32"}, `zygote32, zygote32_64, zygote64, zygote64_32); did you mean "zygote64_32"?`, true},
 		{[]string{"chekc"}, "unknown command", true},

@@ -94,6 +94,9 @@ func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 		last := plan.Steps[len(plan.Steps)-1]
 		fmt.Fprintf(w, "Actions would keep triggering each other until init cuts them off, among them the one at %s.\n", last.Action.Pos)
 	case plan.Completes:
+		for _, s := range plan.Forgotten {
+			fmt.Fprintf(w, "The service %s (%s) would not run: no command asks for it or its class %q.\n", s.Name, s.Pos, s.Classes[0])
+		}
 		fmt.Fprintln(w, "The boot would reach sys.boot_completed=1.")
 	default:
 		fmt.Fprintln(w, "The boot would not complete: the scripts end without servicemanager and a zygote with --start-system-server both running.")
