@@ -14,7 +14,9 @@ func (g guest) testRecovery(t *testing.T) {
 			for _, name := range []string{"system_server", launcher, hello32, probe, "test.narrow"} {
 				old = append(old, g.process(t, name).PID)
 			}
+			g.Sh(t, "setprop sys.zygote.restarted 0")
 			g.killAndAwaitRestart(t, g.process(t, victim).PID)
+			g.expect(t, "getprop sys.zygote.restarted", "^1$") // by onrestart
 			for _, pid := range old {
 				g.Eventually(t, fmt.Sprint("! test -d /proc/", pid))
 			}
