@@ -20,7 +20,7 @@ type Kind string
 // Name and PID.
 const (
 	Stage         Kind = "stage"          // a step of init's own, such as "first_stage" or "load_scripts"
-	Module        Kind = "module"         // Name is the kernel module
+	Module        Kind = "module"         // Name is the kernel module; the End of one that did not load has the reason in Detail
 	Action        Kind = "action"         // Name is the trigger, Detail is file:line
 	Wait          Kind = "wait"           // the command in Name blocks init's queue; Detail is file:line
 	Service       Kind = "service"        // from init's fork until the service is ready; PID is the service's

@@ -74,6 +74,8 @@ func (l *bootLog) line(e Event) string {
 		return "on " + e.Name
 	case e.Kind == control.Completed:
 		return "sys.boot_completed=1"
+	case e.Kind == control.Module && e.Detail != "":
+		return fmt.Sprintf("module %s did not load: %s", e.Name, e.Detail)
 	case !ended:
 		return mishap(e)
 	}

@@ -53,8 +53,12 @@ func Insert(file, options string, flags int) error {
 		return &os.PathError{Op: "open", Path: file, Err: err}
 	}
 	defer unix.Close(fd)
-	defer trace.Span(control.Module, canonical(file), "")()
+	span := control.Event{Phase: control.Begin, Kind: control.Module, Name: canonical(file)}
+	trace.Record(span)
+	span.Phase = control.End
+	defer func() { trace.Record(span) }()
 	if err := unix.FinitModule(fd, options, flags); err != nil {
+		span.Detail = err.Error()
 		return &os.PathError{Op: "load module", Path: file, Err: explain(err)}
 	}
 	return nil
