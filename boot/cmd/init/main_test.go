@@ -1,3 +1,6 @@
+// The builder runs on 64-bit hosts only.
+//go:build amd64 || arm64
+
 package main
 
 import (

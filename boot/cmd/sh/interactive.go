@@ -79,7 +79,7 @@ func terminalMode() (restore func()) {
 
 // read takes lines until they make whole statements.
 func (s *shell) read(editor *liner.State, status int) ([]*syntax.Stmt, error) {
-	var text string
+	var text strings.Builder
 	for prompt := s.prompt(status); ; prompt = "> " {
 		line, err := editor.Prompt(prompt)
 		if errors.Is(err, liner.ErrInvalidPrompt) {
@@ -91,8 +91,8 @@ func (s *shell) read(editor *liner.State, status int) ([]*syntax.Stmt, error) {
 		if strings.TrimSpace(line) != "" {
 			editor.AppendHistory(line)
 		}
-		text += line + "\n"
-		file, err := syntax.NewParser().Parse(strings.NewReader(text), "")
+		text.WriteString(line + "\n")
+		file, err := syntax.NewParser().Parse(strings.NewReader(text.String()), "")
 		if !syntax.IsIncomplete(err) && !strings.HasSuffix(line, `\`) {
 			return file.Stmts, err
 		}

@@ -69,17 +69,22 @@ func BenchmarkFirstOutput(b *testing.B) {
 					return untilFirstOutput(b, boottest.Command(b, "run", target, "--out", out, "--exec", "echo first output"))
 				}
 			}
-			// The rival gets every QEMU and kernel option that we have tuned.
 			spec := boottest.Spec(b, boottest.Options{Target: target})
 			spec.Ramdisk = emptyRamdisk(b, spec.Arch)
-			line, err := spec.Command(b.TempDir())
-			if err != nil {
-				b.Fatal(err)
+			empty := func(qemuArgs ...string) func() time.Duration {
+				spec.Args = qemuArgs
+				line, err := spec.Command(b.TempDir())
+				if err != nil {
+					b.Fatal(err)
+				}
+				return func() time.Duration {
+					return untilFirstOutput(b, exec.CommandContext(boottest.Context(b), "sh", "-c", "exec "+line))
+				}
 			}
-			empty := func() time.Duration {
-				return untilFirstOutput(b, exec.CommandContext(boottest.Context(b), "sh", "-c", "exec "+line))
-			}
-			s := race(b, 7, empty, ours(target), ours(target+"-fast"))
+			// The first rival gets the kernel options that `run` adds, and the last does without.
+			s := race(b, 5, empty(), ours(target), ours(target+"-fast"), empty("-append", "quiet "+spec.Cmdline))
+			b.ReportMetric(s[3], "plain-empty-s")
+			b.ReportMetric(s[1]/s[3], "debian/plain-empty")
 			b.ReportMetric(s[0], "empty-s")
 			b.ReportMetric(s[1], "debian-s")
 			b.ReportMetric(s[2], "tuned-s")
@@ -150,7 +155,7 @@ func BenchmarkTenTimesTheServices(b *testing.B) {
 					fmt.Fprintf(&script, "service extra%d /system/bin/getprop\n oneshot\non post-fs-data\n exec_start extra%[1]d\n", i)
 				}
 				file := filepath.Join(b.TempDir(), "report.json")
-				r := boottest.Zygoboot(b, "bench", target, "--json", file, "--rc", boottest.WriteFile(b, "extra.rc", script.String()))
+				r := boottest.Zygoboot(b, "bench", target, "--runs", "1", "--json", file, "--rc", boottest.WriteFile(b, "extra.rc", script.String()))
 				report, err := bench.ReadReport(file)
 				if err != nil {
 					b.Fatal(r, err)

@@ -34,7 +34,7 @@ func BenchmarkRebuild(b *testing.B) {
 	for target, goarch := range map[string]string{boottest.X86: "amd64", boottest.ARM64: "arm64"} {
 		b.Run(target, func(b *testing.B) {
 			stock := []string{"env", "GOARCH=" + goarch, "GOFLAGS=-buildvcs=false", uRoot, "-o", filepath.Join(b.TempDir(), "initramfs.cpio")}
-			for _, command := range strings.Fields("init gosh ls cat echo mount ps sleep mkdir dmesg") {
+			for command := range strings.FieldsSeq("init gosh ls cat echo mount ps sleep mkdir dmesg") {
 				stock = append(stock, "./cmds/core/"+command)
 			}
 			// Each edit is one that no cache has seen.
