@@ -17,16 +17,19 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/progress"
 )
 
-// A Builder builds targets. The zero value writes below ./out and says nothing.
+// A Builder builds targets.
 type Builder struct {
-	Out      string // each target gets a folder in it
+	// Source is what the guest is compiled from: zygoboot.GuestSource(). Were it
+	// imported here, every edit of the guest would recompile the host's packages too.
+	Source fs.FS
+
+	Out      string // each target gets a folder in it; by default "out"
 	CacheDir string // by default $ZYGOBOOT_CACHE, or else in the user's cache folder
 
 	// Step is called as a long step begins, and its result as the step ends.
@@ -37,6 +40,9 @@ type Builder struct {
 // Build brings the target's folder up to date. The same inputs give the same
 // bytes. If it fails or is killed, the files that were there are still whole.
 func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
+	if b.Source == nil {
+		return nil, errors.New("the Builder has no Source; set it to zygoboot.GuestSource()")
+	}
 	ctx = progress.With(ctx, b.Step)
 	c, err := cache.Open(b.CacheDir)
 	if err != nil {
@@ -104,7 +110,7 @@ func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system i
 		return t.checkKernel(k, system)
 	})
 	group.Go(func() (err error) {
-		programs, err = system.Compile(groupCtx, zygoboot.GuestSource(), c.Dir())
+		programs, err = system.Compile(groupCtx, b.Source, c.Dir())
 		if fault, ok := errors.AsType[*initramfs.PackageError](err); ok {
 			block := map[bool]string{false: "app.", true: "daemon."}[fault.Daemon]
 			return t.Errorf(block+fault.Name+".package", "%w", fault)

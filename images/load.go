@@ -2,7 +2,8 @@
 //
 //	config, err := images.Load(images.LoadOptions{Dir: "."})
 //	target, err := config.Target("qemu-arm64")
-//	image, err := new(images.Builder).Build(ctx, target)
+//	builder := images.Builder{Source: zygoboot.GuestSource()}
+//	image, err := builder.Build(ctx, target)
 package images
 
 import (

@@ -72,6 +72,7 @@ func (z *zygote) forkMember() error {
 	pid, err := z.fork(func() {
 		zygotechild.SetName(poolName)
 		l.must(z.parent.Detach(pair[1]))
+		zygotechild.MapProgram()
 		l.must(l.await(pair[1]))
 		l.specialize(z)
 	})

@@ -29,11 +29,12 @@ func BenchmarkRebuild(b *testing.B) {
 	boottest.CopyCheckout(b, checkout)
 	list := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/u-root/u-root")
 	uRootDir := strings.TrimSpace(boottest.Run(b, list).Stdout)
+	goRoot := strings.TrimSpace(boottest.Run(b, exec.Command("go", "env", "GOROOT")).Stdout) // -trimpath hides it from u-root
 	timed(b, uRootDir, "go", "build", "-o", uRoot, ".")
 
 	for target, goarch := range map[string]string{boottest.X86: "amd64", boottest.ARM64: "arm64"} {
 		b.Run(target, func(b *testing.B) {
-			stock := []string{"env", "GOARCH=" + goarch, "GOFLAGS=-buildvcs=false", uRoot, "-o", filepath.Join(b.TempDir(), "initramfs.cpio")}
+			stock := []string{"env", "GOARCH=" + goarch, "GOROOT=" + goRoot, "GOFLAGS=-buildvcs=false", uRoot, "-o", filepath.Join(b.TempDir(), "initramfs.cpio")}
 			for command := range strings.FieldsSeq("init gosh ls cat echo mount ps sleep mkdir dmesg") {
 				stock = append(stock, "./cmds/core/"+command)
 			}

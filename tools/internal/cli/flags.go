@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/progress"
@@ -60,7 +61,7 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 // build brings a target up to date, with progress on standard error. Warnings
 // are printed when the image changes, so that they do not precede every boot.
 func (f *targetFlags) build(cmd *cobra.Command, t *images.Target) (*images.Image, error) {
-	builder := images.Builder{Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
+	builder := images.Builder{Source: zygoboot.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
 	img, err := builder.Build(cmd.Context(), t)
 	if err == nil && img.Rebuilt {
 		for _, warning := range img.Warnings {

@@ -23,6 +23,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/tools/qemu"
@@ -108,7 +109,7 @@ func Spec(t testing.TB, o Options) qemu.Spec {
 	if err != nil {
 		t.Fatal(err)
 	}
-	image, err := (&images.Builder{Out: t.TempDir()}).Build(t.Context(), target)
+	image, err := (&images.Builder{Source: zygoboot.GuestSource(), Out: t.TempDir()}).Build(t.Context(), target)
 	if err != nil {
 		t.Fatal(err)
 	}
