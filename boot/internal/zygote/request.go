@@ -47,6 +47,9 @@ func (z *zygote) handleQuery(c *connection, q zygotewire.Query) error {
 	case zygotewire.BootCompleted:
 		c.reply(zygotewire.AppendInt(nil, 0))
 		logger.Infof("%s was told that the boot has completed", z.Socket)
+		if z.preloaded && len(z.pool.members) == 0 { // the boot's apps have taken them all, and are up
+			z.loop.schedule(&z.pool.refill, 0, z.refillPool)
+		}
 	}
 	return nil
 }

@@ -54,6 +54,11 @@ func checkABILists(t *testing.T, g *boottest.Guest, v variant, widths []string) 
 
 // checkTree returns system_server.
 func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) qemu.Process {
+	for _, width := range widths {
+		if v.spawn == "fork" {
+			g.Eventually(t, "pidof usap"+width) // the boot does not wait for a refill
+		}
+	}
 	list, err := g.Processes(boottest.Context(t), false)
 	if err != nil {
 		t.Fatal(err)

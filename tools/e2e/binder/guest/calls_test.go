@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
@@ -155,11 +156,16 @@ func TestCalls(t *testing.T) {
 
 func TestDescriptors(t *testing.T) {
 	r := startPeer(t, 0)
-	open := func() string {
-		here, _ := os.ReadDir("/proc/self/fd")
-		there, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", r.process.Pid))
-		return fmt.Sprint(len(here), " here, ", len(there), " there")
+	pipes := func(pid int) (n int) {
+		descriptors, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", pid))
+		for _, fd := range descriptors {
+			if target, _ := os.Readlink(fd); strings.HasPrefix(target, "pipe:") {
+				n++
+			}
+		}
+		return n
 	}
+	open := func() string { return fmt.Sprint(pipes(os.Getpid()), " here, ", pipes(r.process.Pid), " there") }
 	exchange := func() {
 		in, out, err := os.Pipe()
 		if err != nil {
@@ -176,13 +182,11 @@ func TestDescriptors(t *testing.T) {
 		in.Close()
 		back.Close()
 	}
-	exchange() // opens the runtime's own descriptors
-	r.call(t, identify, nil)
 	before := open()
 	for range 20 {
 		exchange()
 	}
-	eventually(t, "open descriptors", before, open)
+	eventually(t, "open pipes", before, open)
 }
 
 func TestCallerIdentity(t *testing.T) {
