@@ -94,7 +94,11 @@ func (g guest) usageAtRest(t *testing.T) usage {
 	add("processes", len(processes), 0)
 	for _, p := range processes {
 		if p.PID == 1 || slices.Contains([]string{"system_server", "zygote64", "zygote", launcher, "servicemanager", "logd"}, filepath.Base(p.Name)) {
-			add(p.Name+" descriptors", number(t, g.Sh(t, fmt.Sprintf("ls /proc/%d/fd | wc -l", p.PID))), 0)
+			// Go's runtime opens its poller's two descriptors when it first needs a timer, however late that is.
+			open := g.Sh(t, fmt.Sprintf("ls -l /proc/%d/fd", p.PID))
+			poller := strings.Count(open, "anon_inode:[event")
+			add(p.Name+" descriptors", strings.Count(open, " -> ")-poller, 0)
+			add(p.Name+" poller descriptors", poller, 2)
 			// Go lets garbage reach 4 MiB before it collects.
 			anon := g.expect(t, fmt.Sprintf("grep RssAnon /proc/%d/status", p.PID), `(\d+) kB`)[0]
 			add(p.Name+" anonymous KiB", number(t, anon), 4<<10)
