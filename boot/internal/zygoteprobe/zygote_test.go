@@ -50,6 +50,7 @@ func TestPool(t *testing.T) {
 	expect(t, "a member's descriptors", len(openFiles(members[0])), 1)
 
 	check(t, unix.Kill(members[0], unix.SIGKILL))
+	awaitGone(t, "/proc/"+strconv.Itoa(members[0])) // until it is reaped, the zygote may hand it a request
 	z.awaitPool(t, 2)
 	for i := range 3 { // the last finds the pool empty, since no launch refills it
 		expect(t, "from the pool", slices.Contains(members[1:], launch(t, z.pool, request()).PID), i < 2)
