@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
@@ -45,7 +46,7 @@ func (m MountAll) Selects(e FstabEntry) bool {
 func ReadFstab(root fs.FS, name string, get Getter) ([]FstabEntry, error) {
 	if name == "" {
 		if name = defaultFstab(root, get); name == "" {
-			return nil, fmt.Errorf("there is no /vendor/etc/fstab.%s; add one, or name an fstab", printable(get("ro.hardware")))
+			return nil, fmt.Errorf("there is no /vendor/etc/fstab.%s; add one, or name an fstab", printable.String(get("ro.hardware")))
 		}
 	}
 	data, err := readFile(root, name)

@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 const (
@@ -38,7 +40,7 @@ func Load(root fs.FS, get Getter) (*Config, error) {
 		places = []string{only}
 	}
 	if _, err := fs.Stat(root, fsPath(places[0])); err != nil {
-		return nil, fmt.Errorf("cannot read the first script, %s: %w", printable(places[0]), withoutPath(err))
+		return nil, fmt.Errorf("cannot read the first script, %s: %w", printable.String(places[0]), withoutPath(err))
 	}
 	c := newConfig(root, get)
 	c.load(places)

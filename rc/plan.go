@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"maps"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // A BootPlan is what a boot would do, worked out without one.
@@ -80,7 +82,7 @@ type planner struct {
 }
 
 func (p *planner) notef(format string, args ...any) {
-	p.step.Notes = append(p.step.Notes, printable(fmt.Sprintf(format, args...)))
+	p.step.Notes = append(p.step.Notes, printable.String(fmt.Sprintf(format, args...)))
 }
 
 // letTimePass lets running programs get on while init has nothing to do, and reports whether any had something left.

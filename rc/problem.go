@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // A Pos is a line of a file. Line 0 stands for the file as a whole.
@@ -20,9 +19,9 @@ type Pos struct {
 // String returns "file:line", or the file alone for line 0.
 func (p Pos) String() string {
 	if p.Line == 0 {
-		return printable(p.File)
+		return printable.String(p.File)
 	}
-	return printable(p.File) + ":" + strconv.Itoa(p.Line)
+	return printable.String(p.File) + ":" + strconv.Itoa(p.Line)
 }
 
 // A Problem is a mistake in a file or, if Warning is set, a likely one.
@@ -38,7 +37,7 @@ func (p Problem) String() string {
 	if p.Warning {
 		severity = ": warning: "
 	}
-	return p.Pos.String() + severity + printable(p.Message)
+	return p.Pos.String() + severity + printable.String(p.Message)
 }
 
 // Problems is a list of them.
@@ -49,7 +48,7 @@ func (ps Problems) Err() error {
 	var errs []error
 	for _, p := range ps {
 		if !p.Warning {
-			errs = append(errs, fmt.Errorf("%s: %s", p.Pos, printable(p.Message)))
+			errs = append(errs, fmt.Errorf("%s: %s", p.Pos, printable.String(p.Message)))
 		}
 	}
 	return errors.Join(errs...)
@@ -97,13 +96,4 @@ func (ps *Problems) add(pos Pos, err error) (ok bool) {
 		*ps = append(*ps, Problem{Pos: pos, Warning: mild, Message: err.Error()})
 	}
 	return err == nil
-}
-
-// printable escapes whatever in s would break a line or steer a terminal.
-func printable(s string) string {
-	if utf8.ValidString(s) && !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) }) {
-		return s
-	}
-	quoted := strconv.Quote(s)
-	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // Properties are values by name.
@@ -53,7 +55,7 @@ func checkProperty(name, value string) error {
 // CheckProperty fails if a property cannot have this name and value from the start of a boot.
 func CheckProperty(name, value string) error {
 	if strings.HasPrefix(name, "ctl.") || name == "sys.powerctl" {
-		return fmt.Errorf("%s is a request to init, not a value to start with; use a command in a script", printable(name))
+		return fmt.Errorf("%s is a request to init, not a value to start with; use a command in a script", printable.String(name))
 	}
 	return checkProperty(name, value)
 }

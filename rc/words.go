@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // A Statement is one logical line: a command, an option or the head of a section.
@@ -25,7 +27,7 @@ func joinWords(words []string) string {
 		if i > 0 {
 			b.WriteByte(' ')
 		}
-		if word == "" || strings.ContainsAny(word, ` "`) || printable(word) != word {
+		if word == "" || strings.ContainsAny(word, ` "`) || printable.String(word) != word {
 			word = strconv.Quote(word)
 		}
 		b.WriteString(word)

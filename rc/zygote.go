@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
@@ -39,7 +40,7 @@ func CheckZygote(root fs.FS, get Getter) error {
 	if !exists(root, topScripts+"/"+script) && !exists(root, script) {
 		known := zygoteVariants(root)
 		return fmt.Errorf("ro.zygote is %q, but there is no %s (known values: %s)%s",
-			variant, printable(script), strings.Join(known, ", "), suggest.DidYouMean(variant, known))
+			variant, printable.String(script), strings.Join(known, ", "), suggest.DidYouMean(variant, known))
 	}
 	has32, has64 := get(imageABIs+"32") != "", get(imageABIs+"64") != ""
 	for _, bits := range zygoteBits(variant) {

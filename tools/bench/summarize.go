@@ -10,7 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc/aid"
-	"github.com/zygoboot/zygoboot/tools/internal/printable"
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/internal/timeline"
 )
 

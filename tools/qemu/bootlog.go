@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
-	"github.com/zygoboot/zygoboot/tools/internal/printable"
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/internal/timeline"
 )
 

@@ -7,7 +7,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/zygoboot/zygoboot/rc/aid"
-	"github.com/zygoboot/zygoboot/tools/internal/printable"
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // formatTree draws processes as a tree under PID 1.

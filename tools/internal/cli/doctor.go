@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/internal/doctor"
-	"github.com/zygoboot/zygoboot/tools/internal/printable"
 )
 
 func newDoctorCommand() *cobra.Command {

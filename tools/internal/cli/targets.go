@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zygoboot/zygoboot/tools/internal/printable"
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 func newTargetsCommand() *cobra.Command {
