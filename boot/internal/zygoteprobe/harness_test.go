@@ -106,6 +106,7 @@ func (z *zygote) awaitPool(t testing.TB, n int) (pids []int) {
 		})
 		return len(pids) == n
 	})
+	z.checkAlive(t) // by its answer, the zygote has finished with the last fork or death
 	return pids
 }
 

@@ -79,7 +79,6 @@ func TestLaunchesLeaveNothingBehind(t *testing.T) {
 		launch(t, z.main, request()).stop(t)
 	}
 	members := z.awaitPool(t, 2)
-	z.checkAlive(t) // it has finished with the last child
 	expect(t, "children", len(z.children()), len(members))
 	if after := len(openFiles(z.pid)); after > before+1 { // the log's comes and goes
 		t.Errorf("the zygote went from %d descriptors to %d", before, after)
