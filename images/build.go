@@ -66,48 +66,75 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	modules, moduleWarnings, err := t.modules(ctx, c, k)
+	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c}
+	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.Name))
+	out, err := openOutDir(ctx, img.Dir)
 	if err != nil {
 		return nil, err
 	}
-	warnings = append(warnings, moduleWarnings...)
-	if programs.Warning != "" {
-		warnings = append(warnings, "warning: "+programs.Warning)
-	}
-	if tree, err = t.tree(system, programs.Tree, modules); err != nil {
+	defer out.unlock()
+	if inputs, err := img.inputs(ctx, system, programs); err != nil {
 		return nil, err
+	} else if out.holds(inputs) {
+		return img, nil
 	}
 
-	img := &Image{Target: t, KernelRelease: k.Release, Warnings: warnings, kernel: k, cache: c}
-	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.Name))
-	m, err := newManifest(img, programs, tree)
-	if err != nil {
-		return nil, err
-	}
-	key, err := img.inputs(ctx, m)
-	if err != nil {
-		return nil, err
-	}
-	err = publish(ctx, img.Dir, key, func(stage string) error {
-		img.Rebuilt = true
-		staged := *img
-		staged.setDir(stage)
-		return staged.write(ctx, tree, m)
-	})
-	if err != nil {
+	img.Rebuilt, img.Warnings = true, warnings
+	if err := img.rebuild(ctx, out, system, programs); err != nil {
 		return nil, err
 	}
 	return img, nil
 }
 
+// rebuild writes the image's files anew.
+func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.System, programs *initramfs.Programs) (err error) {
+	t := img.Target
+	// The kernel may have been only peeked at, and now it is to be used.
+	if img.kernel, err = t.findKernel(ctx, img.cache, system); err != nil {
+		return err
+	}
+	img.KernelRelease = img.kernel.Release
+	inputs, err := img.inputs(ctx, system, programs)
+	if err != nil {
+		return err
+	}
+	modules, warnings, err := t.modules(ctx, img.cache, img.kernel)
+	if err != nil {
+		return err
+	}
+	if img.Warnings = append(img.Warnings, warnings...); programs.Warning != "" {
+		img.Warnings = append(img.Warnings, "warning: "+programs.Warning)
+	}
+	tree, err := t.tree(system, programs.Tree, modules)
+	if err != nil {
+		return err
+	}
+	m, err := newManifest(img, programs, tree)
+	if err != nil {
+		return err
+	}
+	return out.publish(ctx, inputs, func(stage string) (cache.Index, error) {
+		staged := *img
+		staged.setDir(stage)
+		if err := staged.write(ctx, tree); err != nil {
+			return nil, err
+		}
+		return m.write(stage)
+	})
+}
+
 // gather gets the kernel and the programs, which take the time, side by side.
+// If the kernel is in the cache, its files are not checked.
 func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system initramfs.System) (k *kernel.Kernel, programs *initramfs.Programs, err error) {
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
-		if k, err = t.findKernel(groupCtx, c); err != nil {
-			return err
+		if t.Board == nil { // even an image that is up to date writes a board's disk from the kernel's files
+			if k, err = t.findKernel(groupCtx, c.Peek(), system); err == nil {
+				return nil
+			}
 		}
-		return t.checkKernel(k, system)
+		k, err = t.findKernel(groupCtx, c, system)
+		return err
 	})
 	group.Go(func() (err error) {
 		programs, err = system.Compile(groupCtx, b.Source, c.Dir())
@@ -124,8 +151,17 @@ func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system i
 	return k, programs, cmp.Or(ctx.Err(), err)
 }
 
-// inputs digests all that the image's files are made from.
-func (img *Image) inputs(ctx context.Context, m *manifest) (string, error) {
+// inputs digests all that the image's files are made from. The kernel's modules
+// follow from the rest, so they are not read.
+func (img *Image) inputs(ctx context.Context, system initramfs.System, programs *initramfs.Programs) (string, error) {
+	tree, err := img.Target.tree(system, programs.Tree)
+	if err != nil {
+		return "", err
+	}
+	m, err := newManifest(img, programs, tree)
+	if err != nil {
+		return "", err
+	}
 	target, targetErr := json.Marshal(img.Target)
 	contents, contentsErr := json.Marshal(m)
 	board, boardErr := img.Target.Board.inputs(ctx, img)

@@ -20,7 +20,7 @@ type Image struct {
 	Ramdisk       string
 	KernelRelease string
 	Rebuilt       bool     // false if the folder was up to date
-	Warnings      []string // each a line for the user
+	Warnings      []string // if Rebuilt; each a line for the user
 
 	kernel *kernel.Kernel
 	cache  cache.Cache
@@ -30,8 +30,8 @@ func (img *Image) setDir(dir string) {
 	img.Dir, img.Kernel, img.Ramdisk = dir, filepath.Join(dir, "kernel"), filepath.Join(dir, "ramdisk.img")
 }
 
-// write makes all the image's files, in an empty img.Dir.
-func (img *Image) write(ctx context.Context, tree initramfs.Tree, m *manifest) error {
+// write makes all the image's files but the manifest, in an empty img.Dir.
+func (img *Image) write(ctx context.Context, tree initramfs.Tree) error {
 	if err := create(img.Kernel, func(w io.Writer) error { return copyFile(w, img.kernel.Direct) }); err != nil {
 		return err
 	}
@@ -48,10 +48,7 @@ func (img *Image) write(ctx context.Context, tree initramfs.Tree, m *manifest) e
 	if err := img.Target.BootImage.write(ctx, img); err != nil {
 		return err
 	}
-	if err := img.Target.Board.write(ctx, img); err != nil {
-		return err
-	}
-	return m.write(img.Dir)
+	return img.Target.Board.write(ctx, img)
 }
 
 // WriteRamdisk writes the image's ramdisk with an overlay after it.

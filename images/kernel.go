@@ -37,8 +37,8 @@ func (t *Target) MissingPackages() []string {
 	return kernel.MissingTools(t.Arch)
 }
 
-// findKernel returns the target's kernel, fetched or built if need be.
-func (t *Target) findKernel(ctx context.Context, c cache.Cache) (*kernel.Kernel, error) {
+// findKernel returns the target's kernel, fetched or built if need be, unless it cannot boot the system.
+func (t *Target) findKernel(ctx context.Context, c cache.Cache, s initramfs.System) (*kernel.Kernel, error) {
 	attribute, k, err := t.openKernel(ctx, c)
 	switch {
 	case errors.Is(err, apt.ErrNoApt), errors.Is(err, apt.ErrNotFound):
@@ -48,7 +48,7 @@ func (t *Target) findKernel(ctx context.Context, c cache.Cache) (*kernel.Kernel,
 	case err != nil:
 		return nil, t.Errorf(attribute, "%w", err)
 	}
-	return k, nil
+	return k, t.checkKernel(k, s)
 }
 
 // openKernel also names the attribute that decided where the kernel comes from.

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
@@ -55,11 +53,11 @@ func newManifest(img *Image, programs *initramfs.Programs, tree initramfs.Tree) 
 	return m, nil
 }
 
-// write adds the files that are in dir, and joins them.
-func (m *manifest) write(dir string) error {
+// write adds the files that are in dir, joins them, and returns an index of them all.
+func (m *manifest) write(dir string) (cache.Index, error) {
 	outputs, err := cache.Scan(dir)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	m.Outputs = map[string]string{}
 	for name, stamp := range outputs {
@@ -67,7 +65,7 @@ func (m *manifest) write(dir string) error {
 	}
 	data, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return os.WriteFile(filepath.Join(dir, "manifest.json"), append(data, '\n'), 0o644)
+	return outputs, outputs.WriteFile(dir, "manifest.json", append(data, '\n'))
 }

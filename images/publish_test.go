@@ -8,43 +8,132 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
-func TestPublish(t *testing.T) {
-	dir := t.TempDir()
-	step := func(inputs string, files map[string]string, failure error, wantWrite bool, want map[string]string) {
-		t.Helper()
-		wrote := false
-		err := publish(t.Context(), dir, inputs, func(stage string) (err error) {
-			wrote = true
-			for name, text := range files {
-				err = errors.Join(err, os.WriteFile(filepath.Join(stage, name), []byte(text), 0o644))
-			}
-			return errors.Join(err, failure)
-		})
-		got := map[string]string{}
-		entries, _ := os.ReadDir(dir)
-		for _, entry := range entries {
-			if data, err := os.ReadFile(filepath.Join(dir, entry.Name())); err != nil || !strings.HasPrefix(entry.Name(), ".") {
-				got[entry.Name()] = string(data)
-			}
-		}
-		if !errors.Is(err, failure) || wrote != wantWrite || !maps.Equal(got, want) {
-			t.Fatalf("inputs %s: error %v, wrote %t, files %v, want %v", inputs, err, wrote, got, want)
-		}
-	}
-	put := func(name, text string) {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
+type contents map[string]string
 
-	first := map[string]string{"kernel": "k", "ramdisk.img": "1", "boot.img": "b"}
-	step("1", first, nil, true, first)
-	step("1", first, nil, false, first)
-	step("2", map[string]string{"kernel": "other", "ramdisk.img": "half"}, syscall.ENOSPC, true, first)
-	put("ramdisk.img", "?")
-	step("1", first, nil, true, first)
-	put("data.img", "the user's")
-	step("3", map[string]string{"kernel": "k", "ramdisk.img": "3"}, nil, true, map[string]string{"kernel": "k", "ramdisk.img": "3", "data.img": "the user's"})
+func (c contents) write(dir string) (index cache.Index, err error) {
+	index = cache.Index{}
+	for name, text := range c {
+		err = errors.Join(err, index.WriteFile(dir, name, []byte(text)))
+	}
+	return index, err
+}
+
+// visible returns what a reader finds in dir, but for the builder's own files.
+func visible(dir string) contents {
+	found := contents{}
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if data, err := os.ReadFile(filepath.Join(dir, entry.Name())); err == nil && !strings.HasPrefix(entry.Name(), ".") {
+			found[entry.Name()] = string(data)
+		}
+	}
+	return found
+}
+
+func mustOpenOutDir(t *testing.T, dir string) *outDir {
+	t.Helper()
+	o, err := openOutDir(t.Context(), dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return o
+}
+
+// wantSettled checks that the next build finds plain files that are made from those inputs.
+func wantSettled(t *testing.T, dir, inputs string, want contents) {
+	t.Helper()
+	o := mustOpenOutDir(t, dir)
+	o.unlock()
+	if got := visible(dir); !o.holds(inputs) || o.holds("others") || !maps.Equal(got, want) {
+		t.Fatalf("holds(%q) = %t with %v, want %v", inputs, o.holds(inputs), got, want)
+	}
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !entry.Type().IsRegular() {
+			t.Fatalf("%v is left", entry)
+		}
+	}
+}
+
+func mustPublish(t *testing.T, dir, inputs string, files contents) {
+	t.Helper()
+	o := mustOpenOutDir(t, dir)
+	defer o.unlock()
+	if o.holds(inputs) {
+		t.Fatalf("the folder passes for made from %q", inputs)
+	}
+	if err := o.publish(t.Context(), inputs, files.write); err != nil {
+		t.Fatal(err)
+	}
+}
+
+var (
+	oldImage = contents{"kernel": "k", "ramdisk.img": "1", "manifest.json": "1", "boot.img": "1"}
+	newImage = contents{"kernel": "k", "ramdisk.img": "2", "manifest.json": "2", "disk.img": "2"}
+)
+
+func TestAFailedBuildKeepsTheImage(t *testing.T) {
+	dir := t.TempDir()
+	mustPublish(t, dir, "old", oldImage)
+	o := mustOpenOutDir(t, dir)
+	err := o.publish(t.Context(), "new", func(stage string) (cache.Index, error) {
+		_, err := newImage.write(stage)
+		return nil, errors.Join(err, syscall.ENOSPC)
+	})
+	if o.unlock(); !errors.Is(err, syscall.ENOSPC) {
+		t.Errorf("got %v", err)
+	}
+	wantSettled(t, dir, "old", oldImage)
+}
+
+func TestDamagedAndStaleFilesGoAndTheUsersStay(t *testing.T) {
+	dir := t.TempDir()
+	mustPublish(t, dir, "same", oldImage)
+	if _, err := (contents{"kernel": "?", "data.img": "the user's"}).write(dir); err != nil {
+		t.Fatal(err)
+	}
+	mustPublish(t, dir, "same", newImage)
+	want := maps.Clone(newImage)
+	want["data.img"] = "the user's"
+	wantSettled(t, dir, "same", want)
+}
+
+func TestAKillAtAnyStepLeavesOneWholeImage(t *testing.T) {
+	for done, finished := 0, false; !finished; done++ {
+		dir := t.TempDir()
+		mustPublish(t, dir, "old", oldImage)
+		o := mustOpenOutDir(t, dir)
+		names, err := o.stage("new", newImage.write)
+		err = errors.Join(err, o.linkOld(names))
+		steps := o.switchOver(names)
+		for _, step := range steps[:done] {
+			err = errors.Join(err, step())
+		}
+		o.unlock()
+
+		inputs, want := "old", oldImage
+		if finished = done == len(steps); finished {
+			inputs, want = "new", newImage
+		}
+		if got := visible(dir); err != nil || !maps.Equal(got, want) {
+			t.Fatalf("after %d steps: %v, want %v: %v", done, got, want, err)
+		}
+		wantSettled(t, dir, inputs, want)
+	}
+}
+
+func TestPublishingWithoutLinks(t *testing.T) {
+	dir := t.TempDir()
+	mustPublish(t, dir, "old", oldImage)
+	o := mustOpenOutDir(t, dir)
+	names, err := o.stage("new", newImage.write)
+	if err := errors.Join(err, o.renameEach(names)); err != nil {
+		t.Fatal(err)
+	}
+	o.unlock()
+	wantSettled(t, dir, "new", newImage)
 }

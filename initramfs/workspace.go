@@ -14,6 +14,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 	"github.com/zygoboot/zygoboot/internal/hostcmd"
@@ -53,10 +55,11 @@ type workspace struct {
 func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*workspace, error) {
 	w := &workspace{}
 	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
-	if err := w.readSource(source); err != nil {
-		return nil, err
-	}
-	if err := w.findToolchain(ctx, c); err != nil {
+	// These two take most of the time of a build that has nothing to do.
+	var group errgroup.Group
+	group.Go(func() error { return w.findToolchain(ctx, c, source) })
+	group.Go(func() error { return w.readSource(source) })
+	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	if err := w.addPackages(ctx, s); err != nil {
@@ -91,11 +94,14 @@ func (w *workspace) readSource(source fs.FS) error {
 }
 
 // findToolchain asks the go command which release it uses for our go.mod.
-func (w *workspace) findToolchain(ctx context.Context, c cache.Cache) error {
+func (w *workspace) findToolchain(ctx context.Context, c cache.Cache, source fs.FS) error {
 	if _, err := exec.LookPath("go"); err != nil {
 		return errors.New("the go command is not on PATH, and the guest is compiled from source; install Go from go.dev/dl")
 	}
-	goMod := w.source["go.mod"]
+	goMod, err := fs.ReadFile(source, "go.mod")
+	if err != nil {
+		return err
+	}
 	entry, err := c.Get(ctx, "toolchains", cache.Key(string(goMod)), func(dir string) error {
 		return os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o644)
 	})

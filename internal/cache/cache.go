@@ -23,7 +23,10 @@ import (
 const layout = "v1"
 
 // A Cache is a folder of entries, grouped by kind.
-type Cache struct{ root string }
+type Cache struct {
+	root    string
+	peeking bool
+}
 
 // Open returns the cache in dir. With no dir it is $ZYGOBOOT_CACHE, or else
 // zygoboot's folder in the user's cache.
@@ -39,11 +42,20 @@ func Open(dir string) (Cache, error) {
 		dir = filepath.Join(base, "zygoboot")
 	}
 	dir, err := filepath.Abs(dir)
-	return Cache{dir}, err
+	return Cache{root: dir}, err
 }
 
 // Dir returns the cache's folder.
 func (c Cache) Dir() string { return c.root }
+
+// ErrAbsent says that a cache from [Cache.Peek] lacks an entry.
+var ErrAbsent = errors.New("not in the cache")
+
+// Peek returns a view of the cache that takes entries on trust and makes none.
+// Checking an entry takes a system call for each of its files, and a kernel has
+// thousands. What is read through the view may be damaged: it serves to see that
+// something is up to date, but nothing may be made from it.
+func (c Cache) Peek() Cache { return Cache{root: c.root, peeking: true} }
 
 // Key digests the inputs of an entry.
 func Key(inputs ...string) string {
@@ -80,10 +92,13 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 
 	entry := &Entry{Dir: filepath.Join(home, "files")}
 	indexFile := filepath.Join(home, "index")
-	if entry.index, err = Verify(indexFile, entry.Dir); err == nil && !entry.index.Lacks(entry.Dir) {
+	if entry.index, err = LoadIndex(indexFile); err == nil && (c.peeking || entry.index.Verify(entry.Dir, indexFile) == nil && !entry.index.lacks(entry.Dir)) {
 		now := time.Now()
 		_ = os.Chtimes(home, now, now) // at worst, trim takes it for unused
 		return entry, nil
+	}
+	if c.peeking {
+		return nil, ErrAbsent
 	}
 
 	defer c.trim(ctx, kind)

@@ -32,7 +32,7 @@ func (f *fixture) get(t *testing.T, key string) *Entry {
 }
 
 func TestRacingBuildsFillOnce(t *testing.T) {
-	f := &fixture{Cache: Cache{t.TempDir()}}
+	f := &fixture{Cache: Cache{root: t.TempDir()}}
 	var wg sync.WaitGroup
 	for range 8 {
 		wg.Go(func() { f.get(t, "key") })
@@ -59,7 +59,7 @@ func TestDamageIsReplaced(t *testing.T) {
 		"garbled index": func(e *Entry) error { return os.WriteFile(e.Path("../index"), []byte("?"), 0o644) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := &fixture{Cache: Cache{t.TempDir()}}
+			f := &fixture{Cache: Cache{root: t.TempDir()}}
 			if err := damage(f.get(t, "key")); err != nil {
 				t.Fatal(err)
 			}
@@ -72,8 +72,23 @@ func TestDamageIsReplaced(t *testing.T) {
 	}
 }
 
+func TestPeekingNeitherMakesNorChecks(t *testing.T) {
+	f := &fixture{Cache: Cache{root: t.TempDir()}}
+	if _, err := f.Peek().Get(t.Context(), "things", "key", nil); !errors.Is(err, ErrAbsent) {
+		t.Errorf("an absent entry: %v", err)
+	}
+	made := f.get(t, "key")
+	if err := os.Remove(made.Path("file")); err != nil {
+		t.Fatal(err)
+	}
+	if seen, err := f.Peek().Get(t.Context(), "things", "key", nil); err != nil || seen.Digest() != made.Digest() {
+		t.Errorf("a damaged entry: %v, %v", seen, err)
+	}
+	f.get(t, "key")
+}
+
 func TestACopiedCacheIsStillGood(t *testing.T) {
-	f, copied := &fixture{Cache: Cache{t.TempDir()}}, &fixture{Cache: Cache{t.TempDir()}}
+	f, copied := &fixture{Cache: Cache{root: t.TempDir()}}, &fixture{Cache: Cache{root: t.TempDir()}}
 	f.get(t, "key")
 	if err := os.CopyFS(copied.root, os.DirFS(f.root)); err != nil {
 		t.Fatal(err)
@@ -84,7 +99,7 @@ func TestACopiedCacheIsStillGood(t *testing.T) {
 }
 
 func TestAFailedFillLeavesNothing(t *testing.T) {
-	c, failure := Cache{t.TempDir()}, errors.New("disk full")
+	c, failure := Cache{root: t.TempDir()}, errors.New("disk full")
 	_, err := c.Get(t.Context(), "things", "key", func(dir string) error {
 		return errors.Join(os.WriteFile(filepath.Join(dir, "half"), nil, 0o644), failure)
 	})
@@ -94,7 +109,7 @@ func TestAFailedFillLeavesNothing(t *testing.T) {
 }
 
 func TestWaitingForALockCanBeCancelled(t *testing.T) {
-	c := Cache{t.TempDir()}
+	c := Cache{root: t.TempDir()}
 	_, release, err := c.Scratch(t.Context(), "things", "key")
 	if err != nil {
 		t.Fatal(err)
@@ -108,7 +123,7 @@ func TestWaitingForALockCanBeCancelled(t *testing.T) {
 }
 
 func TestOnlyLongUnusedEntriesAreTrimmed(t *testing.T) {
-	f := &fixture{Cache: Cache{t.TempDir()}}
+	f := &fixture{Cache: Cache{root: t.TempDir()}}
 	entries := func() int {
 		usage, err := f.Usage()
 		if err != nil || len(usage) > 1 {

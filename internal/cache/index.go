@@ -87,9 +87,15 @@ func SumFile(path string) (string, error) {
 	return hex.EncodeToString(h.Sum(nil)), err
 }
 
-// Verify loads the index in file and checks that each of its files is still in
-// dir, unchanged.
-func Verify(file, dir string) (Index, error) {
+// WriteFile writes a file in dir, and adds it to the index.
+func (x Index) WriteFile(dir, name string, data []byte) error {
+	sum := sha256.Sum256(data)
+	x[name] = Stamp{Sum: hex.EncodeToString(sum[:])}
+	return os.WriteFile(filepath.Join(dir, name), data, 0o644)
+}
+
+// LoadIndex reads what Save wrote.
+func LoadIndex(file string) (Index, error) {
 	data, err := os.ReadFile(file)
 	if err != nil {
 		return nil, err
@@ -98,25 +104,31 @@ func Verify(file, dir string) (Index, error) {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&index); err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
-	restamped := false
-	for name, known := range index {
-		now, err := stamp(filepath.Join(dir, name), known)
-		if err != nil {
-			return nil, err
-		}
-		if now.Sum != known.Sum {
-			return nil, fmt.Errorf("%s has changed", filepath.Join(dir, name))
-		}
-		index[name], restamped = now, restamped || now != known
-	}
-	if restamped {
-		_ = index.Save(file) // only spares the next check some reading
-	}
 	return index, nil
 }
 
-// Lacks reports whether dir holds files that the index does not.
-func (x Index) Lacks(dir string) bool {
+// Verify checks that each of the files is still in dir, unchanged. If it had to
+// read any, it saves the index in file again, to spare the next check that.
+func (x Index) Verify(dir, file string) error {
+	restamped := false
+	for name, known := range x {
+		now, err := stamp(filepath.Join(dir, name), known)
+		if err != nil {
+			return err
+		}
+		if now.Sum != known.Sum {
+			return fmt.Errorf("%s has changed", filepath.Join(dir, name))
+		}
+		x[name], restamped = now, restamped || now != known
+	}
+	if restamped {
+		_ = x.Save(file) // the old one is still true
+	}
+	return nil
+}
+
+// lacks reports whether dir holds files that the index does not.
+func (x Index) lacks(dir string) bool {
 	names, err := listFiles(dir)
 	return err != nil || len(names) != len(x)
 }

@@ -237,6 +237,21 @@ func TestBuild(t *testing.T) {
 		wantOriginal(t, p.build(t))
 	})
 
+	t.Run("damage to the cache, met only when the image is next written", func(t *testing.T) {
+		kernels, _ := fs.Glob(os.DirFS(p.cache), "*/kernels/*/files/direct")
+		if len(kernels) == 0 {
+			t.Fatal("the cache holds no kernel")
+		}
+		for _, name := range kernels {
+			if err := os.Truncate(filepath.Join(p.cache, name), 1); err != nil {
+				t.Fatal(err)
+			}
+		}
+		wantOriginal(t, p.build(t))
+		p.build(t, "--var", "word=other")
+		wantOriginal(t, p.build(t))
+	})
+
 	for _, test := range []struct {
 		file string
 		edit func(string) string
