@@ -68,18 +68,20 @@ func Key(inputs ...string) string {
 
 // An Entry is a folder in the cache. It must not be written to.
 type Entry struct {
-	Dir   string
-	index Index
+	Dir    string
+	index  Index
+	digest string
 }
 
 // Path returns where the named file of the entry is.
 func (e *Entry) Path(name string) string { return filepath.Join(e.Dir, name) }
 
-// Sum returns the SHA-256 of the named file, or "" if the entry has no such file.
+// Sum returns the SHA-256 of the named file, or "" if the entry has no such
+// file or was only peeked at.
 func (e *Entry) Sum(name string) string { return e.index[name].Sum }
 
 // Digest identifies the entry's content.
-func (e *Entry) Digest() string { return e.index.Digest() }
+func (e *Entry) Digest() string { return e.digest }
 
 // Get returns the entry of that kind and key. If there is no sound one, fill
 // makes it in the empty folder that it is given.
@@ -90,33 +92,57 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 	}
 	defer unlock()
 
+	// The digest has a file of its own, which spares a peek the index.
+	digestFile := filepath.Join(home, "digest")
 	entry := &Entry{Dir: filepath.Join(home, "files")}
-	indexFile := filepath.Join(home, "index")
-	if entry.index, err = LoadIndex(indexFile); err == nil && (c.peeking || entry.index.Verify(entry.Dir, indexFile) == nil && !entry.index.lacks(entry.Dir)) {
-		now := time.Now()
-		_ = os.Chtimes(home, now, now) // at worst, trim takes it for unused
-		return entry, nil
-	}
 	if c.peeking {
-		return nil, ErrAbsent
+		if entry.digest = readText(digestFile); entry.digest == "" {
+			return nil, ErrAbsent
+		}
+	} else {
+		if entry.index, err = c.checkOrFill(ctx, kind, home, entry.Dir, fill); err != nil {
+			return nil, err
+		}
+		if entry.digest = entry.index.Digest(); entry.digest != readText(digestFile) {
+			_ = os.WriteFile(digestFile, []byte(entry.digest), 0o644) // at worst, a peek fails
+		}
+	}
+	now := time.Now()
+	_ = os.Chtimes(home, now, now) // at worst, trim takes it for unused
+	return entry, nil
+}
+
+// readText returns "" for a file that cannot be read.
+func readText(file string) string {
+	data, _ := os.ReadFile(file)
+	return string(data)
+}
+
+// checkOrFill returns the index of dir, the files of the entry in home, which it
+// makes anew unless they are sound.
+func (c Cache) checkOrFill(ctx context.Context, kind, home, dir string, fill func(dir string) error) (Index, error) {
+	indexFile := filepath.Join(home, "index")
+	index, err := LoadIndex(indexFile)
+	if err == nil && index.Verify(dir, indexFile) == nil && !index.lacks(dir) {
+		return index, nil
 	}
 
 	defer c.trim(ctx, kind)
 	// The index is written last, so whatever a killed build left has none.
-	err = errors.Join(os.RemoveAll(home), os.MkdirAll(entry.Dir, 0o755))
+	err = errors.Join(os.RemoveAll(home), os.MkdirAll(dir, 0o755))
 	if err == nil {
-		err = fill(entry.Dir)
+		err = fill(dir)
 	}
 	if err == nil {
-		entry.index, err = Scan(entry.Dir)
+		index, err = Scan(dir)
 	}
 	if err == nil {
-		err = entry.index.Save(indexFile)
+		err = index.Save(indexFile)
 	}
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(home))
 	}
-	return entry, nil
+	return index, nil
 }
 
 // Scratch returns a folder that is the caller's until release, and that keeps

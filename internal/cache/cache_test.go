@@ -85,6 +85,9 @@ func TestPeekingNeitherMakesNorChecks(t *testing.T) {
 		t.Errorf("a damaged entry: %v, %v", seen, err)
 	}
 	f.get(t, "key")
+	if seen, err := f.Peek().Get(t.Context(), "things", "key", nil); err != nil || seen.Digest() != made.Digest() {
+		t.Errorf("a mended entry: %v, %v", seen, err)
+	}
 }
 
 func TestACopiedCacheIsStillGood(t *testing.T) {
