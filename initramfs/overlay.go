@@ -35,7 +35,7 @@ func (o Overlay) Tree() (Tree, error) {
 	if len(props) > 0 {
 		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
 	}
-	if bits := zygoteBits[props["ro.zygote"]]; bits != nil {
+	if bits := rc.ZygoteBits(props["ro.zygote"]); bits != nil {
 		t.put("/system/bin/app_process", link(appProcess(bits[0])))
 	}
 	if o.RCRoot != "" {

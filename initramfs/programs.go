@@ -22,7 +22,7 @@ const (
 )
 
 // addPrograms adds the links to the system's programs, and an empty file for
-// each program that [Compiler.Compile] will provide.
+// each program that [System.Compile] will provide.
 func (s System) addPrograms(t Tree) {
 	bin := func(name string, f File) { t.put("/system/bin/"+name, f) }
 	bin("init", File{Mode: executable})

@@ -50,14 +50,6 @@ var skeleton = Tree{
 	vendorScriptDir: folder(0o755),
 }
 
-// zygoteBits gives the word sizes of each variant's zygotes, the primary first.
-var zygoteBits = map[string][]int{
-	"zygote32":    {32},
-	"zygote32_64": {32, 64},
-	"zygote64":    {64},
-	"zygote64_32": {64, 32},
-}
-
 // A System is what a guest holds, but for its kernel's modules.
 type System struct {
 	Arch       Arch
@@ -66,6 +58,7 @@ type System struct {
 	Scripts    []string // host files for /vendor/etc/init
 	Apps       []App
 	Daemons    []Daemon
+	Stock      fs.FS // the stock scripts; by default [stock.FS]
 }
 
 // A Package names a Go package as the go command would in the folder Dir,
@@ -88,8 +81,8 @@ type Daemon struct {
 // ABIs returns those that the system's ro.zygote has a zygote for, the primary
 // first. A variant of the user's own may need either, so it gets both.
 func (s System) ABIs() []ABI {
-	bits, known := zygoteBits[s.Properties["ro.zygote"]]
-	if !known {
+	bits := rc.ZygoteBits(s.Properties["ro.zygote"])
+	if bits == nil {
 		bits = []int{64, 32}
 	}
 	var abis []ABI
@@ -105,11 +98,15 @@ func appProcess(bits int) string { return "app_process" + strconv.Itoa(bits) }
 // there as empty files, so that scripts can be checked against it.
 func (s System) Tree() (Tree, error) {
 	t := maps.Clone(skeleton)
-	err := fs.WalkDir(stock.FS, ".", func(name string, d fs.DirEntry, err error) error {
+	scripts := s.Stock
+	if scripts == nil {
+		scripts = stock.FS
+	}
+	err := fs.WalkDir(scripts, "system", func(name string, d fs.DirEntry, err error) error {
 		if err != nil || d.IsDir() {
 			return err
 		}
-		data, err := fs.ReadFile(stock.FS, name)
+		data, err := fs.ReadFile(scripts, name)
 		t.put("/"+name, File{Mode: 0o644, Data: data})
 		return err
 	})

@@ -144,11 +144,10 @@ func findModule(start string) (userModule, error) {
 	}
 }
 
-// goRelease is the toolchain's version without the experiments that may follow it.
+// goRelease is the toolchain's release without a vendor's note, such as " (Red Hat 1.26.8-1)".
 func (w *workspace) goRelease() string {
-	release, _, _ := strings.Cut(w.toolchain.GOVERSION, "X:")
-	release, _, _ = strings.Cut(release, " ")
-	return strings.TrimSuffix(release, "-")
+	release, _, _ := strings.Cut(w.toolchain.Release(), " ")
+	return release
 }
 
 // writeGoWork joins the user's modules to ours, which is in src. Whatever

@@ -5,23 +5,25 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
-// zygoteBits returns the word sizes of a variant's zygotes, the primary's first.
-func zygoteBits(variant string) []string {
+// ZygoteBits returns the word sizes of the zygotes that a value of ro.zygote
+// starts, the primary's first, or nil if it is not one of Android's four.
+func ZygoteBits(variant string) []int {
 	switch variant {
 	case "zygote32":
-		return []string{"32"}
+		return []int{32}
 	case "zygote64":
-		return []string{"64"}
+		return []int{64}
 	case "zygote32_64":
-		return []string{"32", "64"}
+		return []int{32, 64}
 	case "zygote64_32":
-		return []string{"64", "32"}
+		return []int{64, 32}
 	}
 	return nil
 }
@@ -43,9 +45,9 @@ func CheckZygote(root fs.FS, get Getter) error {
 			variant, printable.String(script), strings.Join(known, ", "), suggest.DidYouMean(variant, known))
 	}
 	has32, has64 := get(imageABIs+"32") != "", get(imageABIs+"64") != ""
-	for _, bits := range zygoteBits(variant) {
-		if has32 != has64 && get(imageABIs+bits) == "" {
-			return fmt.Errorf("ro.zygote is %q, but the image has no app_process%s; set ro.zygote to %[1]q in the target's properties and build again", variant, bits)
+	for _, bits := range ZygoteBits(variant) {
+		if has32 != has64 && get(imageABIs+strconv.Itoa(bits)) == "" {
+			return fmt.Errorf("ro.zygote is %q, but the image has no app_process%d; set ro.zygote to %[1]q in the target's properties and build again", variant, bits)
 		}
 	}
 	return nil
@@ -68,14 +70,14 @@ func exists(root fs.FS, name string) bool {
 
 // deriveABIs lists the ABIs of the zygotes that will run, the primary's first.
 func (p Properties) deriveABIs() {
-	order := zygoteBits(p["ro.zygote"])
+	order := ZygoteBits(p["ro.zygote"])
 	if order == nil {
-		order = []string{"64", "32"}
+		order = []int{64, 32}
 	}
 	var all []string
 	for _, bits := range order {
-		if abis := p[imageABIs+bits]; abis != "" {
-			p.setDefault("ro.product.cpu.abilist"+bits, abis)
+		if abis := p[imageABIs+strconv.Itoa(bits)]; abis != "" {
+			p.setDefault("ro.product.cpu.abilist"+strconv.Itoa(bits), abis)
 			all = append(all, abis)
 		}
 	}

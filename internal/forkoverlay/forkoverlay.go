@@ -56,12 +56,15 @@ func FindToolchain(ctx context.Context, dir string) (Toolchain, error) {
 	return tc, nil
 }
 
-// Qualified reports whether the fork is known to work with this release.
-func (tc Toolchain) Qualified() bool {
-	// Experiments follow the release, as in "go1.26.8 X:jsonv2" or "go1.26.8-X:jsonv2".
+// Release returns GOVERSION without the experiments that may follow it, as in
+// "go1.26.8 X:jsonv2" or "go1.26.8-X:jsonv2".
+func (tc Toolchain) Release() string {
 	release, _, _ := strings.Cut(tc.GOVERSION, "X:")
-	return slices.Contains(qualified, strings.TrimRight(release, " -"))
+	return strings.TrimRight(release, " -")
 }
+
+// Qualified reports whether the fork is known to work with this release.
+func (tc Toolchain) Qualified() bool { return slices.Contains(qualified, tc.Release()) }
 
 // Warning tells the user of a release that is not qualified what follows from that.
 func (tc Toolchain) Warning() string {

@@ -19,13 +19,17 @@ import (
 func Find(arch initramfs.Arch) (string, error) {
 	path, err := exec.LookPath(Binary(arch))
 	if err != nil {
-		pkg := "qemu-system-x86"
-		if arch == initramfs.ARM64 {
-			pkg = "qemu-system-arm"
-		}
-		return "", fmt.Errorf("%s is not on PATH; install it with: sudo apt-get install %s", Binary(arch), pkg)
+		return "", fmt.Errorf("%s is not on PATH; install it with: sudo apt-get install %s", Binary(arch), DebianPackage(arch))
 	}
 	return path, nil
+}
+
+// DebianPackage names the package that holds the QEMU that emulates arch.
+func DebianPackage(arch initramfs.Arch) string {
+	if arch == initramfs.ARM64 {
+		return "qemu-system-arm"
+	}
+	return "qemu-system-x86"
 }
 
 // Version returns the version of the QEMU that emulates arch, such as "7.2.22".

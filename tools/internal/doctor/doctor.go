@@ -87,12 +87,13 @@ func Examine(ctx context.Context, targets []*images.Target) Findings {
 func checkGo(ctx context.Context) Finding {
 	const needed = "go1.26"
 	tc, err := forkoverlay.FindToolchain(ctx, os.TempDir())
+	release, _, _ := strings.Cut(tc.Release(), " ") // a vendor's note may follow
 	switch {
 	case err != nil:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%v; install Go from go.dev/dl", err)}
-	case version.Compare(tc.GOVERSION, "go1.21") < 0:
+	case version.Compare(release, "go1.21") < 0:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%s is too old; install %s or later from go.dev/dl", tc.GOVERSION, needed)}
-	case version.Compare(tc.GOVERSION, needed) < 0:
+	case version.Compare(release, needed) < 0:
 		return Finding{State: Note, Subject: "go", Detail: fmt.Sprintf("%s has to download %s, unless GOTOOLCHAIN forbids it", tc.GOVERSION, needed)}
 	case !tc.Qualified():
 		return Finding{State: Note, Subject: "go", Detail: tc.Warning()}
@@ -121,12 +122,10 @@ func checkCache() Finding {
 	return Finding{State: OK, Subject: "cache", Detail: c.Dir()}
 }
 
-var qemuPackages = map[initramfs.Arch]string{initramfs.X86_64: "qemu-system-x86", initramfs.ARM64: "qemu-system-arm"}
-
 func checkQEMU(ctx context.Context, arch initramfs.Arch) Finding {
 	release, err := qemu.Version(ctx, arch)
 	if err != nil {
-		return Finding{Missing, qemu.Binary(arch), err.Error(), []string{qemuPackages[arch]}}
+		return Finding{Missing, qemu.Binary(arch), err.Error(), []string{qemu.DebianPackage(arch)}}
 	}
 	return Finding{State: OK, Subject: qemu.Binary(arch), Detail: release}
 }
