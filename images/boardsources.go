@@ -145,9 +145,7 @@ func (b *Board) findDeviceTree(img *Image) (string, error) {
 	}
 	t, name, folder := img.Target, b.DeviceTree, img.kernel.DeviceTrees
 	if filepath.IsAbs(name) || strings.HasPrefix(name, ".") {
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(t.dir(attribute), name)
-		}
+		name = hostPath(t.dir(attribute), name)
 		if err := checkRegular(name); err != nil {
 			return "", t.Errorf(attribute, "%w", err)
 		}

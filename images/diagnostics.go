@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
@@ -45,6 +46,7 @@ func (t *Target) Errorf(attribute, format string, args ...any) error {
 }
 
 func (t *Target) where(attribute string) (hcl.Range, bool) {
+	attribute = cty.NormalizeString(attribute) // it may end in a path
 	for {
 		if r, ok := t.ranges[attribute]; ok || attribute == "" {
 			return r, ok

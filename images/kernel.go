@@ -60,10 +60,8 @@ func (t *Target) openKernel(ctx context.Context, c cache.Cache) (attribute strin
 	case from.Build != "":
 		recipe := kernel.Recipe{Arch: t.Arch, Fragments: from.Fragments}
 		switch {
-		case filepath.IsAbs(from.Build):
-			recipe.Tree = from.Build
 		case build.IsLocalImport(from.Build) || !strings.HasPrefix(from.Build, "linux-source"):
-			recipe.Tree = filepath.Join(t.dir("kernel.build"), from.Build)
+			recipe.Tree = hostPath(t.dir("kernel.build"), from.Build)
 		default:
 			request.Package, request.Arch, request.Via = from.Build, runtime.GOARCH, "linux-source-"
 			recipe.Package, err = apt.Fetch(ctx, c, request)

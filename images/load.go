@@ -15,6 +15,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -40,6 +41,7 @@ type LoadOptions struct {
 	Dir   string            // read every *.hcl in this folder, unless there are Files
 	Files []string          // read these
 	Vars  map[string]string // values for `variable` blocks
+	Stock fs.FS             // the stock scripts, in place of those of package stock
 }
 
 // A Config is a set of target definitions.
@@ -47,6 +49,7 @@ type Config struct {
 	definitions   map[string]*definition
 	defaultTarget string
 	scope         *hcl.EvalContext
+	stock         fs.FS
 }
 
 // A definition is a `target` or `template` block, not yet evaluated.
@@ -72,7 +75,7 @@ func Load(opts LoadOptions) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Config{definitions: map[string]*definition{}, defaultTarget: hostTarget()}
+	c := &Config{definitions: map[string]*definition{}, defaultTarget: hostTarget(), stock: opts.Stock}
 	var variables []*hclsyntax.Block
 	var chosen *hclsyntax.Attribute
 	for _, body := range bodies {
@@ -200,13 +203,14 @@ func (c *Config) Target(name string) (*Target, error) {
 	for _, layer := range slices.Backward(layers) {
 		m.apply(layer)
 	}
-	t := &Target{Name: name, ranges: m.ranges}
+	t := &Target{Name: name, ranges: m.ranges, stock: c.stock}
 	if !m.diags.HasErrors() {
 		m.diags = gohcl.DecodeBody(m.merged.Body, nil, t)
 	}
 	if err := diagnose(m.diags); err != nil {
 		return nil, err
 	}
+	m.paths.restore(reflect.ValueOf(t), false)
 	if err := errors.Join(t.validate()...); err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package images
 import (
 	"cmp"
 	"maps"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -22,11 +21,12 @@ type merger struct {
 	scope  *hcl.EvalContext
 	merged *hclsyntax.Block
 	ranges map[string]hcl.Range
+	paths  spellings
 	diags  hcl.Diagnostics
 }
 
 func newMerger(scope *hcl.EvalContext) *merger {
-	return &merger{scope: scope, merged: &hclsyntax.Block{}, ranges: map[string]hcl.Range{}}
+	return &merger{scope: scope, merged: &hclsyntax.Block{}, ranges: map[string]hcl.Range{}, paths: spellings{}}
 }
 
 // apply lays a target block over what is there.
@@ -103,7 +103,7 @@ func (m *merger) mergeAttribute(body *hclsyntax.Body, attr *hclsyntax.Attribute,
 		return
 	}
 	if _, isPath := tag.Lookup("path"); isPath && !isBuiltIn(attr.SrcRange) {
-		value = absolute(value, filepath.Dir(attr.SrcRange.Filename))
+		value = m.paths.absolute(value, filepath.Dir(attr.SrcRange.Filename))
 	}
 	m.locate(dotted(blockName, attr.Name), attr, value)
 
@@ -155,23 +155,6 @@ func mergeMaps(old, changes cty.Value) cty.Value {
 	maps.Copy(all, changes.AsValueMap())
 	maps.DeleteFunc(all, func(_ string, v cty.Value) bool { return v.IsNull() })
 	return cty.ObjectVal(all)
-}
-
-// absolute makes every string in value a path from dir, or after ~/ from the home folder.
-func absolute(value cty.Value, dir string) cty.Value {
-	dir, _ = filepath.Abs(dir) // without a working directory, no file could have been read
-	value, _ = cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
-		if v.Type() != cty.String || v.IsNull() || v.AsString() == "" || filepath.IsAbs(v.AsString()) {
-			return v, nil
-		}
-		if rest, ok := strings.CutPrefix(v.AsString(), "~/"); ok {
-			if home, err := os.UserHomeDir(); err == nil {
-				return cty.StringVal(filepath.Join(home, rest)), nil
-			}
-		}
-		return cty.StringVal(filepath.Join(dir, v.AsString())), nil
-	})
-	return value
 }
 
 func isList(v cty.Value) bool { return v.Type().IsTupleType() || v.Type().IsListType() }

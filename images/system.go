@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"encoding/base64"
 	"fmt"
+	"go/build"
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +25,7 @@ func (t *Target) system() (initramfs.System, error) {
 		Properties: map[string]string{"ro.product.name": t.Name, "ro.product.device": t.Name, "ro.product.model": t.Name},
 		Commands:   t.Commands,
 		Scripts:    t.Scripts,
+		Stock:      t.stock,
 	}
 	if t.ADB != nil {
 		maps.Copy(s.Properties, map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1", "ro.boot.net": "dhcp"})
@@ -36,14 +39,23 @@ func (t *Target) system() (initramfs.System, error) {
 		if err != nil {
 			return s, err
 		}
-		pkg := initramfs.Package{Dir: t.dir("app." + app.Name + ".package"), Path: app.Package}
+		pkg := t.goPackage("app."+app.Name, app.Package)
 		s.Apps = append(s.Apps, initramfs.App{Name: app.Name, Package: pkg, ABIs: abis})
 	}
 	for _, daemon := range t.Daemons {
-		pkg := initramfs.Package{Dir: t.dir("daemon." + daemon.Name + ".package"), Path: daemon.Package}
+		pkg := t.goPackage("daemon."+daemon.Name, daemon.Package)
 		s.Daemons = append(s.Daemons, initramfs.Daemon{Name: daemon.Name, Package: pkg})
 	}
 	return s, nil
+}
+
+// goPackage returns the package that an app's or a daemon's block names.
+func (t *Target) goPackage(block, name string) initramfs.Package {
+	dir := t.dir(block + ".package")
+	if dir != "" && (build.IsLocalImport(name) || filepath.IsAbs(name)) {
+		name = hostPath(dir, name)
+	}
+	return initramfs.Package{Dir: dir, Path: name}
 }
 
 // appABIs returns those of the app's ABIs that belong to the target's

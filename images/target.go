@@ -1,6 +1,8 @@
 package images
 
 import (
+	"io/fs"
+
 	"github.com/hashicorp/hcl/v2"
 
 	"github.com/zygoboot/zygoboot/initramfs"
@@ -34,6 +36,7 @@ type Target struct {
 	Budgets   map[string]string `hcl:"budgets,optional"` // from a phase of `zygoboot bench` to its limit
 
 	ranges map[string]hcl.Range // where each attribute was written, by dotted name
+	stock  fs.FS
 }
 
 // Kernel says where a target's kernel comes from: Build, File, Deb or Package,

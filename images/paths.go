@@ -1,0 +1,74 @@
+package images
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"github.com/zclconf/go-cty/cty"
+)
+
+// spellings maps a path as cty keeps it to the path as the disk has it. cty
+// composes the accents in every string, and to Linux that makes another name.
+type spellings map[string]string
+
+// absolute makes every string in value a path from dir, or after ~/ from the home folder.
+func (s spellings) absolute(value cty.Value, dir string) cty.Value {
+	dir, _ = filepath.Abs(dir) // without a working directory, no file could have been read
+	value, _ = cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
+		if v.Type() != cty.String || v.IsNull() || v.AsString() == "" {
+			return v, nil
+		}
+		from, name := dir, v.AsString()
+		if rest, ok := strings.CutPrefix(name, "~/"); ok {
+			if home, err := os.UserHomeDir(); err == nil {
+				from, name = home, rest
+			}
+		}
+		path := hostPath(from, name)
+		v = cty.StringVal(path)
+		s[v.AsString()] = path
+		return v, nil
+	})
+	return value
+}
+
+// restore respells the paths in a decoded value: the fields with a path tag.
+func (s spellings) restore(v reflect.Value, isPath bool) {
+	switch kind := v.Kind(); {
+	case kind == reflect.Pointer:
+		s.restore(v.Elem(), isPath)
+	case kind == reflect.Slice:
+		for i := range v.Len() {
+			s.restore(v.Index(i), isPath)
+		}
+	case kind == reflect.Struct:
+		for f, value := range v.Fields() {
+			_, tagged := f.Tag.Lookup("path")
+			s.restore(value, tagged)
+		}
+	case kind == reflect.String && isPath && s[v.String()] != "":
+		v.SetString(s[v.String()])
+	}
+}
+
+// hostPath returns the file that a string from HCL names, seen from dir. Where
+// a folder has no entry of a name, one whose accents compose to it is taken.
+func hostPath(dir, name string) string {
+	if filepath.IsAbs(name) {
+		dir = "/"
+	}
+	for part := range strings.SplitSeq(filepath.Clean(name), "/") {
+		if _, err := os.Lstat(filepath.Join(dir, part)); err != nil {
+			entries, _ := os.ReadDir(dir) // whoever opens the path reports what is wrong with it
+			for _, entry := range entries {
+				if cty.NormalizeString(entry.Name()) == part {
+					part = entry.Name()
+				}
+			}
+		}
+		dir = filepath.Join(dir, part)
+	}
+	return dir
+}
