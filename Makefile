@@ -24,18 +24,29 @@ export GOFLAGS := -trimpath -buildvcs=false
 export GOWORK := off
 
 ZYGOBOOT := out/bin/zygoboot
+# Its time is that at which the last good build of the command began.
+LINKED := out/bin/.linked
+HOST_SOURCES := Makefile go.mod go.sum embed.go images initramfs internal rc tools
 LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 
-.PHONY: all image test test-long bench lint install dist clean certificates test-packages kernel-tools
+.PHONY: all command image test test-long bench lint install dist clean certificates test-packages kernel-tools
 
 # The go command knows best whether anything is stale. The lock is for two ./qemu.sh at once.
 all: certificates
 	@mkdir -p out/bin
-	@$(LOCK) go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot
+	@touch $(LINKED).$$$$ && trap "rm -f $(LINKED).$$$$" EXIT && \
+	$(LOCK) go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot && \
+	mv -f $(LINKED).$$$$ $(LINKED)
+
+# In out/bin the command reads the guest's sources and the stock scripts from
+# this checkout, so for building images only a change to its own code calls for a link.
+command:
+	@test -x $(ZYGOBOOT) && test -z "$$(find $(HOST_SOURCES) -path rc/stock/system -prune -o -cnewer $(LINKED) -print -quit 2>&1)" || \
+	$(MAKE) --no-print-directory all
 
 # An image can be built without QEMU, so a package that cannot be installed is not the end.
-image: all
+image: command
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages $(TARGET)) || true
 	@$(ZYGOBOOT) build $(TARGET)
 

@@ -4,5 +4,5 @@
 set -eu
 root=$(dirname "$(readlink -f "$0")")
 # Standard input and output belong to the guest.
-make -s --no-print-directory -C "$root" </dev/null >&2 || exit 125
+make -s --no-print-directory -C "$root" command </dev/null >&2 || exit 125
 exec "$root/out/bin/zygoboot" run "$@"

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/filelock"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
@@ -170,14 +171,21 @@ func TestBuild(t *testing.T) {
 	t.Run("killed while compiling", func(t *testing.T) {
 		t.Run("kill", func(t *testing.T) {
 			p.change(t, "words/word", replace("one", "killed"))
+			// However late the kill comes, the build cannot have ended while we hold its folder.
+			unlock, err := filelock.Lock(t.Context(), filepath.Join(p.dir, "out/small/.lock"))
+			if err != nil {
+				t.Fatal(err)
+			}
 			cmd := p.command(t, "build")
 			stderr, err := cmd.StderrPipe()
-			if err != nil || cmd.Start() != nil {
+			if err := errors.Join(err, cmd.Start()); err != nil {
+				unlock()
 				t.Fatal(err)
 			}
 			step, _ := bufio.NewReader(stderr).ReadString('\n')
-			if err := cmd.Process.Kill(); err != nil || cmd.Wait() == nil || !strings.HasPrefix(step, "compile") {
-				t.Fatalf("the build was not killed after %q: %v", step, err)
+			killErr, end := cmd.Process.Kill(), cmd.Wait()
+			if unlock(); killErr != nil || end == nil || !strings.HasPrefix(step, "compile") {
+				t.Fatalf("the build was not killed after %q: %v", step, killErr)
 			}
 			wantOriginal(t, p.image(t))
 			if p.build(t) == original {

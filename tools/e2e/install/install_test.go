@@ -1,6 +1,7 @@
 package install
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,8 +16,11 @@ import (
 // A way is a script that leaves zygoboot in ~/bin, and no checkout.
 type way struct{ name, script string }
 
-// moreWays are too slow for every change.
-var moreWays []way
+// These are too slow for every change.
+var (
+	moreWays  []way
+	moreTests map[string]func(*testing.T, *stranger) // of the installed command
+)
 
 func TestStranger(t *testing.T) {
 	boottest.Binary(t)
@@ -40,7 +44,14 @@ func TestStranger(t *testing.T) {
 	})
 
 	t.Run("two clones give the same bytes", func(t *testing.T) {
-		ours := boottest.Command(t, "build", "qemu-x86_64")
+		// Ours carries its sources and theirs reads the clone's. They share only
+		// the kernel's package, for Debian may replace it at any time.
+		ours, cache := boottest.Command(t, "build", "qemu-x86_64"), t.TempDir()
+		got := s.sh(t, `cd "a clone" && make -s image TARGET=qemu-x86_64 >&2 && cat out/qemu-x86_64/manifest.json`)
+		if err := errors.Join(os.Mkdir(cache+"/v1", 0o755), os.Symlink(s.home+"/.cache/zygoboot/v1/packages", cache+"/v1/packages")); err != nil {
+			t.Fatal(err)
+		}
+		ours.Env = append(os.Environ(), "ZYGOBOOT_CACHE="+cache)
 		if r := boottest.Run(t, ours); r.Status != 0 {
 			t.Fatal(r)
 		}
@@ -48,13 +59,21 @@ func TestStranger(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := s.sh(t, `cd "a clone" && make -s image TARGET=qemu-x86_64 >&2 && cat out/qemu-x86_64/manifest.json`)
-		if origin := regexp.MustCompile(`"origin".*`); origin.FindString(got) != origin.FindString(string(want)) {
-			t.Fatal("Debian's kernel has changed since it was cached here; run: zygoboot cache clean packages")
-		}
 		if got != string(want) {
 			t.Errorf("the manifests differ:\n%s", cmp.Diff(string(want), got))
 		}
+	})
+
+	t.Run("make image links the command only for a change to the host's code", func(t *testing.T) {
+		s.sh(t, `cd "a clone"; cp out/bin/zygoboot out/before
+			printf 'on boot\n    setprop edited 1\n' >rc/stock/system/etc/init/edited.rc
+			make -s image TARGET=qemu-x86_64
+			grep -q edited.rc out/qemu-x86_64/manifest.json; cmp out/before out/bin/zygoboot
+			rm rc/stock/system/etc/init/edited.rc
+			echo 'package main; func init() { println("edited") }' >tools/zygoboot/edited.go
+			make -s command; out/bin/zygoboot version 2>&1 | grep -q edited
+			rm tools/zygoboot/edited.go
+			make -s command; cmp out/before out/bin/zygoboot`)
 	})
 
 	makeInstall := way{"make install", `make -s -C "a clone" install PREFIX="$HOME"; rm -rf "a clone" .local`}
@@ -63,6 +82,10 @@ func TestStranger(t *testing.T) {
 			s.sh(t, "rm -rf bin empty; mkdir bin empty\n"+w.script)
 			wantTree(t, s.sh(t, `cd empty && zygoboot run --timeout 5m`))
 		})
+	}
+
+	for name, test := range moreTests {
+		t.Run(name, func(t *testing.T) { test(t, s) })
 	}
 
 	t.Run("with every input cached, no network", func(t *testing.T) {

@@ -2,7 +2,15 @@
 
 package install
 
+import (
+	"regexp"
+	"strings"
+	"testing"
+)
+
 func init() {
+	moreTests = map[string]func(*testing.T, *stranger){"a toolchain that Go downloaded": testDownloadedToolchain}
+
 	const dist = `git clone -q "$URL" checkout; make -s -C checkout dist >&2; mkdir unpacked; trap 'rm -rf checkout unpacked' EXIT
 `
 	moreWays = []way{
@@ -13,5 +21,22 @@ func init() {
 		{"deb", dist + `dpkg-deb -f checkout/out/dist/*.deb Depends | grep -q qemu-system-x86
 			apt-get --simulate install ./checkout/out/dist/*.deb >&2
 			dpkg-deb -x checkout/out/dist/*.deb unpacked; mv unpacked/usr/bin/zygoboot bin`},
+	}
+}
+
+// The go command downloads only a release other than its own, so an older one
+// goes on PATH and is told to use the host's.
+func testDownloadedToolchain(t *testing.T, s *stranger) {
+	out := s.sh(t, `release=$(go env GOVERSION); older=$(GOTOOLCHAIN=go1.25.0 go env GOROOT)
+		export PATH="$older/bin:$PATH" GOTOOLCHAIN="$release"
+		zygoboot cache clean programs >&2
+		go env GOROOT; cd empty; zygoboot run --timeout 5m`)
+	if goroot, _, _ := strings.Cut(out, "\n"); !strings.HasPrefix(goroot, s.home+"/go/pkg/mod/") {
+		t.Fatalf("the toolchain in %s was not downloaded", goroot)
+	}
+	for _, name := range []string{"system_server", "com.zygoboot.hello32"} {
+		if !regexp.MustCompile("─ " + name + " .*, forked").MatchString(out) {
+			t.Errorf("%s was not forked:\n%s", name, out)
+		}
 	}
 }

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
 
 // targetFlags choose a target and say where it is built.
@@ -43,7 +43,7 @@ func (f *targetFlags) load() (*images.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	return images.Load(images.LoadOptions{Dir: ".", Files: f.configs, Vars: vars})
+	return images.Load(images.LoadOptions{Dir: ".", Files: f.configs, Vars: vars, Stock: checkout.Stock()})
 }
 
 // target resolves the target that args begins with, or else the default one.
@@ -61,7 +61,7 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 // build brings a target up to date, with progress on standard error. Warnings
 // are printed when the image changes, so that they do not precede every boot.
 func (f *targetFlags) build(cmd *cobra.Command, t *images.Target) (*images.Image, error) {
-	builder := images.Builder{Source: zygoboot.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
+	builder := images.Builder{Source: checkout.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
 	img, err := builder.Build(cmd.Context(), t)
 	if err == nil && img.Rebuilt {
 		for _, warning := range img.Warnings {

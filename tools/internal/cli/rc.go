@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/rc"
-	"github.com/zygoboot/zygoboot/rc/stock"
+	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
 
 func newRCCommand() *cobra.Command {
@@ -121,7 +121,7 @@ The exit status is 1 if any problem is an error.`,
 			if err != nil {
 				return err
 			}
-			return printProblems(cmd.OutOrStdout(), rc.CheckFiles(os.DirFS("/"), names, display, stock.FS))
+			return printProblems(cmd.OutOrStdout(), rc.CheckFiles(os.DirFS("/"), names, display, checkout.Stock()))
 		},
 	}
 }

@@ -19,8 +19,8 @@ import (
 
 	"golang.org/x/mod/module"
 
-	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
 
 //go:embed project
@@ -62,7 +62,7 @@ func Refresh(dir string) error {
 		return fmt.Errorf("%s is not a project: %w", dir, err)
 	}
 	sdk := filepath.Join(dir, sdkDir)
-	if err := errors.Join(os.RemoveAll(sdk), os.CopyFS(sdk, zygoboot.GuestSource())); err != nil {
+	if err := errors.Join(os.RemoveAll(sdk), os.CopyFS(sdk, checkout.GuestSource())); err != nil {
 		return err
 	}
 	goWork := filepath.Join(dir, "go.work")
