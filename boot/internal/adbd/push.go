@@ -2,6 +2,7 @@ package adbd
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -129,6 +130,8 @@ func (y syncSession) receiveInPlace(path string) error {
 	if err != nil {
 		return err
 	}
+	// Nor may one whose reader has stalled outlast the client.
+	defer context.AfterFunc(y.in.ctx, func() { f.Close() })()
 	_, err = y.receive(f)
 	return cmp.Or(err, f.Close())
 }

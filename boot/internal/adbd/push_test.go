@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"golang.org/x/sys/unix"
 )
 
 func syncMessage(kind string, data string) string { return kind + string(number(len(data))) + data }
@@ -56,5 +58,27 @@ func TestFailedPushLeavesTheOldFile(t *testing.T) {
 	entries, _ := os.ReadDir(dir)
 	if text, _ := os.ReadFile(path); string(text) != "old" || len(entries) != 1 {
 		t.Errorf("the file holds %q, and the folder %v", text, entries)
+	}
+}
+
+func TestPushToAStalledPipeEndsWithItsClient(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "fifo")
+	if err := unix.Mkfifo(path, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	reader, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err == nil {
+		defer reader.Close()
+		_, err = unix.FcntlInt(reader.Fd(), unix.F_SETPIPE_SZ, 4096)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	h := connect(t)
+	to := h.open("sync:")
+	h.send(to(cmdWrite, syncMessage("SEND", path+",420")+strings.Repeat(syncMessage("DATA", strings.Repeat("x", maxSyncData)), 2)))
+	h.expect(cmdOkay)
+	h.send(to(cmdClose, ""))
+	for h.next().command != cmdClose { // a FAIL may come first
 	}
 }

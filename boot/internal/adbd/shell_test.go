@@ -1,7 +1,10 @@
 package adbd
 
 import (
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -54,6 +57,10 @@ func TestShellThatCannotStart(t *testing.T) {
 }
 
 func TestClosingHangsUp(t *testing.T) {
+	// Under nohup the shell would inherit an ignored SIGHUP. A handler is not inherited.
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	defer signal.Stop(hangUps)
 	h := connect(t)
 	to := h.open("shell,v2,raw:echo started; sleep 1000; true")
 	h.expect(cmdWrite)
