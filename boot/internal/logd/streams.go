@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// streamIdle is how long the end of a line is waited for.
-	streamIdle = 2 * time.Second
+	// The end of a line is waited for during idleTicks of streamTick. Counting
+	// ticks, not time, means that a machine that was paused splits no line.
+	streamTick = 500 * time.Millisecond
+	idleTicks  = 4
 	// maxStreams bounds the unfinished lines that logd holds.
 	maxStreams = 256
 )
@@ -20,8 +22,9 @@ var crashOpenings = []string{"panic: ", "fatal error: ", "unexpected fault addre
 
 // streams turns what processes write to their standard output and error into an entry for each line.
 type streams struct {
-	emit func(logwire.Entry)
-	open map[streamKey]*stream
+	emit   func(logwire.Entry)
+	open   map[streamKey]*stream
+	ticked time.Time
 }
 
 type streamKey struct {
@@ -33,6 +36,7 @@ type stream struct {
 	latest  logwire.Entry // the sender and time of the latest write
 	text    logwire.Text  // Message is the unfinished line
 	crashed bool
+	silence int // in ticks
 }
 
 // write takes one write of a process: from.Payload is its text.
@@ -48,7 +52,7 @@ func (s *streams) write(kind logwire.Stream, from logwire.Entry) {
 	}
 	pending := st.text.Message + string(from.Payload)
 	from.Payload = nil
-	st.latest = from
+	st.latest, st.silence = from, 0
 	for {
 		line, rest, complete := strings.Cut(pending, "\n")
 		if !st.crashed && kind.Priority >= logwire.Warn && slices.ContainsFunc(crashOpenings, func(p string) bool { return strings.HasPrefix(line, p) }) {
@@ -76,8 +80,14 @@ func (s *streams) flush(st *stream) {
 
 // expireIdle logs the unfinished lines of the streams that have fallen silent, and forgets those streams.
 func (s *streams) expireIdle(now time.Time) {
-	// Abs, because the wall clock may have been set back.
-	s.expire(func(st *stream) bool { return now.Sub(st.latest.Time.Std()).Abs() >= streamIdle })
+	if now.Sub(s.ticked) < streamTick {
+		return
+	}
+	s.ticked = now
+	s.expire(func(st *stream) bool {
+		st.silence++
+		return st.silence > idleTicks
+	})
 }
 
 func (s *streams) expire(due func(*stream) bool) {

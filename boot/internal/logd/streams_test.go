@@ -28,9 +28,17 @@ func TestStreamsBecomeLines(t *testing.T) {
 	write(errs, 1, "panic: ")
 	write(errs, 1, "boom\ngoroutine 1\n")
 	write(out, 2, strings.Repeat("x", 5000)+"\n")
-	s.expireIdle(time.Unix(101, 0))
+	now := time.Unix(100, 0)
+	pass := func(times int, d time.Duration) {
+		for range times {
+			now = now.Add(d)
+			s.expireIdle(now)
+		}
+	}
+	pass(1, time.Hour)          // the machine was paused
+	pass(100, time.Millisecond) // others keep logd busy
 	write(out, 2, "still early\n")
-	s.expireIdle(time.Unix(103, 0))
+	pass(idleTicks+1, streamTick)
 	want := []string{
 		"main 2 out panic: no/9", "main 1 err warning/7", "main 1 out hello/5", "main 1 out /0",
 		"crash 1 AndroidRuntime panic: boom/11", "crash 1 AndroidRuntime goroutine 1/11",

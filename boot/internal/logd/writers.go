@@ -32,7 +32,7 @@ func (s *server) serveWriters() error {
 		s.receive(receiveBatch)
 		timeout := -1
 		if len(s.streams.open) > 0 {
-			timeout = int(streamIdle.Milliseconds())
+			timeout = int(streamTick.Milliseconds())
 		}
 		s.mu.Unlock()
 		fds := []unix.PollFd{{Fd: int32(s.writers), Events: unix.POLLIN | unix.POLLRDHUP}}

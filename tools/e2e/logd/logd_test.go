@@ -48,7 +48,8 @@ func testLog(t *testing.T, target, arch32 string) {
 			`^I/boot_progress_start: \d+$`, `^I/boot_progress_preload_end: \d+$`, `^I/boot_progress_system_run: \d+$`, `^I/boot_progress_enable_screen: \d+$`)
 		expect(t, "logcat -b events -d -s liblog", `\A\z`)
 		for _, name := range []string{"zygote64", "zygote", "system_server", "com.zygoboot.hello32"} {
-			expect(t, "logcat -t 1 -v brief --pid $(pidof "+name+")", `^[VDIW]/`)
+			// A zygote's child has its name for a moment.
+			g.Eventually(t, `logcat -t 1 -v brief --pid "$(pidof `+name+`)" | grep '^[VDIW]/'`)
 		}
 	})
 
@@ -69,7 +70,7 @@ func testLog(t *testing.T, target, arch32 string) {
 	})
 
 	t.Run("stdout, stderr and panics", func(t *testing.T) {
-		expect(t, "su u0_a7 "+probe.Path+" panic; logcat -t 2 -b main -v tag; logcat -d -b crash -v tag",
+		expect(t, "su u0_a7 "+probe.Path+" panic; su u0_a7 logcat -t 2 -b main -v tag; logcat -d -b crash -v tag",
 			`^I/System.out: to stdout\nW/System.err: to stderr\nE/AndroidRuntime: panic: on purpose$`, `^E/AndroidRuntime: main.main\(\)$`)
 	})
 
