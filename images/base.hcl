@@ -20,7 +20,7 @@ template "base" {
   }
 
   commands = [
-    "base64", "basename", "cat", "chmod", "cmp", "cp", "dd", "df", "dirname", "dmesg", "du", "echo",
+    "base64", "basename", "chmod", "cmp", "cp", "dd", "df", "dirname", "du", "echo",
     "false", "find", "free", "hexdump", "hostname", "insmod", "ip", "ln", "lsmod", "md5sum", "mkdir",
     "mkfifo", "mknod", "mktemp", "mount", "mv", "printenv", "pwd", "readlink", "realpath", "rm",
     "rmmod", "seq", "sleep", "stty", "sync", "tee", "touch", "true", "truncate", "tty", "umount",

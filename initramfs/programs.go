@@ -13,7 +13,7 @@ var multiCall = []string{
 	"id", "kill", "killall", "pidof", "poweroff", "ps", "pstree", "reboot", "su", "whoami",
 	"chgrp", "chown", "cut", "env", "rmdir", "sed", "sha256sum", "stat",
 	// u-root has these too, but without the options and exit statuses that scripts rely on.
-	"date", "grep", "head", "ls", "sort", "tail", "timeout", "tr",
+	"cat", "date", "dmesg", "grep", "head", "ls", "sort", "tail", "timeout", "tr",
 }
 
 const (

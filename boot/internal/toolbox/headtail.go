@@ -68,8 +68,7 @@ func parseAmount(text string) (a amount, err error) {
 func head(c *applet.Call) error {
 	return eachPortion(c, new(false), func(a amount, r io.Reader) error {
 		if a.bytes || a.n == 0 {
-			_, err := io.Copy(c.Stdout, io.LimitReader(r, a.n))
-			return err
+			return copyOut(c, io.LimitReader(r, a.n))
 		}
 		for line := range c.Lines(r) {
 			c.Printf("%s", line)
@@ -111,9 +110,10 @@ func tailLines(c *applet.Call, a amount, r io.Reader) {
 
 func tailBytes(c *applet.Call, a amount, r io.Reader) error {
 	if a.fromStart {
-		_, errSkip := io.Copy(io.Discard, io.LimitReader(r, a.n-1))
-		_, err := io.Copy(c.Stdout, r)
-		return cmp.Or(errSkip, err)
+		if _, err := io.Copy(io.Discard, io.LimitReader(r, a.n-1)); err != nil {
+			return err
+		}
+		return copyOut(c, r)
 	}
 	var kept []byte
 	for block := make([]byte, 32<<10); ; {

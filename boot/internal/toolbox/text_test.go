@@ -57,10 +57,13 @@ sed  /system/,/system/!d
 sed  -n  5,2p
 sed  s/x*/-/g
 sed  s/a/b
+cat
+cat  absent  /  FILE  -
 head  -2
 head  -n  0
 head  -c  7
 head  -n1  FILE  FILE
+head  -c1  /  FILE
 tail  -2
 tail  -n  +7
 tail  -n  100

@@ -10,10 +10,12 @@ import "github.com/zygoboot/zygoboot/boot/internal/applet"
 
 // Applets lists the commands by name.
 var Applets = []applet.Applet{
+	{Name: "cat", Usage: "[-u] [FILE...]", About: "Print files.", Run: cat},
 	{Name: "chgrp", Usage: "[-hR] GROUP FILE...", About: "Change the group of files.", Run: chgrp},
 	{Name: "chown", Usage: "[-hR] [USER][:GROUP] FILE...", About: "Change the owner and group of files.", Run: chown},
 	{Name: "cut", Usage: "-c LIST | -f LIST [-s] [-d DELIMITER] [FILE...]", About: "Print parts of each line. A LIST is like 1,3-5,7-.", Run: cut},
 	{Name: "date", Usage: "[-u] [-d DATE | -s DATE] [+FORMAT]", About: "Print or set the time. A DATE is @SECONDS or YYYY-MM-DD[ hh:mm:ss], and a FORMAT is strftime's.", Run: date},
+	{Name: "dmesg", Usage: "[-Ccrtw]", About: "Print or clear the kernel's log.", Run: dmesg},
 	{Name: "env", Usage: "[-i] [-u NAME] [NAME=VALUE...] [COMMAND [ARG...]]", About: "Run a command in a changed environment, or print it.", Run: env},
 	{Name: "getprop", Usage: "[NAME [DEFAULT]]", About: "Print a system property, or all of them.", Run: getprop},
 	{Name: "grep", Usage: "[OPTION...] PATTERN [FILE...]", About: "Print the lines that match. The status is 0 if any does, 1 if none, and 2 after an error.", Run: grep},

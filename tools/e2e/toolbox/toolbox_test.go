@@ -5,7 +5,9 @@ import (
 	"errors"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
@@ -14,7 +16,9 @@ import (
 
 func TestToolbox(t *testing.T) {
 	g := boottest.Boot(t, boottest.Options{})
-	for _, test := range []struct{ name, command, pattern string }{
+	type example struct{ name, command, pattern string }
+	// The processes have not settled when the boot completes: while a pool refills, a zygote's child has its name for a moment.
+	for _, test := range []example{
 		{"ps header", "ps -A | head -n 1", `\AUSER +PID +PPID +VSZ +RSS WCHAN +ADDR S NAME\z`},
 		{"ps users", "ps -A | grep -E 'system_server|launcher'", `\Asystem +\d+ +\d+ +\d+ +\d+ \w+ +0 [RS] system_server\nu0_a\d+ .* com.zygoboot.launcher\z`},
 		{"ps kernel threads", "ps -ef | grep kthreadd", `^root +2 +0 .* \[kthreadd\]$`},
@@ -24,6 +28,18 @@ func TestToolbox(t *testing.T) {
 		{"pidof tells long names apart", "pidof com.zygoboot.launcher; pidof com.zygoboot.la || pidof com.zygoboot.launcher2 || echo none", `\A\d+\nnone\z`},
 		{"pidof a name that starts another", "ps -o NAME= -p $(pidof zygote)", `\Azygote\z`},
 		{"pidof with and without the folder", "[ $(pidof logd) = $(pidof /system/bin/logd) ] && pidof init", `\A1\z`},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			want, ctx := regexp.MustCompile("(?m)"+test.pattern), boottest.Context(t)
+			for r := g.Try(t, test.command); r.Status != 0 || !want.MatchString(strings.TrimSuffix(r.Stdout, "\n")); r = g.Try(t, test.command) {
+				if time.Sleep(time.Second); ctx.Err() != nil {
+					t.Fatalf("%s: no match for %s in %v", test.command, test.pattern, r)
+				}
+			}
+		})
+	}
+
+	for _, test := range []example{
 		{"id", "su u0_a1,u0_a1,inet id; su system whoami; id -u", `\Auid=10001\(u0_a1\) gid=10001\(u0_a1\) groups=10001\(u0_a1\),3003\(inet\)\nsystem\n0\z`},
 		{"su gives no privilege", "su shell su root id 2>&1; su shell grep CapEff /proc/self/status", `\Asu: only root .*\nCapEff:\s0+\z`},
 		{"kill", "/system/bin/sleep 1000 & until p=$(pidof sleep); do :; done; su shell kill $p 2>&1; kill -9 $p; wait; pidof sleep || echo gone", `not permitted\ngone\z`},
@@ -38,7 +54,15 @@ func TestToolbox(t *testing.T) {
 		{"a script's pipeline", "ps -A | tail -n +2 | tr -s ' ' | cut -d' ' -f2 | sort -n | head -2 | sed 's/^/pid /'", `\Apid 1\npid 2\z`},
 		{"a filter keeps up with a follower", "timeout 200 logcat -b crash -v raw -m 2 | grep . | { log -b crash one; read a; log -b crash two; read b; echo $a $b; }", `\Aone two\z`},
 		{"failures show in the status", "ls /absent 2>&1 || echo $?; grep -c absent /etc/passwd || echo $?", `\Als: /absent: .*\n1\n0\n1\z`},
-		{"u-root's commands", "sync; sleep 0; mount | grep /proc | tail -n 1 | wc -l; ls /dev/kmsg | cat; dmesg | grep 'Linux version'", `\A *1\n.*kmsg\n.*Linux version`},
+		{"cat goes on", "cat /absent /proc /proc/sys/kernel/ostype 2>&1; echo $?", `\Acat: .*/absent: .*\ncat: .*directory\nLinux\n1\z`},
+		{"dmesg", "dmesg -c | grep 'Linux version'; dmesg | grep -c 'Linux version'; echo café >/dev/kmsg; dmesg -t | grep caf; dmesg -C; ! dmesg | grep caf", `\A\[ +0\.\d{6}\] Linux version.*\n0\ncafé\z`},
+		{"dmesg follows", "echo mark1 >/dev/kmsg; dmesg -tw | grep ^mark | { read a; echo mark2 >/dev/kmsg; read b; echo $a $b; killall dmesg; }", `\Amark1 mark2\z`},
+		{"u-root's commands", "sync; sleep 0; mount | grep /proc | tail -n 1 | wc -l", `\A *1\z`},
+		{
+			"mount, as the manual says",
+			"cd /tmp; mkdir m b; mount -t tmpfs t m; mount -t none -o bind m b; mount -t none -o remount,ro none m; grep ' /tmp/[mb] ' /proc/mounts",
+			`\At /tmp/m tmpfs ro.*\nt /tmp/b tmpfs `,
+		},
 		{"an app cannot reboot", "su u0_a1 reboot 2>&1 || su u0_a1 poweroff 2>&1 || echo refused", `denied\n.*denied\nrefused\z`},
 	} {
 		t.Run(test.name, func(t *testing.T) {
