@@ -13,12 +13,10 @@ import (
 
 // ExtractRamdisk writes a ramdisk's files, folders and links into dir, without
 // their owners and set-id bits. It leaves out device nodes and any entry that
-// would lead outside dir, and returns a line for each.
+// would lead outside dir, and returns a line for each. dir must not exist, so
+// that it never holds a mix, and nobody's edits are lost.
 func ExtractRamdisk(ramdisk *io.SectionReader, dir string) (skipped []string, err error) {
-	if info, err := os.Lstat(dir); err == nil && !info.IsDir() {
-		return nil, fmt.Errorf("%s is in the way: it is not a folder", dir)
-	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if err := os.Mkdir(dir, 0o777); err != nil {
 		return nil, err
 	}
 	root, err := os.OpenRoot(dir)

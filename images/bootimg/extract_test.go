@@ -1,6 +1,7 @@
 package bootimg
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,11 +24,11 @@ func TestExtract(t *testing.T) {
 			cpio.Symlink("bin", "system/bin"), regular("bin/sh", "sh"), hardLink("one", ""), hardLink("two", "shared"), cpio.CharDev("dev/null", 0o666, 1, 3)),
 		archive(regular("/system/bin/init", "new"), regular("was-a-folder", "file")))
 	dir := t.TempDir()
-	for range 2 { // over its own result too
-		skipped, err := ExtractRamdisk(section.Of(ramdisk), filepath.Join(dir, "root"))
-		if err != nil || len(skipped) != 1 {
-			t.Fatalf("skipped %q, %v", skipped, err)
-		}
+	if skipped, err := ExtractRamdisk(section.Of(ramdisk), filepath.Join(dir, "root")); err != nil || len(skipped) != 1 {
+		t.Fatalf("skipped %q, %v", skipped, err)
+	}
+	if _, err := ExtractRamdisk(section.Of(archive(regular("one", "another's"))), filepath.Join(dir, "root")); !errors.Is(err, os.ErrExist) {
+		t.Errorf("over an earlier result: %v", err)
 	}
 	for name, want := range map[string]string{"system/bin/init": "new", "system/bin/sh": "sh", "one": "shared", "two": "shared", "was-a-folder": "file"} {
 		if got := readFile(t, dir, "root", name); string(got) != want {

@@ -6,13 +6,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 func newBootimgCommand() *cobra.Command {
@@ -62,6 +62,18 @@ func newInfoCommand() *cobra.Command {
 // extractedSuffix makes the name of a ramdisk's folder from that of its file.
 const extractedSuffix = ".d"
 
+// extractedFolders names those that --extract has left in dir.
+func extractedFolders(dir string) (names []string) {
+	entries, _ := os.ReadDir(dir) // what keeps it from being read is reported by its next use
+	for _, entry := range entries {
+		part, ok := strings.CutSuffix(entry.Name(), extractedSuffix)
+		if ok && (part == string(bootimg.Ramdisk) || strings.TrimRight(part, "0123456789") == string(bootimg.VendorRamdisk)) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
 func newUnpackCommand() *cobra.Command {
 	var dir string
 	var extract bool
@@ -74,6 +86,13 @@ bootimg.json, the header for you to edit, and remainder, the bytes of no part.`,
   zygoboot bootimg unpack boot.img --out parts --extract && ls parts/ramdisk.d`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if old := extractedFolders(dir); len(old) > 0 {
+				leftovers := fmt.Sprintf("%s has %s from an earlier --extract", dir, strings.Join(old, " and "))
+				if extract {
+					return fmt.Errorf("%s, perhaps with your edits, so nothing was written; remove that, or choose another --out", leftovers)
+				}
+				warn(cmd, leftovers)
+			}
 			return withBootImage(args[0], func(img *bootimg.Image, info *bootimg.Info) error {
 				if err := img.Unpack(dir); err != nil {
 					return err
@@ -108,11 +127,8 @@ func newRepackCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			entries, _ := os.ReadDir(args[0]) // only for advice
-			for _, entry := range entries {
-				if file, ok := strings.CutSuffix(entry.Name(), extractedSuffix); ok && strings.Contains(file, "ramdisk") {
-					warnings = append(warnings, fmt.Sprintf("the file %s was packed, not the folder %s", file, entry.Name()))
-				}
+			for _, folder := range extractedFolders(args[0]) {
+				warnings = append(warnings, fmt.Sprintf("the file %s was packed, not the folder %s", strings.TrimSuffix(folder, extractedSuffix), folder))
 			}
 			for _, warning := range warnings {
 				warn(cmd, warning)
@@ -171,8 +187,8 @@ func printInfo(out io.Writer, info *bootimg.Info) error {
 	row("dtb_addr", info.DTBAddr.String(), info.DTBAddr != 0)
 	row("os_version", info.OSVersion.String(), info.OSVersion != 0)
 	row("os_patch_level", info.PatchLevel.String(), info.PatchLevel != 0)
-	row("name", inert(info.Name), info.Name != "")
-	row("cmdline", inert(info.Cmdline), info.Cmdline != "")
+	row("name", printable.String(info.Name), info.Name != "")
+	row("cmdline", printable.String(info.Cmdline), info.Cmdline != "")
 	row("id", info.ID, info.ID != "")
 	for _, part := range info.Parts {
 		text := fmt.Sprintf("%d bytes at offset %d", part.Size, part.Offset)
@@ -195,19 +211,11 @@ func printInfo(out io.Writer, info *bootimg.Info) error {
 func listRamdisk(w io.Writer, part bootimg.PartInfo) error {
 	fmt.Fprintf(w, "\n%s:\n", part.Name)
 	return bootimg.WalkRamdisk(part.Content, func(e bootimg.Entry, _ io.Reader) error {
-		name := inert(e.Name)
+		name := printable.String(e.Name)
 		if e.Target != "" {
-			name += " -> " + inert(e.Target)
+			name += " -> " + printable.String(e.Target)
 		}
 		_, err := fmt.Fprintf(w, "%11v %5d %5d %9d %s\n", e.Mode, e.UID, e.GID, e.Size, name)
 		return err
 	})
-}
-
-// inert quotes text from an image if it has anything that a terminal would act on.
-func inert(text string) string {
-	if !strconv.CanBackquote(text) || strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsPrint(r) }) {
-		return strconv.Quote(text)
-	}
-	return text
 }

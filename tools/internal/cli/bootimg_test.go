@@ -83,7 +83,7 @@ func TestBootimgInfoUnpackAndRepack(t *testing.T) {
 	w.want("", "bootimg", "pack", "--kernel", "kernel", "--ramdisk", "ramdisk", "--cmdline", "a\x1b]0;b", "-o", "boot.img")
 	w.write("boot.img", w.read("boot.img")+"\x30\x82 a signature")
 
-	if out := w.want("compression lz4 legacy", "bootimg", "info", "boot.img", "--list"); strings.Contains(out, "\x1b") || !strings.Contains(out, `5 "etc/motd\x1b[2J"`) {
+	if out := w.want("compression lz4 legacy", "bootimg", "info", "boot.img", "--list"); strings.Contains(out, "\x1b") || !strings.Contains(out, `5 etc/motd\x1b[2J`) {
 		t.Errorf("info --list printed %q", out)
 	}
 	var info struct {
@@ -101,6 +101,12 @@ func TestBootimgInfoUnpackAndRepack(t *testing.T) {
 	}
 	w.write("parts/kernel", "new kernel")
 	w.want("warning: kernel changed, so the signature no longer holds", "bootimg", "repack", "parts", "-o", "new.img")
+
+	w.wantError("parts has ramdisk.d from an earlier --extract", "bootimg", "unpack", "boot.img", "--out", "parts", "--extract")
+	if w.read("parts/kernel") != "new kernel" {
+		t.Error("a refused unpack replaced a part")
+	}
+	w.want("warning: parts has ramdisk.d", "bootimg", "unpack", "boot.img", "--out", "parts")
 
 	w.write("short.img", w.read("boot.img")[:4100])
 	w.wantError("short.img: ramdisk_size", "bootimg", "unpack", "short.img", "--out", "none")
