@@ -95,7 +95,8 @@ func (f Fastboot) run(ctx context.Context, args ...string) error {
 		args = append([]string{"-s", f.Serial}, args...)
 	}
 	cmd := exec.CommandContext(ctx, "fastboot", args...)
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = f.Output, f.Output, time.Second
+	// The delay is for a wrapper's child that holds the output open. A short one would fail a good flash on a busy host.
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = f.Output, f.Output, 30*time.Second
 	switch err := cmd.Run(); {
 	case errors.Is(err, exec.ErrNotFound):
 		return errors.New("fastboot is not installed; `sudo apt install fastboot` installs it")

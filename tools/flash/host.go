@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/zygoboot/zygoboot/internal/gpt"
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 // A host is a machine as its /sys and /proc show it. Tests make one up.
@@ -68,13 +68,7 @@ func (b blockDevice) model() string {
 	if vendor := b.attribute("device/vendor"); vendor != "" && !strings.HasPrefix(vendor, "0x") {
 		model = vendor + " " + model
 	}
-	// The device chooses this text, and it goes to a terminal.
-	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return '?'
-	}, model)
+	return printable.String(model) // the device chooses this text, and it goes to a terminal
 }
 
 // stack returns the device, its partitions, and all that is built on them: LVM, LUKS, RAID.

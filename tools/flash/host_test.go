@@ -51,7 +51,7 @@ func TestAFreeDiskIsDescribed(t *testing.T) {
 	// Neither 8:170 nor /dev/sdba1 is on this disk.
 	h := madeUpHost(t, map[string]string{"proc/self/mountinfo": "30 1 8:170 / / rw - ext4 /dev/sdba1 rw\n"})
 	d, err := h.inspectDisk(Destination{Path: "/dev/sdb"}, "8:16", 62333952*512)
-	if want := "/dev/sdb (Generic SD/MMC?[2J, 31.9 GB)"; err != nil || d.String() != want {
+	if want := `/dev/sdb (Generic SD/MMC\x1b[2J, 31.9 GB)`; err != nil || d.String() != want {
 		t.Errorf("got %v, %v; want %s", d, err, want)
 	}
 }
