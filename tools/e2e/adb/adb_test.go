@@ -39,9 +39,14 @@ func testADB(t *testing.T, target, arch string) {
 	eventually(t, "the boot completes", func() bool { return b.run(t, "shell", "getprop", "sys.boot_completed") == "1\n" })
 
 	t.Run("the boot did not wait for adbd", func(t *testing.T) {
+		isStart := func(e qemu.Event) bool { return e.Kind == control.Service && e.Name == "adbd" }
+		// Events come by a line of their own, which adb may have outrun.
+		if _, err := b.guest.AwaitEvent(boottest.Context(t), isStart); err != nil {
+			t.Fatal(err)
+		}
 		events := b.guest.Events()
 		completed := slices.IndexFunc(events, func(e qemu.Event) bool { return e.Kind == control.Completed })
-		started := slices.IndexFunc(events, func(e qemu.Event) bool { return e.Kind == control.Service && e.Name == "adbd" })
+		started := slices.IndexFunc(events, isStart)
 		if completed < 0 || started < completed {
 			t.Errorf("adbd started at event %d, and the boot completed at event %d", started, completed)
 		}
@@ -55,6 +60,7 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("terminal", b.testTerminal)
 	t.Run("logcat", b.testLogcat)
 	t.Run("trees", b.testTrees)
+	t.Run("sdcard", b.testSDCard)
 	t.Run("100 MB", b.testLargeFile)
 	t.Run("failed pushes", b.testFailedPushes)
 	t.Run("forward", b.testForward)
@@ -103,13 +109,14 @@ func dial(t *testing.T, address string) net.Conn {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
-	// Shorter than adbd's own limit on a handshake, which would pass for a hang-up.
-	_ = conn.SetDeadline(time.Now().Add(50 * time.Second))
+	_ = conn.SetDeadline(time.Now().Add(boottest.Patience))
 	return conn
 }
 
 func expectHangUp(t *testing.T, conn net.Conn) {
 	t.Helper()
+	// Shorter than adbd's own limit on a handshake, which would pass for a hang-up.
+	_ = conn.SetDeadline(time.Now().Add(50 * time.Second))
 	if got, err := io.ReadAll(conn); len(got) > 0 || errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Errorf("got %q, %v; want a hang-up", got, err)
 	}
@@ -137,9 +144,8 @@ func (b bench) testAppsAreRefused(t *testing.T) {
 			t.Errorf("%s: %s", address, got)
 		}
 	}
-	if log := b.run(t, "logcat", "-d", "-s", "adbd"); strings.Count(log, "from the device itself") != 3 {
-		t.Errorf("adbd logged:\n%s", log)
-	}
+	// adbd hangs up first, and logs afterwards.
+	b.guest.Eventually(t, "logcat -d -s adbd | grep -c 'from the device itself' | grep -x 3")
 	if routes := b.guest.Sh(t, "cat /proc/net/route"); strings.Count(routes, "\n") != 1 || !strings.Contains(routes, "\t0002000A\t") {
 		t.Errorf("want only the route to 10.0.2.0, got:\n%s", routes)
 	}

@@ -3,9 +3,10 @@ package adb
 
 import (
 	"bytes"
+	"context"
 	"fmt"
+	"io"
 	"net"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -36,14 +37,8 @@ func newClient(t testing.TB) *client {
 		t.Fatalf("%v; install Debian's package adb", err)
 	}
 	t.Cleanup(func() { _ = server.Process.Kill(); _ = server.Wait() })
-	eventually(t, "adb's server listens and has made its key", func() bool {
-		conn, err := net.Dial("tcp", loopback(c.port))
-		if err == nil {
-			conn.Close()
-			_, err = os.Stat(c.publicKey())
-		}
-		return err == nil
-	})
+	// It listens before it makes its key, but answers only after.
+	eventually(t, "adb's server answers", func() bool { return c.try(t, "devices").Status == 0 })
 	return c
 }
 
@@ -85,6 +80,36 @@ func (c *client) connect(t testing.TB, port int, state string) {
 		c.try(t, "connect", loopback(port))
 		return strings.Contains(c.run(t, "devices"), loopback(port)+"\t"+state)
 	})
+}
+
+// stalling returns a client whose connections to the server each carry only so
+// many bytes, and then hang until cut is called.
+func (c *client) stalling(t testing.TB, limit int64) (_ *client, cut func()) {
+	t.Helper()
+	relay, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cut := context.WithCancel(t.Context())
+	context.AfterFunc(ctx, func() { relay.Close() })
+	pass := func(conn net.Conn) {
+		defer conn.Close()
+		server, err := net.Dial("tcp", loopback(c.port))
+		if err != nil {
+			return // and adb reports it
+		}
+		defer server.Close()
+		go func() { _, _ = io.Copy(conn, server); conn.Close() }()
+		if _, err := io.CopyN(server, conn, limit); err == nil {
+			<-ctx.Done()
+		}
+	}
+	go func() {
+		for conn, err := relay.Accept(); err == nil; conn, err = relay.Accept() {
+			go pass(conn)
+		}
+	}()
+	return &client{c.home, relay.Addr().(*net.TCPAddr).Port}, cut
 }
 
 // boot returns a guest and a client that is connected to it.

@@ -61,6 +61,28 @@ func (b bench) testTrees(t *testing.T) {
 	}
 }
 
+// An app's /sdcard is a mount in its own namespace, which /proc/PID/root looks into.
+func (b bench) testSDCard(t *testing.T) {
+	pushed := boottest.WriteFile(t, "pushed", "by adb")
+	if err := os.Chmod(pushed, 0o640); err != nil {
+		t.Fatal(err)
+	}
+	b.run(t, "push", pushed, "/sdcard/")
+	const asApp = `cd /proc/$(pidof com.zygoboot.launcher)/root/storage/emulated/0 &&
+		echo by an app | su u0_a1,u0_a1,everybody tee written && su u0_a1,u0_a1,everybody cat pushed`
+	if got := b.guest.Sh(t, asApp); got != "by an app\nby adb" {
+		t.Errorf("an app finds %q", got)
+	}
+	if got := b.run(t, "shell", "cat /sdcard/written /storage/emulated/0/written $EXTERNAL_STORAGE/written"); got != strings.Repeat("by an app\n", 3) {
+		t.Errorf("the shell finds %q", got)
+	}
+	back := t.TempDir()
+	b.run(t, "pull", "/sdcard", back)
+	if text, err := os.ReadFile(back + "/sdcard/written"); string(text) != "by an app\n" {
+		t.Errorf("pulled %q, %v", text, err)
+	}
+}
+
 const largeFile = 100 << 20
 
 func (b bench) testLargeFile(t *testing.T) {
@@ -75,7 +97,7 @@ func (b bench) testLargeFile(t *testing.T) {
 }
 
 func (b bench) testFailedPushes(t *testing.T) {
-	file := noiseFile(t, largeFile/2)
+	file := noiseFile(t, 4<<20)
 	untouched := func(dir string) {
 		t.Helper()
 		if got := b.guest.Sh(t, fmt.Sprintf("cd %s; find . -type f; cat file", dir)); strings.TrimPrefix(got, "./") != "file\nold" {
@@ -85,13 +107,14 @@ func (b bench) testFailedPushes(t *testing.T) {
 	b.guest.Sh(t, `cd /data/local/tmp; mkdir cut small; mount -t tmpfs -o size=1m tmpfs small; echo old > cut/file; echo old > small/file`)
 
 	const writing = "ls -l /proc/$(pidof adbd)/fd | grep -q /cut/"
-	_, stop := b.start(t, "push", file, "/data/local/tmp/cut/file")
+	stalling, cut := b.stalling(t, 1<<20)
+	stalling.start(t, "push", file, "/data/local/tmp/cut/file")
 	b.guest.Eventually(t, writing)
-	stop()
+	cut()
 	b.guest.Eventually(t, "! "+writing)
 	untouched("/data/local/tmp/cut")
 
-	for _, file := range []string{noiseFile(t, 4<<20), noiseFile(t, 1<<20)} { // full in the middle, and at the very end
+	for _, file := range []string{file, noiseFile(t, 1<<20)} { // full in the middle, and at the very end
 		if r := b.try(t, "push", file, "/data/local/tmp/small/file"); r.Status == 0 || !strings.Contains(r.Stdout+r.Stderr, "No space left on device") {
 			t.Errorf("pushing to a full disk: %v", r)
 		}

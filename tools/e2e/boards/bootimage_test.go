@@ -11,8 +11,11 @@ import (
 
 // bootFromImages builds a target's boot images and has `zygoboot run` boot them.
 func bootFromImages(t *testing.T, target string, version int, compression string) {
-	var vendor string
+	var board, vendor string
 	want := "cmdline\n\n\n"
+	if version == 2 { // which must carry a device tree; run gives a machine only one that describes it
+		board = fmt.Sprintf("board {\nloader = \"extlinux\"\ndevice_tree = %q\n}", boottest.WriteFile(t, "phone.dtb", "\xd0\x0d\xfe\xed made up"))
+	}
 	if version >= 3 {
 		vendor, want = `vendor_cmdline = "androidboot.vendor=yes"`, "cmdline\nyes\n\n"
 	}
@@ -30,12 +33,16 @@ target "phone" {
     header_version = %d
     %s
   }
-}`, target, compression, version, vendor))
+  %s
+}`, target, compression, version, vendor, board))
 	out := t.TempDir()
 	zygoboot(t, "build", "phone", "--config", config, "--out", out)
 	boot := filepath.Join(out, "phone/boot.img")
-	if info := zygoboot(t, "bootimg", "info", "--list", boot); !strings.Contains(info, "compression "+compression) || !strings.Contains(info, " system/bin/init\n") {
-		t.Errorf("bootimg info --list:\n%.2000s", info)
+	info := zygoboot(t, "bootimg", "info", "--list", boot)
+	for _, text := range []string{fmt.Sprintf("header_version  %d\n", version), "compression " + compression, " system/bin/init\n"} {
+		if !strings.Contains(info, text) {
+			t.Errorf("no %q in bootimg info --list:\n%.2000s", text, info)
+		}
 	}
 
 	// The target that is named gives only the machine, so the properties can come from nowhere but the images.

@@ -12,8 +12,8 @@ import (
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
-func TestTheKernelTakesEveryCompression(t *testing.T) {
-	for compression, version := range map[string]int{"none": 0, "gzip": 1, "xz": 3, "zstd": 4} {
+func TestEveryCompressionAndHeaderVersionBoots(t *testing.T) {
+	for compression, version := range map[string]int{"none": 0, "gzip": 1, "lz4": 2, "xz": 3, "zstd": 4} {
 		t.Run(fmt.Sprint(compression, "/v", version), func(t *testing.T) { bootFromImages(t, boottest.X86, version, compression) })
 	}
 }

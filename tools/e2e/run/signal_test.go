@@ -74,13 +74,13 @@ func TestSignalEndsACommandThatNothingReads(t *testing.T) {
 	cmd := run(t, "--exec", "yes")
 	stdout, err := cmd.StdoutPipe()
 	if err == nil {
+		// One page holds less than a message, so a write is under way for as long as output flows.
+		_, err = unix.FcntlInt(stdout.(*os.File).Fd(), unix.F_SETPIPE_SZ, 4096)
+	}
+	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {
-		t.Fatal(err)
-	}
-	// One page holds less than a message, so a write is under way for as long as output flows.
-	if _, err := unix.FcntlInt(stdout.(*os.File).Fd(), unix.F_SETPIPE_SZ, 4096); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := io.CopyN(io.Discard, stdout, 100_000); err != nil {
