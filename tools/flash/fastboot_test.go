@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -78,4 +79,18 @@ func TestFastbootFailures(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	_, err = client.Product(t.Context())
 	wantError(t, err, "apt install fastboot")
+}
+
+// A stallingWriter holds up its first write for longer than the client runs.
+type stallingWriter struct{ once sync.Once }
+
+func (w *stallingWriter) Write(b []byte) (int, error) {
+	w.once.Do(func() { time.Sleep(2 * time.Second) })
+	return len(b), nil
+}
+
+func TestSlowOutputFailsNoFlash(t *testing.T) {
+	dir, _, _ := bootImages(t, 0)
+	client := Fastboot{Serial: fastboottest.Start(t, "boot").Serial, Output: new(stallingWriter)}
+	must(t, client.Flash(t.Context(), dir))
 }

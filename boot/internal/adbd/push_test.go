@@ -79,6 +79,7 @@ func TestPushToAStalledPipeEndsWithItsClient(t *testing.T) {
 	h.send(to(cmdWrite, syncMessage("SEND", path+",420")+strings.Repeat(syncMessage("DATA", strings.Repeat("x", maxSyncData)), 2)))
 	h.expect(cmdOkay)
 	h.send(to(cmdClose, ""))
-	for h.next().command != cmdClose { // a FAIL may come first
+	if h.next().command != cmdClose { // a FAIL may come first
+		h.expect(cmdClose)
 	}
 }

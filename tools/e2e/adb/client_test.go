@@ -146,6 +146,12 @@ func (s *screen) Write(b []byte) (int, error) {
 // await waits for text, and forgets all up to its end.
 func (s *screen) await(t testing.TB, text string) {
 	t.Helper()
+	s.awaitWhile(t, text, func() {})
+}
+
+// awaitWhile is await that calls prod whenever the text is not there yet.
+func (s *screen) awaitWhile(t testing.TB, text string, prod func()) {
+	t.Helper()
 	var shown string
 	defer func() {
 		if t.Failed() {
@@ -159,6 +165,8 @@ func (s *screen) await(t testing.TB, text string) {
 		i := strings.Index(shown, text)
 		if i >= 0 {
 			s.text.Next(i + len(text))
+		} else {
+			prod()
 		}
 		return i >= 0
 	})

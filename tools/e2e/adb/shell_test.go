@@ -83,7 +83,8 @@ func (b bench) testTerminal(t *testing.T) {
 	fmt.Fprint(keyboard, b.probe+" size\r")
 	out.await(t, "30 by 100")
 	resize(41, 133)
-	out.await(t, "41 by 133")
+	// adb notices SIGWINCH only while it waits for a key, so one may be lost.
+	out.awaitWhile(t, "41 by 133", func() { _ = cmd.Process.Signal(unix.SIGWINCH) })
 	fmt.Fprint(keyboard, "\x03") // the probe has no other way to end
 	out.await(t, prompt)
 	fmt.Fprint(keyboard, "exit 7\r")

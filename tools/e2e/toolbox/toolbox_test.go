@@ -18,6 +18,7 @@ func TestToolbox(t *testing.T) {
 	g := boottest.Boot(t, boottest.Options{})
 	type example struct{ name, command, pattern string }
 	// The processes have not settled when the boot completes: while a pool refills, a zygote's child has its name for a moment.
+	settling := boottest.Context(t)
 	for _, test := range []example{
 		{"ps header", "ps -A | head -n 1", `\AUSER +PID +PPID +VSZ +RSS WCHAN +ADDR S NAME\z`},
 		{"ps users", "ps -A | grep -E 'system_server|launcher'", `\Asystem +\d+ +\d+ +\d+ +\d+ \w+ +0 [RS] system_server\nu0_a\d+ .* com.zygoboot.launcher\z`},
@@ -30,9 +31,9 @@ func TestToolbox(t *testing.T) {
 		{"pidof with and without the folder", "[ $(pidof logd) = $(pidof /system/bin/logd) ] && pidof init", `\A1\z`},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			want, ctx := regexp.MustCompile("(?m)"+test.pattern), boottest.Context(t)
+			want := regexp.MustCompile("(?m)" + test.pattern)
 			for r := g.Try(t, test.command); r.Status != 0 || !want.MatchString(strings.TrimSuffix(r.Stdout, "\n")); r = g.Try(t, test.command) {
-				if time.Sleep(time.Second); ctx.Err() != nil {
+				if time.Sleep(time.Second); settling.Err() != nil {
 					t.Fatalf("%s: no match for %s in %v", test.command, test.pattern, r)
 				}
 			}
