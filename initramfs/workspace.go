@@ -3,6 +3,7 @@ package initramfs
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -83,7 +84,8 @@ func (w *workspace) readSource(source fs.FS) error {
 			return nil
 		}
 		data, err := fs.ReadFile(source, name)
-		w.source[name], all = data, append(all, name, string(data))
+		sum := sha256.Sum256(data)
+		w.source[name], all = data, append(all, name, string(sum[:]))
 		if slices.Contains([]string{".", shellDir}, path.Dir(name)) {
 			shell = append(shell, name, string(data))
 		}

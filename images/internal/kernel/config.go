@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"strings"
@@ -15,7 +16,7 @@ type Config map[string]string
 
 // ParseConfig reads a .config file or a fragment of one.
 func ParseConfig(data []byte) Config {
-	config := Config{}
+	config := make(Config, bytes.Count(data, []byte("CONFIG_"))) // some ten thousand, before every boot
 	text, _ := rc.DecodeText(data) // what is no text has no options
 	for line := range strings.Lines(string(text)) {
 		line = strings.TrimSpace(line)

@@ -32,7 +32,8 @@ func BenchmarkRebuild(b *testing.B) {
 	goRoot := strings.TrimSpace(boottest.Run(b, exec.Command("go", "env", "GOROOT")).Stdout) // -trimpath hides it from u-root
 	timed(b, uRootDir, "go", "build", "-o", uRoot, ".")
 
-	for target, goarch := range map[string]string{boottest.X86: "amd64", boottest.ARM64: "arm64"} {
+	for _, target := range targets {
+		goarch := map[string]string{boottest.X86: "amd64", boottest.ARM64: "arm64"}[target]
 		b.Run(target, func(b *testing.B) {
 			stock := []string{"env", "GOARCH=" + goarch, "GOROOT=" + goRoot, "GOFLAGS=-buildvcs=false", uRoot, "-o", filepath.Join(b.TempDir(), "initramfs.cpio")}
 			for command := range strings.FieldsSeq("init gosh ls cat echo mount ps sleep mkdir dmesg") {
