@@ -55,11 +55,8 @@ type Flags uint32
 // Oneway makes a transaction return as soon as the driver has queued it.
 const Oneway Flags = 0x01
 
-// An interface numbers its methods from FirstCall, in the order of its AIDL file.
-const (
-	FirstCall uint32 = 0x00000001
-	LastCall  uint32 = 0x00ffffff
-)
+// FirstCall is the code of an interface's first method. The others follow in the order of its AIDL file.
+const FirstCall uint32 = 1
 
 // The transactions that every object answers.
 const (
@@ -73,9 +70,9 @@ const (
 type Interface string
 
 // Call calls a method of b as AIDL's generated code would. args, which may be
-// nil, writes the arguments. The reply is positioned at the result. The error
-// is an [*Exception] if the method returned one, and wraps a [Status] if the
-// call did not get through.
+// nil, writes the arguments and must not keep their parcel. The reply is
+// positioned at the result. The error is an [*Exception] if the method returned
+// one, and wraps a [Status] if the call did not get through.
 func (i Interface) Call(b Binder, code uint32, args func(*Parcel)) (*Parcel, error) {
 	reply, err := i.transact(b, code, args, 0)
 	if err != nil {
@@ -95,16 +92,21 @@ func (i Interface) Send(b Binder, code uint32, args func(*Parcel)) error {
 	return err
 }
 
+var spareArguments spare[Parcel]
+
 func (i Interface) transact(b Binder, code uint32, args func(*Parcel), flags Flags) (*Parcel, error) {
 	if b == nil {
 		return nil, ErrUnexpectedNull
 	}
-	data := newParcel()
+	data := spareArguments.take()
 	data.WriteInterfaceToken(i)
 	if args != nil {
 		args(data)
 	}
-	return b.Transact(code, data, flags)
+	reply, err := b.Transact(code, data, flags)
+	data.reset()
+	spareArguments.put(data)
+	return reply, err
 }
 
 // Ping reports whether b's process answers.

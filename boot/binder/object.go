@@ -33,7 +33,7 @@ type Caller struct {
 	PID int // 0 in a one-way call from another process
 }
 
-// A Call is one incoming call. Its parcels last until the method returns.
+// A Call is one incoming call. It and its parcels are used for another once the method returns.
 type Call struct {
 	Caller
 	Data  *Parcel // positioned at the first argument
@@ -50,12 +50,16 @@ func (o *Object) Transact(code uint32, data *Parcel, flags Flags) (*Parcel, erro
 		return nil, data.err
 	}
 	data.pos = 0
-	reply, err := o.dispatch(code, data, Caller{UID: os.Geteuid(), PID: os.Getpid()})
-	if flags&Oneway != 0 {
-		reply.Close()
+	c := &Call{Caller{UID: os.Geteuid(), PID: os.Getpid()}, data, newParcel()}
+	switch err := o.dispatch(code, c); {
+	case flags&Oneway != 0:
+		c.Reply.Close()
 		return nil, nil
+	case err != nil:
+		c.Reply.Close()
+		return nil, err
 	}
-	return reply, err
+	return c.Reply, nil
 }
 
 // LinkToDeath never calls died: the object ends only with this process.
@@ -73,9 +77,7 @@ func (o *Object) flatten() flatObject {
 	return flatObject{kind: typeBinder, flags: objectFlags, value: o.id.Load()}
 }
 
-func (o *Object) dispatch(code uint32, data *Parcel, caller Caller) (*Parcel, error) {
-	c := &Call{Caller: caller, Data: data, Reply: newParcel()}
-	var err error
+func (o *Object) dispatch(code uint32, c *Call) error {
 	switch code {
 	case pingTransaction:
 	case interfaceTransaction:
@@ -83,15 +85,11 @@ func (o *Object) dispatch(code uint32, data *Parcel, caller Caller) (*Parcel, er
 	case debugPIDTransaction:
 		c.Reply.WriteInt32(int32(os.Getpid()))
 	case dumpTransaction:
-		err = o.serveDump(c)
+		return o.serveDump(c)
 	default:
-		err = o.serveMethod(code, c)
+		return o.serveMethod(code, c)
 	}
-	if err != nil {
-		c.Reply.Close()
-		return nil, err
-	}
-	return c.Reply, nil
+	return nil
 }
 
 func (o *Object) serveMethod(code uint32, c *Call) error {
@@ -108,8 +106,7 @@ func (o *Object) serveMethod(code uint32, c *Call) error {
 		return c.Data.err
 	}
 	if err != nil {
-		c.Reply.Close()
-		c.Reply = newParcel()
+		c.Reply.reset()
 		c.Reply.writeException(err)
 	}
 	return c.Reply.err

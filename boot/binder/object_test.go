@@ -59,3 +59,24 @@ func TestParcelWithObjectsIsSentOnce(t *testing.T) {
 		t.Errorf("got %v and then %v", first, second)
 	}
 }
+
+func TestArgumentsLeaveNothingForTheNextCall(t *testing.T) {
+	const iface Interface = "test.I"
+	o := &Object{Interface: iface, Methods: Methods{FirstCall: func(c *Call) error {
+		c.Reply.WriteInt32(c.Data.ReadInt32())
+		return nil
+	}}}
+	for name, earlier := range map[string]func(*Parcel){
+		"an object": func(p *Parcel) { p.WriteBinder(o) },
+		"a failure": func(p *Parcel) { p.WriteFile(nil) },
+		"much data": func(p *Parcel) { p.WriteBytes(make([]byte, 2*maxKept)) },
+	} {
+		_, _ = iface.Call(o, FirstCall, earlier)
+		if reply, err := iface.Call(o, FirstCall, func(p *Parcel) { p.WriteInt32(7) }); err != nil || reply.ReadInt32() != 7 {
+			t.Errorf("after %s: %v, %v", name, reply, err)
+		}
+		if _, err := iface.Call(o, FirstCall, nil); !errors.Is(err, ErrNotEnoughData) {
+			t.Errorf("after %s, with no argument: %v", name, err)
+		}
+	}
+}

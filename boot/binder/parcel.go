@@ -24,14 +24,26 @@ type Parcel struct {
 	err     error
 }
 
-// newParcel makes a parcel and room for a typical call in one allocation.
+// newParcel makes a parcel and room for a typical reply in one allocation.
 func newParcel() *Parcel {
 	p := new(struct {
 		Parcel
-		room [176]byte
+		room [56]byte
 	})
 	p.data = p.room[:0]
 	return &p.Parcel
+}
+
+// maxKept is the most memory that a parcel keeps from one use to the next.
+const maxKept = 4096
+
+// reset closes the parcel and leaves it empty.
+func (p *Parcel) reset() {
+	p.Close()
+	if cap(p.data) > maxKept {
+		p.data = nil
+	}
+	*p = Parcel{data: p.data[:0]}
 }
 
 // Err returns the first failure to read or write. It wraps a [Status].

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"sync"
 	"unsafe"
 )
 
@@ -21,13 +20,14 @@ type thread struct {
 	room    [256]byte
 }
 
-var idleThreads sync.Pool
+var spareThread spare[thread]
 
 func (d *driver) newThread() *thread {
-	if t, ok := idleThreads.Get().(*thread); ok {
-		return t
+	t := spareThread.take()
+	if t.driver == nil {
+		t.driver, t.out = d, make([]byte, 0, 128)
 	}
-	return &thread{driver: d, out: make([]byte, 0, 128)}
+	return t
 }
 
 // finish leaves nothing unhandled or unsaid, and gives t up.
@@ -38,7 +38,7 @@ func (t *thread) finish() {
 	if len(t.out) > 0 {
 		t.talk(nil)
 	}
-	idleThreads.Put(t)
+	spareThread.put(t)
 }
 
 // talk writes what is pending and then, given room, waits for something to read.
@@ -155,7 +155,8 @@ func (t *thread) outcome(wantReply bool) (*Parcel, error) {
 const maxSpent = 1024
 
 func (t *thread) takeReply(tr transaction) (*Parcel, error) {
-	reply := t.receive(tr)
+	reply := newParcel()
+	t.receive(reply, tr)
 	// A buffer with objects holds references to them, so it cannot wait.
 	if tr.offsetsSize > 0 || tr.dataSize > maxSpent || !t.spent.CompareAndSwap(0, tr.data) {
 		t.out = bcFreeBuffer.appendPointer(t.out, tr.data)
@@ -167,9 +168,8 @@ func (t *thread) takeReply(tr transaction) (*Parcel, error) {
 	return reply, nil
 }
 
-// receive copies a transaction out of the driver's buffer and takes its objects.
-func (t *thread) receive(tr transaction) *Parcel {
-	p := newParcel()
+// receive copies a transaction out of the driver's buffer into the empty p, and takes its objects.
+func (t *thread) receive(p *Parcel, tr transaction) {
 	p.data = append(p.data, t.received(tr.data, tr.dataSize)...)
 	for offsets := t.received(tr.offsets, tr.offsetsSize); len(offsets) > 0; offsets = offsets[8:] {
 		o := object{offset: int(le.Uint64(offsets))}
@@ -183,23 +183,36 @@ func (t *thread) receive(tr transaction) *Parcel {
 		}
 		p.objects = append(p.objects, o)
 	}
-	return p
 }
+
+// An exchange is the memory of one incoming call.
+type exchange struct {
+	call        Call
+	data, reply Parcel
+}
+
+var spareExchange spare[exchange]
 
 // serve runs an incoming call and answers it.
 func (t *thread) serve(tr transaction) {
-	data := t.receive(tr)
-	reply, err := exported.find(tr.target).dispatch(tr.code, data, Caller{UID: int(tr.senderUID), PID: int(tr.senderPID)})
-	data.Close()
+	e := spareExchange.take()
+	e.call = Call{Caller{UID: int(tr.senderUID), PID: int(tr.senderPID)}, &e.data, &e.reply}
+	t.receive(&e.data, tr)
+	err := exported.find(tr.target).dispatch(tr.code, &e.call)
+	reply := e.call.Reply
+	e.data.reset()
 	// Only now, for the driver holds back an object's next one-way call until this one is freed.
 	t.out = bcFreeBuffer.appendPointer(t.out, tr.data)
 	if tr.flags&Oneway == 0 {
 		var answer transaction
 		if err != nil {
-			answer.flags, reply = flagStatusCode, newParcel()
+			answer.flags = flagStatusCode
+			reply.reset()
 			reply.WriteInt32(int32(statusOf(err)))
 		}
 		_, _ = t.send(bcReply, answer, reply) // the driver tells the caller of a failure, if it lives
 	}
-	reply.Close()
+	reply.Close() // the method may have put in a parcel of its own
+	e.reply.reset()
+	spareExchange.put(e)
 }

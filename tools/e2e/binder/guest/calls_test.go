@@ -50,6 +50,12 @@ func TestCalls(t *testing.T) {
 		}
 	})
 
+	t.Run("a call allocates only its reply", func(t *testing.T) {
+		if n := testing.AllocsPerRun(200, func() { _, _ = iPeer.Call(r.Binder, recorded, nil) }); n != 1 {
+			t.Errorf("%v allocations for each call", n)
+		}
+	})
+
 	t.Run("too large", func(t *testing.T) {
 		if err := r.echo(make([]byte, 2<<20)); !errors.Is(err, binder.ErrFailedTransaction) {
 			t.Errorf("2 MiB: %v", err)

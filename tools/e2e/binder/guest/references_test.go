@@ -67,6 +67,7 @@ func TestReferences(t *testing.T) {
 	})
 
 	t.Run("a third process keeps an object", func(t *testing.T) {
+		eventually(t, "the owner's counts at the start", idle, peerCounts)
 		third, token := startPeer(t, 0), r.token(t)
 		third.call(t, keep, func(p *binder.Parcel) { p.WriteBinder(token) })
 		token.Release()
