@@ -55,8 +55,8 @@ func (c *Context) QueryActivities(intent Intent) ([]string, error) {
 }
 
 // Publish offers a binder service for as long as the process lives. The name
-// must hold a dot; the app's package name is a good start for one. Others find
-// the service through package servicemanager.
+// must hold a dot. No other app can take one that is the app's package name or
+// lies under it. Others find the service through package servicemanager.
 func (c *Context) Publish(name string, service *binder.Object) error {
 	return servicemanager.Add(name, service)
 }

@@ -8,7 +8,8 @@
 // its object's process ends, and only root, system and the uid that added it
 // may replace it. An app's names must hold a dot, as "com.example.echo" does,
 // and not start with "android.", "com.android." or "vendor.": all others belong
-// to the system.
+// to the system. No app may add another installed app's package name, or a name
+// under it.
 package servicemanager
 
 import (

@@ -4,14 +4,12 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 // These rules stand in for Android's service_contexts, there being no SELinux.
 
 const (
-	uidRoot   = 0
-	uidSystem = 1000
-
 	uidsPerUser      = 100000
 	firstAppID       = 10000
 	firstIsolatedID  = 90000
@@ -49,8 +47,10 @@ func checkAdd(uid int, name string, old *service) error {
 		return binder.Security.Errorf("isolated uid %d may not add services", uid)
 	case isApp(uid) && isSystemName(name):
 		return binder.Security.Errorf("app uid %d may not add the system name %q; put it under the app's package, as in \"com.example.app.NAME\"", uid, name)
-	case old != nil && old.owner.UID != uid && uid != uidRoot && uid != uidSystem:
+	case old != nil && old.owner.UID != uid && uid != aid.Root && uid != aid.System:
 		return binder.Security.Errorf("uid %d may not replace %q, which belongs to uid %d", uid, name, old.owner.UID)
+	case isApp(uid):
+		return systemFolders.checkClaim(uid, name)
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 func TestCheckAdd(t *testing.T) {
@@ -15,19 +16,19 @@ func TestCheckAdd(t *testing.T) {
 		name       string
 		allowed    bool
 	}{
-		{uidSystem, nobody, "activity", true},
+		{aid.System, nobody, "activity", true},
 		{media, nobody, "media.player", true},
 		{app, nobody, "com.example.echo", true},
 		{app, app, "com.example.echo", true},
-		{uidSystem, app, "com.example.echo", true},
-		{uidRoot, uidSystem, "activity", true},
+		{aid.System, app, "com.example.echo", true},
+		{aid.Root, aid.System, "activity", true},
 		{app, nobody, "activity", false},
 		{app, nobody, "android.hardware.light.ILights/default", false},
 		{app, nobody, "vendor.sensor", false},
 		{app + 10*uidsPerUser, nobody, "activity", false},
 		{app, otherApp, "com.example.echo", false},
 		{app, media, "media.player", false},
-		{media, uidSystem, "activity", false},
+		{media, aid.System, "activity", false},
 		{99000, nobody, "com.example.echo", false},
 	} {
 		var old *service

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 // A mortal is an object that a test can kill.
@@ -22,7 +23,7 @@ func (m *mortal) LinkToDeath(died func()) (func(), error) {
 	return func() { m.died = nil }, nil
 }
 
-var system = binder.Caller{UID: uidSystem}
+var system = binder.Caller{UID: aid.System}
 
 func mustAdd(t *testing.T, r *registry, caller binder.Caller, name string, s service) {
 	t.Helper()
