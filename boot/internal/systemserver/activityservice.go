@@ -85,7 +85,7 @@ func (s activityService) ForceStopPackage(c binder.Caller, name string) error {
 // awaitExit lets the caller of force-stop count on the process being gone. It
 // gives up on one that is stuck in the kernel.
 func awaitExit(pid int) {
-	const patience = 5 * time.Second
+	const patience = 20 * time.Second
 	fd, err := unix.PidfdOpen(pid, 0)
 	if err != nil {
 		return // already reaped

@@ -65,6 +65,8 @@ func spawnRequest(seq activity.Seq, app *pm.App) *zygotewire.Spawn {
 
 func (activitySystem) Kill(pid int) { kill(pid) }
 
+func (activitySystem) Alive(pid int) bool { return !errors.Is(unix.Kill(pid, 0), unix.ESRCH) }
+
 // kill leaves the app's descendants to its zygote, which empties the cgroup of each child that it reaps.
 func kill(pid int) {
 	if pid <= 0 {

@@ -3,7 +3,7 @@
 //
 //	m := activity.New(system, apps)
 //	m.Boot()
-//	err := m.Start(intent, false, func(r activity.Result) { … })
+//	err := m.Start(intent, false, func(l lifecycle.Launch, err error) { … })
 //
 // A Manager only decides. It is told of each event on one goroutine, and acts
 // through a [System], so its tests neither sleep nor boot.
@@ -30,6 +30,7 @@ type System interface {
 	// Spawn asks for a process. The outcome goes to [Manager.Spawned].
 	Spawn(seq Seq, app *pm.App)
 	Kill(pid int)
+	Alive(pid int) bool
 	Arrange(windows []window.Window)
 	Report(Event)
 }
@@ -68,6 +69,7 @@ const (
 	attachTimeout   = 10 * time.Second
 	pauseTimeout    = 500 * time.Millisecond // after which the next activity resumes regardless
 	callbackTimeout = 15 * time.Second       // after which the app is killed as not responding
+	attachCheck     = 100 * time.Millisecond // between looks at a process that has not attached
 )
 
 // A Manager holds all state of activities and app processes.

@@ -41,8 +41,9 @@ type step struct {
 // A child is an app's process.
 type child struct {
 	*world
-	seq Seq
-	app *pm.App
+	seq      Seq
+	app      *pm.App
+	attached bool
 }
 
 func (c *child) pid() int { return 100 + int(c.seq) }
@@ -90,6 +91,7 @@ func bootedWorld(t *testing.T) *world {
 func (w *world) logf(format string, args ...any) { w.log = append(w.log, fmt.Sprintf(format, args...)) }
 
 func (w *world) Now() time.Duration              { return w.now }
+func (w *world) Alive(pid int) bool              { return w.children[pid] != nil }
 func (w *world) Arrange(windows []window.Window) { w.windows = windows }
 
 func (w *world) After(d time.Duration, f func()) func() {
@@ -100,11 +102,11 @@ func (w *world) After(d time.Duration, f func()) func() {
 
 func (w *world) Spawn(seq Seq, app *pm.App) {
 	w.logf("spawn %s", app.Name)
-	c := &child{w, seq, app}
+	c := &child{world: w, seq: seq, app: app}
 	w.children[c.pid()] = c
 	w.pending = append(w.pending, step{nil, func() { w.Spawned(seq, c.pid(), nil) }})
 	c.later(func() {
-		if w.Attach(seq, c.pid(), app.UID, c) != nil {
+		if c.attached = w.Attach(seq, c.pid(), app.UID, c) == nil; !c.attached {
 			delete(w.children, c.pid())
 		}
 	})
@@ -141,7 +143,9 @@ func (c *child) Schedule(t lifecycle.Transaction) {
 func (c *child) die() {
 	delete(c.children, c.pid())
 	c.pending = slices.DeleteFunc(c.pending, func(s step) bool { return s.child == c })
-	c.pending = append(c.pending, step{nil, func() { c.Died(c.seq) }})
+	if c.attached { // or there is no binder to die
+		c.pending = append(c.pending, step{nil, func() { c.Died(c.seq) }})
+	}
 }
 
 func (w *world) child(name string) *child {

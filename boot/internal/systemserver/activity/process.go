@@ -54,9 +54,24 @@ func (m *Manager) Spawned(seq Seq, pid int, err error) {
 		m.ended(p, "could not be started: "+err.Error(), true)
 	default:
 		p.pid = pid
-		p.timeout = m.after(attachTimeout, func() { m.kill(p, "failed to attach in time") })
+		m.awaitAttach(p, attachTimeout)
 	}
 	m.settle()
+}
+
+// awaitAttach watches a process that has no binder yet whose death would be
+// told. Most attach before the first look, so a launch pays nothing for it.
+func (m *Manager) awaitAttach(p *process, left time.Duration) {
+	p.timeout = m.after(attachCheck, func() {
+		switch {
+		case !m.system.Alive(p.pid):
+			m.ended(p, "died before it attached; see `logcat -d -b main -b crash`", true)
+		case left <= attachCheck:
+			m.kill(p, "failed to attach in time")
+		default:
+			m.awaitAttach(p, left-attachCheck)
+		}
+	})
 }
 
 // Attach connects a new process. On an error the process must exit.

@@ -14,6 +14,17 @@ func TestAnAppThatNeverAttachesIsKilled(t *testing.T) {
 	w.expect(t, "kill t.notes", "failed: t.notes failed to attach in time", "t.home.Main RESUMED")
 }
 
+func TestADeathBeforeTheAttachIsNotLeftToTheTimeout(t *testing.T) {
+	w := bootedWorld(t)
+	w.held["t.notes"] = true
+	w.start(t, "t.notes/.List", false)
+	w.pass(attachTimeout / 2)
+	w.forget()
+	w.child("t.notes").die()
+	w.pass(attachCheck)
+	w.expect(t, "failed: t.notes died before it attached; see `logcat -d -b main -b crash`", "t.home.Main RESUMED")
+}
+
 func TestAttachMayOutrunTheZygotesReply(t *testing.T) {
 	w := bootedWorld(t)
 	w.start(t, "t.notes/.List", false)
