@@ -92,13 +92,20 @@ func (g guest) testBootAppDeaths(t *testing.T) {
 	g.Sh(t, "am force-stop "+settings+" && "+goHome)
 	for _, name := range []string{launcher, hello32} {
 		old := g.process(t, name).PID
-		g.Sh(t, fmt.Sprint("kill -9 ", old))
+		g.kill(t, old)
 		g.await(t, "dumpsys activity exit-info", fmt.Sprintf("%s pid=%d ", name, old))
 		g.await(t, "dumpsys activity processes", ":"+name+".*running")
 		if g.process(t, name).PID == old {
 			t.Errorf("%s is still pid %d", name, old)
 		}
 	}
+	g.awaitFocus(t, launcher)
+}
+
+func (g guest) testEarlyDeath(t *testing.T) {
+	g.Sh(t, "setprop wrap."+settings+" false")
+	defer g.Sh(t, "setprop wrap."+settings+" ''")
+	g.refused(t, "am start -W -S -n "+settings+"/.Main", settings+" died before it attached")
 	g.awaitFocus(t, launcher)
 }
 

@@ -1,7 +1,6 @@
 package framework_test
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"testing"
@@ -27,10 +26,7 @@ service late /system/bin/app_process64 -Xzygote /system/bin --zygote --socket-na
 	if err := g.AwaitBoot(boottest.Context(t)); err != nil {
 		t.Fatal(err)
 	}
-	g.Try(t, "(sleep 0.2; svc power reboot) >/dev/null 2>&1 &")
-	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrRebooted) {
-		t.Errorf("after svc power reboot: %v", err)
-	}
+	g.stopWith(t, "svc power reboot", qemu.ErrRebooted)
 }
 
 func TestABootAppThatKeepsFailingFailsTheBootWithItsReason(t *testing.T) {
@@ -74,8 +70,5 @@ func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 		g.await(t, "logcat -d -s PackageManager", "unknown version")
 	})
 
-	g.Try(t, "(sleep 0.2; svc power shutdown) >/dev/null 2>&1 &")
-	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrPoweredOff) {
-		t.Errorf("after svc power shutdown: %v", err)
-	}
+	g.stopWith(t, "svc power shutdown", qemu.ErrPoweredOff)
 }

@@ -2,9 +2,12 @@
 package framework_test
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +15,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 const (
@@ -26,7 +30,8 @@ type guest struct{ *boottest.Guest }
 // probeOptions describes the system of testdata/probe, with the named apps of its reserve installed too.
 func probeOptions(t testing.TB, reserve ...string) boottest.Options {
 	o := boottest.Options{Target: "probe", Config: filepath.Join(boottest.Root(t), "tools/e2e/framework/testdata/probe/probe.hcl")}
-	abis := boottest.WriteFile(t, "abis", "x86_64\n")
+	o.Props = map[string]string{"ro.hw_timeout_multiplier": "2"} // other tests share the host's processors
+	abis := boottest.WriteFile(t, "abis", "x86_64\narm64-v8a\n")
 	for _, name := range reserve {
 		o.Files = append(o.Files, initramfs.Copy{Source: abis, Path: "/system/app/" + name + "/abis"})
 	}
@@ -93,12 +98,14 @@ func (g guest) processes(t *testing.T) []control.Process {
 	return list
 }
 
-// process returns the one process that has the name, in whatever folder.
+// process returns the one process that has the name, in whatever folder. A
+// child that still bears its parent's name, as a pool's does at first, is not counted.
 func (g guest) process(t *testing.T, name string) control.Process {
 	t.Helper()
+	named := slices.DeleteFunc(g.processes(t), func(p control.Process) bool { return filepath.Base(p.Name) != name })
 	var found []control.Process
-	for _, p := range g.processes(t) {
-		if filepath.Base(p.Name) == name {
+	for _, p := range named {
+		if !slices.ContainsFunc(named, func(parent control.Process) bool { return parent.PID == p.PPID }) {
 			found = append(found, p)
 		}
 	}
@@ -106,6 +113,29 @@ func (g guest) process(t *testing.T, name string) control.Process {
 		t.Fatalf("want one %s, got %+v", name, found)
 	}
 	return found[0]
+}
+
+// kill returns once the process has been reaped.
+func (g guest) kill(t *testing.T, pid int) {
+	t.Helper()
+	g.Sh(t, fmt.Sprint("kill -9 ", pid))
+	g.awaitGone(t, pid)
+}
+
+func (g guest) awaitGone(t *testing.T, pid int) {
+	t.Helper()
+	g.Eventually(t, fmt.Sprint("! test -d /proc/", pid))
+}
+
+// stopWith runs a command that must stop the machine in the way that want says.
+func (g guest) stopWith(t *testing.T, command string, want error) {
+	t.Helper()
+	var stderr strings.Builder
+	// The answer may be lost with the guest.
+	status, lost := g.Shell(boottest.Context(t), command, qemu.Stdio{Stdout: io.Discard, Stderr: &stderr})
+	if err := g.Wait(boottest.Context(t)); !errors.Is(err, want) {
+		t.Errorf("after %s, which gave %d, %q and %v: %v", command, status, &stderr, lost, err)
+	}
 }
 
 // logged returns the messages under a tag, oldest first.

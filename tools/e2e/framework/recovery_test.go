@@ -18,7 +18,7 @@ func (g guest) testRecovery(t *testing.T) {
 			g.killAndAwaitRestart(t, g.process(t, victim).PID)
 			g.expect(t, "getprop sys.zygote.restarted", "^1$") // by onrestart
 			for _, pid := range old {
-				g.Eventually(t, fmt.Sprint("! test -d /proc/", pid))
+				g.awaitGone(t, pid)
 			}
 			g.checkTree(t)
 		})

@@ -7,11 +7,11 @@ import (
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
@@ -26,10 +26,7 @@ const (
 func TestSoak(t *testing.T) {
 	g := guest{boottest.Boot(t, probeOptions(t))}
 	random := rand.New(rand.NewPCG(1, 1))
-	pick := func(t *testing.T, names ...string) int {
-		pids := strings.Fields(g.Eventually(t, "pidof "+names[random.IntN(len(names))]))
-		return number(t, pids[0])
-	}
+	pick := func(names ...string) string { return names[random.IntN(len(names))] }
 
 	t.Run("launches, and kills of apps", func(t *testing.T) {
 		var before usage
@@ -38,25 +35,25 @@ func TestSoak(t *testing.T) {
 				before = g.usageAtRest(t)
 			}
 			g.launch(t, launchesPerRound)
-			g.Sh(t, fmt.Sprint("kill -9 ", pick(t, launcher, hello32, probe, "test.narrow", "usap64", "usap32")))
+			g.kill(t, number(t, g.Eventually(t, "pidof -s "+pick(launcher, hello32, probe, "test.narrow", "usap64", "usap32"))))
 		}
-		g.usageAtRest(t).compare(t, before)
+		g.expectNoGrowth(t, before)
 	})
 	t.Run("kills of the system's processes", func(t *testing.T) {
 		var before usage
 		core := []string{"system_server", "zygote64", "zygote"}
 		for round := range rounds {
-			victim := pick(t, core...)
+			victim := pick(core...)
 			if round%7 == 3 { // it is critical: a fifth death in four minutes would reboot
-				victim = pick(t, "servicemanager")
+				victim = "servicemanager"
 			}
-			g.killAndAwaitRestart(t, victim)
+			g.killAndAwaitRestart(t, g.process(t, victim).PID)
 			g.launch(t, 2)
 			if round == 0 {
 				before = g.usageAtRest(t)
 			}
 		}
-		g.usageAtRest(t).compare(t, before)
+		g.expectNoGrowth(t, before)
 	})
 }
 
@@ -77,13 +74,14 @@ type usage map[string]struct{ value, slack int }
 func (g guest) usageAtRest(t *testing.T) usage {
 	t.Helper()
 	g.Sh(t, "am force-stop test.probe && am force-stop test.narrow && "+goHome)
-	g.await(t, "dumpsys activity processes", hello32+".*running")
+	// By its pid, since the activity manager may not have heard of a death yet.
+	g.Eventually(t, fmt.Sprintf(`dumpsys activity processes | grep " $(pidof %s):%[1]s.*running"`, hello32))
 	g.await(t, "dumpsys power", "size=0")
-	g.Sh(t, "sleep 3") // for the pools to refill, whose size is the zygotes' business
+	g.await(t, "pidof usap64", `^\d+ \d+$`) // the pools are full again
+	g.await(t, "pidof usap32", `^\d+ \d+$`)
 	g.checkTree(t)
-	if states := g.expect(t, "ps -A -o S,NAME", `(.*\n\s*[RS] +init\n.*)`)[0]; regexp.MustCompile(`(?m)^\s*Z `).MatchString(states) {
-		t.Errorf("there are zombies:\n%s", states)
-	}
+	g.expect(t, "ps -A -o S,NAME", `\n\s*[RSD] +init\n`) // or the search for zombies could find none
+	g.Eventually(t, `! ps -A -o S,NAME | grep '^ *Z '`)
 
 	u := usage{}
 	add := func(name string, value, slack int) { u[name] = struct{ value, slack int }{value, slack} }
@@ -113,11 +111,17 @@ func (g guest) usageAtRest(t *testing.T) usage {
 	return u
 }
 
-func (u usage) compare(t *testing.T, before usage) {
+// expectNoGrowth gives the system time to clear up after the last deaths. A leak outlasts that.
+func (g guest) expectNoGrowth(t *testing.T, before usage) {
 	t.Helper()
-	for _, name := range slices.Sorted(maps.Keys(before)) {
+	names, u := slices.Sorted(maps.Keys(before)), g.usageAtRest(t)
+	grown := func(name string) bool { return u[name].value > before[name].value+before[name].slack }
+	for deadline := time.Now().Add(time.Minute); slices.ContainsFunc(names, grown) && time.Now().Before(deadline); {
+		u = g.usageAtRest(t)
+	}
+	for _, name := range names {
 		report := t.Logf
-		if u[name].value > before[name].value+before[name].slack {
+		if grown(name) {
 			report = t.Errorf
 		}
 		report("%s: %d, then %d", name, before[name].value, u[name].value)

@@ -23,6 +23,7 @@ func TestSystem(t *testing.T) {
 	t.Run("crashes", g.testCrashes)
 	t.Run("deaths of boot apps", g.testBootAppDeaths)
 	t.Run("attach time-out", g.testAttachTimeout)
+	t.Run("death before the attach", g.testEarlyDeath)
 	t.Run("recovery", g.testRecovery)
 }
 
@@ -77,7 +78,7 @@ func (g guest) testWakeLocks(t *testing.T) {
 
 	g.do(t, "acquire", "second")
 	g.expect(t, "dumpsys power", "size=1")
-	g.Sh(t, fmt.Sprint("kill -9 ", p.PID))
+	g.kill(t, p.PID)
 	g.await(t, "dumpsys power", "size=0")
 }
 
@@ -99,6 +100,7 @@ func (g guest) testIsolation(t *testing.T) {
 		{"dial", "/dev/socket/zygote_secondary", "permission denied"},
 		{"dial", "/dev/socket/usap_pool_primary", "permission denied"},
 		{"publish", "activity", "^error: "},
+		{"publish", settings + ".service", "the names of the package " + settings},
 		{"publish", "test.probe.service", "^$"},
 	} {
 		match(t, c.action+" "+c.arg, g.do(t, c.action, c.arg), c.want)

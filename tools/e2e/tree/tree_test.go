@@ -124,7 +124,8 @@ func findProcesses(t *testing.T, g *boottest.Guest) map[string]int {
 			t.Fatal(err)
 		}
 		for _, p := range processes {
-			if name := path.Base(p.Name); wanted(name) {
+			// The oldest counts: a child bears its parent's name until it takes its own.
+			if name := path.Base(p.Name); wanted(name) && (pids[name] == 0 || p.PID < pids[name]) {
 				pids[name] = p.PID
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 )
 
 func TestAHookRunsOnceAndOnlyForItsABIs(t *testing.T) {
@@ -23,19 +24,25 @@ func TestAHookRunsOnceAndOnlyForItsABIs(t *testing.T) {
 	}
 }
 
+func TestAHookMayUseWorkers(t *testing.T) {
+	err := install(Manifest{Name: "a.tidy", Preload: func() error {
+		var workers sync.WaitGroup
+		workers.Go(func() {})
+		workers.Wait()
+		return nil
+	}}).preload([]string{"x86"}, time.Minute)
+	if err != nil {
+		t.Error(err)
+	}
+}
+
 func TestAHookThatLeavesAGoroutineIsNamed(t *testing.T) {
-	err := install(
-		Manifest{Name: "a.tidy", Preload: func() error {
-			var workers sync.WaitGroup
-			workers.Go(func() {})
-			workers.Wait()
-			return nil
-		}},
-		Manifest{Name: "b.leaky", Preload: func() error {
+	err := install(Manifest{Name: "b.leaky", Preload: func() error {
+		for range 100 { // more than earlier tests can have on their way out
 			go func() { <-t.Context().Done() }()
-			return nil
-		}},
-	).Preload([]string{"x86"})
+		}
+		return nil
+	}}).Preload([]string{"x86"})
 	if err == nil || !strings.HasPrefix(err.Error(), "b.leaky: its hook left a goroutine") {
 		t.Errorf("got %v", err)
 	}

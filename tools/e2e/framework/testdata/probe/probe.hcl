@@ -1,5 +1,9 @@
+variable "base" {
+  default = "qemu-x86_64"
+}
+
 target "probe" {
-  extends = "qemu-x86_64"
+  extends = var.base
 
   app "test.probe" {
     package = "./probe"
