@@ -14,6 +14,7 @@ import (
 	"os/signal"
 	"strconv"
 	"sync"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -21,6 +22,10 @@ import (
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
 )
+
+// batchPeriod is how long events gather while the system boots. Waking for each
+// one would lengthen an emulated boot by a tenth.
+const batchPeriod = 200 * time.Millisecond
 
 // Main runs the daemon on the line that args names, until the line fails or init ends it.
 func Main(args []string) int {
@@ -62,6 +67,7 @@ func serve(device string) error {
 	}()
 	go func() {
 		ended <- follow(ending, control.EventLog, func(b []byte) error {
+			defer property.Wait("sys.boot_completed", "1", batchPeriod)
 			return conn.Notify(control.Message{Type: control.Events, Body: b})
 		})
 	}()
