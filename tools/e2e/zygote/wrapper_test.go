@@ -20,7 +20,8 @@ func TestWrapProperty(t *testing.T) {
 		g.Sh(t, "tr '\\0' '\\n' </proc/$(pidof "+name+")/environ | grep WRAPPED=yes")
 	}
 	g.Sh(t, "grep 'CapEff:.0000001806897c20' /proc/$(pidof system_server)/status")
-	g.Sh(t, "am force-stop com.zygoboot.settings && ! pidof com.zygoboot.settings")
+	g.Sh(t, "am force-stop com.zygoboot.settings")
+	g.Eventually(t, "! pidof com.zygoboot.settings")
 
 	// An app of the other zygote that is stopped cannot notice that system_server has gone.
 	stopped := g.Sh(t, "pidof com.zygoboot.hello32")
