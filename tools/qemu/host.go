@@ -53,6 +53,13 @@ func hasKVM(arch initramfs.Arch) bool {
 	return arch == initramfs.HostArch() && unix.Access("/dev/kvm", unix.R_OK|unix.W_OK) == nil
 }
 
+// environ returns QEMU's environment. QEMU reads the kernel and the ramdisk
+// into memory from malloc, and with huge pages that takes 500 times fewer faults.
+func environ() []string {
+	// Of two values the last holds, so the user's own wins.
+	return append([]string{"GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x1000000"}, os.Environ()...)
+}
+
 // checkPort reports a port that QEMU could not listen on, more clearly than QEMU would.
 func checkPort(purpose string, port int) error {
 	if port == 0 {

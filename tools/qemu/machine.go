@@ -44,6 +44,7 @@ func Start(spec Spec) (*Machine, error) {
 		return nil, err
 	}
 	defer theirs.Close()
+	m.qemu.Env = environ()
 	m.link = control.NewConn(ours)
 	m.qemu.ExtraFiles = append([]*os.File{theirs}, spec.scratch...)
 	const firstExtraFD = 3

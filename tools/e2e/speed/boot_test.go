@@ -70,27 +70,44 @@ func BenchmarkFirstOutput(b *testing.B) {
 				}
 			}
 			spec := boottest.Spec(b, boottest.Options{Target: target})
-			spec.Ramdisk = emptyRamdisk(b, spec.Arch)
-			empty := func(qemuArgs ...string) func() time.Duration {
-				spec.Args = qemuArgs
-				line, err := spec.Command(b.TempDir())
-				if err != nil {
-					b.Fatal(err)
-				}
-				return func() time.Duration {
-					return untilFirstOutput(b, exec.CommandContext(boottest.Context(b), "sh", "-c", "exec "+line))
-				}
-			}
-			// The first rival gets the kernel options that `run` adds, and the last does without.
-			s := race(b, 5, empty(), ours(target), ours(target+"-fast"), empty("-append", "quiet "+spec.Cmdline))
-			b.ReportMetric(s[3], "plain-empty-s")
-			b.ReportMetric(s[1]/s[3], "debian/plain-empty")
+			spec.Ramdisk, spec.Link = emptyRamdisk(b, spec.Arch), qemu.NoLink
+			s := race(b, 7, asRunWould(b, spec), ours(target), ours(target+"-fast"), byHand(b, spec))
+			b.ReportMetric(s[3], "by-hand-s")
+			b.ReportMetric(s[1]/s[3], "debian/by-hand")
 			b.ReportMetric(s[0], "empty-s")
 			b.ReportMetric(s[1], "debian-s")
 			b.ReportMetric(s[2], "tuned-s")
 			b.ReportMetric(s[1]/s[0], "debian/empty")
 			b.ReportMetric(s[2]/s[1], "tuned/debian")
 		})
+	}
+}
+
+// byHand boots an empty init on run's machine, but with none of run's tuning.
+func byHand(b *testing.B, spec qemu.Spec) func() time.Duration {
+	spec.Args = []string{"-append", "quiet " + spec.Cmdline}
+	line, err := spec.Command(b.TempDir())
+	if err != nil {
+		b.Fatal(err)
+	}
+	return func() time.Duration {
+		return untilFirstOutput(b, exec.CommandContext(boottest.Context(b), "sh", "-c", "exec "+line))
+	}
+}
+
+// asRunWould boots an empty init with all of run's tuning, so that it differs from run by the tree alone.
+func asRunWould(b *testing.B, spec qemu.Spec) func() time.Duration {
+	return func() time.Duration {
+		start := time.Now()
+		m, err := qemu.Start(spec)
+		if err != nil {
+			b.Fatal(err)
+		}
+		defer m.Close()
+		if err := m.AwaitConsole(boottest.Context(b), "first output"); err != nil {
+			b.Fatal(err)
+		}
+		return time.Since(start)
 	}
 }
 
