@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"golang.org/x/sys/unix"
 )
 
 // A job runs /proc/self/exe under this name, so the test binary has to be the shell.
@@ -47,6 +49,8 @@ func TestScripts(t *testing.T) {
 		"nor with a here-doc":     {args: c("wc -c <<E\n" + strings.Repeat("x", 99999) + "\nE"), stdout: "100000\n"},
 		"exec with a redirection": {args: c(`exec basename /a >/dev/null; echo no`)},
 		"escapes":                 {args: c(`f() { v=a\ b\\'c'\'; echo "$v"; }; f & wait; cat <<<\$v`), stdout: "a b\\c'\n$v\n"},
+		"echo's options":          {args: c(`echo -ne 'a\tb' 5%; echo -eE '\t' -n; echo - -x; echo; echo -n`), stdout: "a\tb 5%\\t -n\n- -x\n\n"},
+		"a function named echo":   {args: c(`echo() { printf $#; }; echo a b c`), stdout: "3"},
 		"umask":                   {args: c(`umask 027; umask`), stdout: "0027\n"},
 		"a script on stdin":       {stdin: "trap 'echo bye' EXIT\nread x\nline\necho $x\n(exit 3)\n", stdout: "line\nbye\n", status: 3},
 	} {
@@ -56,5 +60,24 @@ func TestScripts(t *testing.T) {
 		if status := cmd.ProcessState.ExitCode(); string(out) != test.stdout || status != test.status {
 			t.Errorf("%s: printed %q and exited %d, want %q and %d", name, out, status, test.stdout, test.status)
 		}
+	}
+}
+
+func TestEchoWritesOnce(t *testing.T) {
+	var pipe [2]int
+	if err := unix.Pipe2(pipe[:], unix.O_DIRECT|unix.O_CLOEXEC); err != nil { // each read gives one write
+		t.Fatal(err)
+	}
+	r, w := os.NewFile(uintptr(pipe[0]), "r"), os.NewFile(uintptr(pipe[1]), "w")
+	defer r.Close()
+	defer w.Close()
+	cmd := exec.CommandContext(t.Context(), "/proc/self/exe")
+	cmd.Args, cmd.Stdout = []string{"sh", "-c", "echo 4 4 1 7"}, w
+	if err := cmd.Run(); err != nil {
+		t.Fatal(err)
+	}
+	first := make([]byte, 64)
+	if n, err := r.Read(first); string(first[:n]) != "4 4 1 7\n" {
+		t.Errorf("the first write is %q, %v", first[:n], err)
 	}
 }

@@ -2,10 +2,8 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/sys/unix"
@@ -67,73 +65,6 @@ func (s *shell) prepare(stmts []*syntax.Stmt, whole bool) {
 			s.final[call.Args[0].Pos()] = call.Args[0].Lit() == "exec" || whole && !traps && i == len(stmts)-1
 		}
 	}
-}
-
-// call provides the builtins that the interpreter lacks, each by way of one that it has.
-func (s *shell) call(ctx context.Context, args []string) ([]string, error) {
-	hc := interp.HandlerCtx(ctx)
-	var status int
-	switch args[0] {
-	case "kill":
-		path, err := interp.LookPathDir(hc.Dir, hc.Env, args[0])
-		if err != nil {
-			return args, nil
-		}
-		return append([]string{path}, args[1:]...), nil
-	case startJob:
-		pid, err := s.startJob(hc, args[1], args[2], args[3:])
-		return []string{"eval", lastJob + "=" + strconv.Itoa(pid)}, err
-	case "wait":
-		if len(args) > 1 && strings.HasPrefix(args[1], "g") {
-			return args, nil // a job of the interpreter's own, from eval or source
-		}
-		if status = s.jobs.wait(ctx, args[1:]); len(args) == 1 {
-			return args, nil
-		}
-	case "trap":
-		return exitTrapFirst(args), nil
-	case "umask":
-		status = umask(hc, args[1:])
-	default:
-		return args, nil
-	}
-	return []string{"eval", fmt.Sprintf("(exit %d)", status)}, nil
-}
-
-// exitTrapFirst keeps the clean-up of `trap ACTION INT TERM EXIT`. The
-// interpreter traps no signal, and gives up at the first that is named.
-func exitTrapFirst(args []string) []string {
-	if len(args) < 3 || args[1] == "--" {
-		return args
-	}
-	call, signals := []string{"trap", args[1]}, []string{}
-	if args[1] == "-" {
-		call[1] = "" // or it would be read as an option, and EXIT as the action
-	}
-	for _, condition := range args[2:] {
-		if condition == "EXIT" || condition == "0" {
-			call = append(call, "EXIT")
-		} else {
-			signals = append(signals, condition)
-		}
-	}
-	return append(call, signals...)
-}
-
-func umask(hc interp.HandlerContext, args []string) int {
-	if len(args) == 0 {
-		mask := unix.Umask(0o777)
-		unix.Umask(mask)
-		fmt.Fprintf(hc.Stdout, "%04o\n", mask)
-		return 0
-	}
-	mask, err := strconv.ParseUint(args[0], 8, 9)
-	if err != nil {
-		fmt.Fprintf(hc.Stderr, "umask: %q is not an octal mask\n", args[0])
-		return 1
-	}
-	unix.Umask(int(mask))
-	return 0
 }
 
 // execute runs a program.
