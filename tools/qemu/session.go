@@ -15,6 +15,7 @@ const (
 	// BootLimit is how long a boot may take when no time limit was asked for.
 	BootLimit = 2 * time.Minute
 
+	adbdLimit     = 30 * time.Second
 	shutdownLimit = 30 * time.Second
 )
 
@@ -118,19 +119,17 @@ func (s Session) awaitBoot(ctx context.Context, m *Machine) error {
 	return m.AwaitBoot(ctx)
 }
 
-// awaitAdbd gives adbd, which starts only after the boot, time to join the tree and to listen.
+// awaitAdbd gives adbd, which starts only after the boot, time to join the tree and, if it has a port, to listen.
 func (s Session) awaitAdbd(ctx context.Context, m *Machine) {
 	if !s.Spec.hasAdbd {
 		return
 	}
-	patience := 3 * time.Second
-	if s.Spec.ADBPort != 0 {
-		patience = 30 * time.Second // it has a network to bring up, and someone is waiting for it
-	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, adbdLimit)
 	defer cancel()
-	// A script may have replaced or stopped it, and the system is of use without.
-	_, _ = m.AwaitEvent(ctx, func(e Event) bool { return e.Name == "adbd" && e.Phase != control.Begin })
+	// A script may have replaced it or held it up, and the system is of use without.
+	_, _ = m.AwaitEvent(ctx, func(e Event) bool {
+		return e.Name == "adbd" && (s.Spec.ADBPort == 0 || e.Phase != control.Begin)
+	})
 }
 
 // runToEnd runs the command, or else the script, and powers off.
