@@ -167,9 +167,10 @@ func BenchmarkTenTimesTheServices(b *testing.B) {
 		b.Run(target, func(b *testing.B) {
 			userspace := func(services int) float64 {
 				// Each is waited for, so that none of their work falls after the boot's end.
+				// Each reads one property: listing them all would grow with the services, which add three apiece.
 				var script strings.Builder
 				for i := range services {
-					fmt.Fprintf(&script, "service extra%d /system/bin/getprop\n oneshot\non post-fs-data\n exec_start extra%[1]d\n", i)
+					fmt.Fprintf(&script, "service extra%d /system/bin/getprop ro.zygote\n oneshot\non post-fs-data\n exec_start extra%[1]d\n", i)
 				}
 				file := filepath.Join(b.TempDir(), "report.json")
 				r := boottest.Zygoboot(b, "bench", target, "--runs", "1", "--json", file, "--rc", boottest.WriteFile(b, "extra.rc", script.String()))
