@@ -48,6 +48,12 @@ func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
 	}
 	p.queue = NewQueue(p.config.Actions, p.props.Get)
 	p.addServices(p.config)
+	// Most commands run once, and a long slice that grows is copied many times over.
+	commands := 1 // the wait for the coldboot
+	for _, a := range p.config.Actions {
+		commands += len(a.Commands)
+	}
+	p.plan.Steps = make([]PlannedStep, 0, commands)
 
 	for range maxPlannedSteps {
 		step, ok := p.queue.Next()
