@@ -82,7 +82,7 @@ func (d *daemon) shutDown(value string) error {
 		timeout = time.Duration(seconds) * time.Second
 	}
 	steps := []func() *task{
-		func() *task { return d.within(defaultShutdownTimeout, d.runShutdownActions()) },
+		func() *task { return d.within(max(timeout, defaultShutdownTimeout), d.runShutdownActions()) },
 		func() *task { return d.stopServices(timeout/2, func(s *service) bool { return !s.ShutdownCritical }) },
 		func() *task { return d.within(fileTimeout, d.background(d.props.Close)) },
 		func() *task { return d.stopServices(timeout/2, func(*service) bool { return true }) },

@@ -15,8 +15,10 @@ import (
 )
 
 const (
-	// requestTimeout is how long a client may take to send its request.
-	requestTimeout = 5 * time.Second
+	// requestTimeout is how long a client may take to send its request. It is
+	// far above Android's, since a busy host can halt an emulated machine for
+	// seconds, and a slow client holds up no other.
+	requestTimeout = time.Minute
 	// maxClients bounds the connections of each class of user, and with them
 	// the descriptors and memory that clients can cost init.
 	maxClients = 256

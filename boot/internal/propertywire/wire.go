@@ -57,9 +57,9 @@ func (r Result) Error() string {
 	case PermissionDenied:
 		return "permission denied"
 	case ControlFailed:
-		return "init could not carry out the request; see dmesg for the reason"
+		return "init could not carry out the request; logcat -d -s init has the reason"
 	case SetFailed:
-		return "init could not store the property; see dmesg for the reason"
+		return "init could not store the property; logcat -d -s init has the reason"
 	}
 	return fmt.Sprintf("property service result %#x", uint32(r))
 }

@@ -15,7 +15,7 @@ func TestAndroidScriptsOnARM64(t *testing.T) { testAndroidScripts(t, boottest.AR
 
 func TestCriticalServiceReboots(t *testing.T) {
 	script := boottest.WriteFile(t, "vital.rc", "service vital /system/bin/false\n  disabled\n  critical window=10 target=vital-died\n")
-	g := guest{boottest.Boot(t, boottest.Options{Scripts: []string{script}})}
+	g := guest{boottest.Boot(t, withGrace(boottest.Options{Scripts: []string{script}}))}
 	g.Sh(t, "start vital")
 	_ = g.Wait(boottest.Context(t)) // how it ended is checked below
 	g.await(t, control.Fatal, "vital", "died 5 times within 10m0s")
@@ -43,7 +43,9 @@ service bomb /tmp/probe forkbomb
 }
 
 func TestMissingDataDiskEndsTheBoot(t *testing.T) {
-	g := guest{boottest.Start(t, boottest.Options{Props: map[string]string{"ro.boot.userdata": "1"}})}
+	o := withGrace(boottest.Options{})
+	o.Props["ro.boot.userdata"] = "1"
+	g := guest{boottest.Start(t, o)}
 	g.await(t, control.Fatal, "/data", "/dev/block/by-name/userdata did not appear")
 }
 

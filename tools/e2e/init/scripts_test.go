@@ -154,11 +154,12 @@ func (g guest) testSupervision(t *testing.T) {
 	first := g.Eventually(t, "pidof runaway")
 	g.Sh(t, "kill -9 "+strings.TrimPrefix(g.proc(t, "parent"), "/proc/"))
 	g.awaitProperty(t, "test.restarted", "1")
-	g.Sh(t, "! test -e /proc/"+first)
+	// Only init kills it, but it leaves its cgroup, which lets the service restart, a moment before it is reaped.
+	g.Eventually(t, "! test -e /proc/"+first)
 	second := g.Eventually(t, "pidof runaway")
 	g.Sh(t, "setprop ctl.interface_stop test.IParent/default")
 	g.awaitProperty(t, "init.svc.parent", "stopped")
-	g.Sh(t, "! test -e /proc/"+second)
+	g.Eventually(t, "! test -e /proc/"+second)
 
 	var starts []time.Duration
 	if _, err := g.AwaitEvent(boottest.Context(t), func(e control.Event) bool {

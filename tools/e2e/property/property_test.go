@@ -54,6 +54,10 @@ func testProperties(t *testing.T, target, arch32 string) {
 				t.Errorf("%s: %v; want status 1 and %q", command, r, want)
 			}
 		}
+		if r := g.Try(t, "setprop ctl.start absent"); !strings.Contains(r.Stderr, "logcat -d -s init has the reason") {
+			t.Errorf("the refusal does not say where to look: %v", r)
+		}
+		g.Eventually(t, "logcat -d -s init | grep 'service absent not found'")
 		if got := g.Sh(t, "getprop init.svc.zygote; getprop ro.zygote"); got != "running\nzygote64_32" {
 			t.Errorf("a refused request took effect: %q", got)
 		}
@@ -87,7 +91,7 @@ func testProperties(t *testing.T, target, arch32 string) {
 
 	t.Run("stop and start the framework", func(t *testing.T) {
 		g.Sh(t, "stop")
-		g.Eventually(t, "! pidof zygote64 zygote system_server")
+		g.Eventually(t, "! pidof zygote64 zygote system_server com.zygoboot.hello32")
 		g.Sh(t, "start")
 		g.Eventually(t, "pidof system_server && pidof com.zygoboot.hello32")
 	})

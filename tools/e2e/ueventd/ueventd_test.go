@@ -24,6 +24,7 @@ subsystem tty
 /dev/serial/tty1              0660 system radio
 /dev/block/by-name/modem      0660 root   radio
 /sys/devices/virtual/mem/zer* uevent    0660 system log
+/sys/devices/virtual/net/lo   mtu       0644 radio  radio
 /sys/class/block/vd*          ro        0640 system system
 `
 
@@ -116,8 +117,10 @@ func testUeventd(t *testing.T, target string) {
 			return lines
 		}
 		before := snapshot()
-		g.Sh(t, `for f in /sys/dev/*/*/uevent; do printf add > $f; done; rm /dev/serial/tty; printf add > /sys/class/tty/tty/uevent`)
-		g.Eventually(t, "test -e /dev/serial/tty")
+		g.Sh(t, `rm /dev/serial/tty; for f in /sys/dev/*/*/uevent; do printf add > $f; done`)
+		// Events are handled in order, so one for a device with no node shows when all of those have been.
+		g.Sh(t, `cd /sys/devices/virtual/net/lo && chmod 0600 mtu && printf change > uevent`)
+		g.Eventually(t, `test "$(stat -c %a /sys/devices/virtual/net/lo/mtu)" = 644`)
 		if diff := cmp.Diff(before, snapshot()); diff != "" || len(before) < 50 {
 			t.Errorf("/dev has %d entries, and changed:\n%s", len(before), diff)
 		}

@@ -45,14 +45,22 @@ func await(name, value string) error {
 // churn keeps several sets waiting at all times, so that init is never between two writes.
 func churn() error {
 	const writers = 4
+	set := func(writer, round int) error {
+		return property.Set(fmt.Sprint("persist.churn.", writer), strings.Repeat(strconv.Itoa(round)+",", 10))
+	}
+	// Every property is on disk before any round is confirmed, however late its writer gets to run.
+	for writer := range writers {
+		if err := set(writer, 0); err != nil {
+			return err
+		}
+	}
 	failed := make(chan error)
 	for writer := range writers {
 		go func() {
 			for round := 1; ; round++ {
-				text := strconv.Itoa(round)
-				err := property.Set(fmt.Sprint("persist.churn.", writer), strings.Repeat(text+",", 10))
+				err := set(writer, round)
 				if err == nil && writer == 0 {
-					err = property.Set("debug.churn", text)
+					err = property.Set("debug.churn", strconv.Itoa(round))
 				}
 				if err != nil {
 					failed <- err
