@@ -2,6 +2,7 @@ package bench
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -34,6 +35,7 @@ type Result struct {
 	Suspects []string // if a check of time failed, what grew most
 
 	Incomparable error // why the gate's baseline was of no use
+	unapplied    error // why budgets were of none
 }
 
 // A Check is one comparison of a gate.
@@ -68,7 +70,8 @@ func (r *Report) comparable(baseline *Report) error {
 	return fmt.Errorf("the baseline is not comparable: %s; measure a new one here", strings.Join(reasons, ", and "))
 }
 
-// Judge holds a report against a gate. It fails only for a budget that names nothing in the report.
+// Judge holds a report against a gate. It fails only for budgets that name
+// nothing in the report. The result then has all other checks, and says that it is incomplete.
 func Judge(report *Report, gate Gate) (Result, error) {
 	result := Result{Report: report}
 	if gate.Baseline != nil {
@@ -78,13 +81,13 @@ func Judge(report *Report, gate Gate) (Result, error) {
 		}
 	}
 	for _, budget := range gate.Budgets {
-		check, err := budget.check(report)
-		if err != nil {
-			return result, err
+		if check, err := budget.check(report); err != nil {
+			result.unapplied = errors.Join(result.unapplied, err)
+		} else {
+			result.Checks = append(result.Checks, check)
 		}
-		result.Checks = append(result.Checks, check)
 	}
-	return result, nil
+	return result, result.unapplied
 }
 
 func (r *Result) compare(limit float64) {

@@ -9,7 +9,11 @@
 set -eu
 trap 'exit 130' INT TERM HUP
 cd "$(dirname "$0")/../.."
-commit=${1:?usage: tools/bench/gate.sh COMMIT [TARGET] [FLAGS]}
+[ $# -gt 0 ] || {
+	echo "usage: tools/bench/gate.sh COMMIT [TARGET] [FLAGS]" >&2
+	exit 125
+}
+commit=$1
 shift
 git rev-parse --verify --quiet "$commit^{commit}" >/dev/null || {
 	echo "gate.sh: there is no commit $commit here; a shallow clone needs git fetch --deepen" >&2

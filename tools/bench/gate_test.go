@@ -133,3 +133,17 @@ func TestBudgets(t *testing.T) {
 		}
 	}
 }
+
+func TestAMistypedBudgetIsNoPass(t *testing.T) {
+	budgets, err := Budgets(&images.Target{Budgets: map[string]string{"kernal": "1s", "userspace": "1s"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := Judge(report(usual), Gate{Baseline: report(usual), MaxRegression: 0.02, Budgets: budgets})
+	if err == nil {
+		t.Error("no error")
+	}
+	expect(t, render(t, r.WriteText), []string{"ok    budget for userspace", "NO VERDICT"}, []string{"PASS"})
+	expect(t, render(t, r.WriteHTML), []string{`class="verdict undecided"`}, []string{"PASS"})
+	expect(t, render(t, r.WriteJUnit), []string{`errors="1"`, "kernal"}, nil)
+}

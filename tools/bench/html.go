@@ -15,6 +15,7 @@ var pageTemplate string
 type page struct {
 	Result
 	Heading, Verdict string
+	Undecided        bool
 	Charts           []chart
 	Tables           []table
 }
@@ -53,7 +54,7 @@ func (r Result) WriteHTML(w io.Writer) error {
 	whole.Title, whole.Note = "Phases", "From the kernel's start."
 	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() })
 	steps.Title, steps.Note = "Userspace, step by step", "From init's start. A step with no time had not ended, or said that it was ready, by sys.boot_completed."
-	p := page{r, r.Report.heading(), r.verdict(), []chart{whole, steps}, []table{r.processTable(), r.sizeTable()}}
+	p := page{r, r.Report.heading(), r.verdict(), r.Incomparable != nil || r.unapplied != nil, []chart{whole, steps}, []table{r.processTable(), r.sizeTable()}}
 	if r.Report.Runs > 1 {
 		p.Tables = append([]table{r.spanTable(true)}, p.Tables...)
 	}

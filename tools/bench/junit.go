@@ -46,6 +46,10 @@ func (r Result) WriteJUnit(w io.Writer) error {
 		add("baseline", "").Error = &junitProblem{Message: r.Incomparable.Error()}
 		suite.Errors++
 	}
+	if r.unapplied != nil {
+		add("budgets", "").Error = &junitProblem{Message: r.unapplied.Error()}
+		suite.Errors++
+	}
 	for _, check := range r.Checks {
 		if c := add(check.Name, check.Message); check.Failed {
 			c.Failure = &junitProblem{check.Message, strings.Join(r.Suspects, "\n")}

@@ -51,6 +51,8 @@ func (r Result) verdict() string {
 		return "FAIL: the boot has regressed"
 	case r.Incomparable != nil:
 		return "NO VERDICT: " + r.Incomparable.Error()
+	case r.unapplied != nil:
+		return "NO VERDICT: a budget names no figure of this boot"
 	case len(r.Checks) > 0:
 		return "PASS"
 	}

@@ -49,12 +49,13 @@ func span(t *testing.T, r *bench.Report, id string) bench.Span {
 	return r.Spans[i]
 }
 
-// expectAgreement holds two reports of one image to the 0.2% that is promised.
+// expectAgreement holds two reports of one image to the 0.2% that is promised,
+// in their slowest schedules as well as their fastest.
 func (w workspace) expectAgreement(t *testing.T, first, second string) {
 	t.Helper()
-	a, b := span(t, w.report(t, first), "userspace").Duration, span(t, w.report(t, second), "userspace").Duration
-	if (a - b).Abs() > a/500 {
-		t.Errorf("one image took %v and then %v", a, b)
+	a, b := span(t, w.report(t, first), "userspace"), span(t, w.report(t, second), "userspace")
+	if max((a.Duration-b.Duration).Abs(), (a.Max-b.Max).Abs()) > a.Duration/500 {
+		t.Errorf("one image took from %v to %v, and then from %v to %v", a.Duration, a.Max, b.Duration, b.Max)
 	}
 }
 
@@ -117,6 +118,9 @@ func TestGate(t *testing.T) {
 			"absent.json":            {"--baseline", "absent.json"},
 			"overwrite the baseline": {"--baseline", "base.json", "--json", "./base.json"},
 			"want a percentage":      {"--max-regression", "0.02"},
+			"is a folder":            {"--html", "."},
+			"name the same file":     {"--html", "boot.out", "--json", "./boot.out"},
+			"want a time above zero": {"--timeout", "0s"},
 			"unknown flag":           {"--basline", "base.json"},
 		} {
 			if r := w.bench(t, 125, flags...); !strings.Contains(r.Stderr, want) {

@@ -134,6 +134,8 @@ func (f *benchFlags) check(cmd *cobra.Command, args []string) (gate bench.Gate, 
 		return gate, fmt.Errorf("--max-regression %q: want a percentage with its sign, such as 2%%", f.maxRegression)
 	case f.options.Runs < 1 || f.options.Runs > 1000:
 		return gate, fmt.Errorf("--runs %d: want from 1 to 1000", f.options.Runs)
+	case f.options.Timeout <= 0:
+		return gate, fmt.Errorf("--timeout %v: want a time above zero, such as 10m", f.options.Timeout)
 	}
 	gate.MaxRegression = percent / 100
 	if cmd.Flag("baseline").Changed {
@@ -141,14 +143,35 @@ func (f *benchFlags) check(cmd *cobra.Command, args []string) (gate bench.Gate, 
 			return gate, fmt.Errorf("--baseline: %w", err)
 		}
 	}
+	return gate, f.checkOutputs(cmd)
+}
+
+// checkOutputs refuses files that could not be written, or whose writing would lose another.
+func (f *benchFlags) checkOutputs(cmd *cobra.Command) error {
 	baseline, _ := os.Stat(f.baseline)
+	flagOf := map[string]string{}
 	for _, output := range benchOutputs {
 		path := cmd.Flag(output.flag).Value.String()
-		if info, err := os.Stat(path); err == nil && baseline != nil && os.SameFile(info, baseline) {
-			return gate, fmt.Errorf("--%s %s would overwrite the baseline; name another file", output.flag, path)
-		} else if _, err := os.Stat(filepath.Dir(path)); err != nil {
-			return gate, fmt.Errorf("--%s %s: %w", output.flag, path, err)
+		if path == "" {
+			continue
 		}
+		absolute, err := filepath.Abs(path)
+		if err == nil {
+			_, err = os.Stat(filepath.Dir(path))
+		}
+		switch info, _ := os.Stat(path); {
+		case err != nil:
+			return fmt.Errorf("--%s %s: %w", output.flag, path, err)
+		case info != nil && info.IsDir():
+			return fmt.Errorf("--%s %s is a folder; name a file", output.flag, path)
+		case info != nil && !info.Mode().IsRegular():
+			// A device or a pipe takes one output after another.
+		case os.SameFile(info, baseline):
+			return fmt.Errorf("--%s %s would overwrite the baseline; name another file", output.flag, path)
+		case flagOf[absolute] != "":
+			return fmt.Errorf("--%s and --%s name the same file, %s; give each its own", flagOf[absolute], output.flag, path)
+		}
+		flagOf[absolute] = output.flag
 	}
-	return gate, nil
+	return nil
 }
