@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 	"github.com/zygoboot/zygoboot/tools/qemu"
@@ -48,10 +49,18 @@ on property:init.svc.held=running && property:ro.given=yes
     setprop vendor.seen ${vendor.step}
 on last
     stop first
+    setprop vendor.drained 1
 on property:sys.boot_completed=1
     trigger done
 on done
     setprop vendor.done 1
+`
+
+// holdScript wraps system_server. A plan has the boot complete once init's queue
+// is empty, and on a busy machine it could otherwise complete sooner.
+const holdScript = `#!/system/bin/sh
+until [ "$(getprop vendor.drained)" = 1 ]; do sleep 0.1; done
+exec "$@"
 `
 
 // oldScript is a top-level script in the manner of Android 2.3, for which init fires the stages itself.
@@ -80,6 +89,7 @@ service zygote /system/bin/app_process -Xzygote /system/bin --zygote --start-sys
 
 func TestPlanHasTheOrderOfABoot(t *testing.T) {
 	vendor := boottest.WriteFile(t, "vendor.rc", vendorScript)
+	hold := initramfs.Copy{Source: boottest.WriteFile(t, "hold", holdScript), Path: "/vendor/bin/hold"}
 	root := filepath.Dir(boottest.WriteFile(t, "init.rc", oldScript))
 	for _, c := range []struct {
 		name    string
@@ -88,7 +98,10 @@ func TestPlanHasTheOrderOfABoot(t *testing.T) {
 	}{
 		{
 			"stock", []string{"--rc", vendor, "--prop", "ro.given=yes"},
-			boottest.Options{Scripts: []string{vendor}, Props: map[string]string{"ro.given": "yes"}},
+			boottest.Options{
+				Scripts: []string{vendor}, Files: []initramfs.Copy{hold},
+				Props: map[string]string{"ro.given": "yes", "wrap.system_server": hold.Path},
+			},
 		},
 		{
 			"old", []string{"--rc-root", root, "--stand-ins", "--prop", "ro.zygote=zygote64"},
