@@ -59,6 +59,10 @@ func (s Spec) processorArgs(h host) []string {
 		}
 	default:
 		args = append(args, "-accel", "tcg")
+		if s.Arch == initramfs.X86_64 {
+			// Linux trusts this vendor's clocks to agree, and so spends no 0.1 s timing each further processor.
+			cpu = cmp.Or(cpu, "qemu64,vendor=GenuineIntel")
+		}
 	}
 	if s.is("raspi") {
 		return args // a board comes with its processors and memory
@@ -94,6 +98,10 @@ func (s Spec) kernelOptions(h host) string {
 	// An emulated processor does not speculate, and would spend a fifth of the
 	// kernel's start on testing ciphers. KASLR would force page table isolation.
 	options += " mitigations=off nokaslr cryptomgr.notests"
+	if !s.InstructionClock {
+		// This self-test asks for a module, and so stalls until the other processor has unpacked the ramdisk.
+		options += " initcall_blacklist=crypto_kdf108_init"
+	}
 	if s.Arch == initramfs.X86_64 {
 		// On a busy host the kernel would distrust its timers, and panic or fall back to a slow clock.
 		options += " no_timer_check tsc=reliable"

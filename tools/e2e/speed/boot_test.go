@@ -4,6 +4,7 @@ package speed
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -85,6 +86,7 @@ func BenchmarkFirstOutput(b *testing.B) {
 
 // byHand boots an empty init on run's machine, but with none of run's tuning.
 func byHand(b *testing.B, spec qemu.Spec) func() time.Duration {
+	spec.Machine.CPU = cmp.Or(spec.Machine.CPU, "qemu64") // QEMU's own choice for a PC
 	spec.Args = []string{"-append", "quiet " + spec.Cmdline}
 	line, err := spec.Command(b.TempDir())
 	if err != nil {
