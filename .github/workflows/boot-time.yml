@@ -13,8 +13,9 @@ jobs:
     name: ${{ matrix.target }} ${{ matrix.zygote }}
     # The instruction clock needs neither KVM nor a quiet runner.
     runs-on: ubuntu-latest
-    # For Debian's kernels, which zygoboot fetches through the host's apt sources.
-    container: golang:1.26-bookworm
+    # For Debian's kernels, which zygoboot fetches through the host's apt sources,
+    # and a release of Go that is qualified to fork.
+    container: golang:1.26.8-bookworm
     timeout-minutes: 30
     strategy:
       fail-fast: false
