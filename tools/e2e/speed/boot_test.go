@@ -72,7 +72,7 @@ func BenchmarkFirstOutput(b *testing.B) {
 			}
 			spec := boottest.Spec(b, boottest.Options{Target: target})
 			spec.Ramdisk, spec.Link = emptyRamdisk(b, spec.Arch), qemu.NoLink
-			s := race(b, 7, asRunWould(b, spec), ours(target), ours(target+"-fast"), byHand(b, spec))
+			s := race(b, 7, repeated(asRunWould(b, spec)), repeated(ours(target)), repeated(ours(target+"-fast")), repeated(byHand(b, spec)))
 			b.ReportMetric(s[3], "by-hand-s")
 			b.ReportMetric(s[1]/s[3], "debian/by-hand")
 			b.ReportMetric(s[0], "empty-s")
@@ -81,6 +81,15 @@ func BenchmarkFirstOutput(b *testing.B) {
 			b.ReportMetric(s[1]/s[0], "debian/empty")
 			b.ReportMetric(s[2]/s[1], "tuned/debian")
 		})
+	}
+}
+
+// repeated times the second of two boots, so that each follows one of its own
+// kind. On a virtual host, a boot that follows a smaller one is up to a tenth slower.
+func repeated(boot func() time.Duration) func() time.Duration {
+	return func() time.Duration {
+		boot()
+		return boot()
 	}
 }
 
