@@ -11,7 +11,7 @@ var multiCall = []string{
 	"am", "dumpsys", "pm", "service", "svc",
 	"getprop", "setprop", "start", "stop", "log", "logcat",
 	"id", "kill", "killall", "pidof", "poweroff", "ps", "pstree", "reboot", "su", "whoami",
-	"chgrp", "chown", "cut", "env", "rmdir", "sed", "sha256sum", "stat",
+	"chgrp", "chown", "clear", "cut", "env", "rmdir", "sed", "sha256sum", "stat",
 	// u-root has these too, but without the options and exit statuses that scripts rely on.
 	"cat", "date", "dmesg", "grep", "head", "ls", "sort", "tail", "timeout", "tr",
 }

@@ -13,6 +13,7 @@ var Applets = []applet.Applet{
 	{Name: "cat", Usage: "[-u] [FILE...]", About: "Print files.", Run: cat},
 	{Name: "chgrp", Usage: "[-hR] GROUP FILE...", About: "Change the group of files.", Run: chgrp},
 	{Name: "chown", Usage: "[-hR] [USER][:GROUP] FILE...", About: "Change the owner and group of files.", Run: chown},
+	{Name: "clear", About: "Clear the terminal.", Run: clearScreen},
 	{Name: "cut", Usage: "-c LIST | -f LIST [-s] [-d DELIMITER] [FILE...]", About: "Print parts of each line. A LIST is like 1,3-5,7-.", Run: cut},
 	{Name: "date", Usage: "[-u] [-d DATE | -s DATE] [+FORMAT]", About: "Print or set the time. A DATE is @SECONDS or YYYY-MM-DD[ hh:mm:ss], and a FORMAT is strftime's.", Run: date},
 	{Name: "dmesg", Usage: "[-Ccrtw]", About: "Print or clear the kernel's log.", Run: dmesg},
