@@ -58,7 +58,7 @@ func (s Spec) processorArgs(h host) []string {
 			args = append(args, "-machine", "gic-version=max")
 		}
 	default:
-		args = append(args, "-accel", "tcg")
+		args = append(args, "-accel", s.emulator())
 		if s.Arch == initramfs.X86_64 {
 			// Linux trusts this vendor's clocks to agree, and so spends no 0.1 s timing each further processor.
 			cpu = cmp.Or(cpu, "qemu64,vendor=GenuineIntel")
@@ -71,6 +71,16 @@ func (s Spec) processorArgs(h host) []string {
 		args = append(args, "-cpu", cpu)
 	}
 	return append(args, "-smp", strconv.Itoa(cpus), "-m", strconv.Itoa(cmp.Or(s.Machine.Memory, defaultMemory)))
+}
+
+// emulator gives each processor a thread, where that is safe. To turn on a
+// tracepoint, x86 Linux puts a breakpoint in its scheduler for a moment. Another
+// thread of QEMU 7.2 can translate that and miss its removal, and then traps for ever.
+func (s Spec) emulator() string {
+	if s.mayTrace && s.Arch == initramfs.X86_64 {
+		return "tcg,thread=single"
+	}
+	return "tcg"
 }
 
 func (s Spec) bootArgs(h host) (args []string) {

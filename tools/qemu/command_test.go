@@ -34,6 +34,10 @@ func TestCommand(t *testing.T) {
 			spec: with(virt, func(s *Spec) { s.InstructionClock = true }), kvm: true,
 			has: []string{"-icount shift=0,sleep=off", "-seed 1", "-smp 1", "-cpu cortex-a53", "nokaslr"}, lacks: []string{"kvm"},
 		},
+		"a PC's processors have a thread each": {spec: pc, has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
+		"but not with a device's scripts": {
+			spec: with(pc, func(s *Spec) { s.mayTrace = true }), has: []string{"-accel tcg,thread=single", "-smp 2"},
+		},
 		"ports bind loopback": {
 			spec: with(pc, func(s *Spec) { s.ADBPort, s.GDBPort = 6520, 1234 }),
 			has:  []string{"restrict=on", "hostfwd=tcp:127.0.0.1:6520-:5555", "-gdb tcp:127.0.0.1:1234 -S"},

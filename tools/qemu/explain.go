@@ -45,6 +45,9 @@ func diagnose(events []Event, log, console string) string {
 	section("what went wrong", lastLines(mishaps(events)))
 	section("errors in the log", lastLines(nonEmptyLines(log)))
 	section("the console", consoleExcerpt(console))
+	if strings.Contains(console, "] watchdog: BUG: soft lockup") {
+		b.WriteString("\nAn emulated x86_64 can lock up when tracing is turned on; `-- -smp 1` rules that out.")
+	}
 	return b.String()
 }
 

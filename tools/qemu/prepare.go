@@ -55,7 +55,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if t.Machine == nil {
 		return Spec{}, Check(t)
 	}
-	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort}
+	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort, mayTrace: o.Overlay.RCRoot != ""}
 	if spec.is("raspi") && (o.Data != "" || o.ADBPort != 0) {
 		return Spec{}, fmt.Errorf("%s has no virtio bus for a data disk or for adb's network; use qemu-arm64 for those", t.Machine.Type)
 	}

@@ -57,8 +57,9 @@ type Spec struct {
 
 	Args []string // more arguments for QEMU
 
-	hasAdbd bool       // init will start it once the boot completes
-	scratch []*os.File // files that Prepare made, which the paths above may name
+	hasAdbd  bool       // init will start it once the boot completes
+	mayTrace bool       // its scripts may turn on the kernel's tracing, as a device's do
+	scratch  []*os.File // files that Prepare made, which the paths above may name
 }
 
 // A Link is a line to the guest apart from its console, named as ro.boot.hostlink names it.
