@@ -16,7 +16,8 @@ type Config map[string]string
 
 // ParseConfig reads a .config file or a fragment of one.
 func ParseConfig(data []byte) Config {
-	config := make(Config, bytes.Count(data, []byte("CONFIG_"))) // some ten thousand, before every boot
+	// Some ten thousand options are read before every boot.
+	config := make(Config, bytes.Count(data, []byte("CONFIG_")))
 	text, _ := rc.DecodeText(data) // what is no text has no options
 	for line := range strings.Lines(string(text)) {
 		line = strings.TrimSpace(line)
