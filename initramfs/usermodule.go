@@ -111,9 +111,9 @@ func (w *workspace) importPath(pkg Package) (string, error) {
 	if own == modulePath {
 		return "", fmt.Errorf("%s lies in zygoboot's own module; give it a go.mod of its own", dir)
 	}
-	if needs := module.file.Go; needs != nil && version.Compare("go"+needs.Version, w.goRelease()) > 0 {
+	if needs := module.file.Go; needs != nil && version.Compare("go"+needs.Version, w.toolchain.Release()) > 0 {
 		return "", fmt.Errorf("%s asks for go %s, but the guest is compiled with %s; lower its go line, or set GOTOOLCHAIN",
-			filepath.Join(module.dir, "go.mod"), needs.Version, w.goRelease())
+			filepath.Join(module.dir, "go.mod"), needs.Version, w.toolchain.Release())
 	}
 	if !slices.ContainsFunc(w.modules, func(m userModule) bool { return m.dir == module.dir }) {
 		w.modules = append(w.modules, module)
@@ -144,16 +144,10 @@ func findModule(start string) (userModule, error) {
 	}
 }
 
-// goRelease is the toolchain's release without a vendor's note, such as " (Red Hat 1.26.8-1)".
-func (w *workspace) goRelease() string {
-	release, _, _ := strings.Cut(w.toolchain.Release(), " ")
-	return release
-}
-
 // writeGoWork joins the user's modules to ours, which is in src. Whatever
 // version of ours they require, they get the one that builds the image.
 func (w *workspace) writeGoWork(src string) error {
-	lines := []string{"go " + strings.TrimPrefix(w.goRelease(), "go"), fmt.Sprintf("use %q", src)}
+	lines := []string{"go " + strings.TrimPrefix(w.toolchain.Release(), "go"), fmt.Sprintf("use %q", src)}
 	for _, module := range w.modules {
 		lines = append(lines, fmt.Sprintf("use %q", module.dir))
 		for _, required := range module.file.Require {

@@ -56,15 +56,21 @@ func FindToolchain(ctx context.Context, dir string) (Toolchain, error) {
 	return tc, nil
 }
 
-// Release returns GOVERSION without the experiments that may follow it, as in
+// stripped returns GOVERSION without the experiments that may follow it, as in
 // "go1.26.8 X:jsonv2" or "go1.26.8-X:jsonv2".
-func (tc Toolchain) Release() string {
-	release, _, _ := strings.Cut(tc.GOVERSION, "X:")
-	return strings.TrimRight(release, " -")
+func (tc Toolchain) stripped() string {
+	version, _, _ := strings.Cut(tc.GOVERSION, "X:")
+	return strings.TrimRight(version, " -")
 }
 
-// Qualified reports whether the fork is known to work with this release.
-func (tc Toolchain) Qualified() bool { return slices.Contains(qualified, tc.Release()) }
+// Release returns the bare release, without experiments or a vendor's note such as " (Red Hat 1.26.8-1)".
+func (tc Toolchain) Release() string {
+	release, _, _ := strings.Cut(tc.stripped(), " ")
+	return release
+}
+
+// Qualified reports whether the fork is known to work with this release. It is not with a vendor's own build.
+func (tc Toolchain) Qualified() bool { return slices.Contains(qualified, tc.stripped()) }
 
 // Warning tells the user of a release that is not qualified what follows from that.
 func (tc Toolchain) Warning() string {

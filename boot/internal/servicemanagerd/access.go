@@ -10,8 +10,6 @@ import (
 // These rules stand in for Android's service_contexts, there being no SELinux.
 
 const (
-	uidsPerUser      = 100000
-	firstAppID       = 10000
 	firstIsolatedID  = 90000
 	maxNameLength    = 127
 	nameCharacters   = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./"
@@ -20,8 +18,8 @@ const (
 
 var systemPrefixes = [...]string{"android.", "com.android.", "vendor."}
 
-func isApp(uid int) bool      { return uint32(uid)%uidsPerUser >= firstAppID }
-func isIsolated(uid int) bool { return uint32(uid)%uidsPerUser >= firstIsolatedID }
+func isApp(uid int) bool      { return uint32(uid)%aid.UserOffset >= aid.AppStart }
+func isIsolated(uid int) bool { return uint32(uid)%aid.UserOffset >= firstIsolatedID }
 
 func checkName(name string) error {
 	if name == "" || len(name) > maxNameLength || strings.Trim(name, nameCharacters) != "" {

@@ -25,7 +25,7 @@ func TestCheckAdd(t *testing.T) {
 		{app, nobody, "activity", false},
 		{app, nobody, "android.hardware.light.ILights/default", false},
 		{app, nobody, "vendor.sensor", false},
-		{app + 10*uidsPerUser, nobody, "activity", false},
+		{app + 10*aid.UserOffset, nobody, "activity", false},
 		{app, otherApp, "com.example.echo", false},
 		{app, media, "media.player", false},
 		{media, aid.System, "activity", false},

@@ -87,7 +87,7 @@ func Examine(ctx context.Context, targets []*images.Target) Findings {
 func checkGo(ctx context.Context) Finding {
 	const needed = "go1.26"
 	tc, err := forkoverlay.FindToolchain(ctx, os.TempDir())
-	release, _, _ := strings.Cut(tc.Release(), " ") // a vendor's note may follow
+	release := tc.Release()
 	switch {
 	case err != nil:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%v; install Go from go.dev/dl", err)}
