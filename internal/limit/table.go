@@ -1,0 +1,17 @@
+package limit
+
+const (
+	mib = 1 << 20
+	gib = 1 << 30
+)
+
+// The limits. Each is far above what real input has, and has a row in docs/limits.md.
+var (
+	HCL        = Limit{1 * mib, "an HCL file"}
+	Text       = Limit{4 * mib, "a text file"}
+	Report     = Limit{64 * mib, "a report, manifest or index"}
+	DeviceTree = Limit{64 * mib, "a device tree"}
+	Kernel     = Limit{1 * gib, "a kernel or module"}
+	File       = Limit{4 * gib, "a file of an image"}
+	Unpacked   = Limit{4 * gib, "what a ramdisk or package unpacks to"}
+)
