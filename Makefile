@@ -12,6 +12,8 @@ VERSION ?= $(shell tools/scripts/version.sh)
 
 LINT_VERSION := v2.15.0
 LINT := out/tools/golangci-lint-$(LINT_VERSION)
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := out/tools/apidiff-$(APIDIFF_VERSION)
 GUEST_GOARCHES := amd64 386 arm64 arm
 
 # Real peers and checkers that the tests use.
@@ -30,7 +32,7 @@ HOST_SOURCES := Makefile go.mod go.sum embed.go images initramfs internal rc too
 LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 
-.PHONY: all command image test test-long bench lint install dist clean certificates test-packages kernel-tools
+.PHONY: all command image test test-long bench lint apidiff install dist clean certificates test-packages kernel-tools
 
 # The go command knows best whether anything is stale. The lock is for two ./qemu.sh at once.
 all: certificates
@@ -50,7 +52,7 @@ image: command
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages $(TARGET)) || true
 	@$(ZYGOBOOT) build $(TARGET)
 
-test: all test-packages lint
+test: all test-packages lint apidiff
 	go test -count=1 -timeout=25m ./...
 
 test-long: all test-packages kernel-tools
@@ -68,6 +70,13 @@ lint: $(LINT)
 $(LINT): | certificates
 	GOBIN="$(CURDIR)/out/tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv out/tools/golangci-lint $@
+
+apidiff: $(APIDIFF)
+	tools/scripts/apidiff.sh $(APIDIFF)
+
+$(APIDIFF): | certificates
+	GOBIN="$(CURDIR)/out/tools" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv out/tools/apidiff $@
 
 install: all
 	install -D -m 755 $(ZYGOBOOT) "$(DESTDIR)$(PREFIX)/bin/zygoboot"

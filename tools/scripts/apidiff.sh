@@ -1,0 +1,35 @@
+#!/bin/sh
+# Fails if a Go program written against a release would no longer compile.
+#
+#   tools/scripts/apidiff.sh PATH-OF-APIDIFF
+#
+# The releases are the commits that name the folders in tools/e2e/release/testdata.
+set -eu
+apidiff=$(readlink -f "$1")
+cd "$(dirname "$0")/../.."
+module=$(go list -m)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+"$apidiff" -m -w "$scratch/now.api" "$module"
+for fixtures in tools/e2e/release/testdata/*; do
+	release=${fixtures##*/}
+	git rev-parse --verify --quiet "$release^{commit}" >/dev/null || {
+		echo "apidiff.sh: the release $release is not in this clone; a shallow one needs git fetch --unshallow" >&2
+		exit 1
+	}
+	mkdir "$scratch/$release"
+	git archive "$release" | tar -x -C "$scratch/$release"
+	(cd "$scratch/$release" && "$apidiff" -m -w "$scratch/then.api" "$module")
+	# apidiff succeeds whatever it finds, and remarks on each internal package.
+	"$apidiff" -m -incompatible "$scratch/then.api" "$scratch/now.api" >"$scratch/breaks" 2>"$scratch/remarks" || {
+		cat "$scratch/remarks" >&2
+		exit 1
+	}
+	if [ -s "$scratch/breaks" ]; then
+		echo "These changes break programs written against $release:" >&2
+		cat "$scratch/breaks" >&2
+		exit 1
+	fi
+	echo "The exported packages are compatible with $release."
+done
