@@ -22,7 +22,7 @@ import (
 	"strconv"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/log"

@@ -14,10 +14,10 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/logcat"
 	"github.com/zygoboot/zygoboot/boot/internal/logd"
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/pid1"
 	"github.com/zygoboot/zygoboot/boot/internal/servicecmd"
 	"github.com/zygoboot/zygoboot/boot/internal/servicemanagerd"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/toolbox"
 	"github.com/zygoboot/zygoboot/boot/internal/ueventd"
 )

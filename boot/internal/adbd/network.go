@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
-	"github.com/zygoboot/zygoboot/boot/internal/nice"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
 )
 
 // bringUp gives the device an address in the way that ro.boot.net names. It

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 )
 
 // resolve returns the device for a source, which may be loop@FILE or mtd@PARTITION.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 )
 
 // openLine opens the line to the host: a terminal in /dev, or "virtio" for the

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

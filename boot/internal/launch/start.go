@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 )
 
 // self is init's own binary, which also holds the stand-in and a PID namespace's first process.

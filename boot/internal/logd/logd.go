@@ -17,8 +17,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/initsocket"
 	"github.com/zygoboot/zygoboot/boot/internal/logwire"
-	"github.com/zygoboot/zygoboot/boot/internal/nice"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
 )

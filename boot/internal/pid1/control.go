@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/supervise"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

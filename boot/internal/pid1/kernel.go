@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/firststage"
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

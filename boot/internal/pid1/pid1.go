@@ -21,11 +21,11 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/firststage"
 	"github.com/zygoboot/zygoboot/boot/internal/logwire"
 	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"

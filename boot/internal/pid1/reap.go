@@ -11,7 +11,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/supervise"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 

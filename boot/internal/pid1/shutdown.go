@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/fsmgr"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"
 )

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/zygoboot/zygoboot/boot/internal/durable"
 	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
 	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/durable"
 )
 
 const persistentPath = "/data/property/persistent_properties"

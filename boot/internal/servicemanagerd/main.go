@@ -13,7 +13,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 )
 
 // Main serves until it is killed.

@@ -9,8 +9,8 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
 )

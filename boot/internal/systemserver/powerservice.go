@@ -6,8 +6,8 @@ import (
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/looper"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/power"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
 	"github.com/zygoboot/zygoboot/boot/property"
 )
 

@@ -3,7 +3,7 @@ package systemserver
 import (
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/boot/servicemanager"
 )
 

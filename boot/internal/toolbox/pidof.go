@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
 func pidof(c *applet.Call) error {

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
 func ps(c *applet.Call) error {

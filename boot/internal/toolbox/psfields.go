@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 )
 
 // A task is a row of ps.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
 type treeStyle struct{ ascii, arguments, pids, users bool }

@@ -5,7 +5,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/zygoboot/zygoboot/boot/internal/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 )
 
 // startModuleLoader returns where to send modaliases, or nil if no module of

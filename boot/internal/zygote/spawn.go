@@ -9,7 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
 	"github.com/zygoboot/zygoboot/boot/internal/fork"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/property"

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )

@@ -19,7 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/class"
 	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
 	"github.com/zygoboot/zygoboot/boot/internal/initsocket"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/log"

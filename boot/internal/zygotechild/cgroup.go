@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 )
 
 const cgroupRoot = "/sys/fs/cgroup"

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
 // process is the zero value for a process that has gone.

@@ -17,7 +17,7 @@ import (
 	"syscall"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
-	"github.com/zygoboot/zygoboot/boot/internal/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/zygoboot/zygoboot/boot/internal/durable"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/durable"
 )
 
 // A store is the package manager's part of a data partition, named by its mount point.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
 const lowest = 19
