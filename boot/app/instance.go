@@ -3,8 +3,8 @@ package app
 import (
 	"fmt"
 
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
 

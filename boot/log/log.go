@@ -14,7 +14,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 // A Buffer is one of logd's buffers for text.

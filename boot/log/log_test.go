@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 // listen stands in for init, and returns a function that takes what has been logged.

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 // privilegedBuffer is the send buffer of a process that may ask for one. It

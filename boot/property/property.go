@@ -15,8 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
-	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
 // Forever is the timeout that never expires.

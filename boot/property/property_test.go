@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
 )
 
 func TestReading(t *testing.T) {

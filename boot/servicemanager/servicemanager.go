@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
+	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 )
 
 // ErrNotFound means that no service has the name.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )
 
 type commandLine struct {

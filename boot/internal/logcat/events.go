@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 const eventTagsFile = "/system/etc/event-log-tags"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 // A filter holds the least priority to show for each tag, and under "*" for the rest.

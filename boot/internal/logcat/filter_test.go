@@ -3,7 +3,7 @@ package logcat
 import (
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 func TestFilter(t *testing.T) {

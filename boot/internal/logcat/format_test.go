@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 func TestFormats(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
 	"github.com/zygoboot/zygoboot/boot/internal/logd"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 // A testLog is a real logd on sockets of the test's own.

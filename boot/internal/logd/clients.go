@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 func TestCommands(t *testing.T) {

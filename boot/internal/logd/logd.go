@@ -15,10 +15,10 @@ import (
 	"os"
 	"sync"
 
-	"github.com/zygoboot/zygoboot/boot/internal/initsocket"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
 )

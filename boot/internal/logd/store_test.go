@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 func newStore(size int) *store {

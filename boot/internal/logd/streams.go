@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 const (

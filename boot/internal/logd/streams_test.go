@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
 func TestStreamsBecomeLines(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
-	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/durable"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
 const persistentPath = "/data/property/persistent_properties"

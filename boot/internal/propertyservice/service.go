@@ -24,8 +24,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
-	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
-	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
 // boot starts a service as a new boot would: root's /dev is fresh and its /data is kept.

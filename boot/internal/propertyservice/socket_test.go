@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertywire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
 func TestSocket(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"os"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 )
 
 // Main serves until it is killed.

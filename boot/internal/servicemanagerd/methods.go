@@ -2,7 +2,7 @@ package servicemanagerd
 
 import (
 	"github.com/zygoboot/zygoboot/boot/binder"
-	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
+	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 )
 
 // object offers the registry as IServiceManager. It has no Dump, as Android's

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
+	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 )
 
 // A registry is the names and who watches them. Each entry's link to death is

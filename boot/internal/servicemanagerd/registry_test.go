@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	aidl "github.com/zygoboot/zygoboot/boot/internal/iservicemanager"
+	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 

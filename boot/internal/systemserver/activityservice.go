@@ -11,13 +11,13 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/looper"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/activity"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
 

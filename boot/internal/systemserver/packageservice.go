@@ -5,12 +5,12 @@ import (
 	"strconv"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	"github.com/zygoboot/zygoboot/boot/internal/eventtag"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
-	"github.com/zygoboot/zygoboot/boot/internal/logwire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"syscall"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )
 
 // execInitClass is where a child begins when ro.zygote.spawn is exec. Its

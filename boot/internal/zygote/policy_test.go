@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 )
 
 func TestPolicy(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/property"
 )
 

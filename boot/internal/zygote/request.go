@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/property"
 )
 

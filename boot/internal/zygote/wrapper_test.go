@@ -5,8 +5,8 @@ import (
 	"os/exec"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
 )
 
 func TestWrapperCommandKeepsWordsWhole(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 )
 
 // A Conn is a connection to one socket of one zygote, made on first use and

@@ -17,7 +17,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 )
 
 // ErrRefused means that the zygote answered a spawn with -1.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotewire"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 )
 
 // serve answers on a socket in the current folder as a zygote for abis would,

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyarea"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
 )
 
 // Socket is where init listens.
