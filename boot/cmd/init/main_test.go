@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/boot/internal/launch"
+	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/initramfs"
 )
 

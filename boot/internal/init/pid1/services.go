@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/launch"
-	"github.com/zygoboot/zygoboot/boot/internal/supervise"
+	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
+	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zygoboot/zygoboot/boot/internal/bootchart"
-	"github.com/zygoboot/zygoboot/boot/internal/keychord"
-	"github.com/zygoboot/zygoboot/boot/internal/supervise"
+	"github.com/zygoboot/zygoboot/boot/internal/init/bootchart"
+	"github.com/zygoboot/zygoboot/boot/internal/init/keychord"
+	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/fsmgr"
+	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

@@ -21,8 +21,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/firststage"
-	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
+	"github.com/zygoboot/zygoboot/boot/internal/init/firststage"
+	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"

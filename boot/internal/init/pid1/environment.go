@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/launch"
+	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/rc"
 )
 

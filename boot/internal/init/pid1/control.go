@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/boot/internal/supervise"
+	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/rc"
 )

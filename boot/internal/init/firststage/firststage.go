@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/fsmgr"
+	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zygoboot/zygoboot/boot/internal/propertyservice"
+	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
