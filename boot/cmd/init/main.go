@@ -8,18 +8,18 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/zygoboot/zygoboot/boot/internal/adbd"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/adbd"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/logd"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/servicemanagerd"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/ueventd"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
-	"github.com/zygoboot/zygoboot/boot/internal/hostlink"
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/init/pid1"
 	"github.com/zygoboot/zygoboot/boot/internal/logcat"
-	"github.com/zygoboot/zygoboot/boot/internal/logd"
 	"github.com/zygoboot/zygoboot/boot/internal/servicecmd"
-	"github.com/zygoboot/zygoboot/boot/internal/servicemanagerd"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/toolbox"
-	"github.com/zygoboot/zygoboot/boot/internal/ueventd"
 )
 
 // A program takes the arguments after argv[0] and returns the exit status.

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/applet"
-	"github.com/zygoboot/zygoboot/boot/internal/logd"
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/logd"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
