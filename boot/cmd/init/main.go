@@ -8,6 +8,9 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/zygoboot/zygoboot/boot/internal/commands/logcat"
+	"github.com/zygoboot/zygoboot/boot/internal/commands/servicecmd"
+	"github.com/zygoboot/zygoboot/boot/internal/commands/toolbox"
 	"github.com/zygoboot/zygoboot/boot/internal/daemons/adbd"
 	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink"
 	"github.com/zygoboot/zygoboot/boot/internal/daemons/logd"
@@ -16,10 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/init/pid1"
-	"github.com/zygoboot/zygoboot/boot/internal/logcat"
-	"github.com/zygoboot/zygoboot/boot/internal/servicecmd"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
-	"github.com/zygoboot/zygoboot/boot/internal/toolbox"
 )
 
 // A program takes the arguments after argv[0] and returns the exit status.
