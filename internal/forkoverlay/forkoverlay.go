@@ -26,7 +26,7 @@ import (
 
 // RuntimeFile is the file that joins package runtime, relative to the root of
 // the guest's sources.
-const RuntimeFile = "boot/internal/fork/runtime.go.txt"
+const RuntimeFile = "boot/internal/zygote/fork/runtime.go.txt"
 
 // qualified lists the releases on which the fork's stress tests have passed on
 // all four architectures. docs/fork.md says how to add one.

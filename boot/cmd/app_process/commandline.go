@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygote"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygote"
 )
 
 type commandLine struct {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygote"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygote"
 )
 
 func TestParseCommandLine(t *testing.T) {

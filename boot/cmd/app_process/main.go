@@ -23,8 +23,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
-	"github.com/zygoboot/zygoboot/boot/internal/zygote"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygote"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"

@@ -8,5 +8,5 @@ import (
 	_ "github.com/zygoboot/zygoboot/boot/apps/hello32"
 	_ "github.com/zygoboot/zygoboot/boot/apps/launcher"
 	_ "github.com/zygoboot/zygoboot/boot/apps/settings"
-	_ "github.com/zygoboot/zygoboot/boot/internal/zygoteprobe"
+	_ "github.com/zygoboot/zygoboot/boot/internal/zygote/zygoteprobe"
 )

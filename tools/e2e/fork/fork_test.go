@@ -22,7 +22,7 @@ var forks = 24
 var rounds = []string{"2"}
 
 func compile(t *testing.T, goarch string) initramfs.Copy {
-	return boottest.Program{Package: "./boot/internal/fork/forkstress", GOARCH: goarch, Fork: true}.Compile(t)
+	return boottest.Program{Package: "./boot/internal/zygote/fork/forkstress", GOARCH: goarch, Fork: true}.Compile(t)
 }
 
 func expectPass(t *testing.T, goarch string, r boottest.Result) {

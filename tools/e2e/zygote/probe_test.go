@@ -1,5 +1,5 @@
 // Package zygote_test boots every variant of the zygote, and takes the tests
-// and benchmarks of boot/internal/zygoteprobe into a guest.
+// and benchmarks of boot/internal/zygote/zygoteprobe into a guest.
 package zygote_test
 
 import (
@@ -23,7 +23,7 @@ func bootProbe(t testing.TB, goarch string) (*boottest.Guest, func(testing.TB, .
 		Package: "./boot/cmd/app_process", GOARCH: goarch, Fork: true,
 		Flags: []string{"-tags=zygotefork,zygoteprobe"}, // of two -tags, the last holds
 	}.Compile(t)
-	tests := boottest.Program{Package: "./boot/internal/zygoteprobe", GOARCH: goarch, Test: true}.Compile(t)
+	tests := boottest.Program{Package: "./boot/internal/zygote/zygoteprobe", GOARCH: goarch, Test: true}.Compile(t)
 	g := boottest.Boot(t, boottest.Options{Target: targets[goarch], Files: []initramfs.Copy{appProcess, tests}, Memory: 512})
 	return g, func(t testing.TB, flags ...string) string {
 		return g.RunTests(t, tests.Path, append(flags, "-app_process="+appProcess.Path)...)

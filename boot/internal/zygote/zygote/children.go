@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 )
 
 // A child is a process that the zygote has to reap.

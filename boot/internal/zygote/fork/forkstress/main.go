@@ -19,7 +19,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/fork"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
 )
 
 // preloaded is the heap that children inherit.

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
-	"github.com/zygoboot/zygoboot/boot/internal/fork"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 )
 
 func TestWrapperCommandKeepsWordsWhole(t *testing.T) {

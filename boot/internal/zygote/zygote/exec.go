@@ -9,7 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/class"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 )
 
 // execInitClass is where a child begins when ro.zygote.spawn is exec. Its

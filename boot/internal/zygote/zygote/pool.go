@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygotechild"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
 )
 
