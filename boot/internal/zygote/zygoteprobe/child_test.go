@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/zygoteprocess"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
 )
 
 // TestChild holds each way of starting a child to the same specification.

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/zygoteprocess"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
 )
 
 // TestAndroidsClasses asks the system's own zygotes for the classes that every image has.

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/zygoteprocess"
 )
 
 // BenchmarkLaunch times a request to the app's main in each of the three ways,

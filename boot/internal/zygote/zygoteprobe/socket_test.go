@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/zygoteprocess"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/boot/internal/zygoteprocess"
 )
 
 // send connects and writes text, as far as the zygote takes it.
