@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/looper"

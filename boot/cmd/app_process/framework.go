@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	_ "github.com/zygoboot/zygoboot/boot/app" // registers android.app.ActivityThread
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/res"

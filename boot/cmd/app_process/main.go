@@ -21,7 +21,7 @@ import (
 	"runtime/debug"
 	"strconv"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygote"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"

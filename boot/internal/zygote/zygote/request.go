@@ -6,7 +6,7 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"

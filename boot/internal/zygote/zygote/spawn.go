@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"

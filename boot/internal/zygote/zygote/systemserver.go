@@ -3,7 +3,7 @@ package zygote
 import (
 	"fmt"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/eventtag"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"

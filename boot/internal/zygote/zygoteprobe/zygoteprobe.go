@@ -16,7 +16,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/zygoboot/zygoboot/boot/internal/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 )
 
