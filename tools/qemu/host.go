@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/kvm"
 )
 
 // Find returns the path of the QEMU that emulates arch, or says how to install it.
@@ -50,7 +51,7 @@ func Version(ctx context.Context, arch initramfs.Arch) (string, error) {
 }
 
 func hasKVM(arch initramfs.Arch) bool {
-	return arch == initramfs.HostArch() && unix.Access("/dev/kvm", unix.R_OK|unix.W_OK) == nil
+	return arch == initramfs.HostArch() && kvm.Check() == nil
 }
 
 // environ returns QEMU's environment. QEMU reads the kernel and the ramdisk

@@ -18,6 +18,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
+	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -131,13 +132,10 @@ func checkQEMU(ctx context.Context, arch initramfs.Arch) Finding {
 }
 
 func checkKVM() Finding {
-	switch err := unix.Access("/dev/kvm", unix.R_OK|unix.W_OK); {
-	case err == nil:
-		return Finding{State: OK, Subject: "kvm", Detail: "/dev/kvm"}
-	case os.IsPermission(err):
-		return Finding{State: Note, Subject: "kvm", Detail: "guests are emulated, which is slower; join the group kvm to use /dev/kvm"}
+	if err := kvm.Check(); err != nil {
+		return Finding{State: Note, Subject: "kvm", Detail: "guests are emulated, which is slower: " + err.Error()}
 	}
-	return Finding{State: Note, Subject: "kvm", Detail: "there is no /dev/kvm, so guests are emulated, which is slower"}
+	return Finding{State: OK, Subject: "kvm", Detail: "/dev/kvm"}
 }
 
 func checkProgram(name, pkg, use string) Finding {
