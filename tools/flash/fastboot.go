@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // Fastboot is a device in its bootloader, reached through the stock client.
@@ -44,19 +45,42 @@ func (f Fastboot) Product(ctx context.Context) (string, error) {
 }
 
 // Partitions names those that the boot images in dir go to, each from NAME.img.
+// A vendor_boot.img without a device tree is not among them: the device's own holds
+// the tree that its bootloader needs to start any kernel.
 func Partitions(dir string) ([]string, error) {
-	partitions := []string{"boot"}
-	for i := 0; i < len(partitions); i++ {
-		img, err := bootimg.Open(filepath.Join(dir, partitions[i]+".img"))
-		if err != nil {
-			return nil, err
-		}
-		img.Close()
-		if i == 0 && img.Version >= 3 {
-			partitions = append(partitions, "vendor_boot")
-		}
+	plan, err := PlanFastboot(dir)
+	return plan.Partitions, err
+}
+
+// A FastbootPlan is what [Fastboot.Flash] would do.
+type FastbootPlan struct {
+	Partitions []string
+	Warning    string // if the images have no device tree
+}
+
+// PlanFastboot checks the boot images in dir.
+func PlanFastboot(dir string) (FastbootPlan, error) {
+	plan := FastbootPlan{Partitions: []string{"boot"}}
+	boot, err := bootimg.Open(filepath.Join(dir, "boot.img"))
+	if err != nil {
+		return FastbootPlan{}, err
 	}
-	return partitions, nil
+	defer boot.Close()
+	if boot.Version < 3 {
+		return plan, nil
+	}
+	vendor, err := bootimg.Open(filepath.Join(dir, "vendor_boot.img"))
+	if err != nil {
+		return FastbootPlan{}, err
+	}
+	defer vendor.Close()
+	if section.Size(vendor.Parts[bootimg.DTB]) == 0 {
+		plan.Warning = "vendor_boot.img has no device tree, so the device keeps its own vendor_boot, " +
+			"and this target's vendor_cmdline and bootconfig do not reach it; device_tree in its boot_image block adds a tree"
+	} else {
+		plan.Partitions = append(plan.Partitions, "vendor_boot")
+	}
+	return plan, nil
 }
 
 // Flash writes the boot images in dir to their partitions.

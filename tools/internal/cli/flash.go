@@ -56,7 +56,7 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 	cmd.Flag("out").Usage = "take the images from `DIR`/TARGET"
 	cmd.Flags().BoolVarP(&f.yes, "yes", "y", false, "do not ask")
 	cmd.Flags().BoolVar(&f.keepData, "keep-data", false, "leave the /data partition of DEST as it is")
-	cmd.Flags().BoolVar(&f.fastboot, "fastboot", false, "flash boot.img and vendor_boot.img with the fastboot client")
+	cmd.Flags().BoolVar(&f.fastboot, "fastboot", false, "flash boot.img, and a vendor_boot.img that has a device tree, with the fastboot client")
 	cmd.Flags().BoolVar(&f.boot, "boot", false, "with fastboot, boot boot.img once and flash nothing")
 	return cmd
 }
@@ -110,7 +110,7 @@ func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
 		return err
 	}
 	dir := filepath.Dir(image)
-	partitions, err := flash.Partitions(dir)
+	plan, err := flash.PlanFastboot(dir)
 	if err != nil {
 		return err
 	}
@@ -122,9 +122,12 @@ func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
 	if f.boot {
 		return device.Boot(cmd.Context(), dir)
 	}
-	plan := fmt.Sprintf("The images in %s go to %s (product %q).\nThey replace its %s.",
-		dir, cmp.Or(serial, "the device on USB"), product, strings.Join(partitions, " and "))
-	if err := f.confirm(cmd, plan); err != nil {
+	if plan.Warning != "" {
+		warn(cmd, plan.Warning)
+	}
+	question := fmt.Sprintf("The images in %s go to %s (product %q).\nThey replace its %s.",
+		dir, cmp.Or(serial, "the device on USB"), product, strings.Join(plan.Partitions, " and "))
+	if err := f.confirm(cmd, question); err != nil {
 		return err
 	}
 	return device.Flash(cmd.Context(), dir)

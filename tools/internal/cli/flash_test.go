@@ -78,3 +78,18 @@ func TestMeter(t *testing.T) {
 		}
 	}
 }
+
+func TestFastbootSparesAVendorBootThatHasTheOnlyDeviceTree(t *testing.T) {
+	w, device := newFlashWorkspace(t), fastboottest.Start(t, "boot", "vendor_boot")
+	const pack = "bootimg pack --header_version 4 --kernel out/rpi4/disk.img -o out/rpi4/boot.img --vendor_boot out/rpi4/vendor_boot.img"
+	w.want("", strings.Fields(pack)...)
+	w.want("warning: vendor_boot.img has no device tree", "flash", "rpi4", device.Serial, "--fastboot", "--yes")
+	if got := device.Received(); len(got) != 1 || got["flash:boot"] == nil {
+		t.Errorf("the device has had %d images, want boot alone", len(got))
+	}
+	w.want("", strings.Fields(pack+" --dtb out/rpi4/disk.img")...)
+	w.want("replace its boot and vendor_boot", "flash", "rpi4", device.Serial, "--fastboot", "--yes")
+	if string(device.Received()["flash:vendor_boot"]) != w.read("out/rpi4/vendor_boot.img") {
+		t.Error("a vendor_boot.img with a device tree was not flashed")
+	}
+}
