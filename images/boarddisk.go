@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images/internal/disk"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/gpt"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -21,6 +23,7 @@ type DiskOptions struct {
 	Overlay    initramfs.Overlay
 	Cmdline    string // goes after the target's
 	NoUserdata bool   // leave that partition out, because another disk has it
+	Alone      bool   // no copy of the disk will be beside it, so the guest need not look for one
 }
 
 // DeviceTree returns the path of the board's device tree, or "" if it has none.
@@ -91,11 +94,18 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 		layout.Files = append(layout.Files, disk.File{Path: path, Content: content})
 	}
 
-	// It is the disk that has a userdata partition, so the disk says so, and the same ramdisk boots without one.
+	kernel, built := open(img.kernel.Shipped), open(img.Ramdisk)
+	ramdisk, overlayErr := withOverlay(built, o.Overlay)
+	if err := errors.Join(err, overlayErr); err != nil {
+		return layout, err
+	}
+	cmdline := strings.TrimSpace(t.KernelCmdline() + " " + o.Cmdline)
+	if layout.BootID, err = bootID(o, section.Of(t.Name+" "+cmdline), kernel, built); err != nil {
+		return layout, err
+	}
 	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img"}
-	entry.cmdline = strings.TrimSpace("androidboot.userdata=1 " + strings.TrimSpace(t.KernelCmdline()+" "+o.Cmdline))
-	put(entry.kernel, open(img.kernel.Shipped))
-	ramdisk, ramdiskErr := withOverlay(open(img.Ramdisk), o.Overlay)
+	entry.cmdline = strings.TrimSpace(b.dataArguments(layout) + " " + cmdline)
+	put(entry.kernel, kernel)
 	put(entry.ramdisk, ramdisk)
 	if sources.deviceTree != "" {
 		entry.deviceTree = filepath.Base(sources.deviceTree)
@@ -118,7 +128,30 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 	for i, blob := range b.Blobs {
 		layout.Blobs = append(layout.Blobs, disk.Blob{Name: blob.Name, Offset: int64(blob.Offset), Content: open(sources.blobs[i])})
 	}
-	return layout, errors.Join(err, ramdiskErr)
+	return layout, err
+}
+
+// bootID returns an ID for the boot partition that differs between builds, yet is the same for the same contents.
+func bootID(o DiskOptions, contents ...*io.SectionReader) (gpt.GUID, error) {
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	for _, content := range contents {
+		if err := section.Copy(sum, content); err != nil {
+			return gpt.GUID{}, err
+		}
+	}
+	id := gpt.Derive(string(sum.Sum(nil)))
+	if o.Alone {
+		return id, nil
+	}
+	return id.Shared(), nil
+}
+
+// dataArguments tell the guest where /data is. It is the disk that says so, and the same ramdisk boots without one.
+func (b *Board) dataArguments(layout disk.Layout) string {
+	if layout.NoUserdata {
+		return "androidboot.userdata=1"
+	}
+	return strings.TrimSpace("androidboot.userdata=1 " + gpt.BootArgument(layout.BootID) + " " + loaders[b.Loader].bootOrder)
 }
 
 func withOverlay(ramdisk *io.SectionReader, overlay initramfs.Overlay) (*io.SectionReader, error) {

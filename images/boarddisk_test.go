@@ -41,15 +41,17 @@ func textOf(t *testing.T, r io.Reader) string {
 func TestANewBoardIsOneBlock(t *testing.T) {
 	for loader, configs := range map[string]map[string]string{
 		"extlinux": {
-			"extlinux/extlinux.conf": "default mine\n\nlabel mine\n\tlinux /kernel\n\tinitrd /ramdisk.img\n\tfdt /one.dtb\n\tappend androidboot.userdata=1 console=ttyS2 quiet\nmore\n",
+			"extlinux/extlinux.conf": "default mine\n\nlabel mine\n\tlinux /kernel\n\tinitrd /ramdisk.img\n\tfdt /one.dtb\n" +
+				"\tappend androidboot.userdata=1 ID androidboot.boot_targets=\"${boot_targets}\" console=ttyS2 quiet\nmore\n",
 		},
 		"systemd-boot": {
-			"loader/loader.conf":           "default zygoboot.conf\ntimeout 0\nmore\n",
-			"loader/entries/zygoboot.conf": "title mine\nlinux /kernel\ninitrd /ramdisk.img\ndevicetree /one.dtb\noptions androidboot.userdata=1 console=ttyS2 quiet\n",
+			"loader/loader.conf": "default zygoboot.conf\ntimeout 0\nmore\n",
+			"loader/entries/zygoboot.conf": "title mine\nlinux /kernel\ninitrd /ramdisk.img\ndevicetree /one.dtb\n" +
+				"options androidboot.userdata=1 ID console=ttyS2 quiet\n",
 		},
 		"raspberrypi": {
 			"config.txt":  "arm_64bit=1\nenable_uart=1\nupstream_kernel=1\nkernel=kernel\ninitramfs ramdisk.img followkernel\ndevice_tree=one.dtb\nmore\n",
-			"cmdline.txt": "androidboot.userdata=1 console=ttyS2 quiet\n",
+			"cmdline.txt": "androidboot.userdata=1 ID console=ttyS2 quiet\n",
 		},
 	} {
 		img := madeUpImage(t, `
@@ -70,7 +72,7 @@ func TestANewBoardIsOneBlock(t *testing.T) {
 		}
 		got := map[string]string{}
 		for _, f := range layout.Files {
-			got[f.Path] = textOf(t, f.Content)
+			got[f.Path] = strings.ReplaceAll(textOf(t, f.Content), "androidboot.boot_part_uuid="+layout.BootID.String(), "ID")
 		}
 		configs["kernel"], configs["ramdisk.img"], configs["one.dtb"], configs["EFI/x.efi"] = "replaced", "", "tree", "efi"
 		if diff := cmp.Diff(configs, got); diff != "" {
@@ -132,5 +134,33 @@ func TestAnOverlayFollowsTheDisksRamdisk(t *testing.T) {
 	})
 	if at := strings.Index(textOf(t, ramdisk), "070701"); err != nil || at%4 != 0 || !strings.Contains(props, `a.b="c"`) {
 		t.Errorf("the overlay starts at %d and holds %q: %v", at, props, err)
+	}
+}
+
+func TestTheBootPartitionsIDFollowsTheBuild(t *testing.T) {
+	img := madeUpImage(t, boardBlock(""))
+	fill := func(o DiskOptions) (id, config string) {
+		var files section.Files
+		defer files.Close()
+		layout, err := img.Target.Board.fill(t.Context(), img, &files, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return layout.BootID.String(), textOf(t, layout.Files[len(layout.Files)-1].Content)
+	}
+	first, _ := fill(DiskOptions{})
+	again, _ := fill(DiskOptions{})
+	if err := os.WriteFile(img.Ramdisk, []byte("another build"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if next, _ := fill(DiskOptions{}); first != again || first == next {
+		t.Errorf("the same build has %s and %s, and another %s", first, again, next)
+	}
+	const version = 14
+	if alone, _ := fill(DiskOptions{Alone: true}); first[version] != '8' || alone[version] != '4' {
+		t.Errorf("a disk for copying has %s, and one that stays alone %s", first, alone)
+	}
+	if _, config := fill(DiskOptions{NoUserdata: true}); !strings.Contains(config, "userdata=1") || strings.Contains(config, "uuid") {
+		t.Errorf("with /data on another disk: %s", config)
 	}
 }

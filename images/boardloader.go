@@ -5,6 +5,8 @@ import "fmt"
 // A loader is a way to tell firmware what to boot.
 type loader struct {
 	needsMBR bool
+	// bootOrder is a word for the command line, through which the firmware tells the guest the order in which it tries disks.
+	bootOrder string
 	// configure returns files for the boot partition. The board's own lines go at the end of the first.
 	configure func(e bootEntry) []loaderFile
 }
@@ -26,7 +28,7 @@ func (e bootEntry) withDeviceTree(prefix string) string {
 }
 
 var loaders = map[string]loader{
-	"extlinux": {configure: func(e bootEntry) []loaderFile {
+	"extlinux": {bootOrder: `androidboot.boot_targets="${boot_targets}"`, configure: func(e bootEntry) []loaderFile {
 		return []loaderFile{{"extlinux/extlinux.conf", fmt.Sprintf(
 			"default %s\n\nlabel %[1]s\n\tlinux /%s\n\tinitrd /%s\n%s\tappend %s\n",
 			e.title, e.kernel, e.ramdisk, e.withDeviceTree("\tfdt /"), e.cmdline)}}

@@ -123,28 +123,36 @@ func (t *Table) Write(w io.WriterAt) error {
 	return writeMBR(w, protective(t.Size))
 }
 
-// Read reads the primary table.
-func Read(r io.ReaderAt) (*Table, error) {
-	var h header
-	err := binary.Read(io.NewSectionReader(r, SectorSize, headerSize), binary.LittleEndian, &h)
+// readCopy reads and checks the header in that sector, and its entries.
+func readCopy(r io.ReaderAt, sector uint64) (h header, array []byte, err error) {
+	err = binary.Read(io.NewSectionReader(r, int64(sector)*SectorSize, headerSize), binary.LittleEndian, &h)
 	switch {
 	case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, err
+		return h, nil, err
 	case err != nil || string(h.Signature[:]) != signature:
-		return nil, ErrNoTable
+		return h, nil, ErrNoTable
 	case h.Revision != revision || h.Size != headerSize || h.EntrySize != entrySize || h.EntryCount > maxEntries:
-		return nil, fmt.Errorf("unknown kind of GPT (revision %#x, %d entries of %d bytes)", h.Revision, h.EntryCount, h.EntrySize)
-	case h.CRC != h.checksum():
-		return nil, errors.New("the GPT header fails its checksum")
+		return h, nil, fmt.Errorf("unknown kind of GPT (revision %#x, %d entries of %d bytes)", h.Revision, h.EntryCount, h.EntrySize)
+	case h.CRC != h.checksum() || h.ThisLBA != sector:
+		return h, nil, errors.New("the GPT header fails its checksum, or is out of place")
 	}
-	t := &Table{ID: h.ID, Size: int64(h.OtherLBA+1) * SectorSize, EntriesAt: int64(h.EntriesLBA) * SectorSize}
-	array := make([]byte, h.EntryCount*entrySize)
-	if _, err := r.ReadAt(array, t.EntriesAt); err != nil {
-		return nil, fmt.Errorf("read the GPT entries: %w", err)
+	array = make([]byte, h.EntryCount*entrySize)
+	if _, err := r.ReadAt(array, int64(h.EntriesLBA)*SectorSize); err != nil {
+		return h, nil, fmt.Errorf("read the GPT entries: %w", err)
 	}
 	if crc32.ChecksumIEEE(array) != h.EntriesCRC {
-		return nil, errors.New("the GPT entries fail their checksum")
+		return h, nil, errors.New("the GPT entries fail their checksum")
 	}
+	return h, array, nil
+}
+
+// Read reads the primary table.
+func Read(r io.ReaderAt) (*Table, error) {
+	h, array, err := readCopy(r, 1)
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{ID: h.ID, Size: int64(h.OtherLBA+1) * SectorSize, EntriesAt: int64(h.EntriesLBA) * SectorSize}
 	entries := make([]entry, h.EntryCount)
 	if err := binary.Read(bytes.NewReader(array), binary.LittleEndian, entries); err != nil {
 		return nil, err

@@ -3,6 +3,8 @@ package gpt
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,6 +12,8 @@ import (
 
 	diskfs "github.com/diskfs/go-diskfs/partition/gpt"
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 func example(t *testing.T, entriesAt int64) (*os.File, *Table) {
@@ -82,5 +86,32 @@ func TestDamage(t *testing.T) {
 	}
 	if _, err := Read(bytes.NewReader(whole[:600])); !errors.Is(err, ErrNoTable) {
 		t.Errorf("a short file: %v", err)
+	}
+}
+
+func TestGUIDText(t *testing.T) {
+	if got := fmt.Sprint(EFISystem, EFISystem.Shared()); got != "c12a7328-f81f-11d2-ba4b-00a0c93ec93b c12a7328-f81f-81d2-ba4b-00a0c93ec93b" {
+		t.Error(got)
+	}
+}
+
+func TestChangeIDGivesWhatWriteWould(t *testing.T) {
+	f, table := example(t, 512<<10)
+	id := Random()
+	patches, err := ChangeID(f, Derive("data"), id)
+	if err != nil {
+		t.Fatal(err)
+	}
+	whole := io.NewSectionReader(f, 0, table.Size)
+	got, _ := io.ReadAll(section.Patched(whole, patches...))
+	table.Partitions[1].ID = id
+	if err := table.Write(f); err != nil {
+		t.Fatal(err)
+	}
+	if want, _ := io.ReadAll(whole); len(got) == 0 || !bytes.Equal(got, want) {
+		t.Error("the patched disk differs from one that was written with the new ID")
+	}
+	if _, err := ChangeID(f, Derive("data"), id); err == nil {
+		t.Error("an absent ID was changed")
 	}
 }

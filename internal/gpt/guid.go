@@ -1,6 +1,11 @@
 package gpt
 
-import "crypto/sha256"
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+)
 
 // A GUID is in its byte order on disk: the first three groups are little-endian.
 type GUID [16]byte
@@ -17,8 +22,31 @@ var (
 // images are reproducible.
 func Derive(name string) GUID {
 	sum := sha256.Sum256([]byte(name))
-	id := GUID(sum[:])
-	id[7] = id[7]&0x0f | 0x40 // version 4
-	id[8] = id[8]&0x3f | 0x80 // the variant of RFC 4122
+	return GUID(sum[:]).withVersion(4)
+}
+
+// Random returns a GUID that nothing else has.
+func Random() GUID {
+	var id GUID
+	rand.Read(id[:])
+	return id.withVersion(4)
+}
+
+// Shared marks id as one that copies of its disk are likely to have too. The
+// mark is version 8, on which the guest's ueventd looks for such a copy.
+func (id GUID) Shared() GUID { return id.withVersion(8) }
+
+func (id GUID) withVersion(version byte) GUID {
+	id[7] = id[7]&0x0f | version<<4
+	id[8] = id[8]&0x3f | 0x80 // the variant of RFC 9562
 	return id
 }
+
+// String returns the GUID as Linux writes it.
+func (id GUID) String() string {
+	order := binary.LittleEndian
+	return fmt.Sprintf("%08x-%04x-%04x-%x-%x", order.Uint32(id[:]), order.Uint16(id[4:]), order.Uint16(id[6:]), id[8:10], id[10:])
+}
+
+// BootArgument is how a kernel's command line names the partition that it was loaded from.
+func BootArgument(id GUID) string { return "androidboot.boot_part_uuid=" + id.String() }

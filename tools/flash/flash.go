@@ -9,12 +9,15 @@
 package flash
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/gpt"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -43,7 +46,9 @@ type Job struct {
 	options Options
 	files   section.Files
 	image   *io.SectionReader
-	spans   []span
+
+	content *io.SectionReader // the image as this card gets it
+	spans   []span            // what of it is written, in order
 }
 
 // Prepare checks that image can be written to dest, a whole disk or a regular file.
@@ -70,28 +75,38 @@ func (h host) prepare(image, dest string, o Options) (_ *Job, err error) {
 	if info, err := os.Stat(image); err == nil && os.SameFile(info, j.Destination.info) {
 		return nil, fmt.Errorf("%s is the image itself; name a disk or another file", dest)
 	}
-	if j.spans, err = j.plan(); err != nil {
+	if err := j.plan(); err != nil {
 		return nil, err
 	}
 	return j, nil
 }
 
-// plan returns what is to be written.
-func (j *Job) plan() ([]span, error) {
-	if !j.options.KeepData {
-		return []span{{0, j.image.Size()}}, nil
+// plan decides what is to be written.
+func (j *Job) plan() error {
+	spans, table := []span{{0, j.image.Size()}}, j.image
+	if j.options.KeepData {
+		var files section.Files
+		defer files.Close()
+		old, err := files.Open(j.Destination.Path)
+		if err != nil {
+			return fmt.Errorf("there is no /data to keep: %w", explain(err))
+		}
+		if spans, table, err = aroundData(j.image, old); err != nil {
+			return fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced", j.Destination.Path, err)
+		}
 	}
-	var files section.Files
-	defer files.Close()
-	old, err := files.Open(j.Destination.Path)
+	patches, err := renameBoot(j.image, table, gpt.Random())
 	if err != nil {
-		return nil, fmt.Errorf("there is no /data to keep: %w", explain(err))
+		return fmt.Errorf("give %s an ID of its own: %w; nothing was written", j.Destination.Path, err)
 	}
-	spans, err := aroundData(j.image, old)
-	if err != nil {
-		return nil, fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced", j.Destination.Path, err)
+	for _, p := range patches { // those of a table that stays lie outside the spans
+		if !slices.ContainsFunc(spans, func(s span) bool { return s.start <= p.Offset && p.End() <= s.end }) {
+			spans = append(spans, span{p.Offset, p.End()})
+		}
 	}
-	return spans, nil
+	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
+	j.content, j.spans = section.Patched(j.image, patches...), spans
+	return nil
 }
 
 // Close frees the image.
@@ -107,7 +122,7 @@ func (j *Job) Run(ctx context.Context) (err error) {
 	if !now.sameAs(j.Destination) {
 		return fmt.Errorf("%s changed since it was checked, and is now %v; nothing was written", now.Path, now)
 	}
-	if j.spans, err = j.plan(); err != nil {
+	if err := j.plan(); err != nil {
 		return err
 	}
 	f, err := now.open()

@@ -15,29 +15,31 @@ type span struct{ start, end int64 }
 const userdata = "userdata"
 
 // aroundData returns the spans of image that replace the system on old, and leave its /data whole.
-func aroundData(image, old *io.SectionReader) ([]span, error) {
+// It also returns the one of the two whose partition table the card will have.
+func aroundData(image, old *io.SectionReader) (spans []span, table *io.SectionReader, err error) {
 	want, err := gpt.Read(image)
 	if err != nil {
-		return nil, fmt.Errorf("the image: %w", err)
+		return nil, nil, fmt.Errorf("the image: %w", err)
 	}
 	have, err := gpt.Read(old)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	fresh, ok := want.Find(userdata)
 	if !ok || fresh.End() > image.Size() {
-		return nil, errors.New("the image has no whole partition named " + userdata)
+		return nil, nil, errors.New("the image has no whole partition named " + userdata)
 	}
 	kept, ok := have.Find(userdata)
 	switch {
 	case !ok:
-		return nil, errors.New("it has no partition named " + userdata)
+		return nil, nil, errors.New("it has no partition named " + userdata)
 	case kept.End() > old.Size():
-		return nil, fmt.Errorf("it ends before its %s partition does", userdata)
+		return nil, nil, fmt.Errorf("it ends before its %s partition does", userdata)
 	case kept.Offset != fresh.Offset:
-		return nil, fmt.Errorf("its %s starts at byte %d and the image's at %d, for the boot partition's size differs", userdata, kept.Offset, fresh.Offset)
+		return nil, nil, fmt.Errorf("its %s starts at byte %d and the image's at %d, for the boot partition's size differs",
+			userdata, kept.Offset, fresh.Offset)
 	case have.Size == want.Size && samePlaces(have.Partitions, want.Partitions):
-		return []span{{0, fresh.Offset}, {fresh.End(), image.Size()}}, nil
+		return []span{{0, fresh.Offset}, {fresh.End(), image.Size()}}, image, nil
 	}
 
 	// userdata was grown to fill the card, or partitions were added after it, so the table stays too.
@@ -45,9 +47,9 @@ func aroundData(image, old *io.SectionReader) ([]span, error) {
 		return slices.DeleteFunc(slices.Clone(t.Partitions), func(p gpt.Partition) bool { return p.Offset >= kept.Offset })
 	}
 	if have.ID != want.ID || have.EntriesAt != want.EntriesAt || !samePlaces(before(have), before(want)) {
-		return nil, errors.New("its partition table is not the image's, nor the same target's with userdata resized")
+		return nil, nil, errors.New("its partition table is not the image's, nor the same target's with userdata resized")
 	}
-	return []span{{gpt.HeaderEnd, have.EntriesAt}, {have.EntriesAt + gpt.EntriesSize, kept.Offset}}, nil
+	return []span{{gpt.HeaderEnd, have.EntriesAt}, {have.EntriesAt + gpt.EntriesSize, kept.Offset}}, old, nil
 }
 
 func samePlaces(a, b []gpt.Partition) bool {

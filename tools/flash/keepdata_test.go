@@ -14,7 +14,7 @@ import (
 func disk(t *testing.T, c byte, target string, boot, data int64) string {
 	t.Helper()
 	table := gpt.Table{ID: gpt.Derive(target), Size: (boot + data + 2) * mib, EntriesAt: gpt.HeaderEnd, Partitions: []gpt.Partition{
-		{Name: "boot", Type: gpt.EFISystem, Offset: mib, Size: boot * mib},
+		{Name: "boot", Type: gpt.EFISystem, ID: gpt.Derive(target + "/boot"), Offset: mib, Size: boot * mib},
 		{Name: "userdata", Type: gpt.LinuxData, Offset: (1 + boot) * mib, Size: data * mib},
 	}}
 	path := fileOf(t, filled(c, int(table.Size)))

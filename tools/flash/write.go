@@ -35,7 +35,7 @@ func (j *Job) eachChunk(ctx context.Context, stage Stage, use func(offset int64,
 				return err
 			}
 			chunk := buffer[:min(s.end-offset, chunkSize-offset%chunkSize)]
-			if _, err := io.ReadFull(io.NewSectionReader(j.image, offset, int64(len(chunk))), chunk); err != nil {
+			if _, err := io.ReadFull(io.NewSectionReader(j.content, offset, int64(len(chunk))), chunk); err != nil {
 				return fmt.Errorf("read the image: %w", err)
 			}
 			if err := use(offset, chunk); err != nil {

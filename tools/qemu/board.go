@@ -24,7 +24,7 @@ func (s *Spec) loadDisk(ctx context.Context, image *images.Image, overlay initra
 	}
 	defer os.RemoveAll(dir) // the open file outlives its name
 	path := filepath.Join(dir, "disk.img")
-	if err := image.WriteDisk(ctx, path, images.DiskOptions{Overlay: overlay, NoUserdata: s.Data != ""}); err != nil {
+	if err := image.WriteDisk(ctx, path, images.DiskOptions{Overlay: overlay, NoUserdata: s.Data != "", Alone: true}); err != nil {
 		return err
 	}
 	disk, err := os.Open(path)

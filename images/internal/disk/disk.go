@@ -4,8 +4,10 @@
 //	err := layout.Write(file)
 //
 // It needs no root, loop device or host program, and the same layout gives the
-// same bytes. That last is why the file systems are not go-diskfs's, which
-// stamps them with the clock and with random UUIDs.
+// same bytes. go-diskfs 1.9 cannot promise that. Its option Reproducible fixes
+// only FAT's serial number: the times of files, folders and the label still come
+// from the clock, unless SOURCE_DATE_EPOCH is set for the whole process. Its
+// ext4 has random seeds besides.
 package disk
 
 import (
@@ -37,7 +39,8 @@ const (
 // A Layout is a GPT disk with a FAT32 boot partition and then an empty ext4
 // userdata partition that takes the rest.
 type Layout struct {
-	Name       string // the seed of every GUID and serial number
+	Name       string   // the seed of every other GUID and serial number
+	BootID     gpt.GUID // of the boot partition
 	Size       int64
 	BootSize   int64 // without one there is no boot partition
 	Files      []File
@@ -85,7 +88,8 @@ func (l *Layout) Write(f *os.File) error {
 				return err
 			}
 		}
-		serial := binary.LittleEndian.Uint32(boot.ID[:])
+		seed := gpt.Derive(l.Name + "/" + Boot)
+		serial := binary.LittleEndian.Uint32(seed[:])
 		if err := writeFAT(io.NewOffsetWriter(f, boot.Offset), boot.Offset, boot.Size, serial, l.Files); err != nil {
 			return err
 		}
@@ -118,9 +122,9 @@ func (l *Layout) table() (*gpt.Table, error) {
 		taken = blob
 	}
 	next := roundUp(max(taken.end(), t.EntriesAt+gpt.EntriesSize), alignment)
-	add := func(name string, kind gpt.GUID, size int64) {
+	add := func(name string, kind, id gpt.GUID, size int64) {
 		t.Partitions = append(t.Partitions, gpt.Partition{
-			Name: name, Type: kind, ID: gpt.Derive(l.Name + "/" + name), Offset: next, Size: size, Bootable: name == Boot,
+			Name: name, Type: kind, ID: id, Offset: next, Size: size, Bootable: name == Boot,
 		})
 		next += size
 	}
@@ -129,14 +133,14 @@ func (l *Layout) table() (*gpt.Table, error) {
 			return nil, fmt.Errorf("the boot partition must have between %d MiB and %d GiB", minFATSize>>20, maxFATSize>>30)
 		}
 		next = max(next, bootOffset)
-		add(Boot, gpt.EFISystem, l.BootSize)
+		add(Boot, gpt.EFISystem, cmp.Or(l.BootID, gpt.Derive(l.Name+"/"+Boot)), l.BootSize)
 	}
 	end := l.Size - alignment // the table's backup follows
 	if end-next < minExt4Size || end-next > maxExt4Size {
 		return nil, fmt.Errorf("the disk must have between %d MiB and %d GiB", (next+minExt4Size+alignment)>>20, maxExt4Size>>30)
 	}
 	if !l.NoUserdata {
-		add(Userdata, gpt.LinuxData, end-next)
+		add(Userdata, gpt.LinuxData, gpt.Derive(l.Name+"/"+Userdata), end-next)
 	}
 	return t, nil
 }

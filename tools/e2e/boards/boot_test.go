@@ -3,6 +3,8 @@ package boards
 import (
 	"errors"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -45,11 +47,34 @@ func (c *card) wantNote(t *testing.T, want string) {
 	}
 }
 
-func TestGenericARM64BootsThroughUBootAndKeepsData(t *testing.T) {
+// bootBeside boots c from SATA, which U-Boot tries first, beside a disk on virtio, which Linux finds first.
+func (c *card) bootBeside(t *testing.T, other string) {
+	t.Helper()
+	before := tool(t, "cksum", other)
+	spec := c.machine(t)
+	spec.Disk = ""
+	spec.Args = []string{
+		"-drive", "if=none,id=other,format=raw,file=" + other, "-device", "virtio-blk-pci,drive=other",
+		"-drive", "if=none,id=own,format=raw,file=" + c.path, "-device", "ahci,id=sata", "-device", "ide-hd,bus=sata.0,drive=own",
+	}
+	session(t, spec, leaveNote)
+	if tool(t, "cksum", other) != before {
+		t.Error("the other disk was written to")
+	}
+}
+
+func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
 	c := newCard(t, "generic-arm64")
-	session(t, c.machine(t), leaveNote)
+	second := filepath.Join(t.TempDir(), "second.img")
+	must(t, os.Rename(c.path, second))
+
+	t.Log("copied as dd would, beside another such copy")
+	tool(t, "cp", "--sparse=always", c.built("disk.img"), c.path)
+	c.bootBeside(t, c.built("disk.img"))
+
+	t.Log("flashed, beside another flashed card")
 	c.flash(t, "--keep-data")
-	session(t, c.machine(t), leaveNote)
+	c.bootBeside(t, second)
 	c.wantNote(t, "1\n1\n")
 }
 

@@ -46,3 +46,15 @@ func TestTheManualsTargetsBuild(t *testing.T) {
 		zygoboot(t, "build", example[2], "--config", boottest.WriteFile(t, "example.hcl", example[1]))
 	}
 }
+
+// UEFI tells the guest no boot order.
+func TestCopiesThatCannotBeToldApartAreLeftAlone(t *testing.T) {
+	c := newCard(t, "generic-x86_64")
+	tool(t, "cp", "--sparse=always", c.built("disk.img"), c.path)
+	spec := c.machine(t)
+	spec.Args = []string{"-drive", "if=none,id=copy,format=raw,file=" + c.built("disk.img"), "-device", "ide-hd,drive=copy"}
+	g := boottest.StartSpec(t, spec)
+	must(t, g.AwaitConsole(boottest.Context(t), "are copies of one image"))
+	must(t, g.AwaitConsole(boottest.Context(t), "userdata did not appear"))
+	tool(t, "cmp", "--ignore-initial", fmt.Sprint(c.userdata.Start*512), c.path, c.built("disk.img"))
+}

@@ -11,16 +11,18 @@ import (
 // startModuleLoader returns where to send modaliases, or nil if no module of
 // the image has an alias. Loading has a goroutine of its own because a driver
 // may take seconds, or wait for firmware that only the main loop can serve.
-func startModuleLoader() chan<- string {
+func (d *daemon) startModuleLoader() chan<- string {
 	if info, err := os.Stat(modprobe.Dir + "/modules.alias"); err != nil || info.Size() == 0 {
 		return nil
 	}
 	aliases := make(chan string, 4096)
 	go func() {
 		for alias := range aliases {
+			d.loading.Store(true)
 			if err := modprobe.Load(alias); err != nil && !errors.Is(err, modprobe.ErrNotFound) {
 				logger.Warnf("driver for %s: %v", alias, err)
 			}
+			d.loading.Store(false)
 		}
 	}()
 	return aliases

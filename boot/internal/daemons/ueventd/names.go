@@ -46,6 +46,7 @@ type disk struct {
 	bus, controller string // "platform" and "soc/fe340000.mmc", or "pci" and "pci0000:00/0000:00:03.0"
 	label           string // of its ext4 file system
 	mapperName      string
+	notBooted       bool // the system was loaded from another disk
 }
 
 // blockLinks returns the links to a block device's node.
@@ -60,6 +61,9 @@ func (n namer) blockLinks(e uevent, d disk) (links []string) {
 		if links = append(links, dir+"/"+base); name != "" {
 			links = append(links, dir+"/by-name/"+name)
 		}
+	}
+	if d.notBooted && slices.Contains(bootDiskNames, name) {
+		return links
 	}
 	if name != "" && (len(n.bootDevices) == 0 || slices.Contains(n.bootDevices, d.controller)) {
 		links = append(links, "/dev/block/by-name/"+name)

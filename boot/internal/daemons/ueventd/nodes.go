@@ -25,7 +25,10 @@ func (d *daemon) addNode(e uevent) {
 	}
 	var links []string
 	if e.isBlock() {
-		links = d.blockLinks(e, probe(e))
+		d.boot.notice(e)
+		found := probe(e)
+		found.notBooted = d.boot.excludes(e)
+		links = d.blockLinks(e, found)
 	}
 	// Links come last, because a script that waits for one opens it at once.
 	if rule, ok := d.nodeRule(slices.Concat(nodes, links)...); ok {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -18,6 +19,8 @@ type uevent struct {
 	driver    string
 	devname   string // the kernel's node, below /dev
 	partname  string // from a GPT
+	partuuid  string
+	partn     uint32 // the partition's number
 	modalias  string
 	firmware  string
 	major     uint32
@@ -47,6 +50,10 @@ func parseUevent(text, separator string) (e uevent) {
 			e.devname = value
 		case "PARTNAME":
 			e.partname = value
+		case "PARTUUID":
+			e.partuuid = value
+		case "PARTN":
+			e.partn = number(value)
 		case "MODALIAS":
 			e.modalias = value
 		case "FIRMWARE":
@@ -88,6 +95,16 @@ func (l *listener) receive() (uevent, error) {
 		}
 		if sender, ok := from.(*unix.SockaddrNetlink); ok && sender.Pid == 0 {
 			return parseUevent(string(l.buffer[:n]), "\x00"), nil
+		}
+	}
+}
+
+// isQuiet waits for that long, and reports whether no uevent came.
+func (l *listener) isQuiet(wait time.Duration) bool {
+	for {
+		n, err := unix.Poll([]unix.PollFd{{Fd: int32(l.fd), Events: unix.POLLIN}}, int(wait.Milliseconds()))
+		if !errors.Is(err, unix.EINTR) {
+			return n == 0
 		}
 	}
 }

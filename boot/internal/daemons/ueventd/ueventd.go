@@ -13,6 +13,8 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -30,6 +32,8 @@ type daemon struct {
 	nodes   map[string]string   // those made so far, by devpath
 	links   map[string][]string // likewise
 	aliases chan<- string       // for the goroutine that loads modules; nil if none are to be
+	loading atomic.Bool         // whether that goroutine is at work
+	boot    bootDisk
 }
 
 // Main is /system/bin/ueventd.
@@ -57,7 +61,9 @@ func run() error {
 		bootDevices:  strings.FieldsFunc(property.Get("ro.boot.boot_devices"), func(r rune) bool { return r == ',' || r == ' ' }),
 		partitionMap: property.Get("ro.boot.partition_map"),
 	}}
+	d.boot = bootDisk{partUUID: property.Get("ro.boot.boot_part_uuid"), order: strings.Fields(property.Get("ro.boot.boot_targets"))}
 	d.coldboot()
+	d.settleBootDisk(func(time.Duration) bool { return false }) // no driver has been asked for yet
 	// The property is set already if init has restarted this process.
 	if err := property.Set("ro.cold_boot_done", "true"); err != nil && !errors.Is(err, property.ErrReadOnly) {
 		return err
@@ -67,10 +73,11 @@ func run() error {
 	// Drivers probe at their own pace, so a script has to wait for their nodes
 	// in any case. Loading them would only hold up the scripts that need none.
 	if rules.Modalias {
-		d.aliases = startModuleLoader()
+		d.aliases = d.startModuleLoader()
 	}
 	d.requestModules()
 	for {
+		d.settleBootDisk(socket.isQuiet)
 		switch e, err := socket.receive(); {
 		case errors.Is(err, unix.ENOBUFS):
 			logger.Warnf("uevents were lost, so all devices are looked at again; raise uevent_socket_rcvbuf_size")
