@@ -89,8 +89,15 @@ func (p *parser) option(arg string) (err error) {
 			return errors.New("needs a command as the next argument")
 		}
 		p.InvokeWith = p.next()
-	case "--is-top-app", "--disabled-compat-changes=", "--enable-debugger", "--enable-safemode", "--enable-checkjni", "--enable-assert":
+	case "--is-top-app", "--disabled-compat-changes=", "--enable-debugger", "--enable-jdwp", "--enable-safemode", "--enable-checkjni",
+		"--enable-assert", "--enable-jni-logging", "--enable-jit", "--always-jit", "--generate-debug-info", "--native-debuggable",
+		"--java-debuggable":
 		// Android's own clients send these, and they tune only its virtual machine.
+	case "--pkg-data-info-map=", "--allowlisted-data-info-map=", "--whitelisted-data-info-map=", "--bind-mount-data-dirs",
+		"--bind-mount-storage-dirs", "--bind-mount-sysprop-overrides", "--packages-for-uid=", "--visible-vols=", "--sandbox-id=":
+		// With these Android hides even the names of other apps' folders. Here only their modes protect them.
+	case "--start-child-zygote":
+		err = errors.New("there are no child zygotes")
 	case "--capabilities=":
 		err = errors.New("no client may name capabilities")
 	default:

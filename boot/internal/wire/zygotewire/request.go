@@ -23,12 +23,24 @@ const (
 	GetPID         Query = "--get-pid"         // the reply is a string
 	PreloadDefault Query = "--preload-default" // the reply is 0, or 1 if the preload was already done
 	BootCompleted  Query = "--boot-completed"  // the reply is 0
+
+	// The reply to each of these is 0.
+	USAPPoolEnabled               Query = "--usap-pool-enabled="
+	SetAPIDenylistExemptions      Query = "--set-api-denylist-exemptions"
+	SetAPIBlacklistExemptions     Query = "--set-api-blacklist-exemptions" // its name before Android 12
+	HiddenAPILogSamplingRate      Query = "--hidden-api-log-sampling-rate="
+	HiddenAPIStatslogSamplingRate Query = "--hidden-api-statslog-sampling-rate="
+
+	// Only a child zygote serves these.
+	PreloadApp     Query = "--preload-app"
+	PreloadPackage Query = "--preload-package"
 )
 
 // A Request is a Query or, if that is empty, a Spawn.
 type Request struct {
-	Query Query
-	Spawn Spawn
+	Query   Query
+	Enabled bool // the value of USAPPoolEnabled
+	Spawn   Spawn
 }
 
 // An ID is a user or group id that may be left out.
@@ -107,17 +119,38 @@ func (s *Spawn) Arguments() []string {
 
 func formatID(id uint32) string { return strconv.FormatUint(uint64(id), 10) }
 
-// Parse reads the lines of a request.
+// parseQuery returns a request with no Query if args are a spawn's.
+func parseQuery(args []string) (req Request, err error) {
+	name, value, hasValue := strings.Cut(args[0], "=")
+	if hasValue {
+		name += "="
+	}
+	req.Query = Query(name)
+	switch req.Query {
+	case SetAPIDenylistExemptions, SetAPIBlacklistExemptions, PreloadApp, PreloadPackage:
+		return req, nil // the other lines are theirs
+	case HiddenAPILogSamplingRate, HiddenAPIStatslogSamplingRate:
+		_, err = strconv.ParseInt(value, 10, 32)
+	case USAPPoolEnabled:
+		req.Enabled = strings.EqualFold(value, "true")
+	case QueryABIList, GetPID, PreloadDefault, BootCompleted:
+	default:
+		return Request{}, nil
+	}
+	if err == nil && len(args) > 1 {
+		err = fmt.Errorf("unexpected arguments after %s", name)
+	}
+	return req, err
+}
+
+// Parse reads the lines of a request. Even with an error, the result's Query
+// says what the client asked, and so how long a reply it will read.
 func Parse(args []string) (Request, error) {
 	if len(args) == 0 {
 		return Request{}, errors.New("empty request")
 	}
-	switch q := Query(args[0]); q {
-	case QueryABIList, GetPID, PreloadDefault, BootCompleted:
-		if len(args) > 1 {
-			return Request{}, fmt.Errorf("unexpected arguments after %s", q)
-		}
-		return Request{Query: q}, nil
+	if req, err := parseQuery(args); req.Query != "" {
+		return req, err
 	}
 
 	p := parser{rest: args}

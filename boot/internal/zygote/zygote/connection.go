@@ -28,9 +28,9 @@ type connection struct {
 	fd     int // -1 once closed
 	peer   unix.Ucred
 	toPool bool   // it came in on the pool's socket
-	input  []byte // read and not yet handled
-	stdio  []int  // passed with the request at the start of input
-	timer  timer  // the end of a stall, or the turn of a request already read
+	input  []byte // the request being read
+	stdio  []int  // passed with it
+	timer  timer  // the end of a stall
 }
 
 func (z *zygote) acceptOn(listener int, toPool bool) error {
@@ -84,62 +84,67 @@ func (z *zygote) evict() {
 	}
 }
 
-// resume waits for the next request. One that has been read already takes its
-// turn behind other clients, and meanwhile nothing more is read.
+// resume waits for the next request.
 func (c *connection) resume() {
 	if c.fd < 0 {
 		return
 	}
-	if len(c.input) > 0 {
-		c.pause()
-		c.z.loop.schedule(&c.timer, 0, c.advance)
-	} else if err := c.z.loop.watch(c.fd, c.read); err != nil {
+	if err := c.z.loop.watch(c.fd, c.read); err != nil {
 		c.hangUp(err)
 	}
 }
 
 func (c *connection) pause() { c.z.loop.unwatch(c.fd) }
 
+// read takes no byte beyond the end of one request. The kernel hands over
+// descriptors with the first byte that they were sent with, so a read that ran on
+// into the next request could not tell whose they were.
 func (c *connection) read() {
 	var buf [4096]byte
-	n, fds, err := receive(c.fd, buf[:])
-	c.stdio = append(c.stdio, fds...)
+	waiting, _, err := unix.Recvfrom(c.fd, buf[:], unix.MSG_PEEK)
 	switch {
 	case errors.Is(err, unix.EAGAIN):
+		return
+	case err != nil:
+		c.hangUp(err)
+		return
+	case waiting == 0 && len(c.input) > 0:
+		c.hangUp(errors.New("the request was cut short"))
+		return
+	case waiting == 0:
+		c.close()
+		return
+	}
+	had := len(c.input)
+	c.input = append(c.input, buf[:waiting]...)
+	args, end, errFrame := zygotewire.Unframe(c.input)
+	if errFrame != nil {
+		end = len(c.input)
+	}
+	n, fds, err := receive(c.fd, buf[:end-had])
+	c.stdio = append(c.stdio, fds...)
+	c.input = c.input[:had+max(n, 0)]
+	switch {
 	case err != nil:
 		c.hangUp(err)
 	case len(c.stdio) > stdioCount:
 		c.hangUp(errTooManyDescriptors)
-	case n == 0 && len(c.input) > 0:
-		c.hangUp(errors.New("the request was cut short"))
-	case n == 0:
-		c.close()
+	case len(c.input) < end || errors.Is(errFrame, zygotewire.ErrIncomplete):
+		if c.timer.fire == nil { // a trickle of bytes does not buy more time
+			c.z.loop.schedule(&c.timer, stallTimeout, func() { c.hangUp(errors.New("the request stalled")) })
+		}
+	case errFrame != nil:
+		c.hangUp(errFrame)
 	default:
-		c.input = append(c.input, buf[:n]...)
-		c.advance()
+		c.serve(args)
 	}
 }
 
-// advance handles the request at the start of the input, if all of it is there.
-func (c *connection) advance() {
+// serve handles the request that has been read.
+func (c *connection) serve(args []string) {
 	z := c.z
-	args, n, err := zygotewire.Unframe(c.input)
-	if errors.Is(err, zygotewire.ErrIncomplete) {
-		if c.timer.fire == nil { // a trickle of bytes does not buy more time
-			z.loop.schedule(&c.timer, stallTimeout, func() { c.hangUp(errors.New("the request stalled")) })
-		}
-		if err = z.loop.watch(c.fd, c.read); err == nil {
-			return
-		}
-	}
-	if err != nil {
-		c.hangUp(err)
-		return
-	}
 	z.loop.cancel(&c.timer)
-	if c.input = c.input[n:]; len(c.input) == 0 {
-		c.input = nil
-	}
+	c.input = nil
 	z.handle(c, args)
 	c.closeStdio()
 	if c.fd >= 0 {
@@ -170,8 +175,13 @@ func (c *connection) replyResult(r zygotewire.Result) {
 	}
 }
 
-func (c *connection) refuse(why error) {
+func (c *connection) logRefusal(why error) {
 	logger.Warnf("refused a request from pid %d, uid %d: %v", c.peer.Pid, c.peer.Uid, why)
+}
+
+// refuse answers a spawn.
+func (c *connection) refuse(why error) {
+	c.logRefusal(why)
 	c.replyResult(zygotewire.Result{PID: zygotewire.Refused})
 }
 

@@ -29,6 +29,7 @@ var poolName = "usap" + strconv.Itoa(strconv.IntSize)
 // member, and a request that finds the pool empty gets a fork instead of a wait.
 type pool struct {
 	hasSocket bool
+	enabled   *bool // what a client last asked for, which overrides the property
 	members   []member
 	refill    timer
 }
@@ -39,10 +40,29 @@ type member struct {
 }
 
 func (z *zygote) poolSize() int {
-	if z.byExec || !z.pool.hasSocket || !property.GetBool("dalvik.vm.usap_pool_enabled", true) {
+	enabled := property.GetBool("dalvik.vm.usap_pool_enabled", true)
+	if z.pool.enabled != nil {
+		enabled = *z.pool.enabled
+	}
+	if z.byExec || !z.pool.hasSocket || !enabled {
 		return 0
 	}
 	return min(property.GetInt("dalvik.vm.usap_pool_size_max", defaultPoolSize), maxPoolSize)
+}
+
+// enablePool starts to fill the pool, or empties it.
+func (z *zygote) enablePool(enabled bool) {
+	z.pool.enabled = &enabled
+	if enabled {
+		if z.preloaded {
+			z.loop.schedule(&z.pool.refill, 0, z.refillPool)
+		}
+		return
+	}
+	for _, m := range z.pool.members {
+		unix.Close(m.channel) // which makes it exit
+	}
+	z.pool.members = nil
 }
 
 // refillPool forks one member in each turn of the loop, so requests come between.

@@ -10,6 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 // handle answers a request, now or, for a wrapped child, later.
@@ -22,15 +23,20 @@ func (z *zygote) handle(c *connection, args []string) {
 	case c.toPool:
 		err = fmt.Errorf("%s is not for the pool's socket", req.Query)
 	default:
-		err = z.handleQuery(c, req.Query)
+		err = z.handleQuery(c, req)
 	}
-	if err != nil {
+	switch {
+	case err == nil:
+	case req.Query == "":
 		c.refuse(err)
+	default: // the reply to every query starts with one int
+		c.logRefusal(err)
+		c.reply(zygotewire.AppendInt(nil, zygotewire.Refused))
 	}
 }
 
-func (z *zygote) handleQuery(c *connection, q zygotewire.Query) error {
-	switch q {
+func (z *zygote) handleQuery(c *connection, req zygotewire.Request) error {
+	switch req.Query {
 	case zygotewire.QueryABIList:
 		c.reply(zygotewire.AppendString(nil, z.ABIList))
 	case zygotewire.GetPID:
@@ -50,6 +56,17 @@ func (z *zygote) handleQuery(c *connection, q zygotewire.Query) error {
 		if z.preloaded && len(z.pool.members) == 0 { // the boot's apps have taken them all, and are up
 			z.loop.schedule(&z.pool.refill, 0, z.refillPool)
 		}
+	case zygotewire.USAPPoolEnabled:
+		if c.peer.Uid != aid.Root && c.peer.Uid != aid.System {
+			return errors.New("only root and system may turn the pool on or off")
+		}
+		z.enablePool(req.Enabled)
+		c.reply(zygotewire.AppendInt(nil, 0))
+	case zygotewire.SetAPIDenylistExemptions, zygotewire.SetAPIBlacklistExemptions,
+		zygotewire.HiddenAPILogSamplingRate, zygotewire.HiddenAPIStatslogSamplingRate:
+		c.reply(zygotewire.AppendInt(nil, 0)) // with no virtual machine, no API is hidden
+	default:
+		return fmt.Errorf("%s is for child zygotes, and there are none", req.Query)
 	}
 	return nil
 }

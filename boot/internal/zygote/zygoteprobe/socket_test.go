@@ -62,6 +62,12 @@ func TestWireFormat(t *testing.T) {
 		{name: "pid", request: lines("--get-pid"), reply: fmt.Sprintf("\x00\x00\x00%c%s", len(pid), pid)},
 		{name: "preload", request: lines("--preload-default"), reply: "\x00\x00\x00\x01"},
 		{name: "boot completed", request: lines("--boot-completed"), reply: "\x00\x00\x00\x00"},
+		{name: "exemptions", request: lines("--set-api-denylist-exemptions", "La/B;", "Lc/D;"), reply: "\x00\x00\x00\x00"},
+		{name: "no exemptions", request: lines("--set-api-blacklist-exemptions"), reply: "\x00\x00\x00\x00"},
+		{name: "log rate", request: lines("--hidden-api-log-sampling-rate=0"), reply: "\x00\x00\x00\x00"},
+		{name: "statslog rate", request: lines("--hidden-api-statslog-sampling-rate=-1"), reply: "\x00\x00\x00\x00"},
+		{name: "preload an app", request: lines("--preload-app", "AAAA"), reply: refused[:4]},
+		{name: "a bad query", request: lines("--boot-completed", "x"), reply: refused[:4]},
 		{name: "several at once", request: lines("x") + strings.Repeat(lines("--query-abi-list"), 50), reply: refused + strings.Repeat(abis, 50)},
 		{name: "capabilities", request: lines("--runtime-args", "--capabilities=1,1", probeClass), reply: refused},
 		{name: "two uids", request: lines("--runtime-args", "--setuid=10000", "--setuid=0", probeClass), reply: refused},
@@ -83,6 +89,38 @@ func TestWireFormat(t *testing.T) {
 	}
 	// The log's descriptor comes and goes.
 	eventually(t, "the zygote has closed what it was sent", func() bool { return len(openFiles(z.pid)) <= before+1 })
+}
+
+// All requests are waiting when the zygote first reads. Two descriptors get a
+// spawn refused, which shows who was given them.
+func TestDescriptorsStayWithTheirRequest(t *testing.T) {
+	z := startZygote(t, zygoteOptions{})
+	spawn := lines("--runtime-args", "--setuid=10500", "--setgid=10500", probeClass)
+	for owner := range 3 {
+		check(t, unix.Kill(z.pid, unix.SIGSTOP))
+		f := send(t, z.main.Path, "")
+		for i := range 3 {
+			var rights []byte
+			if i == owner {
+				rights = unix.UnixRights(0, 1)
+			}
+			check(t, unix.Sendmsg(int(f.Fd()), []byte(spawn), rights, nil, 0))
+		}
+		check(t, unix.Kill(z.pid, unix.SIGCONT))
+		for i := range 3 {
+			refused := must(zygotewire.ReadResult(f)).PID == zygotewire.Refused
+			expect(t, fmt.Sprintf("request %d is refused when %d has the descriptors", i, owner), refused, i == owner)
+		}
+	}
+}
+
+func TestClientTurnsThePoolOffAndOn(t *testing.T) {
+	z := startZygote(t, zygoteOptions{})
+	z.awaitPool(t, 2)
+	expect(t, "reply", exchange(t, z.main.Path, lines("--usap-pool-enabled=false")), "\x00\x00\x00\x00")
+	z.awaitPool(t, 0)
+	expect(t, "reply", exchange(t, z.main.Path, lines("--usap-pool-enabled=true")), "\x00\x00\x00\x00")
+	z.awaitPool(t, 2)
 }
 
 func TestSlowClientsDelayNoOther(t *testing.T) {
