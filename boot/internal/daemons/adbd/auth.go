@@ -41,15 +41,16 @@ func authenticate(peer io.ReadWriter, keysFile string) error {
 		if err := greeting.write(peer, packet{command: cmdAuth, arg0: authToken, payload: token}); err != nil {
 			return err
 		}
-		p, err := anyGreeting.read(peer)
+		p, err := readPacket(peer, minPayload)
 		if err == nil && p.command == cmdAuth && p.arg0 == authPublicKey {
 			// While the connection lasts, adb lists the device as unauthorized.
 			logger.Warnf("a client's key is not in %s; name it in the target's adb block", keysFile)
-			p, err = anyGreeting.read(peer)
+			p, err = readPacket(peer, minPayload)
 		}
 		switch {
 		case err != nil:
 			return fmt.Errorf("not authorised: %w", err)
+		case p.command == cmdConnect: // the client starts afresh
 		case p.command != cmdAuth || p.arg0 != authSignature:
 			return fmt.Errorf("not authorised: got %v in place of a signature", p.command)
 		case slices.ContainsFunc(keys, func(k publicKey) bool { return k.verify(token, p.payload) }):

@@ -1,8 +1,12 @@
 package adbd
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"strings"
 	"testing"
@@ -53,7 +57,7 @@ func (h *host) send(p packet) {
 
 func (h *host) next() packet {
 	h.Helper()
-	p, err := plain.read(h.socket)
+	p, err := readPacket(h.socket, maxPayload)
 	if err != nil {
 		h.Fatal(err)
 	}
@@ -111,10 +115,9 @@ func TestBadPacketsEndTheConnection(t *testing.T) {
 	oversized := plain.header(packet{command: cmdWrite})
 	le.PutUint32(oversized[12:], 1<<31)
 	for reason, data := range map[string][]byte{
-		"wrong magic":              []byte("GET / HTTP/1.1\r\nHost: x\r\n\r\n"),
-		"over the limit":           oversized,
-		`unexpected packet "SYNC"`: plain.header(packet{command: 0x434e5953}),
-		`unexpected packet "OPEN"`: plain.header(packet{command: cmdOpen}),
+		"wrong magic":    []byte("GET / HTTP/1.1\r\nHost: x\r\n\r\n"),
+		"over the limit": oversized,
+		"takes no data":  plain.header(packet{command: cmdConnect, arg0: version}),
 	} {
 		t.Run(reason, func(t *testing.T) {
 			h := connect(t)
@@ -122,33 +125,90 @@ func TestBadPacketsEndTheConnection(t *testing.T) {
 			h.expectHangUp(reason)
 		})
 	}
-	t.Run("before connecting", func(t *testing.T) {
-		h := attach(t, &device{})
-		h.send(packet{cmdOpen, 1, 0, []byte("root:")})
-		h.expectHangUp("not how adb opens")
-	})
-	t.Run("no flow control", func(t *testing.T) {
-		h := attach(t, &device{powerctl: func(string) error { return nil }})
-		h.send(hello)
-		h.expect(cmdConnect)
-		to := h.open("reboot:") // it reads nothing
-		_ = plain.write(h.socket, to(cmdWrite, "a"))
-		_ = plain.write(h.socket, to(cmdWrite, "b"))
-		h.expectHangUp("without waiting")
-	})
+}
+
+func TestStrayPacketsAreIgnored(t *testing.T) {
+	h := attach(t, &device{shell: "/bin/sh"})
+	h.send(packet{cmdOpen, 1, 0, []byte("root:")})
+	h.send(hello)
+	h.expect(cmdConnect)
+	for _, p := range []packet{
+		{command: 0x434e5953}, // SYNC
+		{command: cmdOpen},
+		{cmdAuth, authSignature, 0, []byte("late")},
+		{cmdWrite, 7, 7, []byte("to nobody")},
+		{cmdOkay, 7, 7, nil},
+		{cmdClose, 0, 7, nil},
+	} {
+		h.send(p)
+	}
+	if got := h.exchange("exec:echo hi"); got != "hi\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestSecondHelloStartsAfresh(t *testing.T) {
+	h := connect(t)
+	pid := h.startSleeper("shell:")
+	h.send(hello)
+	h.expect(cmdConnect)
+	awaitDeath(t, pid)
+	if got := h.exchange("exec:echo hi"); got != "hi\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
+// More than an inbox holds, in packets of every size, with no look at the answers.
+func TestClientWritesAhead(t *testing.T) {
+	h := connect(t)
+	const total = 2 * maxInbox
+	to := h.open(fmt.Sprintf("exec:sleep 0.3; head -c %d | sha256sum", total))
+	random := rand.NewChaCha8([32]byte{1})
+	data := make([]byte, total)
+	_, _ = random.Read(data)
+	go func() {
+		for rest, size := data, 0; len(rest) > 0; size = (3*size + 1) % (hugePayload + 1) {
+			n := min(size, len(rest))
+			_ = plain.write(h.socket, to(cmdWrite, string(rest[:n]))) // the sum shows a failure
+			rest = rest[n:]
+		}
+	}()
+	p := h.next()
+	for p.command == cmdOkay {
+		p = h.next()
+	}
+	if want := fmt.Sprintf("%x  -\n", sha256.Sum256(data)); string(p.payload) != want {
+		t.Errorf("got %v %q, want %q", p.command, p.payload, want)
+	}
 }
 
 func TestOldClientGetsChecksumsAndSmallPackets(t *testing.T) {
+	const limit = 1000
 	h := attach(t, &device{shell: "/bin/sh"})
-	h.send(packet{command: cmdConnect, arg0: versionWithChecksums, arg1: minPayload})
+	h.send(packet{command: cmdConnect, arg0: versionWithChecksums, arg1: limit})
 	h.expect(cmdConnect)
-	_ = greeting.write(h.socket, packet{cmdOpen, 1, 0, []byte("exec:printf %9000d 1")})
-	h.expect(cmdOkay)
-	if p, err := greeting.read(h.socket); err != nil || len(p.payload) == 0 {
-		t.Errorf("got %v, %v", p.command, err)
+	h.open("exec:printf %9000d 1") // with no checksum
+	var raw bytes.Buffer
+	p, err := readPacket(io.TeeReader(h.socket, &raw), limit)
+	if err != nil || len(p.payload) == 0 || le.Uint32(raw.Bytes()[16:]) != checksum(p.payload) {
+		t.Errorf("got %.40q, %v", raw.Bytes(), err)
 	}
-	h.send(packet{cmdOpen, 2, 0, []byte("root:")})
-	h.expectHangUp("wrong checksum")
+}
+
+func TestSmallServices(t *testing.T) {
+	h := connect(t)
+	if got := h.exchange("jdwp"); got != "" {
+		t.Errorf("jdwp: %q", got)
+	}
+	if got := h.exchange("dev:/dev/null"); got != "" {
+		t.Errorf("dev: %q", got)
+	}
+	h.open("track-jdwp")
+	if got := string(h.expect(cmdWrite).payload); got != "0000" {
+		t.Errorf("track-jdwp: %q", got)
+	}
+	h.open("reconnect")
+	h.expectHangUp("disconnected")
 }
 
 func TestStalledStreamHoldsUpNoOther(t *testing.T) {
@@ -162,7 +222,7 @@ func TestStalledStreamHoldsUpNoOther(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	h := connect(t)
-	for _, service := range []string{"jdwp", "tcp:x", "localfilesystem:" + t.TempDir() + "/none"} {
+	for _, service := range []string{"nothing:", "dev:/no/such", "tcp:x", "localfilesystem:" + t.TempDir() + "/none"} {
 		h.send(packet{cmdOpen, 5, 0, []byte(service)})
 		if p := h.expect(cmdClose); p.arg0 != 0 || p.arg1 != 5 {
 			t.Errorf("%s: got %+v", service, p)

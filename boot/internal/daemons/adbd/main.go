@@ -3,7 +3,7 @@
 //	programs["adbd"] = adbd.Main
 //
 // A connection carries streams, and each stream is one service: a shell, a file
-// transfer or a forwarded socket.
+// transfer or a socket that is forwarded in either direction.
 //
 // Every daemon pays for the start-up of what the multi-call binary imports.
 // That is why this package does without net and crypto, and runs the DHCP
@@ -30,6 +30,8 @@ const (
 	keysFile = "/adb_keys"
 	// maxConnections bounds what strangers can tie up, each for handshakeTimeout at most.
 	maxConnections = 64
+	// acceptPause follows a failure to accept, for descriptors or memory to come free.
+	acceptPause = 100 * time.Millisecond
 )
 
 var logger = log.Logger{Tag: "adbd"}
@@ -40,6 +42,7 @@ type device struct {
 	keysFile string // who may connect; anyone, if empty
 	shell    string
 	powerctl func(request string) error
+	reverses reverses
 }
 
 // Main serves until it is killed. It ignores its arguments, which in Android's scripts concern SELinux.
@@ -97,7 +100,7 @@ func (d *device) accept(listener int) {
 			<-slots
 			logger.Warnf("accept: %v", err)
 			if !errors.Is(err, errLocalPeer) {
-				time.Sleep(100 * time.Millisecond) // for descriptors or memory to come free
+				time.Sleep(acceptPause)
 			}
 			continue
 		}

@@ -28,9 +28,11 @@ const (
 	versionWithChecksums = 0x01000000
 	version              = 0x01000001
 
-	minPayload = 4 << 10 // what every adb accepts, and the limit until it has been let in
-	maxPayload = 256 << 10
-	headerSize = 24
+	minPayload = 4 << 10   // what every adb accepts, and the limit until it has been let in
+	maxPayload = 256 << 10 // what adbd offers
+	// hugePayload is what Android's adbd offers. Some libraries send that much whatever they are told.
+	hugePayload = 1 << 20
+	headerSize  = 24
 )
 
 type packet struct {
@@ -39,7 +41,7 @@ type packet struct {
 	payload    []byte
 }
 
-// A dialect is what the two ends have agreed on.
+// A dialect is how the client wants its packets.
 type dialect struct {
 	maxPayload int
 	checksums  bool
@@ -78,29 +80,27 @@ func (d dialect) write(w io.Writer, p packet) error {
 	return err
 }
 
-// read reads a packet, whose payload may be given to [recycle] after use.
-func (d dialect) read(r io.Reader) (packet, error) {
+// readPacket reads a packet, whose payload may be given to [recycle] after use.
+// Like Android's adbd, it does not look at the checksum.
+func readPacket(r io.Reader, limit uint32) (packet, error) {
 	var h [headerSize]byte
 	if _, err := io.ReadFull(r, h[:]); err != nil {
 		return packet{}, err
 	}
 	p := packet{command: id(le.Uint32(h[0:])), arg0: le.Uint32(h[4:]), arg1: le.Uint32(h[8:])}
-	size, sum, magic := le.Uint32(h[12:]), le.Uint32(h[16:]), le.Uint32(h[20:])
+	size, magic := le.Uint32(h[12:]), le.Uint32(h[20:])
 	switch {
 	case magic != ^uint32(p.command):
 		return packet{}, fmt.Errorf("not an adb packet: %v has the wrong magic number", p.command)
-	case size > uint32(d.maxPayload):
-		return packet{}, fmt.Errorf("a %v packet of %d bytes is over the limit of %d", p.command, size, d.maxPayload)
-	case size > minPayload:
+	case size > limit:
+		return packet{}, fmt.Errorf("a %v packet of %d bytes is over the limit of %d", p.command, size, limit)
+	case size > minPayload && size <= maxPayload:
 		p.payload = largePayloads.Get().(*[maxPayload]byte)[:size]
 	default:
 		p.payload = make([]byte, size)
 	}
 	if _, err := io.ReadFull(r, p.payload); err != nil {
 		return packet{}, err
-	}
-	if d.checksums && sum != checksum(p.payload) {
-		return packet{}, fmt.Errorf("a %v packet has the wrong checksum", p.command)
 	}
 	return p, nil
 }

@@ -5,21 +5,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
+
+	"golang.org/x/sys/unix"
 )
 
 // A service serves a stream, which closes when it returns.
 type service func(*stream)
 
 // open prepares the service that a client has named as KIND[,OPTION]...:ARGUMENT.
-func (d *device) open(ctx context.Context, name string) (service, error) {
+func (c *connection) open(ctx context.Context, name string) (service, error) {
 	head, argument, _ := strings.Cut(name, ":")
 	kind, options, _ := strings.Cut(head, ",")
 	switch kind {
 	case "shell":
-		return d.shellService(parseShell(options, argument)), nil
+		return c.shellService(parseShell(options, argument)), nil
 	case "exec":
-		return d.shellService(shellRequest{command: argument}), nil
+		return c.shellService(shellRequest{command: argument, term: "dumb", exec: true}), nil
 	case "sync":
 		return serveSync, nil
 	case "tcp", "local", "localabstract", "localfilesystem", "localreserved":
@@ -29,20 +32,45 @@ func (d *device) open(ctx context.Context, name string) (service, error) {
 		}
 		return func(s *stream) { forward(s, socket) }, nil
 	case "reboot":
-		return func(s *stream) { d.reboot(s, argument) }, nil
+		return func(s *stream) { c.reboot(s, argument) }, nil
 	case "root":
 		return say("adbd is already running as root\n"), nil
 	case "unroot", "tcpip", "usb":
 		return say(fmt.Sprintf("this adbd always runs as root on TCP port %d\n", port)), nil
 	case "reverse":
-		const why = "this adbd does not forward from the device to the host"
-		return say(fmt.Sprintf("FAIL%04x%s", len(why), why)), nil
+		return say(c.reverses.command(c, argument)), nil
+	case "dev":
+		file, err := os.OpenFile(argument, os.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK, 0)
+		if err != nil {
+			return nil, err
+		}
+		return func(s *stream) { forward(s, file) }, nil
+	case "jdwp":
+		return say(""), nil // no process here speaks it
+	case "track-jdwp", "track-app":
+		return trackNothing, nil
+	case "reconnect":
+		return reconnect, nil
 	}
 	return nil, errors.New("no such service")
 }
 
 func say(text string) service {
 	return func(s *stream) { _, _ = io.WriteString(s, text) }
+}
+
+// counted returns text after its length, as adb's server expects strings.
+func counted(text string) string { return fmt.Sprintf("%04x%s", len(text), text) }
+
+// trackNothing tells an IDE that there is no process to debug. It would ask again at once if the stream closed.
+func trackNothing(s *stream) {
+	_, _ = io.WriteString(s, counted(""))
+	_, _ = io.Copy(io.Discard, s)
+}
+
+func reconnect(s *stream) {
+	_, _ = io.WriteString(s, "done")
+	s.connection.socket.Close()
 }
 
 func (d *device) reboot(s *stream, reason string) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"syscall"
+	"time"
 )
 
 type shellRequest struct {
@@ -15,6 +16,7 @@ type shellRequest struct {
 	term     string
 	pty      bool
 	protocol bool // version 2, which tells output, errors and the exit status apart
+	exec     bool // the service of exec-in and exec-out
 }
 
 func parseShell(options, command string) shellRequest {
@@ -47,6 +49,8 @@ const (
 // exitCannotRun is what a shell gives for a command that it cannot start.
 const exitCannotRun = 126
 
+const pipeCapacity = 64 << 10
+
 func (d *device) shellService(r shellRequest) service {
 	return func(s *stream) {
 		out := &shellOutput{stream: s, protocol: r.protocol}
@@ -62,15 +66,20 @@ func (d *device) shellService(r shellRequest) service {
 		} else {
 			go p.feedBytes(s)
 		}
+		ended := make(chan struct{})
+		defer close(ended)
 		defer context.AfterFunc(s.ctx, func() {
-			// `adb exec-in` closes as soon as it has written, and its command must go on to read it all.
-			if r.protocol || r.pty {
-				p.hangUp()
+			if r.exec && p.finishes(ended, s.gotInput.Load()) {
+				return
 			}
+			p.hangUp()
 			p.closeOutputs()
 		})()
 		var copying sync.WaitGroup
-		copying.Go(func() { _ = out.copy(shellStdout, p.stdout) })
+		copying.Go(func() {
+			_ = out.copy(shellStdout, p.stdout)
+			_, _ = io.Copy(io.Discard, p.stdout) // a command that is finishing must not block
+		})
 		if p.stderr != nil {
 			copying.Go(func() { _ = out.copy(shellStderr, p.stderr) })
 		}
@@ -80,11 +89,42 @@ func (d *device) shellService(r shellRequest) service {
 	}
 }
 
+// `adb exec-in` closes its stream as soon as it has written. So a command of that
+// service has this long to finish, counted from the last input that it took.
+const (
+	graceAfterInput   = 10 * time.Second
+	graceWithoutInput = 500 * time.Millisecond
+)
+
+// finishes reports whether ended is closed within the command's grace.
+func (p *subprocess) finishes(ended <-chan struct{}, gotInput bool) bool {
+	grace := graceWithoutInput
+	if gotInput {
+		grace = graceAfterInput
+	}
+	for {
+		select {
+		case <-ended:
+			return true
+		case <-p.fed:
+		case <-time.After(grace):
+			return false
+		}
+	}
+}
+
 // feedBytes passes all that the client sends to the command.
 func (p *subprocess) feedBytes(s *stream) {
-	_, _ = io.Copy(p.stdin, s)
-	p.closeStdin()
-	_, _ = io.Copy(io.Discard, s)
+	defer p.closeStdin()
+	for {
+		data, err := s.take(pipeCapacity)
+		if err != nil {
+			return
+		}
+		if _, err := p.stdin.Write(data); err == nil { // a command need not read its input
+			notify(p.fed)
+		}
+	}
 }
 
 // feedMessages obeys the client's half of the shell protocol.
@@ -121,7 +161,7 @@ type shellOutput struct {
 }
 
 func (o *shellOutput) copy(kind byte, from io.Reader) error {
-	message := make([]byte, shellHeaderSize+64<<10) // a pipe's capacity
+	message := make([]byte, shellHeaderSize+pipeCapacity)
 	for {
 		n, err := from.Read(message[shellHeaderSize:])
 		if n > 0 {

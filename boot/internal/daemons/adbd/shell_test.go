@@ -1,11 +1,15 @@
 package adbd
 
 import (
+	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 func message(kind byte, data string) string {
@@ -56,14 +60,69 @@ func TestShellThatCannotStart(t *testing.T) {
 	}
 }
 
-func TestClosingHangsUp(t *testing.T) {
+// startSleeper returns the pid of a process that the service's shell waits for.
+func (h *host) startSleeper(service string) (pid int) {
+	h.Helper()
 	// Under nohup the shell would inherit an ignored SIGHUP. A handler is not inherited.
 	hangUps := make(chan os.Signal, 1)
 	signal.Notify(hangUps, syscall.SIGHUP)
 	defer signal.Stop(hangUps)
+	h.open(service + "sleep 1000 & echo $!; wait")
+	text := string(h.expect(cmdWrite).payload)
+	if strings.Contains(service, "v2") {
+		text = text[shellHeaderSize:]
+	}
+	pid, err := strconv.Atoi(strings.TrimSpace(text))
+	if err != nil {
+		h.Fatal(err)
+	}
+	return pid
+}
+
+func awaitDeath(t *testing.T, pid int) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if argv, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid)); len(argv) == 0 {
+			return
+		}
+	}
+	t.Errorf("process %d still runs", pid)
+}
+
+func TestClosingHangsUp(t *testing.T) {
+	for _, service := range []string{"shell,v2,raw:", "shell,v2,pty:", "shell:", "shell,pty:", "exec:"} {
+		t.Run(service, func(t *testing.T) {
+			h := connect(t)
+			pid := h.startSleeper(service)
+			h.send(packet{command: cmdClose, arg0: h.lastID, arg1: 1})
+			h.expect(cmdClose) // only once the shell has ended
+			awaitDeath(t, pid)
+
+			pid = h.startSleeper(service)
+			h.socket.Close()
+			awaitDeath(t, pid)
+		})
+	}
+}
+
+func TestExecInFinishesAfterTheClose(t *testing.T) {
 	h := connect(t)
-	to := h.open("shell,v2,raw:echo started; sleep 1000; true")
-	h.expect(cmdWrite)
-	h.send(to(cmdClose, ""))
-	h.expect(cmdClose) // only once the shell has ended
+	file := filepath.Join(t.TempDir(), "in")
+	to := h.open("exec:sleep 1; printf %090000d 0; cat >" + file)
+	for _, p := range []packet{to(cmdWrite, "one"), to(cmdWrite, "two"), to(cmdClose, "")} {
+		h.send(p)
+	}
+	for h.next().command != cmdClose {
+		continue
+	}
+	if got, err := os.ReadFile(file); string(got) != "onetwo" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestOlderShellDoesNotWaitForJobs(t *testing.T) {
+	// The job ends when adbd closes its standard input.
+	if got := connect(t).exchange("shell:exec 3<&0; cat <&3 & echo left"); got != "left\n" {
+		t.Errorf("got %q", got)
+	}
 }

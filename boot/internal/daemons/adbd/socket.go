@@ -64,9 +64,10 @@ func isRemote(addr [4]byte) bool {
 	return errors.Is(unix.Bind(fd, &unix.SockaddrInet4{Addr: addr}), unix.EADDRNOTAVAIL)
 }
 
-// parseSocket reads the device's side of `adb forward`.
+// parseSocket reads the device's side of `adb forward` and `adb reverse`.
 func parseSocket(kind, name string) (domain int, addr unix.Sockaddr, err error) {
 	switch kind {
+	case "localfilesystem":
 	case "localabstract":
 		name = "@" + name
 	case "local", "localreserved":
@@ -77,6 +78,8 @@ func parseSocket(kind, name string) (domain int, addr unix.Sockaddr, err error) 
 			return 0, nil, fmt.Errorf("%q is not a port of the device itself", name)
 		}
 		return unix.AF_INET, &unix.SockaddrInet4{Addr: [4]byte{127, 0, 0, 1}, Port: int(port)}, nil
+	default:
+		return 0, nil, fmt.Errorf("unknown socket specification %.40q", kind)
 	}
 	return unix.AF_UNIX, &unix.SockaddrUnix{Name: name}, nil
 }
@@ -103,4 +106,49 @@ func dial(ctx context.Context, kind, name string) (*os.File, error) {
 		return nil, err
 	}
 	return os.NewFile(uintptr(fd), kind+":"+name), nil
+}
+
+// listenLocally listens on a socket such as "tcp:0", and returns its port if it
+// has one. Android's adbd listens on every address, which would open the host's
+// service to a board's whole network.
+func listenLocally(spec string) (listener *os.File, port int, err error) {
+	kind, name, _ := strings.Cut(spec, ":")
+	domain, addr, err := parseSocket(kind, name)
+	if err != nil {
+		return nil, 0, err
+	}
+	fd, err := unix.Socket(domain, unix.SOCK_STREAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
+	if err != nil {
+		return nil, 0, err
+	}
+	if local, ok := addr.(*unix.SockaddrUnix); ok && kind != "localabstract" {
+		err = bindFile(fd, local)
+	} else {
+		err = cmp.Or(unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1), unix.Bind(fd, addr))
+	}
+	if err == nil {
+		err = unix.Listen(fd, unix.SOMAXCONN)
+	}
+	if err == nil {
+		addr, err = unix.Getsockname(fd)
+	}
+	if err != nil {
+		unix.Close(fd)
+		return nil, 0, err
+	}
+	if inet, ok := addr.(*unix.SockaddrInet4); ok {
+		port = inet.Port
+	}
+	return os.NewFile(uintptr(fd), spec), port, nil
+}
+
+// bindFile replaces an earlier socket of that name, but no other file, and lets everyone connect.
+func bindFile(fd int, addr *unix.SockaddrUnix) error {
+	if lstat(addr.Name).Mode&unix.S_IFMT == unix.S_IFSOCK {
+		_ = unix.Unlink(addr.Name) // if this fails, so does the next
+	}
+	if err := unix.Bind(fd, addr); err != nil {
+		return err
+	}
+	return unix.Chmod(addr.Name, 0o666)
 }

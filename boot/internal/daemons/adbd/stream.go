@@ -2,44 +2,46 @@ package adbd
 
 import (
 	"context"
-	"errors"
 	"io"
+	"sync/atomic"
 )
 
-// A stream is a service's line to the client. In each direction one packet may
-// be under way, and its receiver asks for the next with cmdOkay.
+// A stream is a service's line to the client. The receiver of a packet asks for
+// the next with cmdOkay. adbd waits for that, but a client need not.
 //
 // One goroutine may read while another writes.
 type stream struct {
-	connection   *connection
-	id, remoteID uint32
-	ctx          context.Context // ends when either side closes
-	cancel       context.CancelFunc
+	connection *connection
+	id         uint32
+	remoteID   uint32          // 0 until the client has accepted a stream that the device opened
+	ctx        context.Context // ends when either side closes
+	cancel     context.CancelFunc
 
-	inbox  chan []byte   // the packet under way to us
-	credit chan struct{} // holds a token when none of ours is under way
+	inbox    *inbox
+	gotInput atomic.Bool
+	credit   chan struct{} // holds a token when no packet of ours is under way
 
 	payload, unread []byte // the packet being read
 }
 
-// deliver takes a packet from the connection, without waiting.
-func (s *stream) deliver(p packet) error {
-	switch p.command {
-	case cmdWrite:
-		select {
-		case s.inbox <- p.payload:
-		default:
-			return errors.New("the client wrote to a stream without waiting for OKAY")
-		}
-	case cmdOkay:
-		select {
-		case s.credit <- struct{}{}:
-		default:
-		}
-	case cmdClose:
-		s.cancel()
+// deliver takes a packet from the connection.
+func (s *stream) deliver(p packet) {
+	if s.remoteID == 0 && p.command == cmdOkay {
+		s.remoteID = p.arg0
 	}
-	return nil
+	switch {
+	case p.command == cmdClose && (p.arg0 == s.remoteID || p.arg0 == 0): // old clients give 0 for their own id
+		s.cancel()
+	case p.arg0 == 0 || p.arg0 != s.remoteID:
+	case p.command == cmdOkay:
+		notify(s.credit)
+	case p.command == cmdWrite && s.ctx.Err() == nil:
+		s.gotInput.Store(true)
+		if err := s.inbox.put(s.ctx, p.payload); err != nil {
+			logger.Warnf("closed a stream: %v", err)
+			s.cancel()
+		}
+	}
 }
 
 func (s *stream) signal(command id) error {
@@ -50,16 +52,14 @@ func (s *stream) signal(command id) error {
 func (s *stream) take(n int) ([]byte, error) {
 	for len(s.unread) == 0 {
 		recycle(s.payload)
-		s.payload = nil
-		select {
-		case s.payload = <-s.inbox:
+		var ok bool
+		s.payload, ok = s.inbox.get(s.ctx)
+		if !ok {
+			return nil, io.EOF
+		}
+		if s.ctx.Err() == nil {
 			// Asking before this packet is used lets the next travel meanwhile.
 			_ = s.signal(cmdOkay)
-		case <-s.ctx.Done():
-			if len(s.inbox) == 0 {
-				return nil, io.EOF
-			}
-			s.payload = <-s.inbox // what was written before the close still counts
 		}
 		s.unread = s.payload
 	}

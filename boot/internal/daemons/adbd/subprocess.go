@@ -18,9 +18,10 @@ import (
 type subprocess struct {
 	cmd    *exec.Cmd
 	stdin  *os.File
-	stdout io.ReadCloser
-	stderr *os.File  // nil if errors go with the output
-	pty    *terminal // nil for pipes
+	stdout *output
+	stderr *os.File      // nil if errors go with the output
+	pty    *os.File      // the master; nil for pipes
+	fed    chan struct{} // holds a token once more input has been written
 }
 
 func startSubprocess(shell string, r shellRequest) (*subprocess, error) {
@@ -31,7 +32,7 @@ func startSubprocess(shell string, r shellRequest) (*subprocess, error) {
 	cmd.Dir = "/"
 	cmd.Env = append(os.Environ(), "HOME=/", "LOGNAME=root", "USER=root", "SHELL="+shell, "TERM="+r.term, "TMPDIR=/data/local/tmp")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: r.pty}
-	p := &subprocess{cmd: cmd}
+	p := &subprocess{cmd: cmd, fed: make(chan struct{}, 1)}
 	theirs, err := p.connect(r)
 	if err == nil {
 		cmd.Stdin, cmd.Stdout, cmd.Stderr = theirs[0], theirs[1], theirs[2]
@@ -54,14 +55,18 @@ func (p *subprocess) connect(r shellRequest) (theirs [3]*os.File, err error) {
 		if err != nil {
 			return theirs, err
 		}
-		p.pty = &terminal{master: master}
-		p.stdin, p.stdout = master, p.pty
+		p.pty = master
+		p.stdin = master
+		p.stdout = &output{file: master, endsWithShell: true}
 		return [3]*os.File{slave, slave, slave}, nil
 	}
 	var errIn, errOut, errErr error
 	theirs[0], p.stdin, errIn = os.Pipe()
-	p.stdout, theirs[1], errOut = os.Pipe()
-	if theirs[2] = theirs[1]; r.protocol {
+	// Android gives the older shell service a pty even for a command, so that ends with its shell too.
+	p.stdout = &output{endsWithShell: !r.protocol && !r.exec}
+	p.stdout.file, theirs[1], errOut = os.Pipe()
+	theirs[2] = theirs[1]
+	if r.protocol {
 		p.stderr, theirs[2], errErr = os.Pipe()
 	}
 	return theirs, cmp.Or(errIn, errOut, errErr)
@@ -69,8 +74,8 @@ func (p *subprocess) connect(r shellRequest) (theirs [3]*os.File, err error) {
 
 func (p *subprocess) wait() (status byte) {
 	_ = p.cmd.Wait() // the state says how it ended
-	if p.pty != nil {
-		p.pty.drain()
+	if p.stdout.endsWithShell {
+		p.stdout.drain()
 	}
 	if p.cmd.ProcessState == nil {
 		return exitCannotRun
@@ -78,8 +83,11 @@ func (p *subprocess) wait() (status byte) {
 	return exitStatus(p.cmd.ProcessState)
 }
 
-// hangUp signals the whole group, because the shell runs even `exec COMMAND` as a child.
-func (p *subprocess) hangUp() { _ = unix.Kill(-p.cmd.Process.Pid, unix.SIGHUP) }
+// hangUp does to the shell's whole group what a terminal does as it closes.
+func (p *subprocess) hangUp() {
+	_ = unix.Kill(-p.cmd.Process.Pid, unix.SIGHUP)
+	_ = unix.Kill(-p.cmd.Process.Pid, unix.SIGCONT) // a stopped process acts on no other signal
+}
 
 // closeStdin leaves a terminal alone: it cannot be closed in one direction.
 func (p *subprocess) closeStdin() {
@@ -90,7 +98,7 @@ func (p *subprocess) closeStdin() {
 
 func (p *subprocess) closeOutputs() {
 	if p.stdout != nil {
-		p.stdout.Close()
+		p.stdout.file.Close()
 	}
 	p.stderr.Close()
 }
@@ -106,7 +114,7 @@ func (p *subprocess) resize(text string) {
 	if _, err := fmt.Sscanf(text, "%dx%d,%dx%d", &size.Row, &size.Col, &size.Xpixel, &size.Ypixel); err != nil || p.pty == nil {
 		return
 	}
-	if raw, err := p.pty.master.SyscallConn(); err == nil {
+	if raw, err := p.pty.SyscallConn(); err == nil {
 		_ = raw.Control(func(fd uintptr) { _ = unix.IoctlSetWinsize(int(fd), unix.TIOCSWINSZ, &size) })
 	}
 }
@@ -129,20 +137,22 @@ func openPty() (master, slave *os.File, err error) {
 	return master, slave, nil
 }
 
-// A terminal reads a pty's master until the shell has ended and its output has
-// been read, even if a job that it left behind keeps the pty open.
-type terminal struct {
-	master *os.File
+// An output reads what a subprocess writes.
+type output struct {
+	file *os.File
+	// endsWithShell means that a job that the shell left behind is not waited for.
+	endsWithShell bool
 }
 
 // drain makes Read give what is there without waiting for more.
-func (t *terminal) drain() { _ = t.master.SetReadDeadline(time.Now()) }
+func (o *output) drain() { _ = o.file.SetReadDeadline(time.Now()) }
 
-func (t *terminal) Read(b []byte) (n int, err error) {
-	if n, err = t.master.Read(b); !errors.Is(err, os.ErrDeadlineExceeded) {
+func (o *output) Read(b []byte) (n int, err error) {
+	n, err = o.file.Read(b)
+	if !errors.Is(err, os.ErrDeadlineExceeded) {
 		return n, err
 	}
-	raw, err := t.master.SyscallConn()
+	raw, err := o.file.SyscallConn()
 	if err == nil {
 		err = raw.Control(func(fd uintptr) { n, _ = unix.Read(int(fd), b) })
 	}
@@ -151,5 +161,3 @@ func (t *terminal) Read(b []byte) (n int, err error) {
 	}
 	return n, nil
 }
-
-func (t *terminal) Close() error { return t.master.Close() }
