@@ -58,6 +58,20 @@ func testLog(t *testing.T, target, arch32 string) {
 		expect(t, "ps -o USER=,PPID= -p $(pidof logd); grep CapEff /proc/$(pidof logd)/status", `^logd +1$`, `CapEff:\s0+$`)
 	})
 
+	t.Run("the kernel's messages", func(t *testing.T) {
+		// They are first read now, and still come in the order of their times.
+		expect(t, "logcat -b kernel,events -d -v monotonic", `\A-+ beginning of kernel\n +0\.\d{3} .*(?s:.*)Linux version(?s:.*)boot_progress_start`)
+		expect(t, "logcat -b kernel -v tag -m 1 -s probe & echo '<3>probe: followed' >/dev/kmsg; wait", `\AE/probe   : followed\z`)
+		expect(t, "su u0_a7 logcat -b kernel -d", `\A\z`)
+	})
+
+	t.Run("other outputs", func(t *testing.T) {
+		expect(t, "log -t T hi; logcat -B -b main -t 1 | wc -c", `^ *[1-9]\d+$`)
+		expect(t, "cd /data/local/tmp; logcat -d -f out; logcat -d -f out; grep -c ' T  *: hi' out", `\A1\z`)
+		expect(t, "logcat -d -v UTC -v uid --uid=1000 -b events -v descriptive", `\+0000  1000 .* boot_progress_system_run: time=[\d.]+m?s$`)
+		expect(t, "logcat -S", `^size/num main +system +crash +Total$`, `^\d+ +system_server +\d+ +\d+$`)
+	})
+
 	t.Run("log and logcat", func(t *testing.T) {
 		expect(t, `log -t A -p w two words; printf 'x\ny\n' | log -t B -p d; log -b crash -t A last; logcat -d -v tag -s A:I B`,
 			`\A--------- beginning of main\nW/A       : two words\nD/B       : x\nD/B       : y\n--------- beginning of crash\nI/A       : last\z`)

@@ -68,24 +68,45 @@ func (c client) read(q logwire.Query, show func(logwire.Entry) bool, idle func()
 	}
 }
 
-// command returns the size that logd answers with, or 0 for plain success.
-func (c client) command(name string, b logwire.Buffer, args ...string) (int, error) {
+// ask sends a command and returns logd's answer.
+func (c client) ask(words ...string) (string, error) {
 	conn, err := dial(c.controlSocket, unix.SOCK_STREAM)
 	if err != nil {
-		return 0, err
+		return "", err
 	}
 	defer conn.Close()
-	if _, err := conn.WriteString(strings.Join(append([]string{name, strconv.Itoa(int(b))}, args...), " ") + "\x00"); err != nil {
-		return 0, err
+	if _, err := conn.WriteString(strings.Join(words, " ") + "\x00"); err != nil {
+		return "", err
 	}
 	answer, err := bufio.NewReader(conn).ReadString(0)
 	if err != nil {
-		return 0, fmt.Errorf("%s %v: no answer from logd: %w", name, b, err)
+		return "", fmt.Errorf("%s: no answer from logd: %w", words[0], err)
 	}
-	answer = strings.TrimSuffix(answer, "\x00")
+	return strings.TrimSuffix(answer, "\x00"), nil
+}
+
+// command returns the size that logd answers with, or 0 for plain success.
+func (c client) command(name string, b logwire.Buffer, args ...string) (int, error) {
+	answer, err := c.ask(append([]string{name, strconv.Itoa(int(b))}, args...)...)
+	if err != nil {
+		return 0, err
+	}
 	size, err := strconv.Atoi(answer)
 	if err != nil && answer != logwire.Success {
 		return 0, fmt.Errorf("%s %v: %s", name, b, answer)
 	}
 	return size, nil
+}
+
+// report returns the text of a long answer.
+func (c client) report(words ...string) (string, error) {
+	answer, err := c.ask(words...)
+	if err != nil {
+		return "", err
+	}
+	text, ok := logwire.Unpackage(answer)
+	if !ok {
+		return "", fmt.Errorf("%s: %s", words[0], answer)
+	}
+	return text, nil
 }

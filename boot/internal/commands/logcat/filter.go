@@ -20,6 +20,11 @@ func (f filter) add(rules string) error {
 			if tag == "*" {
 				priority = logwire.Debug
 			}
+		case ok && letter >= "1" && letter[0] <= '9': // android_LogPriority's numbers
+			priority = logwire.Priority(letter[0] - '0')
+			if priority >= logwire.Silent {
+				priority = logwire.Verbose
+			}
 		case ok && letter != "":
 			priority, ok = logwire.PriorityLettered(letter[0])
 		default:

@@ -12,6 +12,7 @@ func TestFilter(t *testing.T) {
 		"''":          "VDIWEF", // what adb puts in ANDROID_LOG_TAGS
 		"*":           "DIWEF",
 		"*:w":         "WEF",
+		"A:5":         "WEF",
 		"A:E":         "EF",
 		"A *:S":       "VDIWEF",
 		"*:S,A:I":     "IWEF",

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -15,28 +16,60 @@ import (
 
 var (
 	layouts   = []string{"brief", "long", "process", "raw", "tag", "thread", "threadtime", "time"}
-	modifiers = []string{"color", "epoch", "printable", "uid", "usec", "year"}
+	modifiers = []string{"color", "descriptive", "epoch", "monotonic", "nsec", "printable", "uid", "usec", "year", "zone"}
 )
 
 // A format is what -v chose.
 type format struct {
 	layout    string
 	modifiers []string
+	zone      *time.Location
+	boot      time.Time // where monotonic times start
 }
 
-func parseFormat(words []string) (format, error) {
-	f := format{layout: "threadtime"}
-	for word := range strings.FieldsSeq(strings.ReplaceAll(strings.Join(words, " "), ",", " ")) {
-		switch {
-		case slices.Contains(layouts, word):
-			f.layout = word
-		case slices.Contains(modifiers, word):
-			f.modifiers = append(f.modifiers, word)
-		default:
-			return f, fmt.Errorf("unknown format %q; the formats are %s, and their modifiers %s", word, strings.Join(layouts, ", "), strings.Join(modifiers, ", "))
+// parseFormat takes the values of -v. If they name no layout, those of the environment count too.
+func parseFormat(lists []string, environment string) (format, error) {
+	f := format{zone: time.Local, boot: logwire.BootTime()}
+	for _, word := range splitLists(lists...) {
+		if err := f.set(word); err != nil {
+			return f, err
+		}
+	}
+	if f.layout == "" {
+		f.layout = "threadtime"
+		for _, word := range splitLists(environment) {
+			_ = f.set(word) // a slip in the environment must not keep anyone from the log
 		}
 	}
 	return f, nil
+}
+
+func (f *format) set(word string) error {
+	switch {
+	case slices.Contains(layouts, word):
+		f.layout = word
+	case slices.Contains(modifiers, word):
+		f.modifiers = append(f.modifiers, word)
+	case word == "colour": //nolint:misspell // Android takes both
+		f.modifiers = append(f.modifiers, "color")
+	default:
+		zone, err := loadZone(word)
+		if err != nil {
+			return fmt.Errorf("unknown format %q; the formats are %s, and their modifiers %s, UTC and the names of time zones",
+				word, strings.Join(layouts, ", "), strings.Join(modifiers, ", "))
+		}
+		f.zone = zone
+		f.modifiers = append(f.modifiers, "zone")
+	}
+	return nil
+}
+
+// loadZone knows these two even where there is no time zone database.
+func loadZone(name string) (*time.Location, error) {
+	if name == "UTC" || name == "GMT" {
+		return time.UTC, nil
+	}
+	return time.LoadLocation(name)
 }
 
 func (f format) has(modifier string) bool { return slices.Contains(f.modifiers, modifier) }
@@ -80,16 +113,30 @@ func (f format) write(w io.Writer, e logwire.Entry, t logwire.Text) {
 }
 
 func (f format) time(t logwire.Time) string {
-	seconds := t.Std().Format("01-02 15:04:05")
-	if f.has("epoch") {
+	when := t.Std().In(f.zone)
+	var seconds, zone string
+	switch {
+	case f.has("monotonic"):
+		when = time.Unix(0, int64(max(when.Sub(f.boot), 0)))
+		seconds = fmt.Sprintf("%6d", when.Unix())
+	case f.has("epoch"):
 		seconds = fmt.Sprintf("%19d", t.Sec)
-	} else if f.has("year") {
-		seconds = t.Std().Format("2006-") + seconds
+	default:
+		seconds = when.Format("01-02 15:04:05")
+		if f.has("year") {
+			seconds = when.Format("2006-") + seconds
+		}
+		if f.has("zone") {
+			zone = when.Format(" -0700")
+		}
 	}
-	if f.has("usec") {
-		return fmt.Sprintf("%s.%06d", seconds, t.Nsec/1e3)
+	fraction := ".000"
+	if f.has("nsec") {
+		fraction = ".000000000"
+	} else if f.has("usec") {
+		fraction = ".000000"
 	}
-	return fmt.Sprintf("%s.%03d", seconds, t.Nsec/1e6)
+	return seconds + when.Format(fraction) + zone
 }
 
 // printable escapes control characters and stray bytes: any app may log, and must not drive the reader's terminal.

@@ -21,10 +21,35 @@ func TestFormats(t *testing.T) {
 		"thread":         "W(   12:  345) one\nW(   12:  345) two\n",
 		"year,long,usec": "[ 2024-03-09 08:07:06.005400    12:  345 W/Tag      ]\none\ntwo\n\n",
 	} {
-		f, err := parseFormat([]string{words})
+		f, err := parseFormat([]string{words}, "")
 		var got strings.Builder
 		if f.write(&got, entry, logwire.Text{Priority: logwire.Warn, Tag: "Tag", Message: "one\r\ntwo\n"}); err != nil || got.String() != want {
 			t.Errorf("-v %s: %q, %v; want %q", words, got.String(), err, want)
+		}
+	}
+}
+
+func TestTimeModifiers(t *testing.T) {
+	when := time.Date(2024, 3, 9, 8, 7, 6, 5_400_321, time.UTC)
+	for words, want := range map[string]string{
+		"UTC":            "03-09 08:07:06.005 +0000",
+		"GMT year:nsec":  "2024-03-09 08:07:06.005400321 +0000",
+		"epoch,zone":     "         1709971626.005",
+		"UTC,monotonic":  "    61.500",
+		"usec,monotonic": "    61.500000",
+	} {
+		f, err := parseFormat([]string{words}, "")
+		f.boot = when.Add(-61500 * time.Millisecond)
+		if got := f.time(logwire.TimeOf(when)); err != nil || got != want {
+			t.Errorf("-v %s: %q, %v; want %q", words, got, err, want)
+		}
+	}
+}
+
+func TestFormatFromTheEnvironment(t *testing.T) {
+	for option, want := range map[string]string{"": "tag", "color": "tag", "raw": "raw"} {
+		if f, err := parseFormat([]string{option}, "nonsense tag"); err != nil || f.layout != want {
+			t.Errorf("-v %q: %q, %v", option, f.layout, err)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -39,7 +40,9 @@ func startLogd(t *testing.T) testLog {
 		t.Cleanup(func() { _ = unix.Shutdown(fd, unix.SHUT_RDWR) })
 		return fd
 	}
-	sockets := logd.Sockets{Writers: bind("w", unix.SOCK_DGRAM), Readers: bind("r", unix.SOCK_SEQPACKET), Control: bind("c", unix.SOCK_STREAM)}
+	sockets := logd.Sockets{
+		Writers: bind("w", unix.SOCK_DGRAM), Readers: bind("r", unix.SOCK_SEQPACKET), Control: bind("c", unix.SOCK_STREAM), Kernel: -1,
+	}
 	go func() { _ = logd.Serve(sockets, func(logwire.Buffer) int { return 256 << 10 }) }() // ends with the sockets
 	writer, err := net.Dial("unixgram", filepath.Join(dir, "w"))
 	if err != nil {
@@ -90,13 +93,71 @@ func TestOptions(t *testing.T) {
 	l.want(fmt.Sprint("-d -b main --pid=", os.Getpid()), "one\nthree\n")
 	l.want(fmt.Sprint("-d --pid ", os.Getpid()+1), "")
 	l.want("-g -b crash", "crash: ring buffer is 256 KiB (0 KiB consumed), max entry is 4096 B, max payload is 4068 B\n")
+	l.want("--buffer-size -b kernel", "kernel: ring buffer is 256 KiB (0 KiB consumed), max entry is 4096 B, max payload is 4068 B\n")
+	l.want("-b main --head=1 --grep ^t --print", "one\nthree\n")
+	l.want(fmt.Sprint("--wrap=60 -b radio --uid=7,", os.Getuid()), "four\n")
+	l.want(fmt.Sprint("-d --uid ", os.Getuid()+1), "")
+	l.want("--prune", "\n")
+	record := logwire.Entry{Buffer: logwire.Radio, PID: uint32(os.Getpid()), UID: uint32(os.Getuid()), Time: logwire.Time{Sec: 40}}
+	record.Payload = []byte("\x04A\x00four\x00")
+	l.want("-B -d -b radio *:S", string(record.AppendRecord(nil)))
+	var statistics strings.Builder
+	if l.logcat("-S -b radio", &statistics); !strings.Contains(statistics.String(), "\nNow      36/1 ") {
+		t.Errorf("the statistics are:\n%s", &statistics)
+	}
 	l.want("-c", "")
 	l.want("-d -b all", "--------- beginning of radio\nfour\n")
-	for _, args := range []string{"-b other", "-v other", "-t soon", "-t 5m", "--pid x", "--pid 0", "-e (", "A:Q", "-G 1", "-Z"} {
+	for _, args := range []string{
+		"-b other", "-v other", "-t soon", "-t 5m", "--pid x", "--pid 0", "-e (", "A:Q", "-G 1", "-Z",
+		"--uid=root", "-r 1", "--id=x", "-n 0", "-f x -S", "-f /dev/null/x", "-f /dev/full -b radio", "-L", "-P ~1000",
+	} {
 		var message strings.Builder
 		if status := l.logcat("-d "+args, &message); status != 1 || !strings.HasPrefix(message.String(), "logcat: ") {
 			t.Errorf("logcat %s: status %d, %q", args, status, message.String())
 		}
+	}
+}
+
+func TestFiles(t *testing.T) {
+	l := startLogd(t)
+	t.Chdir(t.TempDir())
+	expectFiles := func(want string) {
+		t.Helper()
+		var got strings.Builder
+		names, _ := filepath.Glob("*")
+		for _, name := range names {
+			text, _ := os.ReadFile(name)
+			fmt.Fprintf(&got, "%s:%d ", name, strings.Count(string(text), "\n"))
+		}
+		if got.String() != want {
+			t.Errorf("the files and their lines are %q, want %q", &got, want)
+		}
+	}
+	now := uint32(time.Now().Unix())
+	for i, format := range []string{"threadtime,year", "time,UTC,year,usec", "epoch,time", "long,year"} {
+		l.write(logwire.Main, now-100+uint32(i), logwire.Info, "A", "once")
+		l.want("-d -b main -f out -v "+format, "")
+	}
+	l.want("-d -b main -f out", "")
+	expectFiles("out:6 ")
+
+	l.want("-c -f out", "")
+	for range 25 {
+		l.write(logwire.Radio, now, logwire.Info, "A", strings.Repeat("x", 600))
+	}
+	l.want("-d -b radio -f out -r 1 -n 2 --id=a", "")
+	expectFiles("out:1 out.1:2 out.2:2 out.id:0 ")
+	l.want("-d -b crash -f out -n 2 --id=a", "")
+	expectFiles("out:1 out.1:2 out.2:2 out.id:0 ")
+	l.want("-d -b crash -f out -n 2 --id=b", "")
+	expectFiles("out:0 out.id:0 ")
+}
+
+func TestProto(t *testing.T) {
+	got := protoRecord(logwire.Entry{Time: logwire.Time{Sec: 300, Nsec: 2}, UID: 4, TID: 6}, logwire.Text{Priority: logwire.Fatal, Tag: "T"})
+	const want = "\x12\x00\x00\x00\x00\x00\x00\x00" + "\x08\xac\x02\x10\x02\x18\x08\x20\x04\x28\x00\x30\x06" + "\x3a\x01T\x42\x00"
+	if string(got) != want {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -19,7 +19,7 @@ func writeLog(c *applet.Call) error {
 		return err
 	}
 	buffer, ok := logwire.BufferNamed(*bufferName)
-	if !ok || buffer == logwire.Events {
+	if !ok || buffer.Binary() || buffer == logwire.Kernel {
 		return fmt.Errorf("unknown buffer %q; use main, system, radio or crash", *bufferName)
 	}
 	priority, ok := logwire.PriorityLettered((*letter + "?")[0])

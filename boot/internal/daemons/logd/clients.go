@@ -1,12 +1,9 @@
 package logd
 
 import (
-	"bufio"
 	"errors"
 	"os"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -24,7 +21,7 @@ const (
 	// readBatch bounds what a stalled reader keeps alive after it was pruned.
 	readBatch = 128
 	// maxRequest is the longest query or command.
-	maxRequest = 256
+	maxRequest = 1024
 )
 
 // A viewer is who has connected. As on Android, others than root, system and
@@ -34,10 +31,19 @@ type viewer struct {
 	privileged bool
 }
 
-func (v viewer) sees(r record) bool { return v.privileged || r.UID == v.uid }
+func (v viewer) sees(r record) bool {
+	if r.Buffer == logwire.Security {
+		return v.uid == aid.Root || v.uid == aid.System
+	}
+	return v.privileged || r.UID == v.uid
+}
+
+func isPrivileged(uid uint32) bool {
+	return uid == aid.Root || uid == aid.System || uid == aid.Log || uid == aid.Shell
+}
 
 func viewerOf(cred *unix.Ucred) viewer {
-	v := viewer{uid: cred.Uid, privileged: slices.Contains([]uint32{aid.Root, aid.System, aid.Log, aid.Shell}, cred.Uid)}
+	v := viewer{uid: cred.Uid, privileged: isPrivileged(cred.Uid)}
 	if !v.privileged {
 		p, _ := procfs.Proc.Process(int(cred.Pid)) // one that has gone is in no group
 		v.privileged = cred.Gid == aid.Log || p.UID == int(cred.Uid) && slices.Contains(p.Groups, aid.Log)
@@ -89,10 +95,7 @@ func (s *server) serveReader(conn *os.File, v viewer) {
 	if err != nil {
 		return
 	}
-	query, err := logwire.ParseQuery(string(request[:n]))
-	if err != nil {
-		return
-	}
+	query := logwire.ParseQuery(string(request[:n]))
 	hungUp := make(chan struct{})
 	if !query.Dump {
 		_ = conn.SetReadDeadline(time.Time{})
@@ -104,7 +107,7 @@ func (s *server) serveReader(conn *os.File, v viewer) {
 
 	sel := selection{query, v}
 	s.mu.Lock()
-	s.receive(catchUpLimit) // what was logged before the query is part of the answer
+	s.catchUp(query.Buffers) // what was logged before the query is part of the answer
 	cursor, end := s.store.start(sel), s.store.last
 	s.mu.Unlock()
 	var packet []byte
@@ -146,50 +149,4 @@ func (s *server) next(cursor *uint64, sel selection) (records []record, more <-c
 		s.grown = make(chan struct{})
 	}
 	return nil, s.grown
-}
-
-func (s *server) serveControl(conn *os.File, v viewer) {
-	for requests := bufio.NewReaderSize(conn, maxRequest); ; {
-		request, err := requests.ReadSlice(0)
-		if err != nil {
-			return
-		}
-		if _, err := conn.WriteString(s.command(strings.Fields(string(request[:len(request)-1])), v) + "\x00"); err != nil {
-			return
-		}
-	}
-}
-
-func (s *server) command(words []string, v viewer) (answer string) {
-	if len(words) < 2 {
-		return logwire.Invalid
-	}
-	id, err := strconv.ParseUint(words[1], 10, 8)
-	if err != nil || logwire.Buffer(id) >= logwire.Buffers {
-		return logwire.RangeError
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.receive(catchUpLimit) // what was logged before a clear must not appear after it
-	switch b := &s.store.buffers[id]; words[0] {
-	case logwire.GetSize:
-		return strconv.Itoa(b.size)
-	case logwire.GetUsed:
-		return strconv.Itoa(b.used)
-	case logwire.Clear:
-		b.remove(v.sees)
-		return logwire.Success
-	case logwire.SetSize:
-		size, err := logwire.ParseSize(strings.Join(words[2:], " "))
-		if !v.privileged {
-			return logwire.PermissionDenied
-		}
-		if err != nil {
-			return logwire.RangeError
-		}
-		b.size = size
-		b.prune()
-		return logwire.Success
-	}
-	return logwire.Invalid
 }

@@ -4,6 +4,7 @@
 //	    socket logd stream 0666 logd logd
 //	    socket logdr seqpacket 0666 logd logd
 //	    socket logdw dgram+passcred 0222 logd logd
+//	    file /dev/kmsg r
 //
 // Writers send datagrams and never wait for it; each reader has a goroutine.
 package logd
@@ -13,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"sync"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
@@ -33,14 +35,26 @@ func Main([]string) int {
 	err := errors.Join(errWriters, errReaders, errControl)
 	if err == nil {
 		go func() {
+			if property.Get("ro.android.sdk") != "" {
+				_ = property.Set("logd.ready", "true") // a tree's logcat waits for this, and says so if it is missing
+			}
 			property.Wait("sys.boot_completed", "1", property.Forever)
 			nice.Resume()
 		}()
 		trace.Ready("logd")
-		err = Serve(Sockets{writers, readers, control}, configuredSize)
+		err = Serve(Sockets{writers, readers, control, kmsg()}, configuredSize)
 	}
 	fmt.Fprintln(os.Stderr, "logd:", err)
 	return 1
+}
+
+// kmsg returns the descriptor that the script's file option passes, or -1.
+func kmsg() int {
+	fd, err := strconv.Atoi(os.Getenv(initsocket.FileVariable(kmsgPath)))
+	if err != nil {
+		return -1
+	}
+	return fd
 }
 
 // configuredSize reads Android's properties, the most particular first.
@@ -54,14 +68,20 @@ func configuredSize(b logwire.Buffer) int {
 	return cmp.Or(size, defaultSize)
 }
 
-// Sockets are the descriptors of logdw, logdr and logd. The last two are listening.
-type Sockets struct{ Writers, Readers, Control int }
+// Sockets are logd's descriptors.
+type Sockets struct {
+	Writers          int // logdw
+	Readers, Control int // logdr and logd, both listening
+	Kernel           int // /dev/kmsg, or -1
+}
 
 // A server's lock is held only to move entries in memory, never across a wait.
 type server struct {
 	writers int
+	size    func(logwire.Buffer) int
 
 	mu                    sync.Mutex
+	kernel                kernelLog
 	store                 store
 	streams               streams
 	grown                 chan struct{} // closed by the next entry; nil while no reader waits
@@ -73,16 +93,26 @@ func Serve(sockets Sockets, size func(logwire.Buffer) int) error {
 	if err := logwire.Annotate(sockets.Writers); err != nil {
 		return fmt.Errorf("logdw: %w", err)
 	}
-	s := &server{writers: sockets.Writers, datagram: make([]byte, maxDatagram), annotations: make([]byte, annotationSpace)}
-	s.streams = streams{emit: s.add, open: map[streamKey]*stream{}}
-	for b := range logwire.Buffers {
-		s.store.buffers[b].size = size(b)
+	s := &server{
+		writers: sockets.Writers, size: size, kernel: kernelLog{fd: sockets.Kernel},
+		datagram: make([]byte, maxDatagram), annotations: make([]byte, annotationSpace),
 	}
+	s.streams = streams{emit: s.add, open: map[streamKey]*stream{}}
+	s.resize()
 	failed := make(chan error, 3)
 	go func() { failed <- accept(sockets.Readers, s.serveReader) }()
 	go func() { failed <- accept(sockets.Control, s.serveControl) }()
 	go func() { failed <- s.serveWriters() }()
 	return <-failed
+}
+
+// resize gives each buffer its configured size. It needs s.mu.
+func (s *server) resize() {
+	for id := range logwire.Buffers {
+		b := &s.store.buffers[id]
+		b.size = s.size(id)
+		b.prune()
+	}
 }
 
 // add needs s.mu.

@@ -2,12 +2,16 @@ package logd
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 )
 
-// A record is an entry and its place in the order of arrival, counted from 1.
+// sequenceGap leaves room between any two records for [store.merge].
+const sequenceGap = 1 << 20
+
+// A record is an entry and its place in the order of arrival, which is above 0.
 type record struct {
 	logwire.Entry
 	sequence uint64
@@ -16,19 +20,40 @@ type record struct {
 // A store holds the buffers.
 type store struct {
 	buffers [logwire.Buffers]buffer
-	last    uint64 // the newest record's sequence
+	last    uint64 // no record's sequence is higher
 }
 
 type buffer struct {
 	records    []record
 	used, size int
+	total      tally // of all that it has ever held
 }
 
 func (s *store) add(e logwire.Entry) {
-	s.last++
-	b := &s.buffers[e.Buffer]
-	b.records = append(b.records, record{e, s.last})
-	b.used += e.RecordSize()
+	s.last += sequenceGap
+	s.buffers[e.Buffer].add(record{e, s.last})
+}
+
+// merge adds entries from the past, each in its place by time. There must be fewer
+// than sequenceGap, in order, and for a buffer that is empty and has had no reader.
+func (s *store) merge(entries []logwire.Entry) {
+	present := s.after(0, selection{logwire.Query{Buffers: logwire.AllBuffers}, viewer{privileged: true}}, math.MaxInt)
+	var sequence uint64
+	for _, e := range entries {
+		for len(present) > 0 && present[0].Time.Compare(e.Time) <= 0 {
+			sequence = present[0].sequence
+			present = present[1:]
+		}
+		sequence++
+		s.buffers[e.Buffer].add(record{e, sequence})
+	}
+	s.last += sequenceGap
+}
+
+func (b *buffer) add(r record) {
+	b.records = append(b.records, r)
+	b.used += r.RecordSize()
+	b.total = b.total.plus(r)
 	b.prune()
 }
 
@@ -70,8 +95,7 @@ type selection struct {
 }
 
 func (s selection) includes(r record) bool {
-	return (s.PID == 0 || r.PID == s.PID) && s.viewer.sees(r) &&
-		cmp.Or(cmp.Compare(r.Time.Sec, s.Start.Sec), cmp.Compare(r.Time.Nsec, s.Start.Nsec)) >= 0
+	return (s.PID == 0 || r.PID == s.PID) && s.viewer.sees(r) && r.Time.Compare(s.Start) >= 0
 }
 
 // after returns, in order, the first limit selected records whose sequence is above cursor.

@@ -65,13 +65,31 @@ func TestSelection(t *testing.T) {
 		sel := everything
 		test.narrow(&sel)
 		var got []uint64
-		for batch := s.after(s.start(sel), sel, 2); len(batch) > 0; batch = s.after(got[len(got)-1], sel, 2) {
+		for batch := s.after(s.start(sel), sel, 2); len(batch) > 0; batch = s.after(batch[len(batch)-1].sequence, sel, 2) {
 			for _, r := range batch {
-				got = append(got, r.sequence)
+				got = append(got, r.sequence/sequenceGap)
 			}
 		}
 		if !slices.Equal(got, test.want) {
 			t.Errorf("%s: %v, want %v", name, got, test.want)
 		}
+	}
+}
+
+func TestMergeGoesByTime(t *testing.T) {
+	s := newStore(logwire.MinBufferSize)
+	at := func(b logwire.Buffer, sec uint32) logwire.Entry {
+		return logwire.Entry{Buffer: b, Time: logwire.Time{Sec: sec}}
+	}
+	s.add(at(logwire.Main, 3))
+	s.add(at(logwire.System, 5))
+	s.merge([]logwire.Entry{at(logwire.Kernel, 1), at(logwire.Kernel, 2), at(logwire.Kernel, 4), at(logwire.Kernel, 6)})
+	s.add(at(logwire.Main, 7))
+	var got []uint32
+	for _, r := range s.after(0, everything, 100) {
+		got = append(got, r.Time.Sec)
+	}
+	if !slices.Equal(got, []uint32{1, 2, 3, 4, 5, 6, 7}) {
+		t.Errorf("the order is %v", got)
 	}
 }

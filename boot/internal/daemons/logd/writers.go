@@ -64,7 +64,8 @@ func (s *server) receive(limit int) {
 				continue
 			}
 		}
-		if e, err := logwire.ParseDatagram(s.datagram[:n]); err == nil {
+		e, err := logwire.ParseDatagram(s.datagram[:n])
+		if err == nil && (e.Buffer != logwire.Security || isPrivileged(origin.UID)) {
 			e.PID, e.UID, e.Payload = origin.PID, origin.UID, bytes.Clone(e.Payload)
 			s.add(e)
 		}

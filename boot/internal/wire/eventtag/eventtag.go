@@ -58,3 +58,25 @@ func Names() map[uint32]string {
 		WMOnDestroyCalled:              "wm_on_destroy_called",
 	}
 }
+
+// Description returns the names, types and units of an event's values, as a line
+// of event-log-tags gives them. It is empty for an event that has none.
+func Description(tag uint32) string {
+	switch tag {
+	case Liblog:
+		return "(dropped|1)"
+	case BootProgressStart, BootProgressSystemRun, BootProgressPreloadStart, BootProgressPreloadEnd, BootProgressAMSReady,
+		BootProgressEnableScreen, BootProgressPMSStart, BootProgressPMSSystemScanStart, BootProgressPMSDataScanStart,
+		BootProgressPMSScanEnd, BootProgressPMSReady:
+		return "(time|2|3)"
+	case SystemServerStart:
+		return "(start_count|1),(uptime|2|3),(elapse_time|2|3)"
+	case WMActivityLaunchTime:
+		return "(User|1|5),(Token|1|5),(Component Name|3),(time|2|3)"
+	case AMProcBound, AMProcDied:
+		return "(User|1|5),(PID|1|5),(Process Name|3)"
+	case AMProcStart:
+		return "(User|1|5),(PID|1|5),(UID|1|5),(Process Name|3)"
+	}
+	return ""
+}

@@ -8,6 +8,7 @@ package logwire
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -46,10 +47,13 @@ const (
 	Events
 	System
 	Crash
+	Stats
+	Security
+	Kernel
 	Buffers // how many there are
 )
 
-var bufferNames = [Buffers]string{"main", "radio", "events", "system", "crash"}
+var bufferNames = [Buffers]string{"main", "radio", "events", "system", "crash", "stats", "security", "kernel"}
 
 func (b Buffer) String() string {
 	if b >= Buffers {
@@ -57,6 +61,9 @@ func (b Buffer) String() string {
 	}
 	return bufferNames[b]
 }
+
+// Binary reports whether b's entries hold an [Event], and not a [Text].
+func (b Buffer) Binary() bool { return b == Events || b == Stats || b == Security }
 
 // BufferNamed is the inverse of [Buffer.String].
 func BufferNamed(name string) (Buffer, bool) {
@@ -73,10 +80,15 @@ func Now() Time { return TimeOf(time.Now()) }
 // TimeOf converts from the standard library's time.
 func TimeOf(t time.Time) Time { return Time{uint32(t.Unix()), uint32(t.Nanosecond())} }
 
+// Compare returns -1, 0 or 1 as t is before, at or after u.
+func (t Time) Compare(u Time) int {
+	return cmp.Or(cmp.Compare(t.Sec, u.Sec), cmp.Compare(t.Nsec, u.Nsec))
+}
+
 // Std converts to the standard library's time.
 func (t Time) Std() time.Time { return time.Unix(int64(t.Sec), int64(t.Nsec)) }
 
-// An Entry is one message. Its payload is an [Event] in the events buffer and a [Text] in the others.
+// An Entry is one message. [Buffer.Binary] says what its payload is.
 type Entry struct {
 	Buffer        Buffer
 	PID, TID, UID uint32
@@ -104,8 +116,8 @@ func ParseDatagram(b []byte) (Entry, error) {
 		Time:    Time{le.Uint32(b[3:]), le.Uint32(b[7:])},
 		Payload: b[datagramHeaderSize:min(len(b), datagramHeaderSize+MaxPayload)],
 	}
-	if e.Buffer >= Buffers {
-		return Entry{}, fmt.Errorf("log datagram is for unknown %v", e.Buffer)
+	if e.Buffer >= Kernel {
+		return Entry{}, fmt.Errorf("log datagram is for %v, to which no process may write", e.Buffer)
 	}
 	return e, nil
 }

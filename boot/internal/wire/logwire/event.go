@@ -79,6 +79,31 @@ func (v Value) Format() (string, error) {
 	return string(text), err
 }
 
+// A Field is one value of an event.
+type Field struct {
+	Type int // as event-log-tags numbers them: 1 int, 2 long, 3 string, 4 list, 5 float
+	Text string
+}
+
+// Fields returns the members of a list, or else v alone.
+func (v Value) Fields() (fields []Field, isList bool, err error) {
+	count := min(len(v), 1)
+	isList = len(v) >= 2 && v[0] == typeList
+	if isList {
+		count = int(v[1])
+		v = v[2:]
+	}
+	for range count {
+		text, rest, err := appendFormatted(nil, v, 1)
+		if err != nil {
+			return nil, false, err
+		}
+		fields = append(fields, Field{int(v[0]) + 1, string(text)})
+		v = rest
+	}
+	return fields, isList, nil
+}
+
 func appendFormatted(text, v []byte, depth int) (longer, rest []byte, err error) {
 	if len(v) == 0 {
 		return text, nil, errBadEvent

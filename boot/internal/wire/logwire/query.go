@@ -15,10 +15,13 @@ const AllBuffers BufferSet = 1<<Buffers - 1
 // With returns s and b.
 func (s BufferSet) With(b Buffer) BufferSet { return s | 1<<b }
 
+// Has reports whether b is in s.
+func (s BufferSet) Has(b Buffer) bool { return s&(1<<b) != 0 }
+
 // All yields the buffers of s in order.
 func (s BufferSet) All(yield func(Buffer) bool) {
 	for b := range Buffers {
-		if s&(1<<b) != 0 && !yield(b) {
+		if s.Has(b) && !yield(b) {
 			return
 		}
 	}
@@ -56,56 +59,77 @@ func (q Query) String() string {
 	return s
 }
 
-// ParseQuery is the inverse of [Query.String]. It passes over the options and
-// buffers of Android's that logd does not have.
-func ParseQuery(text string) (Query, error) {
-	words := strings.Fields(strings.TrimRight(text, "\x00"))
-	if len(words) == 0 || words[0] != "stream" && words[0] != "dumpAndClose" {
-		return Query{}, fmt.Errorf("log query %.40q starts with neither stream nor dumpAndClose", text)
-	}
-	q := Query{Dump: words[0] != "stream", Buffers: AllBuffers}
-	var err error
-	number := func(s string) uint32 {
-		n, bad := strconv.ParseUint(s, 10, 32)
-		if bad != nil {
-			err = fmt.Errorf("log query: %w", bad)
-		}
-		return uint32(n)
-	}
-	for _, word := range words[1:] {
+// ParseQuery is the inverse of [Query.String]. As in Android's logd, what it
+// cannot read counts as left out.
+func ParseQuery(text string) Query {
+	q := Query{Dump: strings.HasPrefix(text, "dumpAndClose"), Buffers: AllBuffers}
+	for word := range strings.FieldsSeq(strings.TrimRight(text, "\x00")) {
 		switch key, value, _ := strings.Cut(word, "="); key {
 		case "lids":
 			q.Buffers = 0
 			for id := range strings.SplitSeq(value, ",") {
-				if n := number(id); n < uint32(Buffers) {
+				if n, err := strconv.ParseUint(id, 10, 8); err == nil && Buffer(n) < Buffers {
 					q.Buffers = q.Buffers.With(Buffer(n))
 				}
 			}
 		case "tail":
-			q.Tail = number(value)
+			q.Tail = numberOrZero(value)
 		case "pid":
-			q.PID = number(value)
+			q.PID = numberOrZero(value)
 		case "start":
-			sec, nsec, _ := strings.Cut(value, ".")
-			q.Start = Time{number(sec), number(nsec)}
+			sec, fraction, _ := strings.Cut(value, ".")
+			q.Start = Time{numberOrZero(sec), numberOrZero((fraction + "000000000")[:9])}
 		}
 	}
-	return q, err
+	return q
 }
 
-// The commands of [ControlSocket]. Each is followed by a buffer's number, and
+// numberOrZero gives the largest number for one that is too large.
+func numberOrZero(text string) uint32 {
+	n, _ := strconv.ParseUint(text, 10, 32)
+	return uint32(n)
+}
+
+// The commands of [ControlSocket] that are followed by a buffer's number, and
 // SetSize then by a size. Sizes are in bytes.
 const (
-	Clear   = "clear"
-	GetSize = "getLogSize"
-	GetUsed = "getLogSizeUsed"
-	SetSize = "setLogSize"
+	Clear       = "clear"
+	GetSize     = "getLogSize"
+	GetUsed     = "getLogSizeUsed"
+	GetReadable = "getLogSizeReadable"
+	SetSize     = "setLogSize"
 )
+
+// The other commands. Those that get something are answered with a [Package].
+const (
+	GetStatistics = "getStatistics" // [BUFFER...] [pid=PID]
+	GetEventTag   = "getEventTag"   // id=NUMBER or name=NAME
+	GetPruneList  = "getPruneList"
+	SetPruneList  = "setPruneList" // [RULE...]
+	Reinit        = "reinit"       // reads the sizes from the properties again
+)
+
+// Package wraps a long answer. It starts with its own length, those digits included.
+func Package(text string) string {
+	body := "\n" + text + "\n\f"
+	length := len(body)
+	for length != len(body)+len(strconv.Itoa(length)) {
+		length++
+	}
+	return strconv.Itoa(length) + body
+}
+
+// Unpackage returns the text that [Package] wrapped, with a newline at its end.
+func Unpackage(answer string) (text string, ok bool) {
+	length, text, _ := strings.Cut(answer, "\n")
+	return strings.TrimSuffix(text, "\f"), length == strconv.Itoa(len(answer))
+}
 
 // The answers that are not a size.
 const (
 	Success          = "success"
 	Invalid          = "Invalid"
+	MissingArgument  = "Missing Argument"
 	RangeError       = "Range Error"
 	PermissionDenied = "Permission Denied"
 )
