@@ -8,6 +8,7 @@ import (
 // multiCall lists the names, other than its own, that /system/bin/init answers to.
 var multiCall = []string{
 	"adbd", "hostlink", "logd", "modprobe", "servicemanager", "ueventd",
+	"bugreport", "bugreportz", "crash_log", "vndservicemanager",
 	"am", "dumpsys", "pm", "service", "svc",
 	"getprop", "setprop", "start", "stop", "log", "logcat",
 	"id", "kill", "killall", "pidof", "poweroff", "ps", "pstree", "reboot", "su", "whoami",

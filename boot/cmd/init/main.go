@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/zygoboot/zygoboot/boot/internal/commands/bugreport"
 	"github.com/zygoboot/zygoboot/boot/internal/commands/logcat"
 	"github.com/zygoboot/zygoboot/boot/internal/commands/servicecmd"
 	"github.com/zygoboot/zygoboot/boot/internal/commands/toolbox"
@@ -41,6 +42,11 @@ func programs() map[string]program {
 		"pm":       commands.PM,
 		"service":  servicecmd.Main,
 		"svc":      commands.Svc,
+
+		"bugreport":         bugreport.Plain.Main,
+		"bugreportz":        bugreport.Zipped.Main,
+		"crash_log":         logcat.CrashLog.Main,
+		"vndservicemanager": servicemanagerd.Main,
 
 		// init starts these two itself, so they have no link in /system/bin.
 		launch.StandInProgram:   launch.StandInMain,

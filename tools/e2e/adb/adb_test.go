@@ -64,6 +64,11 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("100 MB", b.testLargeFile)
 	t.Run("failed pushes", b.testFailedPushes)
 	t.Run("forward", b.testForward)
+	t.Run("reverse", b.testReverse)
+	t.Run("bugreport", b.testBugreport)
+	t.Run("closing ends a command", b.testClosing)
+	t.Run("adbkit", b.testADBKit)
+	t.Run("writing ahead", b.testWritingAhead)
 	t.Run("bad packets", b.testBadPackets)
 	t.Run("apps are refused", b.testAppsAreRefused)
 	t.Run("nothing is left open", func(t *testing.T) {

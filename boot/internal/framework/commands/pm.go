@@ -3,12 +3,14 @@ package commands
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 )
 
 const pmUsage = `usage: pm list packages [-U] [FILTER]
+       pm path PACKAGE
        pm resolve-activity INTENT
        pm query-activities INTENT
 
@@ -28,6 +30,11 @@ func pm(out io.Writer, args []string) error {
 			return usageError("only packages can be listed")
 		}
 		return listPackages(out, args)
+	case "path":
+		if len(args) != 1 {
+			return usageError("name one package")
+		}
+		return printPath(out, args[0])
 	case "resolve-activity":
 		return printActivities(out, args, true)
 	case "query-activities":
@@ -64,6 +71,23 @@ func listPackages(out io.Writer, args []string) error {
 		}
 	}
 	return err
+}
+
+// printPath is how libraries ask whether a package is installed.
+func printPath(out io.Writer, name string) error {
+	packages, err := aidl.GetPackageManager()
+	if err != nil {
+		return err
+	}
+	apps, err := packages.GetInstalledApplications()
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(apps, func(app aidl.ApplicationInfo) bool { return app.Package == name }) {
+		return fmt.Errorf("package %s is not installed", name)
+	}
+	fmt.Fprintf(out, "package:/system/app/%s\n", name)
+	return nil
 }
 
 func printActivities(out io.Writer, args []string, onlyBest bool) error {
