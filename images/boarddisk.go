@@ -89,6 +89,9 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 	t := img.Target
 	layout = b.layout(t)
 	layout.NoUserdata = o.NoUserdata
+	if err := b.addAndroid(ctx, img, files, &layout, &o); err != nil {
+		return layout, err
+	}
 	put := func(path string, content *io.SectionReader) {
 		layout.Files = slices.DeleteFunc(layout.Files, func(f disk.File) bool { return strings.EqualFold(f.Path, path) })
 		layout.Files = append(layout.Files, disk.File{Path: path, Content: content})

@@ -33,6 +33,9 @@ func (b *Board) inputs(ctx context.Context, img *Image) (sums []string, err erro
 	if err != nil {
 		return nil, err
 	}
+	if disk := img.AndroidDisk(); disk != "" {
+		sums = append(sums, filepath.Base(disk)) // which is named for its content
+	}
 	for _, source := range slices.Concat([]string{s.deviceTree}, s.files, s.blobs) {
 		if source != "" {
 			sum, err := cache.SumFile(source)

@@ -62,11 +62,15 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 		return nil, err
 	}
 
+	android, err := t.importAndroid(ctx, c)
+	if err != nil {
+		return nil, err
+	}
 	k, programs, err := b.gather(ctx, c, t, system)
 	if err != nil {
 		return nil, err
 	}
-	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c}
+	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c, android: android}
 	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.Name))
 	out, err := openOutDir(ctx, img.Dir)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/zygoboot/zygoboot/images/internal/android"
 	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
@@ -22,8 +23,9 @@ type Image struct {
 	Rebuilt       bool     // false if the folder was up to date
 	Warnings      []string // if Rebuilt; each a line for the user
 
-	kernel *kernel.Kernel
-	cache  cache.Cache
+	kernel  *kernel.Kernel
+	cache   cache.Cache
+	android *android.Tree
 }
 
 func (img *Image) setDir(dir string) {

@@ -29,6 +29,7 @@ type Target struct {
 	Apps            []App             `hcl:"app,block"`
 	Daemons         []Daemon          `hcl:"daemon,block"`
 	ADB             *ADB              `hcl:"adb,block"`
+	Android         *Android          `hcl:"android,block" json:"-"` // it is not in the ramdisk
 
 	Machine   *Machine          `hcl:"machine,block"`
 	BootImage *BootImage        `hcl:"boot_image,block"`
@@ -37,6 +38,8 @@ type Target struct {
 
 	ranges map[string]hcl.Range // where each attribute was written, by dotted name
 	stock  fs.FS
+
+	androidIsFlag bool
 }
 
 // Kernel says where a target's kernel comes from: Build, File, Deb or Package,

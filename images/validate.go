@@ -44,6 +44,9 @@ func (t *Target) validate() (errs []error) {
 	if k := t.Kernel; k.Mirror == "" && (k.Suite != "" || k.Keyring != "") {
 		errs = append(errs, t.Errorf("kernel", "suite and keyring describe a mirror, but none is named"))
 	}
+	if t.Android != nil && len(t.Android.Sources) == 0 {
+		errs = append(errs, t.Errorf("android.sources", "no source is named; name a folder, an image or a zip archive"))
+	}
 	if t.ADB != nil && len(t.ADB.Keys) == 0 {
 		errs = append(errs, t.Errorf("adb.keys", "no key is named, so nobody could connect; name one such as ~/.android/adbkey.pub"))
 	}

@@ -173,11 +173,17 @@ type Counter struct{ files int }
 
 // Add counts one file, which has depth folders above it, and checks its name.
 func (c *Counter) Add(name string, depth int) error {
-	const longestName = 255
 	c.files++
-	switch {
-	case c.files > MaxFiles:
+	if c.files > MaxFiles {
 		return fmt.Errorf("it has more than %d files, which is the limit", MaxFiles)
+	}
+	return CheckName(name, depth)
+}
+
+// CheckName reports why no file with depth folders above it can have that name.
+func CheckName(name string, depth int) error {
+	const longestName = 255
+	switch {
 	case depth > MaxDepth:
 		return fmt.Errorf("its folders nest deeper than %d, which is the limit", MaxDepth)
 	case name == "" || name == "." || name == ".." || len(name) > longestName || strings.ContainsAny(name, "/\x00"):

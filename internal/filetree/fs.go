@@ -107,3 +107,11 @@ func (d *openFolder) ReadDir(n int) ([]fs.DirEntry, error) {
 	d.unread = d.unread[n:]
 	return entries, nil
 }
+
+// Sub is [fs.Sub], but keeps what [Load] and [File.FS] know of each other.
+func Sub(fsys fs.FS, dir string) (fs.FS, error) {
+	if v, ok := fsys.(view); ok && v.root.Find(dir).IsDir() {
+		return v.root.Find(dir).FS(), nil
+	}
+	return fs.Sub(fsys, dir)
+}

@@ -14,4 +14,5 @@ var (
 	Kernel     = Limit{1 * gib, "a kernel or module"}
 	File       = Limit{4 * gib, "a file of an image"}
 	Unpacked   = Limit{4 * gib, "what a ramdisk or package unpacks to"}
+	Android    = Limit{64 * gib, "an Android tree"}
 )

@@ -14,6 +14,9 @@ const (
 	defaultCPUs   = 2
 	defaultMemory = 512 // MiB
 	adbdPort      = 5555
+
+	// Linux trusts this vendor's clocks to agree, and so spends no 0.1 s timing each further processor.
+	emulatedX86 = "qemu64,vendor=GenuineIntel"
 )
 
 // A host is what a command line needs to know of this computer and this run.
@@ -60,8 +63,7 @@ func (s Spec) processorArgs(h host) []string {
 	default:
 		args = append(args, "-accel", s.emulator())
 		if s.Arch == initramfs.X86_64 {
-			// Linux trusts this vendor's clocks to agree, and so spends no 0.1 s timing each further processor.
-			cpu = cmp.Or(cpu, "qemu64,vendor=GenuineIntel")
+			cpu = cmp.Or(cpu, emulatedX86)
 		}
 	}
 	if s.is("raspi") {
@@ -163,6 +165,9 @@ func (s Spec) diskArgs() (args []string) {
 	}
 	if s.Data != "" {
 		args = append(args, "-drive", drive("if=none,id=data", s.Data), "-device", s.virtio("blk")+",drive=data,serial=userdata")
+	}
+	if s.Android != "" {
+		args = append(args, "-drive", drive("if=none,id=android,readonly=on", s.Android), "-device", s.virtio("blk")+",drive=android")
 	}
 	return args
 }

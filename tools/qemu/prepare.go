@@ -3,10 +3,12 @@ package qemu
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/images/bootimg"
@@ -59,6 +61,9 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if spec.is("raspi") && (o.Data != "" || o.ADBPort != 0) {
 		return Spec{}, fmt.Errorf("%s has no virtio bus for a data disk or for adb's network; use qemu-arm64 for those", t.Machine.Type)
 	}
+	if t.Android != nil && o.BootImage != "" {
+		return Spec{}, errors.New("an Android tree needs the target's own kernel and ramdisk, so it cannot go with a boot image")
+	}
 	if !o.Unlinked {
 		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")
 	}
@@ -89,9 +94,13 @@ func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initr
 		}
 	}
 	if image.Target.Board != nil && !diskless {
-		if err := s.loadDisk(ctx, image, overlay); err != nil || s.Firmware != "" {
+		if err := s.loadDisk(ctx, image, overlay); err != nil {
 			return err
 		}
+	}
+	overlay, cmdline, err := s.loadAndroid(ctx, image, overlay)
+	if err != nil || s.Firmware != "" {
+		return err
 	}
 	if path := image.DeviceTree(); path != "" {
 		tree, err := os.ReadFile(path)
@@ -102,7 +111,7 @@ func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initr
 			return err
 		}
 	}
-	s.Kernel, s.Cmdline = image.Kernel, image.Target.KernelCmdline()
+	s.Kernel, s.Cmdline = image.Kernel, strings.TrimSpace(image.Target.KernelCmdline()+" "+cmdline)
 	if s.Disk != "" {
 		s.Cmdline = "androidboot.userdata=1 " + s.Cmdline // as the disk's own bootloader would say
 	}

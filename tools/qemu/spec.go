@@ -45,6 +45,7 @@ type Spec struct {
 	Firmware string
 	Disk     string // the board's own disk, which the guest may write
 	Data     string // a disk that holds /data
+	Android  string // a disk that holds an Android tree, which the guest cannot write
 
 	Link Link // the line to hostlink; the guest must be told of it in ro.boot.hostlink
 

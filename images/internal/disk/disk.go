@@ -47,6 +47,7 @@ type Layout struct {
 	Blobs      []Blob
 	HybridMBR  bool
 	NoUserdata bool
+	Extra      *Blob // a partition of that name and content, before userdata; its Offset is not used
 }
 
 // A File is one of the boot partition.
@@ -94,11 +95,20 @@ func (l *Layout) Write(f *os.File) error {
 			return err
 		}
 	}
+	if l.Extra != nil {
+		extra, _ := table.Find(l.Extra.Name)
+		if err := out.copy(extra.Offset, l.Extra.Content); err != nil {
+			return fmt.Errorf("%s: %w", l.Extra.Name, err)
+		}
+	}
 	if data, ok := table.Find(Userdata); ok {
 		return writeExt4(io.NewOffsetWriter(f, data.Offset), data.Size, Userdata, gpt.Derive(l.Name+"/ext4"))
 	}
 	return nil
 }
+
+// ExtraSize returns the size of the extra partition. It has room to spare, so that userdata seldom moves when it grows.
+func (l *Layout) ExtraSize() int64 { return roundUp(l.Extra.Content.Size(), 128<<20) }
 
 // Check reports what would keep l from being written, but for its files.
 func (l *Layout) Check() error {
@@ -134,6 +144,9 @@ func (l *Layout) table() (*gpt.Table, error) {
 		}
 		next = max(next, bootOffset)
 		add(Boot, gpt.EFISystem, cmp.Or(l.BootID, gpt.Derive(l.Name+"/"+Boot)), l.BootSize)
+	}
+	if l.Extra != nil {
+		add(l.Extra.Name, gpt.LinuxData, gpt.Derive(l.Name+"/"+l.Extra.Name), l.ExtraSize())
 	}
 	end := l.Size - alignment // the table's backup follows
 	if end-next < minExt4Size || end-next > maxExt4Size {

@@ -71,6 +71,7 @@ be built or booted or the baseline is not comparable.`,
 	// A mistyped flag must not tell git bisect that a commit is bad.
 	cmd.SetFlagErrorFunc(withStatusNoBoot)
 	f.targetFlags.register(cmd)
+	f.registerAndroid(cmd)
 	f.overlayFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.baseline, "baseline", "", "compare with the report in `FILE`, from an earlier --json")

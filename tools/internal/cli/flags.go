@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,9 @@ type targetFlags struct {
 	configs []string
 	vars    []string
 	out     string
+	android []string
+
+	targetIsNamed bool
 }
 
 // register adds the flags to a verb whose first argument is a target.
@@ -52,10 +56,15 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(args) == 0 {
-		return config.Target("")
+	name := ""
+	if len(args) > 0 {
+		name, f.targetIsNamed = args[0], true
 	}
-	return config.Target(args[0])
+	t, err := config.Target(name)
+	if err == nil && len(f.android) > 0 {
+		t.UseAndroid(f.android)
+	}
+	return t, err
 }
 
 // build brings a target up to date, with progress on standard error. Warnings
@@ -63,12 +72,16 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 func (f *targetFlags) build(cmd *cobra.Command, t *images.Target) (*images.Image, error) {
 	builder := images.Builder{Source: checkout.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
 	img, err := builder.Build(cmd.Context(), t)
-	if err == nil && img.Rebuilt {
-		for _, warning := range img.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), warning)
-		}
+	if other, ok := f.targetForAndroid(err); ok {
+		img, err = builder.Build(cmd.Context(), other)
 	}
-	return img, err
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range slices.Concat(img.Warnings, img.AndroidWarnings()) {
+		fmt.Fprintln(cmd.ErrOrStderr(), warning)
+	}
+	return img, nil
 }
 
 // overlayFlags change one boot without a rebuild.

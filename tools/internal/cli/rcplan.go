@@ -36,7 +36,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 			if err != nil {
 				return err
 			}
-			root, err := t.FS(o)
+			root, err := target.planFS(cmd, t, o)
 			if err != nil {
 				return err
 			}
@@ -56,6 +56,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 		},
 	}
 	target.register(cmd)
+	target.registerAndroid(cmd)
 	overlay.register(cmd)
 	return cmd
 }

@@ -67,6 +67,7 @@ if the target could not be built or booted.`,
 	}
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.targetFlags.register(cmd)
+	f.registerAndroid(cmd)
 	f.overlayFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.command, "exec", "", "run `CMD` in sh as root once booted, print only its output, and power off")

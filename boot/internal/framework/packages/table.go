@@ -46,6 +46,9 @@ func Scan(apps fs.FS, manifests []Manifest) *Table {
 	}
 	for _, folder := range folders {
 		name := folder.Name()
+		if _, err := fs.Stat(apps, name+"/abis"); err != nil && len(declared[name]) == 0 {
+			continue // it is an APK's, of an Android tree that shows through
+		}
 		if pkg, err := load(apps, name, declared[name]); err != nil {
 			t.Rejected = append(t.Rejected, Rejected{name, err})
 		} else {
