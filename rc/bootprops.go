@@ -3,14 +3,21 @@ package rc
 import (
 	"io/fs"
 	"maps"
+	"slices"
 	"strings"
 )
 
-// propFiles are read in this order, and a later value wins.
+// propFiles are read in this order, and a later value wins. Those before
+// /system/build.prop are where Android kept its defaults up to release 10.
 var propFiles = []string{
-	"/default.prop", "/system/build.prop", "/system_ext/etc/build.prop", "/vendor/default.prop",
-	"/vendor/build.prop", "/odm/etc/build.prop", "/product/etc/build.prop",
+	"/default.prop", "/prop.default", "/system/etc/prop.default", "/system/etc/ramdisk/build.prop",
+	"/system/build.prop", "/system_ext/etc/build.prop", "/system_dlkm/etc/build.prop",
+	"/vendor/default.prop", "/vendor/build.prop", "/vendor_dlkm/etc/build.prop", "/odm_dlkm/etc/build.prop",
+	"/odm/etc/build.prop", "/product/etc/build.prop", "/debug_ramdisk/adb_debug.prop",
 }
+
+// hadLegacyProps are the partitions that kept their properties at the top before they had etc/build.prop.
+var hadLegacyProps = []string{"/system_ext", "/odm", "/product"}
 
 // kernelProps are the properties that take their value from one under ro.boot.
 var kernelProps = [...]struct{ from, to, fallback string }{
@@ -24,23 +31,15 @@ var kernelProps = [...]struct{ from, to, fallback string }{
 
 // BootProperties returns the properties that are set before any script is
 // read. From weakest to strongest they come from the build.prop files, from
-// androidboot.* on the kernel's command line and in /proc/bootconfig, and from
-// /system/etc/prop.d/*.qprop. ro.hardware and its like, and the ABI lists for
-// the ro.zygote in force, are derived from those.
+// androidboot.* in /proc/bootconfig and on the kernel's command line, from the
+// device tree, and from /system/etc/prop.d/*.qprop. ro.hardware, ro.product.model
+// and their like are derived from those.
 func BootProperties(root fs.FS, cmdline string) (Properties, Problems) {
-	props, overrides := Properties{}, Properties{}
+	props := Properties{}
 	var problems Problems
 
-	// Both are read before the files, whose imports may name them.
-	bootconfig, _ := fs.ReadFile(root, "proc/bootconfig") // most kernels have none
-	for _, arg := range append(splitCmdline(cmdline), splitBootconfig(string(bootconfig))...) {
-		if arg, ok := strings.CutPrefix(arg, "androidboot."); ok {
-			name, value, _ := strings.Cut("ro.boot."+arg, "=")
-			if problems.add(Pos{File: "kernel command line"}, checkProperty(name, value)) {
-				overrides.setDefault(name, value) // ro.* is set once
-			}
-		}
-	}
+	// These are read before the files, whose imports may name them.
+	overrides := bootloaderProperties(root, cmdline, &problems)
 	quoted := importer{root: root, problems: &problems}
 	quoted.read = func(name string, data []byte) {
 		if strings.HasSuffix(name, ".qprop") {
@@ -58,7 +57,7 @@ func BootProperties(root fs.FS, cmdline string) (Properties, Problems) {
 		props.setDefault(k.to, props[k.from])
 		props.setDefault(k.to, k.fallback)
 	}
-	props.deriveABIs()
+	props.derive()
 	return props, problems
 }
 
@@ -89,29 +88,29 @@ func (p Properties) readFiles(root fs.FS, overrides Properties, problems *Proble
 		}
 	}
 	for _, name := range propFiles {
+		partition := strings.TrimSuffix(name, "/etc/build.prop")
+		if slices.Contains(hadLegacyProps, partition) && !exists(root, name) {
+			im.followFile(partition+"/default.prop", Pos{})
+			name = partition + "/build.prop"
+		}
 		im.followFile(name, Pos{})
 	}
+	filter = "ro.*"
+	im.followFile("/factory/factory.prop", Pos{})
 }
 
-// splitCmdline splits at spaces outside double quotes, and drops the quotes.
-func splitCmdline(cmdline string) []string {
-	quoted := false
-	args := strings.FieldsFunc(cmdline, func(r rune) bool {
-		quoted = quoted != (r == '"')
-		return !quoted && (r == ' ' || r == '\t' || r == '\n')
-	})
-	for i, arg := range args {
-		args[i] = strings.ReplaceAll(arg, `"`, "")
-	}
-	return args
-}
-
-// splitBootconfig turns each line `key = "a", "b"` into key=a,b.
-func splitBootconfig(text string) (args []string) {
-	for line := range strings.Lines(text) {
-		if key, values, ok := strings.Cut(strings.TrimSpace(line), " = "); ok {
-			args = append(args, key+"="+strings.Trim(strings.ReplaceAll(values, `", "`, ","), `"'`))
+// LocalProperties returns those of /data/local.prop, which a debuggable system sets just before the persistent ones.
+func LocalProperties(root fs.FS) (Properties, Problems) {
+	props := Properties{}
+	var problems Problems
+	im := importer{root: root, problems: &problems}
+	im.read = func(name string, data []byte) {
+		for _, line := range parseProps(name, data, &problems) {
+			if !line.isImport {
+				props[strings.TrimSuffix(line.name, "?")] = line.value
+			}
 		}
 	}
-	return args
+	im.followFile("/data/local.prop", Pos{})
+	return props, problems
 }

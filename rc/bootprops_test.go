@@ -21,3 +21,56 @@ func TestBootProperties(t *testing.T) {
 	})
 	wantProblems(t, problems, `3.qprop:1: error: …"qprop 2"`, ":10: error: ctl.start is a request", ":11: error: bad property name", ":12: warning: line ignored")
 }
+
+func TestEveryPropertyFileIsRead(t *testing.T) {
+	names := []string{
+		"/default.prop", "/system/etc/prop.default", "/system/build.prop", "/system_ext/build.prop", "/system_dlkm/etc/build.prop",
+		"/vendor/default.prop", "/vendor/build.prop", "/vendor_dlkm/etc/build.prop", "/odm_dlkm/etc/build.prop", "/odm/default.prop",
+		"/odm/build.prop", "/product/etc/build.prop", "/factory/factory.prop",
+	}
+	root := files{}
+	for _, name := range names {
+		root[name] = "ro.last=" + name
+		props, _ := BootProperties(root.fs(), "")
+		wantEqual(t, props["ro.last"], name)
+	}
+	props, _ := BootProperties(files{"/odm/build.prop": "ro.old=1", "/odm/etc/build.prop": ""}.fs(), "")
+	wantEqual(t, props["ro.old"], "")
+}
+
+func TestDeviceTreeProperties(t *testing.T) {
+	const node = "/proc/device-tree/firmware/android/"
+	root := files{
+		node + "compatible": "android,firmware\x00", node + "name": "android\x00", node + "hardware": "acme,board\x00",
+		node + "fstab/compatible": "android,fstab\x00", "/proc/device-tree/serial-number": "1234\x00",
+	}
+	props, problems := BootProperties(root.fs(), "androidboot.hardware=cmdline")
+	wantProblems(t, problems)
+	wantEqual(t, []string{props["ro.hardware"], props["ro.serialno"], props["ro.boot.name"]}, []string{"acme.board", "1234", ""})
+
+	root[node+"compatible"] = "other\x00"
+	props, _ = BootProperties(root.fs(), "androidboot.hardware=cmdline androidboot.serialno=5")
+	wantEqual(t, []string{props["ro.hardware"], props["ro.serialno"]}, []string{"cmdline", "5"})
+}
+
+func TestDerivedProperties(t *testing.T) {
+	const product = "ro.product.system.model=S\nro.product.vendor.model=V\nro.product.odm.brand=B\n"
+	for text, want := range map[string]Properties{
+		product:                        {"ro.product.model": "V", "ro.product.brand": "B", "ro.build.fingerprint": ""},
+		product + "ro.product.model=M": {"ro.product.model": "M"},
+		product + "ro.product.property_source_order=system,vendor": {"ro.product.model": "S", "ro.product.brand": ""},
+		product + "ro.product.property_source_order=system,nosuch": {"ro.product.model": "V"},
+		product + "ro.build.legacy.id=L\nro.boot.vbmeta.digest=0123456789\nro.build.version.release=12\nro.build.type=user": {
+			"ro.build.id": "L.01234567", "ro.build.fingerprint": "B/unknown/unknown:12/L.01234567/unknown:user/unknown",
+		},
+		"ro.build.version.sdk=35":                              {"ro.vendor.api_level": "202404"},
+		"ro.build.version.sdk=33\nro.board.first_api_level=30": {"ro.vendor.api_level": "30"},
+	} {
+		props, _ := BootProperties(files{"/system/build.prop": text}.fs(), "")
+		for name, value := range want {
+			if props[name] != value {
+				t.Errorf("%s is %q, want %q, from:\n%s", name, props[name], value, text)
+			}
+		}
+	}
+}

@@ -22,7 +22,14 @@ func Check(root fs.FS, get Getter) (Problems, error) {
 	known.add(config)
 	_, ruleProblems := LoadDeviceRules(root, get)
 	problems := slices.Concat(config.Problems, ruleProblems)
+	known.hasFstab = func(_ Pos, name string) bool {
+		if name == "" {
+			return defaultFstab(root, get) != ""
+		}
+		return exists(root, name)
+	}
 	known.judge(config, &problems)
+	findSharedInterfaces(config.Services, func(_, _ *Service) bool { return true }, &problems)
 	for _, dir := range fstabDirs {
 		names, _ := fs.Glob(root, fsPath(dir+"/fstab.*")) // fails only for a bad pattern
 		for _, name := range names {
@@ -41,6 +48,10 @@ type references struct {
 	anyEvent         bool            // some trigger command takes its event from a property
 	anyClass         bool            // some class_start takes its class from one
 	hints            int             // offered so far
+	interfaces       map[string]bool
+
+	// hasFstab reports whether a command at pos would find the named fstab, or for "" the default one.
+	hasFstab func(pos Pos, name string) bool
 }
 
 // initEvents are fired by init itself.
@@ -50,10 +61,14 @@ func (r *references) add(c *Config) {
 	if r.services == nil {
 		r.services, r.events = map[string]bool{}, map[string]bool{}
 		r.started, r.classes = map[string]bool{}, map[string]bool{}
+		r.interfaces = map[string]bool{}
 	}
 	for _, s := range c.Services {
 		r.services[s.Name] = true
 		r.addCommands(s.OnRestart)
+		for _, name := range s.Interfaces {
+			r.interfaces[name] = true
+		}
 	}
 	for _, a := range c.Actions {
 		r.addCommands(a.Commands)
@@ -96,6 +111,7 @@ func (r *references) hint(word string, names map[string]bool) string {
 
 // judge finds what loading does not: arguments that will fail, and names that lead nowhere.
 func (r *references) judge(c *Config, problems *Problems) {
+	judgeAsAndroid(c, problems)
 	for _, a := range c.Actions {
 		if a.Event != "" && !r.events[a.Event] && !r.anyEvent {
 			problems.warnf(a.Pos, "nothing fires the trigger %q%s", a.Event, r.hint(a.Event, r.events))
@@ -106,8 +122,10 @@ func (r *references) judge(c *Config, problems *Problems) {
 			}
 		}
 		for _, command := range a.Commands {
-			if judgeCommand(command, problems); !a.ruledOut(c.get) {
+			judgeCommand(command, problems)
+			if !a.ruledOut(c.get) {
 				r.judgeStart(command, problems)
+				r.judgeFstab(command, c.get, problems)
 			}
 		}
 	}
@@ -130,11 +148,49 @@ func (a *Action) ruledOut(get Getter) bool {
 }
 
 func (r *references) judgeStart(command Statement, problems *Problems) {
-	switch command.Keyword {
+	if len(command.Args) == 0 || strings.Contains(command.Args[0], "$") {
+		return
+	}
+	switch name := command.Args[0]; command.Keyword {
 	case "start", "exec_start", "enable":
-		if name := command.Args[0]; !r.services[name] && !strings.Contains(name, "$") {
-			problems.warnf(command.Pos, "%s: there is no service %q%s", command.Keyword, name, r.hint(name, r.services))
+		if r.services[name] {
+			return
 		}
+		advice := "; it is one of Android's, which this system lacks"
+		if !slices.Contains(androidServices, name) {
+			advice = r.hint(name, r.services)
+		}
+		problems.warnf(command.Pos, "%s: there is no service %q%s", command.Keyword, name, advice)
+	case "interface_start", "interface_stop", "interface_restart":
+		if !r.interfaces[name] {
+			problems.warnf(command.Pos, "%s: no service has the interface %q%s", command.Keyword, name, r.hint(name, r.interfaces))
+		}
+	}
+}
+
+// androidServices are often started by devices' scripts, and are no slip for a name of ours that looks alike.
+var androidServices = []string{
+	"apexd", "audioserver", "bootanim", "cameraserver", "healthd", "hwservicemanager", "installd", "keystore", "keystore2",
+	"llkd", "lmkd", "logcatd", "logd-reinit", "mdnsd", "media", "netd", "statsd", "surfaceflinger", "tombstoned", "usbd",
+	"vndservicemanager", "vold", "wificond",
+}
+
+// judgeFstab only warns of an absent fstab, since an earlier mount may bring it.
+func (r *references) judgeFstab(command Statement, get Getter, problems *Problems) {
+	if command.Keyword != "mount_all" && command.Keyword != "umount_all" && command.Keyword != "swapon_all" {
+		return
+	}
+	m, err := ParseMountAll(command.Args)
+	if err != nil {
+		return
+	}
+	name, err := Expand(m.Fstab, get)
+	switch {
+	case err != nil, r.hasFstab(command.Pos, name):
+	case name == "":
+		problems.warnf(command.Pos, "%s fails: there is no default fstab; add /vendor/etc/fstab.${ro.hardware}, or name one", command.Keyword)
+	default:
+		problems.warnf(command.Pos, "%s fails: there is no fstab %s", command.Keyword, name)
 	}
 }
 
@@ -176,7 +232,8 @@ func checkExpansions(pos Pos, words []string, problems *Problems) {
 			return "any"
 		})
 		if problems.add(pos, err) && bare {
-			problems.warnf(pos, "the $ in %q takes the rest of the word for a property, and Android 11 refuses that; write ${NAME}, or $$ for a plain $", word)
+			problems.warnf(pos, "the $ in %q takes the rest of the word for a property, and Android 11 refuses that; "+
+				"write ${NAME}, or $$ for a plain $", word)
 		}
 	}
 }

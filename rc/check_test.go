@@ -7,40 +7,52 @@ import (
 
 func TestCheckJudgesCommands(t *testing.T) {
 	for line, want := range map[string]string{
-		"mkdri /a":                             `error: unknown command "mkdri"; did you mean "mkdir"?`,
-		"servce s /s":                          `error: …did you mean "service"?`,
-		"user root":                            "error: user is a service option",
-		"write /a":                             "error: write takes 2 arguments, not 1; usage: write PATH TEXT",
-		"chown a b c d":                        "error: chown takes 2 to 3 arguments, not 4",
-		"exec":                                 "error: exec takes at least 1 argument, not 0",
-		"chmod 0999 ${path}":                   `error: bad mode "0999"`,
-		"mkdir /a 0755 systam":                 `error: unknown user "systam"; did you mean "system"?`,
-		"mkdir /a 0755 0 0 encryption=Always":  "error: bad encryption",
-		"exec - nosuch -- /p":                  "error: unknown user",
-		"exec - root --":                       "error: no program",
-		"wait /a soon":                         "error: bad timeout",
-		"setprop a..b 1":                       "error: bad property name",
-		"setprop a " + strings.Repeat("x", 92): "error: …92 bytes",
-		"restart --now real":                   "error: bad flag",
-		"mount_all --early --late":             "error: …exclude each other",
-		"write /a ${b":                         "error: …without }",
-		"write /a $b":                          "warning: …write ${NAME}",
-		"mount tmpfs t /a size=1m nosuid":      `warning: "size=1m" is ignored`,
-		"setprop ctl.start real":               "warning: …cannot set ctl.*",
-		"start rael":                           `warning: start: there is no service "rael"; did you mean "real"?`,
-		"on bot\nstart real":                   `warning: nothing fires the trigger "bot"; did you mean "boot"?`,
-		"on property:a":                        "error: bad trigger",
-		"on propery:a=1":                       "error: bad trigger",
-		"on boot init":                         "error: …only &&",
-		"on boot && init":                      "error: …both events",
-		"on property:a=1 && property:a=2":      "error: …two triggers",
-		"on":                                   "error: an action needs a trigger",
-		"import":                               "error: import takes 1 argument",
-		"chmod ${mode} /a":                     "",
-		"chown ${user} vendor_x /a":            "",
-		"start ${name}":                        "",
-		"write /a $$b":                         "",
-		"trigger mine\non mine\nstart real":    "",
+		"mkdri /a":                               `error: unknown command "mkdri"; did you mean "mkdir"?`,
+		"servce s /s":                            `error: …did you mean "service"?`,
+		"user root":                              "error: user is a service option",
+		"write /a":                               "error: write takes 2 arguments, not 1; usage: write PATH TEXT",
+		"chown a b c d":                          "error: chown takes 2 to 3 arguments, not 4",
+		"exec":                                   "error: exec takes at least 1 argument, not 0",
+		"chmod 0999 ${path}":                     `error: bad mode "0999"`,
+		"mkdir /a 0755 systam":                   `error: unknown user "systam"; did you mean "system"?`,
+		"mkdir /a 0755 0 0 encryption=Always":    "error: bad encryption",
+		"exec - nosuch -- /p":                    "error: unknown user",
+		"exec - root --":                         "error: no program",
+		"wait /a soon":                           "error: bad timeout",
+		"setprop a..b 1":                         "error: bad property name",
+		"setprop a " + strings.Repeat("x", 92):   "error: …92 bytes",
+		"restart --now real":                     "error: bad flag",
+		"mount_all --early --late":               "error: …exclude each other",
+		"write /a ${b":                           "error: …without }",
+		"write /a $b":                            "warning: …write ${NAME}",
+		"mount tmpfs t /a size=1m nosuid":        `warning: "size=1m" is ignored`,
+		"setprop ctl.start real":                 "warning: …cannot set ctl.*",
+		"start rael":                             `warning: start: there is no service "rael"; did you mean "real"?`,
+		"on bot\nstart real":                     `warning: nothing fires the trigger "bot"; did you mean "boot"?`,
+		"on property:a":                          "error: bad trigger",
+		"on propery:a=1":                         "error: bad trigger",
+		"on boot init":                           "error: …only &&",
+		"on boot && init":                        "error: …both events",
+		"on property:a=1 && property:a=2":        "error: …two triggers",
+		"on":                                     "error: an action needs a trigger",
+		"import":                                 "error: import takes 1 argument",
+		"start vold":                             `warning: start: there is no service "vold"; it is one of Android's`,
+		"interface_start aidl/a":                 "warning: …no service has the interface",
+		"mount_all /vendor/etc/fstab.gone":       "warning: mount_all fails: there is no fstab /vendor/etc/fstab.gone",
+		"swapon_all":                             "warning: swapon_all fails: there is no default fstab",
+		"on a.b\ntrigger a.b":                    "warning: since Android 11 this action is refused",
+		"service s /${p}\ndisabled":              "warning: …would not find the program",
+		"loglevel 8":                             "warning: …levels end at 7",
+		"load_all_props":                         "warning: …retired",
+		"restorecon /a --recursive":              "warning: …flags go before",
+		"restorecon --deep /a":                   "warning: …the flags are",
+		"mkdir /a 0 0 0 key=ref key=ref":         "warning: …key is given twice",
+		"mkdir /a 0 0 0 key=ref encryption=None": "warning: …a key needs encryption",
+		"chmod ${mode} /a":                       "",
+		"chown ${user} vendor_x /a":              "",
+		"start ${name}":                          "",
+		"write /a $$b":                           "",
+		"trigger mine\non mine\nstart real":      "",
 	} {
 		t.Run(line, func(t *testing.T) {
 			problems, err := Check(files{initRC: "service real /r\non boot\n" + line + "\non init\nstart real"}.fs(), unset)
@@ -75,7 +87,7 @@ func TestCheckFindsServicesThatNothingStarts(t *testing.T) {
 		"class mian":                     {`init.rc:3: warning: …its class "mian"; did you mean "main"?`},
 		"class other main":               nil,
 		"disabled":                       nil,
-		"interface a.IB default":         nil,
+		"interface aidl a.IB/default":    nil,
 		"on boot\nexec_start s":          nil,
 		"on boot\nclass_start default":   nil,
 		"on boot\nclass_start ${chosen}": nil,
@@ -88,4 +100,19 @@ func TestCheckFindsServicesThatNothingStarts(t *testing.T) {
 			wantProblems(t, problems, want...)
 		})
 	}
+}
+
+func TestCheckJudgesInterfaces(t *testing.T) {
+	const script = `service a /a
+interface aidl test.IThing/default
+interface a.b@1.0::IThing default
+service b /b
+interface aidl test.IThing/default
+interface a.b::IThing default
+`
+	problems, err := Check(files{initRC: script}.fs(), unset)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantProblems(t, problems, `:5: warning: …belongs to service "a"`, ":6: warning: Android's build refuses")
 }

@@ -1,6 +1,7 @@
 package rc
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"path"
@@ -31,12 +32,20 @@ func CheckFiles(host fs.FS, names []string, display func(name string) string, sy
 	var known references
 	known.add(systemScriptsOf(system))
 	known.addEvents(platformEvents)
+	known.hasFstab = func(pos Pos, name string) bool { return exists(system, cmp.Or(name, "fstab")) || c.hasFstab(pos, name) }
 	for _, f := range c.order {
 		known.add(f.config)
 	}
+	var services []*Service
+	fileOf := map[*Service]*looseFile{}
 	for _, f := range c.order {
 		known.judge(f.config, &c.problems)
+		services = append(services, f.config.Services...)
+		for _, s := range f.config.Services {
+			fileOf[s] = f
+		}
 	}
+	findSharedInterfaces(services, func(a, b *Service) bool { return c.relate(fileOf[a], fileOf[b]) == together }, &c.problems)
 	return c.problems.sorted()
 }
 
@@ -136,6 +145,33 @@ func (c *fileChecker) add(name string) *looseFile {
 		}
 	}
 	return f
+}
+
+// hasFstab guesses whether the fstab that a command names is among the files that
+// are checked, beside the script, or at that path from a folder above the script.
+// In a source folder its name may go on, as fstab.board.in does.
+func (c *fileChecker) hasFstab(command Pos, name string) bool {
+	prefix := path.Base(cmp.Or(name, "fstab."))
+	isIt := func(file string) bool { return strings.HasPrefix(path.Base(file), prefix) }
+	for _, f := range c.order {
+		if isIt(f.name) {
+			return true
+		}
+		if c.display(f.name) != command.File {
+			continue
+		}
+		siblings, _ := fs.ReadDir(c.host, path.Dir(f.name)) // if they cannot be listed, it is not among them
+		if slices.ContainsFunc(siblings, func(e fs.DirEntry) bool { return isIt(e.Name()) }) {
+			return true
+		}
+		for root := f.name; root != "." && name != ""; {
+			root = path.Dir(root)
+			if exists(c.host, path.Join(root, name)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // resolve guesses which files of the host a guest's path stands for: those at

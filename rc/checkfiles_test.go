@@ -38,6 +38,12 @@ func TestCheckFiles(t *testing.T) {
 			"d/a.prop": "a b=1", "d/fstab.a": "a b", "d/nodes.rc": "/dev/a 9 0 0", "d/ueventd.rc": "service ueventd /u\nuser nosuch",
 			"d/power.rc": strings.Repeat("NV_MAX 1\n", 30), "d/notes.txt": "x", "d/.git/x.rc": "x", "d/fstab.cpp": "x",
 		}, "", []string{"a.prop:1: error: bad property", "fstab.a:1: error", "nodes.rc:1: error: bad mode", "power.rc:1: warning: not checked", "ueventd.rc:2: error: unknown user"}},
+		{"an absent fstab", files{"d/a.rc": "on fs\nmount_all /vendor/etc/fstab.a"}, "", []string{"a.rc:2: warning: …no fstab"}},
+		{"an fstab's source", files{"d/a.rc": "on fs\nmount_all /etc/fstab.a\nmount_all", "d/fstab.a.in": ""}, "d/a.rc", nil},
+		{"an installed fstab", files{"d/etc/init/a.rc": "on fs\nmount_all /etc/fstab.a", "d/etc/fstab.a": ""}, "d/etc/init", nil},
+		{"one interface twice", files{
+			"d/a.rc": "service a /a\ninterface aidl x", "d/b.rc": "service b /b\ninterface aidl x", "d/e/c.rc": "service c /c\ninterface aidl x",
+		}, "", []string{"b.rc:2: warning: …belongs to"}},
 		{"nothing to check", files{"d/notes.txt": ""}, "", []string{"d: error: the folder holds no"}},
 		{"no such file", files{}, "gone.rc", []string{"gone.rc: error: file does not exist"}},
 	} {

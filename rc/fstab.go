@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path"
 	"slices"
 	"strings"
 
@@ -29,19 +30,37 @@ func (e FstabEntry) Flag(name string) (value string, ok bool) {
 	return "", false
 }
 
-// Selects reports whether the command mounts e. It leaves out swap, raw
-// partitions, what is vold's or recovery's, and the entries of the other stage.
+// Has reports whether the fifth column has the flag.
+func (e FstabEntry) Has(name string) bool {
+	_, ok := e.Flag(name)
+	return ok
+}
+
+// MayBeAbsent reports whether mount_all passes over e if its device is not
+// there, as opposed to failing.
+func (e FstabEntry) MayBeAbsent() bool {
+	return e.Wait || e.Has("logical") || strings.HasPrefix(e.Source, "LABEL=")
+}
+
+// Selects reports whether the command mounts e. It leaves out the system
+// itself, swap, raw partitions, what is vold's, recovery's or the first stage's,
+// and the entries of the other stage.
 func (m MountAll) Selects(e FstabEntry) bool {
-	has := func(flag string) bool { _, ok := e.Flag(flag); return ok }
-	if has("voldmanaged") || has("recoveryonly") || e.Target == "/" || slices.Contains([]string{"swap", "emmc", "mtd"}, e.Type) {
+	switch target := path.Clean(e.Target); {
+	case target == "/", target == "/system":
+		return false
+	case e.Has("voldmanaged"), e.Has("recoveryonly"), slices.Contains([]string{"swap", "emmc", "mtd"}, e.Type):
+		return false
+	case e.Has("first_stage_mount") && !e.Has("formattable"): // Android's first stage cannot format
 		return false
 	}
-	return (!m.Early || !has("latemount")) && (!m.Late || has("latemount"))
+	return (!m.Early || !e.Has("latemount")) && (!m.Late || e.Has("latemount"))
 }
 
 // ReadFstab reads the named fstab or, if name is empty, the device's default:
 // fstab.SUFFIX in /odm/etc, /vendor/etc, /system/etc or /, where SUFFIX is the
 // value of ro.boot.fstab_suffix, ro.hardware or ro.boot.hardware.platform.
+// Each Source has the suffix of its slot, and that of a logical partition is its device.
 // A bad line is an error, and the other lines are returned with it.
 func ReadFstab(root fs.FS, name string, get Getter) ([]FstabEntry, error) {
 	if name == "" {
@@ -55,10 +74,26 @@ func ReadFstab(root fs.FS, name string, get Getter) ([]FstabEntry, error) {
 	}
 	var problems Problems
 	entries := parseFstab(name, data, &problems)
+	for i, e := range entries {
+		entries[i].Source = e.device(get)
+	}
 	return entries, problems.Err()
 }
 
-var fstabDirs = []string{"/odm/etc", "/vendor/etc", "/system/etc", ""}
+func (e FstabEntry) device(get Getter) string {
+	source := e.Source
+	if e.Has("slotselect") {
+		source += get("ro.boot.slot_suffix")
+	} else if e.Has("slotselect_other") {
+		source += map[string]string{"_a": "_b", "_b": "_a", "": "_b"}[get("ro.boot.slot_suffix")]
+	}
+	if e.Has("logical") && !path.IsAbs(source) {
+		return "/dev/block/mapper/" + source
+	}
+	return source
+}
+
+var fstabDirs = []string{"/odm/etc", "/vendor/etc", "/system/etc", "/first_stage_ramdisk/system/etc", "", "/first_stage_ramdisk"}
 
 func defaultFstab(root fs.FS, get Getter) string {
 	for _, property := range []string{"ro.boot.fstab_suffix", "ro.hardware", "ro.boot.hardware.platform"} {
@@ -95,7 +130,7 @@ func parseFstab(name string, data []byte, problems *Problems) (entries []FstabEn
 		isComma := func(r rune) bool { return r == ',' }
 		e.Data = strings.Join(slices.DeleteFunc(strings.FieldsFunc(columns[3], isComma), e.setFlag), ",")
 		e.ManagerFlags = strings.FieldsFunc(columns[4], isComma)
-		_, e.Wait = e.Flag("wait")
+		e.Wait = e.Has("wait")
 		entries = append(entries, e)
 	}
 	return entries
@@ -113,7 +148,15 @@ var managerFlags = []string{
 
 // checkFstab only warns of an unknown flag, since Android passes over it and vendors add their own.
 func checkFstab(name string, data []byte, problems *Problems) {
-	for _, e := range parseFstab(name, data, problems) {
+	before := len(*problems)
+	entries := parseFstab(name, data, problems)
+	if len(entries) == 0 && len(*problems) == before {
+		problems.warnf(Pos{name, 1}, "Android refuses an fstab with no entries")
+	}
+	for _, e := range entries {
+		if e.Has("forceencrypt") || e.Has("forcefdeorfbe") || e.Has("encryptable") && !e.Has("voldmanaged") {
+			problems.warnf(e.Pos, "since Android 13, which has no full-disk encryption, this line makes the fstab unreadable; use fileencryption")
+		}
 		for _, flag := range e.ManagerFlags {
 			if key, _, _ := strings.Cut(flag, "="); !slices.Contains(managerFlags, key) {
 				problems.warnf(e.Pos, "unknown flag %q is ignored%s", key, suggest.DidYouMean(key, managerFlags))

@@ -44,6 +44,27 @@ func TestReadFstab(t *testing.T) {
 	}
 }
 
+func TestSourcesAndTheFirstStage(t *testing.T) {
+	root := files{"/fstab": `/dev/s /system/  ext4 ro defaults
+/dev/v /vendor   ext4 ro first_stage_mount
+/dev/m /metadata ext4 ro first_stage_mount,formattable
+/dev/a /a        ext4 ro slotselect
+/dev/a /other    ext4 ro slotselect_other
+odm    /odm      ext4 ro logical,slotselect
+`}.fs()
+	entries, err := ReadFstab(root, "/fstab", Properties{"ro.boot.slot_suffix": "_b"}.Get)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var mounted []string
+	for _, e := range entries {
+		if (MountAll{}).Selects(e) {
+			mounted = append(mounted, e.Source)
+		}
+	}
+	wantEqual(t, mounted, []string{"/dev/m", "/dev/a_b", "/dev/a_a", "/dev/block/mapper/odm_b"})
+}
+
 func FuzzFstab(f *testing.F) {
 	f.Add(sampleFstab)
 	f.Fuzz(func(t *testing.T, text string) {

@@ -86,6 +86,11 @@ func (c *Config) load(places []string) {
 func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 	var problems Problems
 	stray, sections := split(statements(name, data, &problems), isSectionHead)
+	if last := len(sections) - 1; problems.Err() != nil && last >= 0 && sections[last].Keyword == "service" {
+		// The text broke off, and the lost lines may have named a user.
+		problems.errorf(sections[last].Pos, "this service is left out, because the rest of its options is lost")
+		sections = sections[:last]
+	}
 	if len(stray) > 0 {
 		// It is nearly always a mistyped head, which loses its whole section.
 		problems.errorf(stray[0].Pos, "%s", outsideSections(stray[0]))

@@ -85,7 +85,7 @@ func setAmount(field **int64, o optionInput) error {
 }
 
 func setCapabilities(s *Service, o optionInput) error {
-	// A misspelt name leaves the set empty, which errs on the safe side.
+	// As in Android, a misspelt name leaves the set with the names before it.
 	set, err := parseCapabilities(o.Args)
 	s.Capabilities = &set
 	return err
@@ -223,6 +223,7 @@ func addSocket(s *Service, o optionInput) (err error) {
 
 func addInterface(s *Service, o optionInput) error {
 	s.Interfaces = append(s.Interfaces, o.Args[0]+"/"+o.Args[1])
+	s.InterfacePos = append(s.InterfacePos, o.Pos)
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package rc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,6 +25,12 @@ type BootPlan struct {
 	Endless bool
 	// Completes reports whether the boot gets to sys.boot_completed=1.
 	Completes bool
+	// Reason says why a boot that neither blocks nor is endless does not complete.
+	Reason string
+	// Passed are the commands whose waits init passes under [PassWaits].
+	Passed []PlannedStep
+	// Properties are the values with which the boot ends.
+	Properties Properties
 }
 
 // A PlannedStep is a command, with its arguments expanded if they can be, and what comes of it.
@@ -60,8 +67,7 @@ func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
 		if ok {
 			p.run(step)
 		} else if p.down || !p.letTimePass() {
-			p.plan.Completes = len(p.plan.Blocks) == 0 && p.props["sys.boot_completed"] == "1"
-			p.findForgotten()
+			p.conclude()
 			return &p.plan, nil
 		}
 	}
@@ -69,19 +75,33 @@ func Plan(root fs.FS, initial Properties) (*BootPlan, error) {
 	return &p.plan, nil
 }
 
+func (p *planner) conclude() {
+	p.plan.Properties = p.props
+	p.plan.Completes = len(p.plan.Blocks) == 0 && p.props["sys.boot_completed"] == "1" && p.doom == ""
+	p.findForgotten()
+	if !p.plan.Completes && len(p.plan.Blocks) == 0 {
+		p.plan.Reason = printable.String(cmp.Or(p.doom, p.lacking()+p.mountFailure))
+	}
+}
+
 type planner struct {
-	root    fs.FS
-	config  *Config
-	props   Properties
-	queue   *Queue
-	states  map[*Service]*serviceState
-	classes map[string][]*Service
-	asked   map[*Service]bool // to start, at some point
+	root     fs.FS
+	config   *Config
+	props    Properties
+	queue    *Queue
+	services []*Service // those that mount_all imports too
+	states   map[*Service]*serviceState
+	classes  map[string][]*Service
+	asked    map[*Service]bool // to start, at some point
 	// later holds what running programs will do in their own time, in order.
 	later []func()
 
-	hasServiceManager bool // without which system_server cannot start
-	down              bool // a script has asked for a shutdown
+	down         bool     // a shutdown has been asked for
+	doom         string   // why the boot is given up, if it is
+	mountFailure string   // a clause about the first mount_all that withheld "nonencrypted"
+	covered      []string // folders whose files a mount has hidden
+	postData     bool     // mark_post_data has run
+	restarting   int      // how deep in onrestart commands
 
 	plan BootPlan
 	step PlannedStep // the one being run
@@ -138,18 +158,25 @@ func (p *planner) simulate(keyword string, args []string) error {
 		return p.set(args[0], args[1])
 	case "powerctl":
 		return p.set("sys.powerctl", args[0])
-	case "load_persist_props":
+	case "mark_post_data":
+		p.postData = true
+	case "load_persist_props", "load_all_props":
 		_ = p.set("ro.persistent_properties.ready", "true") // set already if the command is repeated
 	case "wait_for_prop":
 		p.waitFor(args[0], args[1])
+	case "mount":
+		m, _ := ParseMount(args)
+		p.cover(m)
 	case "wait":
 		w, _ := ParseWait(args)
-		if !exists(p.root, w.Path) {
-			p.notef("waits up to %v for it to appear", w.Timeout)
-		}
+		p.waitForFile(w)
 	case "exec", "exec_background":
 		s, _ := ParseExec(args)
-		return errOf(p.findProgram(s.Args[0]))
+		standIn, err := p.findProgram(s.Args[0])
+		if err == nil && !standIn && keyword == "exec" && runsForEver(s.Args) {
+			p.waitInVain("%s does not exit", s.Args[0])
+		}
+		return err
 	case "mount_all":
 		return p.mountAll(args)
 	case "start", "stop", "restart", "enable", "exec_start":
@@ -177,6 +204,9 @@ func (p *planner) set(name, value string) error {
 	if name == "sys.powerctl" && !p.down {
 		p.notef("the system goes down")
 		p.down = true
+		if p.props["sys.boot_completed"] != "1" {
+			p.doom = cmp.Or(p.doom, fmt.Sprintf("%s takes the system down first", p.step.Command.Pos))
+		}
 		p.queue.Clear()
 		return p.queue.Trigger("shutdown")
 	}
@@ -187,26 +217,49 @@ func (p *planner) set(name, value string) error {
 func (p *planner) announce(name, value string) { _ = p.set(name, value) }
 
 func (p *planner) waitFor(name, value string) {
+	isState := strings.HasPrefix(name, "init.svc.")
+	passable := IsTrue(p.props[PassWaits]) && !IsBootMilestone(name)
 	for p.props[name] != value {
-		if !p.letTimePass() {
-			p.notef("blocks: no script sets %s to %q before this", name, value)
-			p.plan.Blocks = append(p.plan.Blocks, p.step)
+		switch {
+		case (isState || !passable) && p.letTimePass():
+		case passable:
+			p.pass("no script sets %s to %q before this", name, value)
+			if !isState {
+				p.announce(name, value)
+			}
+			return
+		default:
+			p.block("no script sets %s to %q before this", name, value)
 			p.props[name] = value // to find the next one
 		}
 	}
 }
 
-func (p *planner) mountAll(args []string) error {
-	m, _ := ParseMountAll(args)
-	if _, err := ReadFstab(p.root, m.Fstab, p.props.Get); err != nil {
-		return err
+func (p *planner) waitForFile(w Wait) {
+	switch {
+	case exists(p.root, w.Path):
+	case IsTrue(p.props[PassWaits]):
+		p.pass("unless it appears at once")
+	default:
+		p.notef("waits up to %v for it to appear", w.Timeout)
 	}
-	added := p.config.Import(m.Scripts...)
-	p.queue.Add(added.Actions)
-	p.addServices(added)
-	if m.Early {
-		return nil
+}
+
+// waitInVain is for a command that waits for what will not come.
+func (p *planner) waitInVain(format string, args ...any) {
+	if IsTrue(p.props[PassWaits]) {
+		p.pass(format, args...)
+	} else {
+		p.block(format, args...)
 	}
-	p.announce("ro.crypto.state", "unsupported")
-	return p.queue.Trigger("nonencrypted")
+}
+
+func (p *planner) block(format string, args ...any) {
+	p.notef("blocks: "+format, args...)
+	p.plan.Blocks = append(p.plan.Blocks, p.step)
+}
+
+func (p *planner) pass(format string, args ...any) {
+	p.notef("passed: "+format, args...)
+	p.plan.Passed = append(p.plan.Passed, p.step)
 }

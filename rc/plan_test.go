@@ -8,7 +8,10 @@ import (
 
 func planOf(t *testing.T, script string, props Properties) *BootPlan {
 	t.Helper()
-	plan, err := Plan(files{initRC: script, "/p": "", "/ueventd": "", "/servicemanager": "", "/app_process": "", "/fstab": sampleFstab}.fs(), props)
+	plan, err := Plan(files{
+		initRC: script, "/p": "", "/ueventd": "", "/servicemanager": "", "/app_process": "", "/bin/sleep": "", "/init.zygote64_32.rc": "",
+		"/fstab": "tmpfs /a tmpfs ro defaults", "/fstab.waits": "/dev/a /a ext4 ro wait", "/fstab.fails": sampleFstab,
+	}.fs(), props)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -114,4 +117,42 @@ func TestPlanEnds(t *testing.T) {
 	down := planOf(t, "on init\nsetprop sys.powerctl shutdown\nwrite /never 1\non shutdown\nwrite /last 1", nil)
 	wantEqual(t, len(down.Steps), 2)
 	wantEqual(t, down.Steps[1].Command.Args[0], "/last")
+}
+
+func TestPlanVerdicts(t *testing.T) {
+	standIns := Properties{StandIns: "true"}
+	firmware := Properties{StandIns: "1", PassWaits: "1"}
+	const oneshot = "service o /absent\noneshot\ndisabled\non init\nstart o\nwait_for_prop init.svc.o stopped\n"
+	withFstab := func(name string) string { return strings.Replace(bootScript, "/fstab", name, 1) }
+	for name, c := range map[string]struct {
+		script string
+		props  Properties
+		want   string // in the reason; "completes", or the keyword that blocks
+	}{
+		"an absent device that is waited for": {withFstab("/fstab.waits"), nil, "completes"},
+		"one that is not":                     {withFstab("/fstab.fails"), nil, "does not fire nonencrypted: /fstab.fails:3"},
+		"one that is not, in a firmware":      {withFstab("/fstab.fails"), firmware, "completes"},
+		"no mount_all in a firmware":          {strings.Replace(bootScript, "on fs", "on never", 1), firmware, "completes"},
+		"a oneshot's stand-in":                {bootScript + oneshot, standIns, "completes"},
+		"a service that never ran":            {bootScript + "on init\nstop later\nwait_for_prop init.svc.later stopped", nil, "completes"},
+		"an exec that does not end":           {bootScript + "on init\nexec /bin/sleep 1000", nil, "exec"},
+		"a hidden program":                    {bootScript + "on init\nmount tmpfs t /bin\nexec /bin/sleep 1000", nil, "completes"},
+		"servicemanager stopped":              {bootScript + "on nonencrypted\nstop servicemanager", nil, "without servicemanager"},
+		"no secondary zygote":                 {bootScript, Properties{"ro.zygote": "zygote64_32"}, "without the secondary"},
+		"reboot_on_failure":                   {bootScript + "service r /absent\nreboot_on_failure reboot", nil, "given up when r"},
+		"a class held back":                   {bootScript, Properties{"persist.init.dont_start_class.default": "yes"}, "without"},
+		"an absent daemon in a firmware":      {bootScript + "on init\nwait_for_prop a 1", firmware, "completes"},
+		"a milestone in a firmware":           {bootScript + "on init\nwait_for_prop dev.bootcomplete 1", firmware, "wait_for_prop"},
+	} {
+		plan := planOf(t, c.script, c.props)
+		got := plan.Reason
+		if plan.Completes {
+			got = "completes"
+		} else if len(plan.Blocks) > 0 {
+			got = plan.Blocks[0].Command.Keyword
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
 }

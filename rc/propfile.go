@@ -17,6 +17,11 @@ type Properties map[string]string
 // Get is a [Getter].
 func (p Properties) Get(name string) string { return p[name] }
 
+// IsTrue reports whether a property's value is one of Android's spellings of true.
+func IsTrue(value string) bool {
+	return slices.Contains([]string{"1", "y", "yes", "on", "true"}, value)
+}
+
 func (p Properties) setDefault(name, value string) {
 	if _, ok := p[name]; !ok && value != "" {
 		p[name] = value

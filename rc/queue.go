@@ -19,15 +19,26 @@ type Queue struct {
 	next     int       // index into running[0].Commands
 	watching bool      // whether changes of properties are events yet
 
+	depth      int // of the event being served
+	bootEvents int // how many of the pending events have a depth
+
 	given    map[Condition]bool // awaited values that a boot with stand-ins began with
 	restored bool               // the last step put one of them back
+
+	dataReported bool // inPlaceOfVold has had its chance
 }
 
 // An event is something that actions can match.
 type event struct {
 	kind        eventKind
 	name, value string
+	// depth is 1 for the events that every boot has, one more for each trigger
+	// command that leads from those to this one, and 0 for any other event.
+	depth int
 }
+
+// maxBootDepth keeps actions that trigger each other for ever from counting as the boot.
+const maxBootDepth = 16
 
 type eventKind int
 
@@ -57,7 +68,7 @@ var errQueueFull = errors.New("too many events are waiting, so this one is dropp
 func NewQueue(actions []*Action, get Getter) *Queue {
 	q := &Queue{get: get, byEvent: map[string][]*Action{}, byProperty: map[string][]*Action{}}
 	q.Add(actions)
-	if get("ro.boot.stand_ins") == "1" {
+	if IsTrue(get(StandIns)) {
 		q.given = awaitedAndSet(actions, get)
 	}
 	q.pending = []event{{name: "early-init"}, {kind: coldboot}, {name: "init"}}
@@ -71,6 +82,10 @@ func NewQueue(actions []*Action, get Getter) *Queue {
 		q.pending = append(q.pending, event{name: name})
 	}
 	q.pending = append(q.pending, event{kind: queueProperties})
+	for i := range q.pending {
+		q.pending[i].depth = 1
+	}
+	q.bootEvents = len(q.pending)
 	return q
 }
 
@@ -116,7 +131,17 @@ func (q *Queue) Add(actions []*Action) {
 }
 
 // Trigger queues a named event. It fails only if the queue is full.
-func (q *Queue) Trigger(name string) error { return q.push(event{name: name}) }
+func (q *Queue) Trigger(name string) error {
+	e := event{name: name}
+	if q.depth > 0 && q.depth < maxBootDepth {
+		e.depth = q.depth + 1
+	}
+	return q.push(e)
+}
+
+// Booting reports whether the step that [Queue.Next] last returned, or one still
+// to come, belongs to the boot's own events or to one that they have triggered.
+func (q *Queue) Booting() bool { return q.depth > 0 || q.bootEvents > 0 }
 
 // PropertyChanged is to be called each time a property is set, even to the
 // value it had. It fails only if the queue is full.
@@ -124,7 +149,7 @@ func (q *Queue) PropertyChanged(name, value string) error {
 	if !q.watching || len(q.byProperty[name]) == 0 {
 		return nil
 	}
-	return q.push(event{changed, name, value})
+	return q.push(event{kind: changed, name: name, value: value})
 }
 
 func (q *Queue) push(e event) error {
@@ -132,11 +157,17 @@ func (q *Queue) push(e event) error {
 		return errQueueFull
 	}
 	q.pending = append(q.pending, e)
+	if e.depth > 0 {
+		q.bootEvents++
+	}
 	return nil
 }
 
 // Clear drops all that is queued or half run, as a shutdown does before it triggers "shutdown".
-func (q *Queue) Clear() { q.pending, q.running, q.next, q.restored = nil, nil, 0, false }
+func (q *Queue) Clear() {
+	q.pending, q.running, q.next, q.restored = nil, nil, 0, false
+	q.depth, q.bootEvents = 0, 0
+}
 
 // Next returns the command to run now, or false if there is none until another
 // event comes. Call it only once the previous command has finished, since that
@@ -144,10 +175,18 @@ func (q *Queue) Clear() { q.pending, q.running, q.next, q.restored = nil, nil, 0
 func (q *Queue) Next() (Step, bool) {
 	for len(q.running) == 0 {
 		if len(q.pending) == 0 {
+			q.depth = 0
 			return Step{}, false
 		}
 		e := q.pending[0]
+		q.depth = e.depth
+		if q.running = q.inPlaceOfVold(e); q.running != nil {
+			break
+		}
 		q.pending = q.pending[1:]
+		if e.depth > 0 {
+			q.bootEvents--
+		}
 		q.running = q.serve(e)
 	}
 	a := q.running[0]
@@ -176,15 +215,14 @@ func (q *Queue) serve(e event) (matched []*Action) {
 	case changed:
 		candidates, change = q.byProperty[e.name], Condition{e.name, e.value}
 	case queueProperties:
-		q.pending = append(q.pending, event{kind: allProperties})
+		q.pending = append(q.pending, event{kind: allProperties, depth: 1})
+		q.bootEvents++
 	case allProperties:
 		candidates, q.watching = q.onProperty, true
 	case coldboot:
 		// Scripts that never start ueventd would wait for ever.
-		if q.get("init.svc.ueventd") != "" {
-			builtin := Pos{File: "<builtin>"}
-			wait := Statement{builtin, "wait_for_prop", []string{"ro.cold_boot_done", "true"}}
-			return []*Action{{Pos: builtin, Event: "wait_for_coldboot_done", Commands: []Statement{wait}}}
+		if state := q.get("init.svc.ueventd"); state == "running" || state == "restarting" {
+			return builtinAction("wait_for_coldboot_done", []string{"wait_for_prop", "ro.cold_boot_done", "true"})
 		}
 	}
 	for _, a := range candidates {
@@ -193,4 +231,25 @@ func (q *Queue) serve(e event) (matched []*Action) {
 		}
 	}
 	return matched
+}
+
+// inPlaceOfVold returns an action to run ahead of e, if that is the first event to count on
+// /data and nothing has reported it ready. On a device mount_all or vold would have.
+func (q *Queue) inPlaceOfVold(e event) []*Action {
+	if q.dataReported || e.kind != named || e.name != "zygote-start" && e.name != "boot" {
+		return nil
+	}
+	q.dataReported = true
+	if !IsTrue(q.get(PassWaits)) || q.get("ro.crypto.state") != "" {
+		return nil
+	}
+	return builtinAction("report_data_ready", []string{"setprop", "ro.crypto.state", "unsupported"}, []string{"trigger", "nonencrypted"})
+}
+
+func builtinAction(name string, commands ...[]string) []*Action {
+	a := &Action{Pos: Pos{File: "<builtin>"}, Event: name}
+	for _, words := range commands {
+		a.Commands = append(a.Commands, Statement{a.Pos, words[0], words[1:]})
+	}
+	return []*Action{a}
 }

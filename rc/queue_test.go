@@ -100,3 +100,24 @@ func TestQueueIsBoundedAndClears(t *testing.T) {
 	wantEqual(t, q.Trigger("shutdown"), nil)
 	wantEqual(t, drain(t, q, nil), "down")
 }
+
+func TestBootingCoversWhatTheBootTriggers(t *testing.T) {
+	const script = "on boot\ntrigger a\non a\ntrigger b\non b\nwrite /last 1\non init\ntrigger loop\non loop\ntrigger loop"
+	q := NewQueue(mustLoad(t, files{initRC: script}, nil).Actions, unset)
+	wrote := false
+	for steps := 0; ; steps++ {
+		step, _ := q.Next()
+		if !q.Booting() {
+			break
+		}
+		if steps > 100 {
+			t.Fatal("an endless loop counts as the boot")
+		}
+		if step.Command.Keyword == "write" {
+			wrote = true
+		} else if err := q.Trigger(step.Command.Args[0]); err != nil {
+			t.Fatal(err)
+		}
+	}
+	wantEqual(t, wrote, true)
+}

@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // A Service is a "service" section with its options read. The zero value of
@@ -24,6 +27,7 @@ type Service struct {
 	ShutdownCritical            bool
 	Sigstop                     bool
 	Interfaces                  []string // each INTERFACE/INSTANCE
+	InterfacePos                []Pos    // where each of those stands
 	Keycodes                    []int    // sorted
 
 	Owner
@@ -80,8 +84,8 @@ type Memcg struct {
 }
 
 // newService reads a section. A bad option is reported and left out, as in
-// Android, except that a service whose user is unknown does not run as root
-// instead: it is nil, like one that Android refuses.
+// Android, unless the service would gain privilege by that: see [Service.distrust].
+// It is nil for a service that must not run.
 func newService(section Section, get Getter, problems *Problems) *Service {
 	if !problems.add(section.Pos, checkServiceHead(section.Args)) {
 		return nil
@@ -104,7 +108,7 @@ func newService(section Section, get Getter, problems *Problems) *Service {
 		} else if err == nil {
 			err = k.apply(s, optionInput{option, get})
 		}
-		if !problems.add(option.Pos, err) && option.Keyword == "user" {
+		if !problems.add(option.Pos, err) && !s.distrust(option) {
 			usable = false
 		}
 	}
@@ -128,14 +132,39 @@ func checkServiceHead(args []string) error {
 	return nil
 }
 
+// distrust takes the place of an option that failed, where leaving it out would
+// grant what it was meant to withhold. It reports whether the service may still run.
+func (s *Service) distrust(option Statement) bool {
+	keyword := option.Keyword
+	_, isOption := LookupOption(keyword)
+	if !isOption {
+		keyword = suggest.Nearest(keyword, []string{"user", "group", "capabilities"})
+	}
+	switch {
+	case keyword == "user":
+		return false
+	case keyword == "group" && (!isOption || len(option.Args) == 0):
+		s.GID = aid.Nobody
+	case keyword == "capabilities" && !isOption:
+		s.Capabilities = new(uint64)
+	}
+	return true
+}
+
+// setGroups keeps the groups before an unknown one, as Android does. If the
+// first is unknown the group is nobody, where Android leaves it root.
 func (s *Service) setGroups(names []string) error {
-	ids := make([]uint32, len(names))
+	s.GID = aid.Nobody
 	for i, name := range names {
-		var err error
-		if ids[i], err = parseID("group", name); err != nil {
+		id, err := parseID("group", name)
+		if err != nil {
 			return err
 		}
+		if i == 0 {
+			s.GID = id
+		} else {
+			s.Groups = append(s.Groups, id)
+		}
 	}
-	s.GID, s.Groups = ids[0], append(s.Groups, ids[1:]...)
 	return nil
 }

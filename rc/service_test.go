@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 func TestEveryOption(t *testing.T) {
@@ -57,7 +59,7 @@ service ueventd /sbin/ueventd
 		Critical:        &Critical{7 * time.Minute, "recovery"},
 		OnRestart:       []Statement{{Pos{initRC, 20}, "restart", []string{"other"}}},
 		RebootOnFailure: "reboot,why", RestartPeriod: new(time.Duration(0)), TimeoutPeriod: 3 * time.Second,
-		Interfaces: []string{"a.b@1.0::I/default"}, Keycodes: []int{114, 115},
+		Interfaces: []string{"a.b@1.0::I/default"}, InterfacePos: []Pos{{initRC, 11}}, Keycodes: []int{114, 115},
 		Owner: Owner{1000, 1001}, Groups: []uint32{3003, 77}, Capabilities: new(uint64(1<<13 | 1<<40)),
 		Env: []string{"A=b c"}, Console: "/dev/ttyS1",
 		Sockets:  []Socket{{Name: "sock", Type: 5, PassCred: true, Listen: true, Mode: 0o660, Owner: Owner{1000, 1007}}},
@@ -114,4 +116,37 @@ func TestRefusedServices(t *testing.T) {
 		wantProblems(t, config.Problems, want)
 		wantEqual(t, config.Services, nil)
 	}
+}
+
+func TestAMistakeNeverGrantsPrivilege(t *testing.T) {
+	type identity struct {
+		GID          uint32
+		Groups       []uint32
+		Capabilities *uint64
+	}
+	for option, want := range map[string]identity{
+		"group radio inet nosuch log":      {GID: 1001, Groups: []uint32{3003}},
+		"group nosuch inet":                {GID: aid.Nobody},
+		"group":                            {GID: aid.Nobody},
+		"groups radio":                     {GID: aid.Nobody},
+		"capabilities KILL NOSUCH SETUID":  {Capabilities: new(uint64(1 << 5))},
+		"capabilites KILL":                 {Capabilities: new(uint64(0))},
+		"socket s stream 0660 root nosuch": {},
+	} {
+		t.Run(option, func(t *testing.T) {
+			config := mustLoad(t, files{initRC: "service s /s\n" + option}, nil)
+			s := config.Services[0]
+			wantProblems(t, config.Problems, ":2: error")
+			wantEqual(t, identity{s.GID, s.Groups, s.Capabilities}, want)
+			wantEqual(t, s.Sockets, nil)
+		})
+	}
+	for _, options := range []string{"user", "user a b", "user foo_bar", "usr system", "setenv A \"b\nuser system"} {
+		if config := mustLoad(t, files{initRC: "service s /s\n" + options}, nil); len(config.Services) > 0 {
+			t.Errorf("with %q the service would run as root", options)
+		}
+	}
+	rules, problems := LoadDeviceRules(files{"/ueventd.rc": "/dev/* 0666 root root\n/dev/key 0660 system nosuch"}.fs(), unset)
+	wantProblems(t, problems, "unknown group")
+	wantEqual(t, rules.Dev[len(rules.Dev)-1], Permission{Pattern: Pattern{Path: "/dev/key"}, Mode: 0o660, Owner: Owner{UID: aid.System}})
 }

@@ -154,10 +154,12 @@ func (r *DeviceRules) addPermission(s Statement) (err error) {
 	if p.CrossSlashes = len(args) == 4; p.CrossSlashes {
 		err = oneOf("option", args[3], "no_fnm_pathname")
 	}
-	if err = cmp.Or(p.parse(args[1:]), err); err == nil {
+	// An unknown user or group is root. Dropping the rule would leave the node to an earlier one, which may be wider.
+	unknown := p.parse(args[1:])
+	if err == nil {
 		*list = append(*list, p)
 	}
-	return err
+	return cmp.Or(unknown, err)
 }
 
 func parseNaming(body []Statement, problems *Problems) Naming {

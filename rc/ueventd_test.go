@@ -41,7 +41,6 @@ func TestBadDeviceRules(t *testing.T) {
 		"/dev/a 0660 root":             "has 3 words; usage: PATH MODE",
 		"/sys/a 0660 root root":        "usage: PATH ATTRIBUTE MODE",
 		"/dev/a rw root root":          "bad mode",
-		"/dev/a 0660 root nosuch":      "unknown group",
 		"/dev/a 0660 root root x":      "no_fnm_pathname",
 		"/proc/a 0660 root root":       "starts with /dev/ or /sys/",
 		"subsystam a":                  `did you mean "subsystem"?`,

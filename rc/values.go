@@ -141,7 +141,7 @@ func parseCapabilities(words []string) (set uint64, err error) {
 	for _, word := range words {
 		bit := slices.Index(capabilities, word)
 		if bit < 0 {
-			return 0, badWordf(word, "unknown capability %q%s", word, suggest.DidYouMean(strings.TrimPrefix(word, "CAP_"), capabilities))
+			return set, badWordf(word, "unknown capability %q%s", word, suggest.DidYouMean(strings.TrimPrefix(word, "CAP_"), capabilities))
 		}
 		set |= 1 << bit
 	}

@@ -67,21 +67,3 @@ func exists(root fs.FS, name string) bool {
 	_, err := fs.Stat(root, fsPath(name))
 	return err == nil
 }
-
-// deriveABIs lists the ABIs of the zygotes that will run, the primary's first.
-func (p Properties) deriveABIs() {
-	order := ZygoteBits(p["ro.zygote"])
-	if order == nil {
-		order = []int{64, 32}
-	}
-	var all []string
-	for _, bits := range order {
-		if abis := p[imageABIs+strconv.Itoa(bits)]; abis != "" {
-			p.setDefault("ro.product.cpu.abilist"+strconv.Itoa(bits), abis)
-			all = append(all, abis)
-		}
-	}
-	p.setDefault("ro.product.cpu.abilist", strings.Join(all, ","))
-	primary, _, _ := strings.Cut(p["ro.product.cpu.abilist"], ",")
-	p.setDefault("ro.product.cpu.abi", primary)
-}

@@ -16,7 +16,8 @@ func TestLookup(t *testing.T) {
 			t.Errorf("Lookup(%q) = %d, %v; want %d", name, got, ok, want)
 		}
 	}
-	for _, name := range []string{"", "System", "-1", "+1", "4294967295", "oem_1", "oem_", "vendor_", "u0_a10000", "u0_a", "u99999_a1", "system_server"} {
+	for _, name := range []string{"", "System", "-1", "+1", "4294967295", "oem_1", "oem_", "vendor_", "u0_a10000", "u0_a", "u99999_a1",
+		"system_server", "foo_bar"} {
 		if id, ok := Lookup(name); ok {
 			t.Errorf("Lookup(%q) = %d, want no such name", name, id)
 		}

@@ -45,7 +45,7 @@ var fixed = [...]Entry{
 	{"cros_ec", 1094}, {"mmd", 1095}, {"shell", 2000}, {"cache", 2001}, {"diag", 2002}, {"net_bt_admin", 3001},
 	{"net_bt", 3002}, {"inet", 3003}, {"net_raw", 3004}, {"net_admin", 3005}, {"net_bw_stats", 3006},
 	{"net_bw_acct", 3007}, {"net_bt_stack", 3008}, {"readproc", 3009}, {"wakelock", 3010}, {"uhid", 3011},
-	{"readtracefs", 3012}, {"virtualmachine", 3013}, {"foo_bar", 6666}, {"everybody", 9997}, {"misc", 9998},
+	{"readtracefs", 3012}, {"virtualmachine", 3013}, {"everybody", 9997}, {"misc", 9998},
 	{"nobody", 9999},
 }
 

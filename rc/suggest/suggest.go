@@ -13,7 +13,17 @@ import (
 // DidYouMean returns a clause that offers the candidate nearest to word, or
 // nothing if none is near.
 func DidYouMean(word string, candidates []string) string {
-	best, limit := "", min(1+(len(word)+1)/4, 3)
+	best := Nearest(word, candidates)
+	if best == "" {
+		return ""
+	}
+	return fmt.Sprintf("; did you mean %q?", best)
+}
+
+// Nearest returns the candidate of which word is most likely a slip, or "".
+// A word of up to four letters may have one slip, since two make it another word.
+func Nearest(word string, candidates []string) string {
+	best, limit := "", min(1+(len(word)-1)/4, 3)
 	for _, c := range candidates {
 		if max(len(c)-len(word), len(word)-len(c)) > limit {
 			continue
@@ -22,10 +32,7 @@ func DidYouMean(word string, candidates []string) string {
 			best, limit = c, d-1
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("; did you mean %q?", best)
+	return best
 }
 
 // distance counts edits. Two neighbours that were swapped are one slip, not two.

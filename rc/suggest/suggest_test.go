@@ -8,6 +8,7 @@ func TestDidYouMean(t *testing.T) {
 		"MKDIR": `; did you mean "mkdir"?`,
 		"mkdr":  `; did you mean "mkdir"?`,
 		"other": "",
+		"tref":  "",
 	} {
 		if got := DidYouMean(word, []string{"free", "grep", "mkdir"}); got != want {
 			t.Errorf("%s: got %q, want %q", word, got, want)

@@ -83,6 +83,9 @@ func printPlanSteps(w io.Writer, plan *rc.BootPlan) {
 
 func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 	fmt.Fprintln(w)
+	for _, step := range plan.Passed {
+		fmt.Fprintf(w, "init would pass the wait at %s: %s\n", step.Command.Pos, step.Command)
+	}
 	switch {
 	case len(plan.Blocks) > 0:
 		lead := "The boot would block at"
@@ -90,7 +93,9 @@ func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 			fmt.Fprintf(w, "%s %s: %s\n", lead, step.Command.Pos, step.Command)
 			lead = "  and after that at"
 		}
-		fmt.Fprintln(w, "If a program of yours sets such a property, or to go on without one, give it with --prop NAME=VALUE.")
+		if slices.ContainsFunc(plan.Blocks, func(step rc.PlannedStep) bool { return step.Command.Keyword == "wait_for_prop" }) {
+			fmt.Fprintln(w, "If a program of yours sets such a property, or to go on without one, give it with --prop NAME=VALUE.")
+		}
 	case plan.Endless:
 		last := plan.Steps[len(plan.Steps)-1]
 		fmt.Fprintf(w, "Actions would keep triggering each other until init cuts them off, among them the one at %s.\n", last.Action.Pos)
@@ -100,6 +105,6 @@ func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 		}
 		fmt.Fprintln(w, "The boot would reach sys.boot_completed=1.")
 	default:
-		fmt.Fprintln(w, "The boot would not complete: the scripts end without servicemanager and a zygote with --start-system-server both running.")
+		fmt.Fprintf(w, "The boot would not complete: %s.\n", plan.Reason)
 	}
 }
