@@ -14,8 +14,6 @@ template "base" {
     "ro.zygote"                = "zygote64_32"
     "ro.build.version.release" = "12"
     "ro.build.version.sdk"     = "31"
-    "ro.product.brand"         = "zygoboot"
-    "ro.product.manufacturer"  = "zygoboot"
     "ro.console.autostart"     = "1"
   }
 

@@ -22,7 +22,7 @@ import (
 func (t *Target) system() (initramfs.System, error) {
 	s := initramfs.System{
 		Arch:       t.Arch,
-		Properties: map[string]string{"ro.product.name": t.Name, "ro.product.device": t.Name, "ro.product.model": t.Name},
+		Properties: t.buildProperties(),
 		Commands:   t.Commands,
 		Scripts:    t.Scripts,
 		Stock:      t.stock,
@@ -31,8 +31,6 @@ func (t *Target) system() (initramfs.System, error) {
 		maps.Copy(s.Properties, map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1", "ro.boot.net": "dhcp"})
 		s.Commands = append(slices.Clone(s.Commands), "dhclient")
 	}
-	s.Properties["ro.build.fingerprint"] = fmt.Sprintf("%s/%s/%[2]s:%s/zygoboot/0:eng/test-keys",
-		t.Properties["ro.product.brand"], t.Name, t.Properties["ro.build.version.release"])
 	maps.Copy(s.Properties, t.Properties)
 	for _, app := range t.Apps {
 		abis, err := t.appABIs(app)

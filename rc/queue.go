@@ -19,8 +19,8 @@ type Queue struct {
 	next     int       // index into running[0].Commands
 	watching bool      // whether changes of properties are events yet
 
-	depth      int // of the event being served
-	bootEvents int // how many of the pending events have a depth
+	serving event
+	waiting bool // the last step is a wait_for_prop that has to wait
 
 	given    map[Condition]bool // awaited values that a boot with stand-ins began with
 	restored bool               // the last step put one of them back
@@ -37,8 +37,10 @@ type event struct {
 	depth int
 }
 
-// maxBootDepth keeps actions that trigger each other for ever from counting as the boot.
-const maxBootDepth = 16
+const (
+	stageDepth   = 2  // that of what late-init triggers
+	maxBootDepth = 16 // keeps actions that trigger each other for ever from counting as the boot
+)
 
 type eventKind int
 
@@ -85,7 +87,6 @@ func NewQueue(actions []*Action, get Getter) *Queue {
 	for i := range q.pending {
 		q.pending[i].depth = 1
 	}
-	q.bootEvents = len(q.pending)
 	return q
 }
 
@@ -133,15 +134,22 @@ func (q *Queue) Add(actions []*Action) {
 // Trigger queues a named event. It fails only if the queue is full.
 func (q *Queue) Trigger(name string) error {
 	e := event{name: name}
-	if q.depth > 0 && q.depth < maxBootDepth {
-		e.depth = q.depth + 1
+	if depth := q.serving.depth; depth > 0 && depth < maxBootDepth {
+		e.depth = depth + 1
 	}
 	return q.push(e)
 }
 
 // Booting reports whether the step that [Queue.Next] last returned, or one still
-// to come, belongs to the boot's own events or to one that they have triggered.
-func (q *Queue) Booting() bool { return q.depth > 0 || q.bootEvents > 0 }
+// to come, belongs to the boot's stages or to an event that they have triggered.
+// Past the stages a wait_for_prop ends that, since it may be waiting for a user.
+func (q *Queue) Booting() bool {
+	ofBoot := func(e event) bool {
+		isStage := e.depth <= stageDepth || e.name == "nonencrypted"
+		return e.depth > 0 && (isStage || !q.waiting)
+	}
+	return ofBoot(q.serving) || slices.ContainsFunc(q.pending, ofBoot)
+}
 
 // PropertyChanged is to be called each time a property is set, even to the
 // value it had. It fails only if the queue is full.
@@ -157,16 +165,13 @@ func (q *Queue) push(e event) error {
 		return errQueueFull
 	}
 	q.pending = append(q.pending, e)
-	if e.depth > 0 {
-		q.bootEvents++
-	}
 	return nil
 }
 
 // Clear drops all that is queued or half run, as a shutdown does before it triggers "shutdown".
 func (q *Queue) Clear() {
 	q.pending, q.running, q.next, q.restored = nil, nil, 0, false
-	q.depth, q.bootEvents = 0, 0
+	q.serving = event{}
 }
 
 // Next returns the command to run now, or false if there is none until another
@@ -175,27 +180,25 @@ func (q *Queue) Clear() {
 func (q *Queue) Next() (Step, bool) {
 	for len(q.running) == 0 {
 		if len(q.pending) == 0 {
-			q.depth = 0
+			q.serving = event{}
 			return Step{}, false
 		}
 		e := q.pending[0]
-		q.depth = e.depth
+		q.serving = e
 		if q.running = q.inPlaceOfVold(e); q.running != nil {
 			break
 		}
 		q.pending = q.pending[1:]
-		if e.depth > 0 {
-			q.bootEvents--
-		}
 		q.running = q.serve(e)
 	}
 	a := q.running[0]
 	c := a.Commands[q.next]
 	step := Step{Action: a, Command: c, First: q.next == 0 && !q.restored, Last: q.next == len(a.Commands)-1}
+	q.waiting = c.Keyword == "wait_for_prop" && q.get(c.Args[0]) != c.Args[1]
 	// A script may clear a property, restart its daemon and wait for the answer,
 	// as Android 12's does with apexd.status. No stand-in answers, so the value
 	// that the user gave in the daemon's place is set again.
-	q.restored = !q.restored && c.Keyword == "wait_for_prop" && q.given[Condition{c.Args[0], c.Args[1]}] && q.get(c.Args[0]) != c.Args[1]
+	q.restored = !q.restored && q.waiting && q.given[Condition{c.Args[0], c.Args[1]}]
 	if q.restored {
 		return Step{Action: a, Command: Statement{c.Pos, "setprop", c.Args}, First: step.First}, true
 	}
@@ -216,7 +219,6 @@ func (q *Queue) serve(e event) (matched []*Action) {
 		candidates, change = q.byProperty[e.name], Condition{e.name, e.value}
 	case queueProperties:
 		q.pending = append(q.pending, event{kind: allProperties, depth: 1})
-		q.bootEvents++
 	case allProperties:
 		candidates, q.watching = q.onProperty, true
 	case coldboot:

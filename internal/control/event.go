@@ -35,9 +35,14 @@ const (
 	Exit      Kind = "exit"      // the service in Name ended; PID was its own, Detail says how
 	Failure   Kind = "failure"   // the command or process in Name failed and boot goes on; Detail says where and why
 	Fatal     Kind = "fatal"     // the boot cannot go on because of Name; Detail says why
+	Passed    Kind = "passed"    // init went on without the wait or the service in Name; Detail says where and why
 	Completed Kind = "completed" // sys.boot_completed became 1
 	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl
 )
+
+// BootTriggers names the [Stage] from just before [Completed] until init has run the
+// boot's own triggers. A boot whose triggers end first, as is usual, does not have it.
+const BootTriggers = "boot_triggers"
 
 // A Phase places an event in its span.
 type Phase string

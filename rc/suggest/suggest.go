@@ -23,7 +23,10 @@ func DidYouMean(word string, candidates []string) string {
 // Nearest returns the candidate of which word is most likely a slip, or "".
 // A word of up to four letters may have one slip, since two make it another word.
 func Nearest(word string, candidates []string) string {
-	best, limit := "", min(1+(len(word)-1)/4, 3)
+	best, limit := "", min(1+(len(word)+1)/4, 3)
+	if len(word) <= 4 {
+		limit = 1
+	}
 	for _, c := range candidates {
 		if max(len(c)-len(word), len(word)-len(c)) > limit {
 			continue

@@ -42,8 +42,8 @@ func diagnose(events []Event, log, console string) string {
 		}
 	}
 	section("where the boot stood", standing(events))
-	section("what went wrong", lastLines(mishaps(events)))
-	section("errors in the log", lastLines(nonEmptyLines(log)))
+	section("what went wrong", mishaps(events))
+	section("errors in the log", lastLines(withoutFailedCommands(nonEmptyLines(log))))
 	section("the console", consoleExcerpt(console))
 	if strings.Contains(console, "] watchdog: BUG: soft lockup") {
 		b.WriteString("\nAn emulated x86_64 can lock up when tracing is turned on; `-- -smp 1` rules that out.")
@@ -56,12 +56,16 @@ func standing(events []Event) (lines []string) {
 	if len(events) == 0 {
 		return []string{"init had not been heard from"}
 	}
+	spans := timeline.Spans(events)
 	if slices.ContainsFunc(events, func(e Event) bool { return e.Kind == control.Completed }) {
-		return nil
+		if !slices.ContainsFunc(spans, func(s timeline.Span) bool { return s.Open && s.Name == control.BootTriggers }) {
+			return nil
+		}
+		lines = append(lines, "sys.boot_completed was 1, but the boot's own triggers had not all run")
 	}
 	var lastAction string
 	busy, started := false, map[string]bool{}
-	for _, span := range timeline.Spans(events) {
+	for _, span := range spans {
 		switch span.Kind {
 		case control.Action:
 			lastAction, busy = fmt.Sprintf("`on %s` (%s)", span.Name, span.Detail), span.Open
@@ -69,7 +73,7 @@ func standing(events []Event) (lines []string) {
 			started[span.Name] = true
 		}
 		switch {
-		case !span.Open || span.Kind == control.Action:
+		case !span.Open || span.Kind == control.Action || span.Name == control.BootTriggers:
 		case span.Kind == control.Wait:
 			lines = append(lines, fmt.Sprintf("init was waiting for `%s` (%s)", span.Name, span.Detail))
 		case span.Kind != control.Service || slices.Contains(vital, span.Name): // most services never say that they are ready
@@ -90,25 +94,74 @@ func standing(events []Event) (lines []string) {
 	return lines
 }
 
-// mishaps lists the failures and the deaths, each once.
-func mishaps(events []Event) (lines []string) {
+// A weight says how likely a mishap is to be why a boot failed.
+type weight int
+
+const (
+	grave   weight = iota // no boot completes without it
+	notable               // a service died or did not start
+	routine               // a device's scripts fail so by the hundred on any other machine
+)
+
+func weigh(e Event) weight {
+	keyword, _, isCommand := strings.Cut(e.Name, " ")
+	switch {
+	case keyword == "mount_all", slices.Contains(vital, e.Name):
+		return grave
+	case e.Kind == control.Failure && isCommand && slices.Contains(routineCommands, keyword):
+		return routine
+	}
+	return notable
+}
+
+var routineCommands = []string{"chmod", "chown", "copy", "copy_per_line", "mkdir", "rm", "rmdir", "setprop", "symlink", "write"}
+
+// mishaps lists the failures and the deaths, each once, with the likely causes first.
+func mishaps(events []Event) []string {
+	const routineLines = 3
+	var byWeight [routine + 1][]string
 	times := map[string]int{}
 	for _, e := range events {
 		if e.Kind == control.Shutdown {
 			break // from here on services are meant to die
 		}
-		if line := mishap(e); line != "" {
-			if times[line]++; times[line] == 1 {
-				lines = append(lines, line)
-			}
+		line := mishap(e)
+		times[line]++
+		if line != "" && times[line] == 1 {
+			byWeight[weigh(e)] = append(byWeight[weigh(e)], line)
 		}
 	}
+	all := slices.Concat(byWeight[:]...)
+	shown := min(len(all), len(all)-len(byWeight[routine])+routineLines, excerptLines)
+	lines := all[:shown]
 	for i, line := range lines {
 		if times[line] > 1 {
 			lines[i] = fmt.Sprintf("%s (%d times)", line, times[line])
 		}
 	}
+	if shown < len(all) {
+		lines = append(lines, fmt.Sprintf("and %d more, which are less likely to matter", len(all)-shown))
+	}
 	return lines
+}
+
+// withoutFailedCommands drops init's lines about those, since the events tell of them too.
+func withoutFailedCommands(lines []string) []string {
+	return slices.DeleteFunc(lines, func(line string) bool { return strings.Contains(line, ": Command '") })
+}
+
+// formatPassed lists what a firmware's boot went on without, and is empty for any other.
+func formatPassed(events []Event) string {
+	var lines []string
+	for _, e := range events {
+		if e.Kind == control.Passed {
+			lines = append(lines, fmt.Sprintf("%s (%s)", e.Name, e.Detail))
+		}
+	}
+	if len(lines) == 0 {
+		return ""
+	}
+	return "The boot went on without these:\n" + indent(strings.Join(lines, "\n")) + "\n"
 }
 
 // mishap describes an event that is bad news, and returns "" for any other.
@@ -126,7 +179,7 @@ func mishap(e Event) string {
 // consoleExcerpt returns the console's last lines, or after a crash those that
 // give its cause rather than the stack dumps that follow.
 func consoleExcerpt(console string) []string {
-	lines := nonEmptyLines(console)
+	lines := withoutFailedCommands(nonEmptyLines(console))
 	if i := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, panicPrefix) }); i >= 0 {
 		lines = lines[:i+1]
 	}

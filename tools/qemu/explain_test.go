@@ -1,6 +1,7 @@
 package qemu
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -28,6 +29,19 @@ errors in the log:
   E/vold: no disk`
 	if diff := cmp.Diff(want, diagnose(events, "E/vold: no disk\n", "")); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestDiagnosePutsTheCauseFirst(t *testing.T) {
+	events := []Event{instant(control.Failure, "mount_all /fstab", "/a.rc:1: no device")}
+	var log strings.Builder
+	for i := range 40 {
+		events = append(events, instant(control.Failure, fmt.Sprint("chown system /sys/", i), "/a.rc:2: no such file"))
+		fmt.Fprintf(&log, "E/init    (    1): Command 'chown system /sys/%d' (/a.rc:2) failed\n", i)
+	}
+	got := diagnose(events, log.String(), log.String())
+	if !strings.Contains(got, "what went wrong:\n  mount_all") || strings.Count(got, "chown") != 3 || !strings.Contains(got, "and 37 more") {
+		t.Error(got)
 	}
 }
 

@@ -138,11 +138,12 @@ func (m *Machine) await(ctx context.Context, check func(*record) (finished bool,
 	}
 }
 
-// AwaitBoot waits for sys.boot_completed=1. If the boot fails or ctx ends
-// first, the error says what died or what init was waiting for.
+// AwaitBoot waits for sys.boot_completed=1, and for init to have run the boot's
+// own triggers. If the boot fails or ctx ends first, the error says what died
+// or what init was waiting for.
 func (m *Machine) AwaitBoot(ctx context.Context) error {
 	return m.explain(m.await(ctx, func(r *record) (bool, error) {
-		if r.completed {
+		if r.completed && !r.unsettled {
 			return true, nil
 		}
 		err := r.failure()

@@ -29,6 +29,7 @@ type record struct {
 	events   []Event
 
 	completed bool
+	unsettled bool  // init is still running the boot's triggers
 	doomed    error // why the boot will never complete
 	fatal     error // why init gave up
 	powerctl  string
@@ -86,6 +87,8 @@ func (r *record) addEvent(e Event) {
 	switch {
 	case e.Kind == control.Completed:
 		r.completed = true
+	case e.Kind == control.Stage && e.Name == control.BootTriggers:
+		r.unsettled = e.Phase == control.Begin
 	case e.Kind == control.Shutdown:
 		r.powerctl = e.Name
 	case e.Kind == control.Fatal:

@@ -13,17 +13,31 @@ import (
 	"github.com/zygoboot/zygoboot/rc"
 )
 
-// DeviceTimeout is how long [MountAll] waits for devices, in all.
+// DeviceTimeout is how long Android waits for a device of an fstab.
 const DeviceTimeout = 20 * time.Second
 
-// MountAll mounts the entries in order. Entries for one mount point are
-// alternatives, and the first that works is taken. One marked nofail may fail.
-func MountAll(entries []rc.FstabEntry) error {
-	deadline := time.Now().Add(DeviceTimeout)
+// An Outcome is what became of an fstab's entries, apart from failures.
+type Outcome struct {
+	Mounted []rc.FstabEntry
+	Absent  []error // one for each mount point that was skipped for lack of its device
+}
+
+var errAbsent = errors.New("skipped")
+
+// MountAll mounts the entries in order, and waits for their devices for timeout
+// in all. Entries for one mount point are alternatives, and the first that works
+// is taken. One marked nofail may fail.
+func MountAll(entries []rc.FstabEntry, timeout time.Duration) (Outcome, error) {
+	deadline := time.Now().Add(timeout)
+	entries = slices.DeleteFunc(slices.Clone(entries), isInPlace)
 	return mountAll(entries, func(e rc.FstabEntry) error {
-		if e.Wait {
-			if err := WaitFor(e.Source, max(time.Until(deadline), 0).Round(time.Second)); err != nil {
-				return err
+		if e.MayBeAbsent() {
+			patience := time.Duration(0)
+			if e.Wait {
+				patience = max(time.Until(deadline), 0).Round(time.Second / 4)
+			}
+			if err := WaitForSource(e.Source, patience); err != nil {
+				return fmt.Errorf("%s is %w: %w", e.Target, errAbsent, err)
 			}
 		}
 		_ = os.MkdirAll(e.Target, 0o755) // if it is still missing, mounting says so
@@ -34,29 +48,49 @@ func MountAll(entries []rc.FstabEntry) error {
 	})
 }
 
-func mountAll(entries []rc.FstabEntry, mount func(rc.FstabEntry) error) error {
-	var errs []error
+// isInPlace reports whether an earlier mount has done what the entry asks for.
+func isInPlace(e rc.FstabEntry) bool {
+	if e.Target == "/data" {
+		return slices.ContainsFunc(currentMounts(), func(m Mount) bool { return m.Target == e.Target && m.Type != "tmpfs" })
+	}
+	return e.Has("first_stage_mount") && Mounted(e.Target)
+}
+
+func mountAll(entries []rc.FstabEntry, mount func(rc.FstabEntry) error) (outcome Outcome, err error) {
 	for len(entries) > 0 {
 		first := entries[0]
 		n := slices.IndexFunc(entries, func(e rc.FstabEntry) bool { return e.Target != first.Target })
 		if n < 0 {
 			n = len(entries)
 		}
-		var failure error
-		for _, e := range entries[:n] {
-			err := mount(e)
-			if err == nil || errors.Is(err, ErrFilesHidden) {
-				failure = err
-				break
-			}
-			failure = cmp.Or(failure, err)
-		}
-		if _, optional := first.Flag("nofail"); failure != nil && !optional {
-			errs = append(errs, fmt.Errorf("%s: %w", first.Pos, failure))
+		mounted, failure := mountFirst(entries[:n], mount)
+		outcome.Mounted = append(outcome.Mounted, mounted...)
+		switch {
+		case errors.Is(failure, errAbsent):
+			outcome.Absent = append(outcome.Absent, fmt.Errorf("%s: %w", first.Pos, failure))
+		case failure != nil && !first.Has("nofail"):
+			err = errors.Join(err, fmt.Errorf("%s: %w", first.Pos, failure))
 		}
 		entries = entries[n:]
 	}
-	return errors.Join(errs...)
+	return outcome, err
+}
+
+// mountFirst returns the alternative that it mounted, if any. A device that is
+// there and will not mount is a worse failure than one that is absent.
+func mountFirst(alternatives []rc.FstabEntry, mount func(rc.FstabEntry) error) ([]rc.FstabEntry, error) {
+	var failure, absence error
+	for i, e := range alternatives {
+		switch err := mount(e); {
+		case err == nil, errors.Is(err, ErrFilesHidden):
+			return alternatives[i : i+1], err
+		case errors.Is(err, errAbsent):
+			absence = cmp.Or(absence, err)
+		default:
+			failure = cmp.Or(failure, err)
+		}
+	}
+	return nil, cmp.Or(failure, absence)
 }
 
 // UnmountAll unmounts those of the entries that are mounted, last first.

@@ -30,6 +30,9 @@ func (m Mount) Do() error {
 		return fmt.Errorf("mount %s on %s: %w", m.Source, m.Target, err)
 	}
 	defer release()
+	if plain := withoutLabels(m.Data); plain != m.Data && !hasPolicy() {
+		m.Data = plain
+	}
 	try := func() error { return unix.Mount(source, m.Target, m.Type, m.Flags, m.Data) }
 	err = try()
 	// The kernel asks modprobe itself, unless a script has forbidden that, as Android's do.

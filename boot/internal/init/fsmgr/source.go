@@ -5,23 +5,74 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 )
 
-// resolve returns the device for a source, which may be loop@FILE or mtd@PARTITION.
+// resolve returns the device for a source, which may be loop@FILE, mtd@PARTITION or LABEL=NAME.
 // release is to be called after the attempt to mount it.
 func resolve(source string, readOnly bool) (device string, release func(), err error) {
 	if file, ok := strings.CutPrefix(source, "loop@"); ok {
 		return attachLoop(file, readOnly)
 	}
+	device, err = locate(source)
+	return device, func() {}, err
+}
+
+// locate returns the file that a source stands for.
+func locate(source string) (string, error) {
 	if name, ok := strings.CutPrefix(source, "mtd@"); ok {
 		table, _ := os.ReadFile("/proc/mtd")
-		source, err = mtdDevice(string(table), name)
+		return mtdDevice(string(table), name)
 	}
-	return source, func() {}, err
+	if label, ok := strings.CutPrefix(source, "LABEL="); ok {
+		return labelledDevice(label)
+	}
+	return strings.TrimPrefix(source, "loop@"), nil
+}
+
+// WaitForSource is [WaitFor] for the source of a mount, however that is named.
+func WaitForSource(source string, timeout time.Duration) error {
+	deadline := time.Now().Add(timeout)
+	file, err := locate(source)
+	for err != nil && time.Now().Before(deadline) {
+		time.Sleep(4 * recheck) // each look reads from every disk
+		file, err = locate(source)
+	}
+	if err != nil {
+		return err
+	}
+	return WaitFor(file, timeout)
+}
+
+// labelledDevice finds the ext2, ext3 or ext4 volume with the label. As on Android, no other kind is looked at.
+func labelledDevice(label string) (string, error) {
+	devices, _ := os.ReadDir("/sys/class/block") // with none, the error below is right
+	for _, device := range devices {
+		name := "/dev/" + strings.ReplaceAll(device.Name(), "!", "/")
+		if found, ok := extLabel(name); ok && found == label {
+			return name, nil
+		}
+	}
+	return "", fmt.Errorf("no ext4 volume has the label %q", label)
+}
+
+func extLabel(device string) (label string, ok bool) {
+	const superblock, magicAt, labelAt, labelSize = 1024, 56, 120, 16
+	f, err := os.OpenFile(device, os.O_RDONLY|unix.O_NONBLOCK, 0)
+	if err != nil {
+		return "", false
+	}
+	defer f.Close()
+	b := make([]byte, labelAt+labelSize)
+	if _, err := f.ReadAt(b, superblock); err != nil || string(b[magicAt:magicAt+2]) != "\x53\xef" {
+		return "", false
+	}
+	label, _, _ = strings.Cut(string(b[labelAt:]), "\x00")
+	return label, true
 }
 
 // mtdDevice finds a partition in lines such as: mtd0: 00040000 00020000 "misc"

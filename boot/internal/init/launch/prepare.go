@@ -36,8 +36,10 @@ type Request struct {
 	Get     rc.Getter
 	// Sockets holds, by name, descriptors to pass in place of new sockets.
 	Sockets map[string]int
-	// StandIn, if set, runs when the program is absent.
+	// StandIn, if set, runs in place of a program that cannot.
 	StandIn StandIn
+	// Unfit, if set, says why the stand-in is to run although the program could.
+	Unfit error
 	// Stopped starts the program with SIGSTOP pending.
 	Stopped bool
 	// ShowErrors sends to the console a standard error that would be discarded.
@@ -49,8 +51,8 @@ type Prepared struct {
 	Request
 	// Problems are options that failed. As on Android, the service starts without them.
 	Problems []error
-	// StoodIn reports that the program is absent and the stand-in will run.
-	StoodIn bool
+	// StoodIn, if set, says why the stand-in will run.
+	StoodIn error
 
 	program   string
 	inherited []uintptr // the child's descriptors, from 0
@@ -82,10 +84,14 @@ func SetEnv(env []string, variable string) []string {
 
 func (p *Prepared) prepare() (err error) {
 	s := p.Service
+	if p.StandIn != "" {
+		p.StoodIn = cmp.Or(p.Unfit, rc.CheckProgram(os.DirFS("/"), p.program, p.Get))
+	}
+	if p.StoodIn != nil {
+		p.program, p.Args = self, []string{StandInProgram, string(p.StandIn), p.program}
+	}
 	// If the program's file system hangs, it must do so here and not in Start.
-	if _, err := p.open(p.program, unix.O_RDONLY); errors.Is(err, fs.ErrNotExist) && p.StandIn != "" {
-		p.program, p.Args, p.StoodIn = self, []string{StandInProgram, string(p.StandIn), p.program}, true
-	} else if err != nil {
+	if _, err := p.open(p.program, unix.O_RDONLY); err != nil {
 		return fmt.Errorf("cannot run %s: %w", p.program, errors.Unwrap(err))
 	}
 	if err := p.openStdio(); err != nil {

@@ -36,7 +36,7 @@ func TestPrepare(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer p.Close()
-	if want := []string{"stand-in", "idles-for", "/no/such/program"}; !p.StoodIn || !slices.Equal(p.Args, want) {
+	if want := []string{"stand-in", "idles-for", "/no/such/program"}; p.StoodIn == nil || !slices.Equal(p.Args, want) {
 		t.Errorf("args = %q, want %q", p.Args, want)
 	}
 	if want := []string{"AB=2", "A=3", "ANDROID_SOCKET_logdw=3", "ANDROID_FILE__dev_null=4"}; !slices.Equal(p.Env, want) {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
+	"github.com/zygoboot/zygoboot/rc"
 )
 
 // self is init's own binary, which also holds the stand-in and a PID namespace's first process.
@@ -57,6 +58,10 @@ func (p *Prepared) Start() (*Process, error) {
 		pid, held, err = p.forkExec()
 		return err
 	})
+	if errors.Is(err, unix.ENOEXEC) || errors.Is(err, unix.ENOENT) {
+		// The kernel's words do not tell a foreign program or a missing linker.
+		err = cmp.Or(rc.CheckProgram(os.DirFS("/"), p.program, p.Get), err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot run %s: %w", p.Args[0], err)
 	}

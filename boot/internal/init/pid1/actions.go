@@ -19,6 +19,8 @@ type actions struct {
 	guard    loopGuard
 	verdict  verdict // on the action that is under way
 
+	endBootTriggers func() // set while the boot has completed and its triggers have not
+
 	awaited  []awaitedProperty
 	noEffect map[string]bool // keywords that have been logged as having none
 	overflow time.Duration   // when a full queue was last logged
@@ -32,6 +34,10 @@ func (d *daemon) wait(t *task) { d.current = t }
 // advance starts the queue's next command.
 func (d *daemon) advance() {
 	step, ok := d.queue.Next()
+	if d.endBootTriggers != nil && !d.queue.Booting() {
+		d.endBootTriggers()
+		d.endBootTriggers = nil
+	}
 	if !ok {
 		d.idle, d.guard = true, loopGuard{}
 		if d.drained != nil {

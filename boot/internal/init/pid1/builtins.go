@@ -60,7 +60,7 @@ func builtins() map[string]builtin {
 		"loglevel":              loglevel,
 		"mark_post_data":        markPostData,
 		"mkdir":                 blocking(fileTimeout, mkdir),
-		"mount":                 blocking(deviceTimeout, mount),
+		"mount":                 mount,
 		"mount_all":             mountAll,
 		"powerctl":              powerctl,
 		"readahead":             readahead,

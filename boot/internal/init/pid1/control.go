@@ -1,11 +1,12 @@
 package pid1
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/rc"
@@ -16,12 +17,21 @@ type verb func(d *daemon, s *service) *task
 
 func (d *daemon) start(s *service) *task   { return d.obey(s, s.life.Start()) }
 func (d *daemon) enable(s *service) *task  { return d.obey(s, s.life.Enable()) }
-func (d *daemon) stop(s *service) *task    { return d.obey(s, s.life.Stop(trace.Now())) }
-func (d *daemon) reset(s *service) *task   { return d.obey(s, s.life.Reset(trace.Now())) }
+func (d *daemon) stop(s *service) *task    { return d.stopOrReset(s, s.life.Stop) }
+func (d *daemon) reset(s *service) *task   { return d.stopOrReset(s, s.life.Reset) }
 func (d *daemon) restart(s *service) *task { return d.obey(s, s.life.Restart(trace.Now())) }
 
+// stopOrReset, like Android's, publishes the state even if that has not changed.
+func (d *daemon) stopOrReset(s *service, how func(now time.Duration) supervise.Order) *task {
+	s.published = ""
+	return d.obey(s, how(trace.Now()))
+}
+
+// stopQuietly leaves init.svc.NAME of a service that is not running as it is.
+func (d *daemon) stopQuietly(s *service) { d.obey(s, s.life.Stop(trace.Now())) }
+
 func (d *daemon) restartIfRunning(s *service) *task {
-	if s.life.State() != supervise.Running {
+	if state := s.life.State(); state != supervise.Running && state != supervise.Stopping {
 		return finished(nil)
 	}
 	return d.restart(s)
@@ -64,6 +74,9 @@ func (d *daemon) control(name, target string) *task {
 		v = func(_ *daemon, s *service) *task { s.life.SetOneshot(name == "oneshot_on"); return finished(nil) }
 	default:
 		return finished(fmt.Errorf("unknown control message %q", name))
+	}
+	if s := d.byName[target]; s != nil && name != "stop" {
+		s.unfit = nil // whoever asks for it wants the program tried again
 	}
 	if byInterface {
 		return onInterface(v)(d, rc.Statement{Args: []string{target}})
@@ -108,7 +121,7 @@ func onClass(v verb) builtin {
 }
 
 func (d *daemon) classHeldBack(class string) bool {
-	return d.props.Get("persist.init.dont_start_class."+class) == "1"
+	return rc.IsTrue(d.props.Get("persist.init.dont_start_class." + class))
 }
 
 func classStart(d *daemon, c rc.Statement) *task {
@@ -142,7 +155,7 @@ func exec(d *daemon, c rc.Statement) *task {
 	if err != nil {
 		return finished(err)
 	}
-	return traceWait(c, d.runToEnd(s))
+	return d.runToEnd(c, s)
 }
 
 func execBackground(d *daemon, c rc.Statement) *task {
@@ -155,22 +168,22 @@ func execBackground(d *daemon, c rc.Statement) *task {
 
 func execStart(d *daemon, c rc.Statement) *task {
 	return onService(func(d *daemon, s *service) *task {
-		if s.life.State() == supervise.Stopping {
-			return finished(errors.New("it is still being stopped"))
-		}
-		s.awaited = true
 		s.life.SetOneshot(true)
-		return traceWait(c, d.runToEnd(s))
+		if s.standIn == launch.Idle {
+			d.stop(s) // it was started as a daemon, and would never end
+			return s.exited.andThen(func(error) *task { return finished(nil) })
+		}
+		return d.runToEnd(c, s)
 	})(d, c)
 }
 
-func (d *daemon) runToEnd(s *service) *task {
-	return d.start(s).andThen(func(err error) *task {
+func (d *daemon) runToEnd(c rc.Statement, s *service) *task {
+	return traceWait(c, d.start(s).andThen(func(err error) *task {
 		if err != nil {
 			return finished(err)
 		}
-		return s.exited
-	})
+		return d.passAfter(daemonPatience, c, s.exited, func() string { return "it is still running" })
+	}))
 }
 
 func (d *daemon) newExec(c rc.Statement) (*service, error) {

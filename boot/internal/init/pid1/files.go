@@ -78,12 +78,13 @@ func mkdir(args []string) error {
 	if stat.Mode&unix.S_IFMT != unix.S_IFDIR {
 		return errors.New("it exists and is not a folder")
 	}
-	if m.UID != rc.Unchanged && m.UID != stat.Uid || m.GID != rc.Unchanged && m.GID != stat.Gid {
+	newOwner := m.UID != rc.Unchanged && m.UID != stat.Uid || m.GID != rc.Unchanged && m.GID != stat.Gid
+	if newOwner {
 		if err := setOwner(m.Path, m.Owner); err != nil {
 			return err
 		}
 	}
-	if stat.Mode&0o7777 != m.Mode {
+	if newOwner || stat.Mode&0o7777 != m.Mode { // chown may clear the set-ID bits
 		return setMode(m.Path, m.Mode)
 	}
 	return nil
@@ -109,9 +110,15 @@ func copyFile(args []string) error {
 	return writeFile(args[1], data)
 }
 
-// copyPerLine serves files such as a cgroup's tasks, which take one value at a time.
+// copyPerLine serves files such as a cgroup's tasks, which take one value at a
+// time. Their group can write to them, so Android trusts any source here.
 func copyPerLine(args []string) error {
-	data, err := readFile(args[0])
+	fd, err := unix.Open(args[0], unix.O_RDONLY|unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return &fs.PathError{Op: "open", Path: args[0], Err: err}
+	}
+	defer unix.Close(fd)
+	data, err := readAll(fd, args[0])
 	if err != nil {
 		return err
 	}
@@ -138,7 +145,7 @@ func open(name string, flags int) (int, error) {
 	return fd, nil
 }
 
-// readFile returns what a file holds, or what a device has to give at once.
+// readFile refuses a link, and a file that others could have written.
 func readFile(name string) ([]byte, error) {
 	fd, err := open(name, unix.O_RDONLY)
 	if err != nil {
@@ -149,6 +156,11 @@ func readFile(name string) ([]byte, error) {
 	if unix.Fstat(fd, &stat) == nil && stat.Mode&0o022 != 0 {
 		return nil, fmt.Errorf("%s has mode %04o, and init does not trust a file that its group or others can write", name, stat.Mode&0o7777)
 	}
+	return readAll(fd, name)
+}
+
+// readAll returns what a file holds, or what a device has to give at once.
+func readAll(fd int, name string) ([]byte, error) {
 	var data []byte
 	for chunk := make([]byte, 16<<10); len(data) <= maxCopy; {
 		switch n, err := unix.Read(fd, chunk); {
@@ -193,7 +205,14 @@ func waitForFile(d *daemon, c rc.Statement) *task {
 	if err != nil {
 		return finished(err)
 	}
-	return traceWait(c, d.within(w.Timeout+fileTimeout, d.background(func() error { return fsmgr.WaitFor(w.Path, w.Timeout) })))
+	timeout := d.patienceForFile(w.Path, w.Timeout)
+	job := d.background(func() error { return fsmgr.WaitFor(w.Path, timeout) })
+	return traceWait(c, d.within(timeout+fileTimeout, job)).andThen(func(err error) *task {
+		if d.passAbsent(c, err) {
+			return finished(nil)
+		}
+		return finished(err)
+	})
 }
 
 // readahead fills the page cache while the queue goes on.

@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -18,7 +20,7 @@ const userdataFstab = "/system/etc/fstab.userdata"
 
 // mounts is what init remembers of mount_all.
 type mounts struct {
-	userdata []rc.FstabEntry // the entries for /data that were last mounted
+	userdata []rc.FstabEntry // the entry for /data that was last mounted, if any
 
 	importing sync.Mutex // held, away from the loop, to use config
 	config    *rc.Config
@@ -35,15 +37,22 @@ func (d *daemon) prepareData() {
 	}
 }
 
-func mount(args []string) error {
-	m, err := rc.ParseMount(args)
-	if err == nil && m.Wait {
-		err = fsmgr.WaitFor(m.Source, 5*time.Second)
-	}
+// mount, like Android's, tries a source that it has waited for in vain.
+func mount(d *daemon, c rc.Statement) *task {
+	m, err := rc.ParseMount(c.Args)
 	if err != nil {
-		return err
+		return finished(err)
 	}
-	return fsmgr.Mount(m).Do()
+	timeout := d.patienceForFile(m.Source, 5*time.Second)
+	var absent error
+	job := d.background(func() error {
+		if m.Wait {
+			absent = fsmgr.WaitForSource(m.Source, timeout)
+		}
+		return fsmgr.Mount(m).Do()
+	})
+	job.then(func(error) { d.passAbsent(c, absent) })
+	return traceWait(c, d.within(deviceTimeout, job))
 }
 
 func umount(args []string) error  { return unix.Unmount(args[0], 0) }
@@ -54,18 +63,30 @@ func mountAll(d *daemon, c rc.Statement) *task {
 	if err != nil {
 		return finished(err)
 	}
+	// Going on in memory would lose, unnoticed, all that the user means to keep.
+	isUserdata := m.Fstab == userdataFstab
+	timeout := fsmgr.DeviceTimeout
+	if !isUserdata {
+		timeout = d.patienceForHardware(timeout)
+	}
 	var (
-		entries  []rc.FstabEntry
+		outcome  fsmgr.Outcome
 		imported *rc.Config
 	)
-	job := d.background(func() (err error) {
-		entries, err = rc.ReadFstab(d.root, m.Fstab, d.props.Get)
+	began := trace.Now()
+	job := d.background(func() error {
+		entries, unread := rc.ReadFstab(d.root, m.Fstab, d.props.Get)
 		entries = slices.DeleteFunc(entries, func(e rc.FstabEntry) bool { return !m.Selects(e) })
-		err = errors.Join(err, fsmgr.MountAll(entries))
+		var err error
+		outcome, err = fsmgr.MountAll(entries, timeout)
+		if isUserdata {
+			err = errors.Join(append(outcome.Absent, err)...)
+			outcome.Absent = nil
+		}
 		d.importing.Lock()
 		defer d.importing.Unlock()
 		imported = d.config.Import(m.Scripts...)
-		return err
+		return errors.Join(unread, err)
 	})
 	job.then(func(err error) {
 		if imported == nil {
@@ -74,23 +95,48 @@ func mountAll(d *daemon, c rc.Statement) *task {
 		d.report(imported.Problems)
 		d.queue.Add(imported.Actions)
 		d.addServices(imported.Services)
-		if data := slices.DeleteFunc(entries, func(e rc.FstabEntry) bool { return e.Target != "/data" }); len(data) > 0 {
-			d.userdata = data
-		}
-		if err == nil && !m.Early {
-			// This is how Android reports a /data that needs no key.
-			if d.props.Get("ro.crypto.state") == "" {
-				d.setProperty("ro.crypto.state", "unsupported")
-			}
-			d.queued(d.queue.Trigger("nonencrypted"))
+		d.noteMounts(c, outcome)
+		d.setMountTime(m, trace.Now()-began)
+		if !m.Early && (err == nil || d.passesWaits()) {
+			d.reportDataReady()
 		}
 	})
 	return traceWait(c, d.within(deviceTimeout, job)).then(func(err error) {
-		// Going on in memory would lose, unnoticed, all that the user means to keep.
-		if err != nil && m.Fstab == userdataFstab && !fsmgr.Mounted("/data") {
+		if err != nil && isUserdata && !fsmgr.Mounted("/data") {
 			d.fatal("/data", err.Error(), "shutdown,userdata")
 		}
 	})
+}
+
+func (d *daemon) noteMounts(c rc.Statement, outcome fsmgr.Outcome) {
+	for _, absent := range outcome.Absent {
+		if !d.passAbsent(c, absent) {
+			d.fail(c.String(), absent.Error())
+		}
+	}
+	if i := slices.IndexFunc(outcome.Mounted, func(e rc.FstabEntry) bool { return e.Target == "/data" }); i >= 0 {
+		d.userdata = outcome.Mounted[i : i+1]
+	}
+}
+
+func (d *daemon) setMountTime(m rc.MountAll, took time.Duration) {
+	name := "ro.boottime.init.mount_all.default"
+	if m.Early {
+		name = "ro.boottime.init.mount_all.early"
+	} else if m.Late {
+		name = "ro.boottime.init.mount_all.late"
+	}
+	if d.props.Get(name) == "" {
+		d.setProperty(name, strconv.FormatInt(took.Milliseconds(), 10))
+	}
+}
+
+// reportDataReady is how Android reports a /data that needs no key.
+func (d *daemon) reportDataReady() {
+	if d.props.Get("ro.crypto.state") == "" {
+		d.setProperty("ro.crypto.state", "unsupported")
+	}
+	d.queued(d.queue.Trigger("nonencrypted"))
 }
 
 func umountAll(d *daemon, c rc.Statement) *task {
@@ -122,9 +168,10 @@ func remountUserdata(d *daemon, c rc.Statement) *task {
 		if err := d.props.Flush(); err != nil {
 			return fmt.Errorf("save persist.* first: %w", err)
 		}
-		if err := fsmgr.UnmountAll(entries[:1]); err != nil {
+		if err := fsmgr.UnmountAll(entries); err != nil {
 			return err
 		}
-		return fsmgr.MountAll(entries)
+		outcome, err := fsmgr.MountAll(entries, fsmgr.DeviceTimeout)
+		return errors.Join(append(outcome.Absent, err)...)
 	})(d, c)
 }

@@ -46,8 +46,9 @@ type daemon struct {
 	env     []string
 	rlimits []rc.Rlimit
 
-	booted       bool // sys.boot_completed has been 1
-	shuttingDown bool
+	booted        bool // sys.boot_completed has been 1
+	shuttingDown  bool
+	lacksHardware bool // a wait for some has been passed
 }
 
 // Main is init. As PID 1 it never returns.

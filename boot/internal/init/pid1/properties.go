@@ -2,6 +2,7 @@ package pid1
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
@@ -41,6 +42,9 @@ func (d *daemon) propertyChanged(c propertyservice.Change) {
 		return
 	case c.Name == "sys.boot_completed" && c.Value == "1":
 		d.booted = true
+		if d.queue.Booting() && d.endBootTriggers == nil {
+			d.endBootTriggers = trace.Span(control.Stage, control.BootTriggers, "")
+		}
 		trace.Mark(control.Completed, "", "")
 		line := fmt.Sprintf("sys.boot_completed=1 after %.3f s", trace.Now().Seconds())
 		logd.Print(log.Info, line)
@@ -72,11 +76,20 @@ func waitForProp(d *daemon, c rc.Statement) *task {
 	d.log.infof("Waiting for property %s=%s (%s)", name, value, c.Pos)
 	t := &task{}
 	d.awaited = append(d.awaited, awaitedProperty{name, value, t})
-	return traceWait(c, t)
+	return traceWait(c, d.passProperty(c, t))
 }
 
 func loadPersistProps(d *daemon, _ rc.Statement) *task {
-	return d.within(deviceTimeout, d.background(d.props.LoadPersistent))
+	return d.within(deviceTimeout, d.background(func() error {
+		if rc.IsTrue(d.props.Get("ro.debuggable")) {
+			values, problems := rc.LocalProperties(d.root)
+			d.report(problems)
+			for _, name := range slices.Sorted(maps.Keys(values)) {
+				d.setProperty(name, values[name])
+			}
+		}
+		return d.props.LoadPersistent()
+	}))
 }
 
 // loadSystemProps reads the property files again, for those on partitions that have been mounted since.

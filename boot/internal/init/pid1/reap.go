@@ -13,6 +13,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/rc"
 )
 
 // descendantTimeout is how long a dead service's killed descendants can delay its restart.
@@ -79,10 +80,12 @@ func (d *daemon) died(s *service, status unix.WaitStatus) {
 // ended decides what follows, now that nothing of the service is left.
 func (d *daemon) ended(s *service, pid int, status unix.WaitStatus) {
 	how := launch.Describe(status)
+	excused := d.excuse(s, status)
 	crashes := s.life.Exited(trace.Now(), status == 0, d.booted)
-	s.awaited = false
+	s.standIn = ""
 	switch {
-	case crashes > 0 && d.props.Get("init.svc_debug.no_fatal."+s.Name) != "true":
+	case excused:
+	case crashes > 0 && !rc.IsTrue(d.props.Get("init.svc_debug.no_fatal."+s.Name)):
 		d.giveUp(s, pid, crashes, how)
 	case status != 0:
 		d.rebootOnFailure(s, how)
@@ -90,7 +93,7 @@ func (d *daemon) ended(s *service, pid int, status unix.WaitStatus) {
 	if d.shuttingDown {
 		s.life.Stop(trace.Now())
 	}
-	if s.life.State() == supervise.Restarting {
+	if s.life.State() == supervise.Restarting && !excused {
 		s.onrestart = d.runAll(s.OnRestart)
 	}
 	d.settle(s)

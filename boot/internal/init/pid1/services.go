@@ -41,8 +41,11 @@ type service struct {
 	exited    *task // the latest process, until all of it has gone
 	onrestart *task
 	timer     *time.Timer
-	awaited   bool // by exec_start
 	published supervise.State
+
+	started time.Duration  // the latest process
+	standIn launch.StandIn // what the process is, if it is not the program
+	unfit   error          // why the program is no longer tried
 
 	postData     bool // started after mark_post_data
 	wasPostReset bool // running at class_reset_post_data
@@ -60,7 +63,7 @@ func (d *daemon) addServices(list []*rc.Service) {
 	for _, options := range list {
 		s := newService(options)
 		if old := d.byName[s.Name]; old != nil {
-			d.stop(old)
+			d.stopQuietly(old)
 			d.list = slices.DeleteFunc(d.list, func(other *service) bool { return other == old })
 		}
 		d.byName[s.Name], d.list = s, append(d.list, s)
@@ -97,11 +100,12 @@ func (d *daemon) obey(s *service, order supervise.Order) *task {
 func (d *daemon) settle(s *service) {
 	if state := s.life.State(); state != s.published && !s.anonymous {
 		s.published = state
-		pid := ""
-		if s.process != nil {
-			pid = strconv.Itoa(s.process.PID)
+		switch state {
+		case supervise.Running:
+			d.setProperty("init.svc_debug_pid."+s.Name, strconv.Itoa(s.process.PID))
+		case supervise.Stopped:
+			d.setProperty("init.svc_debug_pid."+s.Name, "")
 		}
-		d.setProperty("init.svc_debug_pid."+s.Name, pid)
 		d.setProperty("init.svc."+s.Name, string(state))
 	}
 	if s.timer != nil {
@@ -154,8 +158,9 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	if d.logdw != nil {
 		r.Sockets = map[string]int{"logdw": int(d.logdw.Fd())}
 	}
-	if d.props.Get("ro.boot.stand_ins") == "1" {
-		if r.StandIn = launch.Idle; s.anonymous || s.awaited {
+	if rc.IsTrue(d.props.Get(rc.StandIns)) {
+		r.StandIn, r.Unfit = launch.Idle, s.unfit
+		if s.life.Oneshot() {
 			r.StandIn = launch.Succeed
 		}
 	}
@@ -175,8 +180,10 @@ func (d *daemon) startProcess(s *service, prepared *launch.Prepared) (err error)
 	d.byPID[pid], s.exited, s.postData = s, &task{}, d.postData
 	trace.Record(control.Event{Time: began, PID: pid, Phase: control.Begin, Kind: control.Service, Name: s.Name, Detail: s.Pos.String()})
 	d.log.infof("starting service '%s' (pid %d)", s.Name, pid)
-	if prepared.StoodIn {
-		d.log.warnf("%s: service '%s' runs a stand-in, because there is no %s", s.Pos, s.Name, s.Args[0])
+	s.started = began
+	if prepared.StoodIn != nil {
+		s.standIn = prepared.StandIn
+		d.log.warnf("%s: service '%s' runs a stand-in, because %v", s.Pos, s.Name, prepared.StoodIn)
 	}
 	for _, problem := range prepared.Problems {
 		d.log.errorf("%s: service '%s': %s", s.Pos, s.Name, strings.ReplaceAll(problem.Error(), "\n", "; "))

@@ -119,7 +119,7 @@ func (d *daemon) stopServices(grace time.Duration, chosen func(*service) bool) *
 	slices.SortFunc(running, func(a, b *service) int { return cmp.Compare(b.process.PID, a.process.PID) })
 	for _, s := range d.list {
 		if s.process == nil {
-			d.stop(s) // it may be about to start
+			d.stopQuietly(s) // it may be about to start
 		}
 	}
 	var exits []*task

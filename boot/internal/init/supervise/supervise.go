@@ -58,8 +58,9 @@ type Service struct {
 	keptDisabled bool // the script disables it, and no enable has undone that
 	disabled     bool // a class start passes it over
 	classStarted bool // a class start passed it over, so enable starts it
+	reset        bool // class_reset has stopped it, and nothing has started it since
 	launching    bool // Launch was ordered and is not yet answered
-	again        bool // while Stopping: start it once it has gone
+	again        bool // while Stopping: start it once it has gone, even if it is a oneshot
 
 	started    time.Duration
 	due        time.Duration // when Tick has work, or zero
@@ -86,10 +87,11 @@ func (s *Service) Oneshot() bool { return s.oneshot }
 
 // Start is the start command.
 func (s *Service) Start() Order {
-	s.disabled, s.classStarted = false, false
+	halted := s.disabled || s.reset
+	s.disabled, s.reset, s.classStarted = false, false, false
 	switch {
 	case s.state == Stopping:
-		s.again = true
+		s.again = s.again || halted
 	case s.state != Running && !s.launching:
 		s.launching, s.due = true, 0
 		return Launch
@@ -123,7 +125,7 @@ func (s *Service) Stop(now time.Duration) Order {
 
 // Reset is class_reset: the next class start brings the service back, unless its script disables it.
 func (s *Service) Reset(now time.Duration) Order {
-	s.disabled = s.disabled || s.keptDisabled
+	s.disabled, s.reset = s.disabled || s.keptDisabled, !s.keptDisabled
 	return s.halt(now)
 }
 
@@ -136,7 +138,7 @@ func (s *Service) Restart(now time.Duration) Order {
 		return Nothing
 	}
 	order := s.halt(now)
-	s.disabled, s.again = false, true
+	s.disabled, s.reset, s.again = false, false, true
 	return order
 }
 
@@ -173,9 +175,11 @@ func (s *Service) LaunchFailed() { s.state, s.launching, s.disabled = Stopped, f
 func (s *Service) Exited(now time.Duration, clean, booted bool) (crashLoop int) {
 	ordered, again := s.state == Stopping, s.again
 	s.again, s.due = false, 0
-	if !again && (ordered || s.oneshot) {
+	if s.oneshot && !again && !s.reset {
+		s.disabled = true
+	}
+	if s.disabled || s.reset {
 		s.state = Stopped
-		s.disabled = s.disabled || s.oneshot
 		return 0
 	}
 
@@ -191,7 +195,7 @@ func (s *Service) Exited(now time.Duration, clean, booted bool) (crashLoop int) 
 	}
 	s.state, s.due = Restarting, s.started+period
 
-	if ordered || !urgent && s.options.Critical == nil {
+	if ordered || !urgent && (clean || s.options.Critical == nil) {
 		return 0
 	}
 	if s.crashes == 0 || booted && now >= s.firstCrash+s.options.Critical.Window {
@@ -224,8 +228,7 @@ func (s *Service) Tick(now time.Duration) Order {
 		return s.Start()
 	}
 	if s.state == Running {
-		// A service that timed out is periodic, not crashing, unless it is a oneshot.
-		s.state, s.again = Stopping, !s.oneshot
+		s.state = Stopping // a service that timed out is periodic, not crashing
 	}
 	return Kill
 }

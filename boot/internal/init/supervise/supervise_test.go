@@ -123,6 +123,8 @@ func TestOrders(t *testing.T) {
 		"unless the script does":         {rc.Service{Disabled: true}, steps{start, up, reset, exit, classStart}, []Order{Launch, Kill}, Stopped},
 		"stop cancels a restart":         {rc.Service{}, steps{start, up, exit, stop, later}, []Order{Launch}, Stopped},
 		"start while stopping":           {rc.Service{Oneshot: true}, steps{start, up, stop, start, exit, later}, []Order{Launch, Kill, Launch}, Restarting},
+		"a oneshot that was reset":       {rc.Service{Oneshot: true}, steps{start, up, reset, exit, classStart}, []Order{Launch, Kill, Launch}, Stopped},
+		"enable while stopping":          {rc.Service{}, steps{start, up, stop, enable, exit}, []Order{Launch, Kill}, Restarting},
 		"a oneshot runs once":            {rc.Service{Oneshot: true}, steps{classStart, up, exit, later, classStart}, []Order{Launch}, Stopped},
 		"enable before the class starts": {rc.Service{Disabled: true}, steps{enable}, nil, Stopped},
 		"enable after":                   {rc.Service{Disabled: true}, steps{classStart, enable}, []Order{Launch}, Stopped},
@@ -149,4 +151,13 @@ func TestStopCancelsALaunch(t *testing.T) {
 	s.Start()
 	s.Stop(0)
 	expect(t, "launching", s.Launching(), false)
+}
+
+func TestCleanExitIsNoCrash(t *testing.T) {
+	s := running(t, rc.Service{Critical: &rc.Critical{Window: time.Hour}}, 0)
+	for now := time.Minute; now < 10*time.Minute; now += time.Minute {
+		expect(t, "crashes", s.Exited(now, true, true), 0)
+		expect(t, "tick", s.Tick(now), Launch)
+		s.Launched(now)
+	}
 }

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 )
 
-// An index is what the modules.* files say.
+// An index is what the modules.* files of some folders say.
 type index struct {
 	modules map[string]*module
 	listed  []string
@@ -17,10 +17,11 @@ type index struct {
 }
 
 type module struct {
-	file          string
+	name, file    string
 	options       string
 	needs         []string // modules, the most basic last
 	before, after []string // soft dependencies: modules or aliases
+	blocklisted   bool
 
 	inserting sync.Mutex
 	loaded    atomic.Bool
@@ -28,32 +29,32 @@ type module struct {
 
 type alias struct{ pattern, module string }
 
-func readIndex(dir fs.FS) *index {
+// readIndex reads the folders dirs, which are absolute, and in each the list of modules to load that is called listName.
+func readIndex(root fs.FS, dirs []string, listName string) *index {
 	x := &index{modules: map[string]*module{}}
-	for _, words := range readLines(dir, "modules.dep") {
-		m := &module{file: strings.TrimSuffix(words[0], ":")}
-		for _, file := range words[1:] {
-			m.needs = append(m.needs, canonical(file))
-		}
-		x.modules[canonical(m.file)] = m
-	}
-	for _, words := range readLines(dir, "modules.load") {
-		x.listed = append(x.listed, canonical(words[0]))
-	}
-	for _, words := range readLines(dir, "modules.options") {
-		if m := x.subject("options", words); m != nil {
-			m.options = joinOptions(m.options, strings.Join(words[2:], " "))
+	for _, dir := range dirs {
+		for _, words := range readLines(root, dir, "modules.dep") {
+			x.addModule(dir, words)
 		}
 	}
-	for _, words := range readLines(dir, "modules.softdep") {
-		if m := x.subject("softdep", words); m != nil {
-			m.addSoftDependencies(words[2:])
+	for _, dir := range dirs {
+		for _, words := range readLines(root, dir, listName) {
+			x.listed = append(x.listed, canonical(words[0]))
+		}
+		for _, name := range []string{"modules.options", "modules.softdep", "modules.blocklist"} {
+			for _, words := range readLines(root, dir, name) {
+				x.configure(words)
+			}
 		}
 	}
+	cmdline, _ := fs.ReadFile(root, "proc/cmdline") // without it there are no further options
+	x.addKernelOptions(string(cmdline))
 	x.aliases = sync.OnceValue(func() (aliases []alias) {
-		for _, words := range readLines(dir, "modules.alias") {
-			if len(words) == 3 && words[0] == "alias" {
-				aliases = append(aliases, alias{underscores(words[1]), canonical(words[2])})
+		for _, dir := range dirs {
+			for _, words := range readLines(root, dir, "modules.alias") {
+				if len(words) == 3 && words[0] == "alias" {
+					aliases = append(aliases, alias{underscores(words[1]), canonical(words[2])})
+				}
 			}
 		}
 		return aliases
@@ -61,12 +62,48 @@ func readIndex(dir fs.FS) *index {
 	return x
 }
 
-// subject returns the module that a line "KEYWORD MODULE ..." is about, if there is one.
-func (x *index) subject(keyword string, words []string) *module {
-	if len(words) < 3 || words[0] != keyword {
-		return nil
+// addModule takes in a line "FILE: NEEDED...".
+func (x *index) addModule(dir string, words []string) {
+	file := strings.TrimSuffix(words[0], ":")
+	if !path.IsAbs(file) {
+		file = path.Join(dir, file)
 	}
-	return x.modules[canonical(words[1])]
+	m := &module{name: canonical(file), file: file}
+	for _, file := range words[1:] {
+		m.needs = append(m.needs, canonical(file))
+	}
+	x.modules[m.name] = m
+}
+
+// addKernelOptions takes in each MODULE.OPTION=VALUE, which the kernel applies only to its built-in modules.
+func (x *index) addKernelOptions(cmdline string) {
+	quoted := false
+	args := strings.FieldsFunc(cmdline, func(r rune) bool {
+		quoted = quoted != (r == '"')
+		return !quoted && (r == ' ' || r == '\n')
+	})
+	for _, arg := range args {
+		name, option, _ := strings.Cut(arg, ".")
+		if m := x.modules[canonical(name)]; m != nil && strings.Contains(option, "=") {
+			m.options = joinOptions(m.options, option)
+		}
+	}
+}
+
+// configure takes in a line "KEYWORD MODULE ...".
+func (x *index) configure(words []string) {
+	if len(words) < 2 {
+		return
+	}
+	switch m := x.modules[canonical(words[1])]; {
+	case m == nil:
+	case words[0] == "options":
+		m.options = joinOptions(m.options, strings.Join(words[2:], " "))
+	case words[0] == "softdep":
+		m.addSoftDependencies(words[2:])
+	case words[0] == "blocklist":
+		m.blocklisted = true
+	}
 }
 
 func (m *module) addSoftDependencies(words []string) {
@@ -104,8 +141,8 @@ func (x *index) resolve(nameOrAlias string) []*module {
 }
 
 // readLines returns the words of each line that has any. An absent file is empty.
-func readLines(dir fs.FS, name string) (lines [][]string) {
-	text, _ := fs.ReadFile(dir, name)
+func readLines(root fs.FS, dir, name string) (lines [][]string) {
+	text, _ := fs.ReadFile(root, path.Join(".", dir, name))
 	for line := range strings.Lines(string(text)) {
 		if words := strings.Fields(line); len(words) > 0 && words[0][0] != '#' {
 			lines = append(lines, words)

@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path"
 	"slices"
 	"sync"
 
@@ -26,10 +25,18 @@ const Dir = "/lib/modules"
 
 // ErrNotFound means that the image holds no such module. That is normal for
 // most modaliases, and for a driver that is built into the kernel.
-var ErrNotFound = errors.New("no such module in " + Dir)
+var ErrNotFound = errors.New("no such module")
+
+// errBlocklisted counts as [ErrNotFound], since that is what modules.blocklist is for.
+var errBlocklisted error = blocklistError{}
+
+type blocklistError struct{}
+
+func (blocklistError) Error() string        { return "it is in modules.blocklist" }
+func (blocklistError) Is(target error) bool { return target == ErrNotFound }
 
 var system = sync.OnceValue(func() *prober {
-	return &prober{index: readIndex(os.DirFS(Dir)), insert: insert}
+	return &prober{index: readIndex(os.DirFS("/"), []string{Dir}, "modules.load"), insert: insert, useBlocklist: true}
 })
 
 // Load loads the module with the given name, or every module that has a
@@ -37,14 +44,7 @@ var system = sync.OnceValue(func() *prober {
 func Load(nameOrAlias string) error { return system().load(nameOrAlias, "") }
 
 // LoadListed loads the modules that modules.load names, in that order.
-func LoadListed() error {
-	p := system()
-	var errs []error
-	for _, name := range p.listed {
-		errs = append(errs, p.load(name, ""))
-	}
-	return errors.Join(errs...)
-}
+func LoadListed() error { return system().loadListed() }
 
 // Insert loads the one module in file, as insmod does. The flags are those of finit_module(2).
 func Insert(file, options string, flags int) error {
@@ -83,9 +83,6 @@ func insert(file, options string) error {
 	if state, _ := os.ReadFile("/sys/module/" + canonical(file) + "/initstate"); string(state) == "live\n" {
 		return nil
 	}
-	if !path.IsAbs(file) {
-		file = path.Join(Dir, file)
-	}
 	if err := Insert(file, options, 0); !errors.Is(err, unix.EEXIST) {
 		return err
 	}
@@ -94,7 +91,18 @@ func insert(file, options string) error {
 
 type prober struct {
 	*index
-	insert func(file, options string) error
+	insert       func(file, options string) error
+	useBlocklist bool
+}
+
+func (p *prober) loadListed() error {
+	var errs []error
+	for _, name := range p.listed {
+		if err := p.load(name, ""); !errors.Is(err, errBlocklisted) {
+			errs = append(errs, err)
+		}
+	}
+	return errors.Join(errs...)
 }
 
 func (p *prober) load(nameOrAlias, options string) error {
@@ -113,6 +121,9 @@ func (p *prober) load(nameOrAlias, options string) error {
 func (p *prober) loadModule(m *module, options string, neededBy []*module) error {
 	if slices.Contains(neededBy, m) || m.loaded.Load() {
 		return nil
+	}
+	if m.blocklisted && p.useBlocklist {
+		return fmt.Errorf("%s: %w", m.name, errBlocklisted)
 	}
 	neededBy = append(slices.Clip(neededBy), m)
 	for _, name := range slices.Backward(m.needs) {
