@@ -13,6 +13,7 @@
 package section
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -43,6 +44,16 @@ func (files *Files) Open(path string) (*io.SectionReader, error) {
 	}
 	files.open = append(files.open, f)
 	return io.NewSectionReader(f, 0, size), nil
+}
+
+// Temp returns a new file without a name.
+func (files *Files) Temp() (*os.File, error) {
+	f, err := os.CreateTemp("", "zygoboot-")
+	if err != nil {
+		return nil, err
+	}
+	files.open = append(files.open, f)
+	return f, os.Remove(f.Name())
 }
 
 // Close closes every file.
@@ -79,4 +90,22 @@ func Copy(w io.Writer, s *io.SectionReader) error {
 		return ErrShrank
 	}
 	return err
+}
+
+// Consumed returns how much of s has been taken out of buffered, which reads from it.
+func Consumed(s *io.SectionReader, buffered *bufio.Reader) int64 {
+	position, _ := s.Seek(0, io.SeekCurrent) // cannot fail
+	return position - int64(buffered.Buffered())
+}
+
+// From returns what s has from that offset on.
+func From(s *io.SectionReader, offset int64) *io.SectionReader {
+	return io.NewSectionReader(s, offset, max(Size(s)-offset, 0))
+}
+
+// Head returns the first n bytes of s, with zeros for those that cannot be read.
+func Head(s *io.SectionReader, n int) []byte {
+	head := make([]byte, n)
+	_, _ = Rewound(s).ReadAt(head, 0)
+	return head
 }

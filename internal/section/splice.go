@@ -28,7 +28,10 @@ func (s *Splice) Add(piece *io.SectionReader) {
 }
 
 // AddZeros appends n zeros.
-func (s *Splice) AddZeros(n int64) { s.Add(io.NewSectionReader(zeros{}, 0, max(n, 0))) }
+func (s *Splice) AddZeros(n int64) { s.AddRepeated(0, n) }
+
+// AddRepeated appends c, n times.
+func (s *Splice) AddRepeated(c byte, n int64) { s.Add(io.NewSectionReader(repeated(c), 0, max(n, 0))) }
 
 // PadTo appends zeros up to a multiple of unit.
 func (s *Splice) PadTo(unit int64) { s.AddZeros((unit - s.Size()%unit) % unit) }
@@ -56,9 +59,15 @@ func (s *Splice) ReadAt(b []byte, offset int64) (done int, err error) {
 	return done, nil
 }
 
-type zeros struct{}
+type repeated byte
 
-func (zeros) ReadAt(b []byte, _ int64) (int, error) {
-	clear(b)
+func (c repeated) ReadAt(b []byte, _ int64) (int, error) {
+	if c == 0 {
+		clear(b) // several times faster than the loop
+		return len(b), nil
+	}
+	for i := range b {
+		b[i] = byte(c)
+	}
 	return len(b), nil
 }
