@@ -1,9 +1,11 @@
 package bootimg
 
 import (
-	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
+
+	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
 )
 
 // Info describes an image as it was read.
@@ -15,6 +17,7 @@ type Info struct {
 	Parts     []PartInfo `json:"parts"`
 	TailSize  int64      `json:"tail_size"`          // of all that follows the last part
 	Signature string     `json:"signature,omitzero"` // the kind of signature there
+	Warnings  []string   `json:"warnings,omitzero"`  // of what is odd in the header
 }
 
 // PartInfo describes a part or a fragment.
@@ -22,7 +25,8 @@ type PartInfo struct {
 	Name        string    `json:"name"`
 	Offset      int64     `json:"offset"`
 	Size        int64     `json:"size"`
-	Compression string    `json:"compression,omitzero"` // of a ramdisk: none, gzip, lz4 legacy, xz, zstd or unknown
+	Compression string    `json:"compression,omitzero"` // of a ramdisk: none, gzip, bzip2, lzma, xz, lzo, lz4 legacy, lz4 frame, zstd or unknown
+	Wrapper     string    `json:"wrapper,omitzero"`     // MediaTek, Rockchip or U-Boot
 	Fragment    *Fragment `json:"fragment,omitzero"`
 
 	Content *io.SectionReader `json:"-"`
@@ -39,15 +43,14 @@ func (img *Image) Info() (*Info, error) {
 	}
 	size := img.source.file.Size()
 	info := &Info{Format: 1, Header: img.Header, Size: size, TailSize: size - img.source.end, Signature: t.signature()}
-	if img.Kind == KindBoot && img.Version < 3 {
-		var w bootV0
-		decodeWire(&w, img.source.page)
-		info.ID = "0x" + hex.EncodeToString(w.ID[:])
+	info.Warnings = img.source.warnings
+	if img.source.hasID() {
+		info.ID = fmt.Sprintf("%#x", img.source.id())
 	}
 	for i, p := range img.payloads() {
-		part := PartInfo{Name: p.name, Offset: offsetOf(p.content), Size: p.content.Size(), Content: p.content}
+		part := PartInfo{Name: p.name, Offset: offsetOf(p.content), Size: p.content.Size(), Content: p.content, Wrapper: ramdisk.Wrapper(p.content)}
 		if p.isRamdisk && part.Size > 0 {
-			part.Compression = compressionOf(p.content)
+			part.Compression = ramdisk.Compression(p.content)
 		}
 		if i < len(img.Fragments) {
 			part.Fragment = &img.Fragments[i]

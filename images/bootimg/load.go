@@ -6,6 +6,9 @@ import (
 	"io"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -19,7 +22,7 @@ type Boot struct {
 
 // Load combines boot and vendorBoot, which may be nil, as a bootloader does for
 // a normal boot: the vendor's ramdisks, but for recovery's, go before the generic
-// one. Bootconfig goes on the command line, where every kernel can read it.
+// one. Wrappers come off, and bootconfig goes on the command line, where every kernel can read it.
 // The images must stay open while the result is read.
 func Load(boot, vendorBoot *Image) (*Boot, error) {
 	switch {
@@ -35,19 +38,19 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 		return nil, fmt.Errorf("the boot image has header version %d, which takes no vendor_boot image", boot.Version)
 	}
 
-	kernel, err := openStream(boot.Parts[Kernel], formatOf(boot.Parts[Kernel]))
+	kernel, err := compress.OpenStream(ramdisk.Unwrap(boot.Parts[Kernel]))
 	if err != nil {
 		return nil, fmt.Errorf("decompress the kernel: %w", err)
 	}
-	b := &Boot{Kernel: kernel.Reader}
+	b := &Boot{Kernel: limit.Kernel.Reader(kernel)}
 
-	var ramdisk section.Splice
+	var all section.Splice
 	appendRamdisk := func(content *io.SectionReader) {
 		if section.Size(content) > 0 {
 			// The kernel wants a plain archive aligned, and ends an lz4 stream at a zero word.
-			ramdisk.Add(content)
-			ramdisk.AddZeros(4)
-			ramdisk.PadTo(4)
+			all.Add(ramdisk.Unwrap(content))
+			all.AddZeros(4)
+			all.PadTo(4)
 		}
 	}
 	appendRamdisk(vendorBoot.Parts[VendorRamdisk])
@@ -57,9 +60,12 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 		}
 	}
 	appendRamdisk(boot.Parts[Ramdisk])
-	b.Ramdisk = ramdisk.Reader()
+	b.Ramdisk = all.Reader()
 
 	for _, dtb := range []*io.SectionReader{boot.Parts[DTB], vendorBoot.Parts[DTB]} {
+		if err := limit.DeviceTree.Check(section.Size(dtb)); err != nil {
+			return nil, fmt.Errorf("dtb: %w", err)
+		}
 		if section.Size(dtb) > 0 {
 			b.DTB = section.Rewound(dtb)
 		}

@@ -30,7 +30,7 @@ func TestLoad(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
 	}
-	if at := strings.LastIndex(string(ramdisk), "generic") - newcHeaderSize; at%4 != 0 || len(ramdisk)%4 != 0 {
+	if at := strings.LastIndex(string(ramdisk), "generic") - 110; at%4 != 0 || len(ramdisk)%4 != 0 {
 		t.Errorf("the plain archive starts at %d of %d bytes, where the kernel would not see it", at, len(ramdisk))
 	}
 }

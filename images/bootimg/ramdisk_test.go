@@ -34,6 +34,18 @@ func archive(records ...cpio.Record) []byte {
 	return b
 }
 
+func compressed(t fataler, format compress.Format, plain []byte) []byte {
+	t.Helper()
+	var packed bytes.Buffer
+	w, err := format.NewWriter(&packed)
+	must(t, err)
+	_, err = w.Write(plain)
+	must(t, errors.Join(err, w.Close()))
+	return packed.Bytes()
+}
+
+var allFormats = append(slices.Clone(compress.Formats), compress.Bzip2, compress.LZMA, compress.LZO, compress.LZ4Frame)
+
 func listing(ramdisk []byte) (lines []string, err error) {
 	err = WalkRamdisk(section.Of(ramdisk), func(e Entry, content io.Reader) error {
 		text, err := io.ReadAll(io.LimitReader(content, 10))
@@ -58,11 +70,11 @@ func TestWalkReadsWhatURootWrites(t *testing.T) {
 }
 
 func TestWalkCrossesArchives(t *testing.T) {
-	for _, first := range compress.Formats {
-		for _, second := range compress.Formats {
+	for _, first := range allFormats {
+		for _, second := range allFormats {
 			for _, gap := range []int{0, 7} {
-				if first == compress.LZ4 && second == compress.Gzip && gap == 0 {
-					continue // gzip's magic reads as the size of another block, to the kernel too
+				if first == compress.LZ4 && (second == compress.Gzip || second == compress.LZMA || second == compress.LZO) && gap == 0 {
+					continue // their magic reads as the size of another block, to the kernel too
 				}
 				got, err := listing(slices.Concat(
 					compressed(t, first, archive(regular("a", "1"))), make([]byte, gap), compressed(t, second, archive(regular("b", "2"))), make([]byte, gap)))
@@ -85,7 +97,7 @@ func TestDamagedRamdisks(t *testing.T) {
 		"c_filesize is 4294967295": patched(whole, 54, "FFFFFFFF"),
 		"too long for a link":      patched(archive(cpio.Symlink("a", "b")), 54, "FFFFFFFF"),
 	}
-	for _, format := range compress.Formats[1:] {
+	for _, format := range allFormats[1:] {
 		packed := compressed(t, format, whole)
 		damaged[string(format)+": "] = packed[:len(packed)/2]
 	}
@@ -97,7 +109,8 @@ func TestDamagedRamdisks(t *testing.T) {
 }
 
 func FuzzWalkRamdisk(f *testing.F) {
-	for _, format := range compress.Formats {
+	const maxPath = 4096
+	for _, format := range allFormats {
 		f.Add(compressed(f, format, archive(regular("a", "1"), cpio.Symlink("b", "a"))))
 	}
 	f.Fuzz(func(t *testing.T, ramdisk []byte) {

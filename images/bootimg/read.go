@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/internal/section"
@@ -19,6 +20,10 @@ type source struct {
 	header Header
 	page   []byte // the header with its padding, where some vendors keep fields of their own
 	end    int64  // of the last part's last page, or of the file if that comes first
+
+	parts    map[Part]*io.SectionReader // as they were read
+	idKind   idKind                     // if it is known without them
+	warnings []string
 }
 
 // Open reads the image in a file or partition. Close it when its parts are no longer needed.
@@ -66,7 +71,8 @@ func Read(r io.ReaderAt, size int64) (*Image, error) {
 				field, length, max(size-offset, 0), offset, s.part)
 		}
 		if v0, ok := w.(*bootV0); ok && s.part == RecoveryDTBO && length > 0 && v0.RecoveryDTBOOffset != uint64(offset) {
-			return nil, fmt.Errorf("recovery_dtbo_offset is %d, but the sizes before it make %d", v0.RecoveryDTBOOffset, offset)
+			const text = "recovery_dtbo_offset is %d, but the sizes before it make %d, so the part is read from there"
+			img.source.warnings = append(img.source.warnings, fmt.Sprintf(text, v0.RecoveryDTBOOffset, offset))
 		}
 		// unpack_bootimg writes a file for these even when they are empty.
 		if length > 0 || slices.Contains([]Part{Kernel, Ramdisk, VendorRamdisk, Bootconfig}, s.part) {
@@ -74,7 +80,7 @@ func Read(r io.ReaderAt, size int64) (*Image, error) {
 		}
 		offset += roundUp(length, page)
 	}
-	img.source.end = min(offset, size)
+	img.source.end, img.source.parts = min(offset, size), maps.Clone(img.Parts)
 
 	if img.hasFragments() {
 		if img.Fragments, err = readFragments(w.(*vendorV3), img.Parts[ramdiskTable], img.Parts[VendorRamdisk]); err != nil {

@@ -34,7 +34,6 @@ func TestDamageIsNamed(t *testing.T) {
 		{patched(v1, 36, word(3000)), "page_size is 3000"},
 		{patched(v1, 36, word(1<<31)), "page_size"},
 		{patched(v1, 1632, word(huge)), "recovery_dtbo_size"},
-		{patched(v1, 1636, word(2048)), "recovery_dtbo_offset is 2048"},
 		{patched(v1, 1644, word(huge)), "header_size"},
 		{patched(v4, 40, word(5)), "header_version is 5"},
 		{patched(v4, 1580, word(huge)), "signature_size"},

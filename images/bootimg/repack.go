@@ -1,134 +1,124 @@
 package bootimg
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
+// RepackOptions change what [RepackWith] packs.
+type RepackOptions struct {
+	// FromExtracted packs each folder NAME.d in place of the ramdisk NAME. That file
+	// still supplies what a folder cannot hold: owners, device nodes, compression and wrapper.
+	FromExtracted bool
+}
+
 // Repack writes the image that [Image.Unpack] left in dir. If nothing there was
 // edited, it has the original's bytes. The warnings say what an edit broke.
 func Repack(dir, path string) (warnings []string, err error) {
-	f := &folder{dir: dir, contents: map[string]*io.SectionReader{}}
+	return RepackWith(dir, path, RepackOptions{})
+}
+
+// RepackWith is [Repack] with options.
+func RepackWith(dir, path string, o RepackOptions) (warnings []string, err error) {
+	f := newFolder(dir)
 	defer f.files.Close()
 	if err := f.readManifest(); err != nil {
 		return nil, err
 	}
-	img, err := f.image()
-	if err != nil {
-		return nil, err
-	}
-	before, edits, err := f.original()
-	if err != nil {
-		return nil, err
-	}
-	warnings = f.unlisted(img)
-	keepInvalidText(img, before)
-	if !sameManifest(img, before, f.Fragments) {
-		edits = append(edits, manifestFile)
-	}
-	if len(edits) == 0 {
-		return warnings, atomicfile.Write(path, 0o644, func(out *os.File) error { return section.Copy(out, before.source.file) })
-	}
-
-	img.source = before.source
-	if err := img.Check(); err != nil {
-		return nil, fmt.Errorf("%s: %w", filepath.Join(dir, manifestFile), err)
-	}
-	t, err := before.source.tail()
-	if err != nil {
-		return nil, err
-	}
-	for _, signature := range []string{t.signature(), nameIfPresent(img, Signature)} {
-		if signature != "" {
-			warnings = append(warnings, fmt.Sprintf("%s changed, so the signature no longer holds (%s); sign the image again, or boot it on an unlocked device",
-				strings.Join(edits, " and "), signature))
+	if o.FromExtracted {
+		if err := f.packExtracted(); err != nil {
+			return nil, err
 		}
 	}
-	if img.Kind == KindBoot && img.Version < 3 && img.RamdiskAddr == 0 && section.Size(img.Parts[Ramdisk]) > 0 && section.Size(before.Parts[Ramdisk]) == 0 {
-		warnings = append(warnings, "the new ramdisk would load at address 0; set ramdisk_addr in "+manifestFile)
+	file, warnings, err := f.repack()
+	if err != nil {
+		return nil, err
 	}
-	err = atomicfile.Write(path, 0o644, func(out *os.File) error {
-		end, err := img.Write(out)
+	warnings = append(warnings, f.leftOut(o)...)
+	return warnings, atomicfile.Write(path, 0o644, func(out *os.File) error { return section.Copy(out, file) })
+}
+
+// packExtracted makes each ramdisk that has a folder read as that folder would pack.
+func (f *folder) packExtracted() error {
+	found := false
+	for _, name := range f.ramdiskFiles() {
+		dir := f.path(name + extractedSuffix)
+		if _, err := os.Lstat(dir); os.IsNotExist(err) {
+			continue
+		}
+		found = true
+		content, err := f.open(name)
+		if err != nil {
+			return fmt.Errorf("%w; that file has the owners and device nodes of %s", err, dir)
+		}
+		edits, err := ramdisk.Compare(content, dir)
+		if err != nil {
+			return fmt.Errorf("%s: %w", f.path(name), err)
+		}
+		scratch, err := f.files.Temp()
 		if err != nil {
 			return err
 		}
-		moved, note, err := t.moved(end-before.source.end, int64(before.PageSize))
-		if err != nil {
-			return err
+		if f.contents[name], err = edits.Apply(scratch); err != nil {
+			return fmt.Errorf("pack %s: %w", dir, err)
 		}
-		if note != "" {
-			warnings = append(warnings, note)
-		}
-		return section.Copy(io.NewOffsetWriter(out, end), moved)
-	})
-	return warnings, err
-}
-
-func nameIfPresent(img *Image, part Part) string {
-	if section.Size(img.Parts[part]) == 0 {
-		return ""
 	}
-	return string(part)
-}
-
-// A folder is an unpacked image.
-type folder struct {
-	manifest
-	dir      string
-	contents map[string]*io.SectionReader
-	files    section.Files
-}
-
-func (f *folder) readManifest() error {
-	path := filepath.Join(f.dir, manifestFile)
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s has no %s; repack takes a folder that unpack wrote", f.dir, manifestFile)
-	} else if err != nil {
-		return err
-	}
-	text = bytes.TrimPrefix(text, []byte("\ufeff"))
-	var versioned struct{ Format int }
-	if err := json.Unmarshal(text, &versioned); err != nil {
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			path += fmt.Sprint(":", 1+bytes.Count(text[:syntax.Offset], []byte("\n")))
-		}
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	if versioned.Format != manifestFormat {
-		return fmt.Errorf("%s has format %d, but this zygoboot reads format %d; unpack the image again", path, versioned.Format, manifestFormat)
-	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&f.manifest); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+	if !found {
+		return fmt.Errorf("%s has no extracted ramdisk, such as ramdisk.d; `zygoboot bootimg unpack --extract` makes it", f.dir)
 	}
 	return nil
 }
 
-func (f *folder) open(name string) (*io.SectionReader, error) {
-	if content, ok := f.contents[name]; ok {
-		return content, nil
+// repack returns the whole new file.
+func (f *folder) repack() (file *io.SectionReader, warnings []string, err error) {
+	img, err := f.image()
+	if err != nil {
+		return nil, nil, err
 	}
-	if !filepath.IsLocal(name) {
-		return nil, fmt.Errorf("%s names %q, which is outside %s", manifestFile, name, f.dir)
+	before, edits, err := f.original()
+	if err != nil {
+		return nil, nil, err
 	}
-	content, err := f.files.Open(filepath.Join(f.dir, name))
-	if err == nil {
-		f.contents[name] = content
+	warnings = f.checkParts(edits)
+	if !f.describes(before) {
+		edits = append(edits, manifestFile)
 	}
-	return content, err
+	if len(edits) == 0 {
+		return before.source.file, warnings, nil
+	}
+
+	keepInvalidText(img, before)
+	img.source = before.source
+	packed, err := img.bytes()
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", f.path(manifestFile), err)
+	}
+	t, err := before.source.tail()
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, signature := range []string{t.signature(), nameIfPresent(img, Signature)} {
+		if signature != "" {
+			const text = "%s changed, so the signature no longer holds (%s); sign the image again, or boot it on an unlocked device"
+			warnings = append(warnings, fmt.Sprintf(text, strings.Join(edits, " and "), signature))
+		}
+	}
+	file, notes, err := t.after(packed)
+	return file, slices.Concat(warnings, checkAddresses(img, before), notes), err
+}
+
+func nameIfPresent(img *Image, part Part) string {
+	if img.sizeOf(part) == 0 {
+		return ""
+	}
+	return string(part)
 }
 
 // image returns what the folder holds now.
@@ -149,52 +139,61 @@ func (f *folder) image() (img *Image, err error) {
 	return img, nil
 }
 
-// original puts the unpacked image together again, with zeros in place of the
-// files that were edited or dropped, which it lists.
-func (f *folder) original() (img *Image, edits []string, err error) {
-	damaged := fmt.Errorf("%s or the \"original\" section of %s was changed; unpack the image again", filepath.Join(f.dir, remainderFile), manifestFile)
-	remainder, err := f.open(remainderFile)
-	if err != nil {
-		return nil, nil, err
-	}
-	if crc, err := checksum(io.Discard, remainder); err != nil {
-		return nil, nil, err
-	} else if crc != f.Original.Remainder {
-		return nil, nil, damaged
-	}
-	var whole section.Splice
-	var used int64
+// checkParts warns of parts that would not boot. It reads through only those ramdisks that are new or edited.
+func (f *folder) checkParts(edits []string) (warnings []string) {
 	for _, c := range f.Original.Cuts {
-		gap := c.Offset - whole.Size()
-		if gap < 0 || gap > remainder.Size()-used || c.Size < 0 || c.Size >= 1<<32 {
-			return nil, nil, damaged
-		}
-		whole.Add(io.NewSectionReader(remainder, used, gap))
-		used += gap
-		content := f.contents[c.File]
-		crc, err := checksum(io.Discard, content)
-		if err != nil {
-			return nil, nil, err
-		}
-		if section.Size(content) == c.Size && crc == c.CRC {
-			whole.Add(content)
-		} else {
-			whole.AddZeros(c.Size)
-			edits = append(edits, c.File)
+		if content := f.contents[c.File]; c.Wrapper != "" && section.Size(content) > 0 && ramdisk.Wrapper(content) != c.Wrapper {
+			warnings = append(warnings, fmt.Sprintf("%s has lost its %s header, which the bootloader may need", c.File, c.Wrapper))
 		}
 	}
-	whole.Add(io.NewSectionReader(remainder, used, remainder.Size()-used))
-	if img, err = Read(&whole, whole.Size()); err != nil {
-		return nil, nil, damaged
+	for _, name := range f.ramdiskFiles() {
+		check := ramdisk.Check
+		if !slices.Contains(edits, name) && slices.ContainsFunc(f.Original.Cuts, func(c cut) bool { return c.File == name }) {
+			check = ramdisk.CheckStart
+		}
+		if err := check(f.contents[name]); err != nil {
+			warnings = append(warnings, fmt.Sprintf("Linux cannot read %s: %v", name, err))
+		}
 	}
-	return img, edits, nil
+	return warnings
 }
 
-// unlisted warns of files that look as if they were meant to go in.
-func (f *folder) unlisted(img *Image) (warnings []string) {
+// checkAddresses warns of what the edit has made wrong. An overlap that the device booted with is no fault.
+func checkAddresses(img, before *Image) (warnings []string) {
+	if img.source.hasID() && img.RamdiskAddr == 0 && img.sizeOf(Ramdisk) > 0 && before.sizeOf(Ramdisk) == 0 {
+		warnings = append(warnings, "the new ramdisk would load at address 0; set ramdisk_addr in "+manifestFile)
+	}
+	pairsOf := func(img *Image) []regionPair {
+		if img.Kind == KindVendorBoot {
+			return overlappingPairs(Regions(nil, img))
+		}
+		return overlappingPairs(Regions(img, nil))
+	}
+	old := pairsOf(before)
+	for _, pair := range pairsOf(img) {
+		if !slices.ContainsFunc(old, func(o regionPair) bool { return o[0].Name == pair[0].Name && o[1].Name == pair[1].Name }) {
+			warnings = append(warnings, pair.String()+" in "+manifestFile)
+		}
+	}
+	return warnings
+}
+
+// leftOut warns of files and folders that look as if they were meant to go in.
+func (f *folder) leftOut(o RepackOptions) (warnings []string) {
+	unlisted := func(name string) {
+		warnings = append(warnings, fmt.Sprintf("%s is left out, for %s does not list it", name, manifestFile))
+	}
 	for _, part := range allParts {
-		if _, err := os.Stat(filepath.Join(f.dir, string(part))); err == nil && img.Holds(part) && img.Parts[part] == nil {
-			warnings = append(warnings, fmt.Sprintf("%s is left out, for %s does not list it", part, manifestFile))
+		if _, err := os.Stat(f.path(string(part))); err == nil && f.Holds(part) && !slices.Contains(f.Parts, part) {
+			unlisted(string(part))
+		}
+	}
+	for _, name := range f.extracted() {
+		switch {
+		case !slices.Contains(f.ramdiskFiles(), name):
+			unlisted(name + extractedSuffix)
+		case !o.FromExtracted:
+			warnings = append(warnings, fmt.Sprintf("the file %s was packed, not the folder %[1]s%s; --from-extracted packs that", name, extractedSuffix))
 		}
 	}
 	return warnings
@@ -203,7 +202,7 @@ func (f *folder) unlisted(img *Image) (warnings []string) {
 // keepInvalidText gives back the bytes that JSON could not hold, in strings that were not edited.
 func keepInvalidText(img, before *Image) {
 	keep := func(now *string, was string) {
-		if *now == string([]rune(was)) {
+		if *now == asJSONHasIt(was) {
 			*now = was
 		}
 	}
@@ -212,19 +211,4 @@ func keepInvalidText(img, before *Image) {
 	for i := range min(len(img.Fragments), len(before.Fragments)) {
 		keep(&img.Fragments[i].Name, before.Fragments[i].Name)
 	}
-}
-
-func sameManifest(img, before *Image, listed []manifestFragment) bool {
-	for i, fragment := range listed {
-		if fragment.File != fragmentFile(i) {
-			return false
-		}
-	}
-	return img.Header == before.Header &&
-		slices.EqualFunc(img.payloads(), before.payloads(), func(a, b payload) bool { return a.name == b.name }) &&
-		len(img.Parts) == len(before.Parts) &&
-		slices.EqualFunc(img.Fragments, before.Fragments, func(a, b Fragment) bool {
-			a.Content = b.Content
-			return a == b
-		})
 }

@@ -10,13 +10,19 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 func repacked(t *testing.T, dir string) (file []byte, warnings string) {
 	t.Helper()
+	return repackedWith(t, dir, RepackOptions{})
+}
+
+func repackedWith(t *testing.T, dir string, o RepackOptions) (file []byte, warnings string) {
+	t.Helper()
 	path := filepath.Join(t.TempDir(), "new.img")
-	lines, err := Repack(dir, path)
+	lines, err := RepackWith(dir, path, o)
 	must(t, err)
 	return readFile(t, path), strings.Join(lines, "\n")
 }
@@ -57,7 +63,8 @@ func oddImages(t fataler) map[string][]byte {
 		"Samsung's mark":         slices.Concat(plain, []byte("SEANDROIDENFORCE")),
 		"signed":                 slices.Concat(plain, []byte("\x30\x82\x05\x00"), noise(1280), make([]byte, 9000)),
 		"junk at the end":        slices.Concat(plain, []byte("x")),
-		"AVB":                    withAVB(t, plain, 64<<10),
+		"AVB":                    withAVB(plain, 64<<10),
+		"stale dtbo offset":      patched(plain, 1636, word(0x123456)),
 		"early header_size":      patched(encoded(t, example(KindVendorBoot, 3)), 2096, word(2108)),
 		"fragments out of order": patched(patched(vendor, table+4, word(201)), table+108+4, word(0)),
 		"a gap in the fragments": patched(vendor, table, word(50)),
@@ -95,11 +102,12 @@ func isImage(file []byte) bool {
 func TestAnEditedPartGivesWhatPackWould(t *testing.T) {
 	for _, img := range examples() {
 		dir, first := unpacked(t, encoded(t, img)), img.payloads()[0]
-		must(t, os.WriteFile(filepath.Join(dir, first.name), noise(9000), 0o644))
+		content := archive(regular("noise", string(noise(9000))))
+		must(t, os.WriteFile(filepath.Join(dir, first.name), content, 0o644))
 		if img.hasFragments() {
-			img.Fragments[0].Content = section.Of(noise(9000))
+			img.Fragments[0].Content = section.Of(content)
 		} else {
-			img.Parts[Part(first.name)] = section.Of(noise(9000))
+			img.Parts[Part(first.name)] = section.Of(content)
 		}
 		got, warnings := repacked(t, dir)
 		if !bytes.Equal(got, encoded(t, img)) || (warnings != "") != img.Holds(Signature) {
@@ -166,6 +174,44 @@ func TestBadFolders(t *testing.T) {
 		damage(dir)
 		if _, err := Repack(dir, path); err == nil || !strings.Contains(err.Error(), want) || string(readFile(t, path)) != "old" {
 			t.Errorf("got %v, want %q and the old image", err, want)
+		}
+	}
+}
+
+func TestAStaleDTBOOffsetIsAWarningAndAnEditMendsIt(t *testing.T) {
+	file := oddImages(t)["stale dtbo offset"]
+	info, err := decoded(t, file).Info()
+	if err != nil || len(info.Warnings) != 1 || !strings.Contains(info.Warnings[0], "recovery_dtbo_offset is 1193046") {
+		t.Fatalf("%+v, %v", info, err)
+	}
+	if got, bare, _ := withKernel(t, file, 9000); !bytes.Equal(got, bare) {
+		t.Error("after an edit the image is not what pack would write")
+	}
+}
+
+func TestRepackWarnsOfARamdiskThatCannotBoot(t *testing.T) {
+	plain := archive(regular("init", "x"))
+	gzip, lz4 := compressed(t, compress.Gzip, plain), compressed(t, compress.LZ4, plain)
+	mediatek := func(size int) []byte { return padded([]byte("\x88\x16\x88\x58"+word(uint32(size))+"ROOTFS"), 512) }
+	for want, ramdisk := range map[string][]byte{
+		"":                            slices.Concat(mediatek(len(gzip)), gzip),
+		"lost its MediaTek header":    gzip,
+		"counts 9 bytes more":         slices.Concat(mediatek(len(gzip)+9), gzip),
+		"only the legacy one":         compressed(t, compress.LZ4Frame, plain),
+		"at offset 244, it is in lz4": slices.Concat(plain, compressed(t, compress.LZ4Frame, plain)),
+		"gzip: not a cpio archive":    compressed(t, compress.Gzip, []byte("a tar file")),
+		"in the format newc":          patched(plain, 0, "070707"),
+		"unexpected EOF":              gzip[:len(gzip)/2],
+		"multiple of 4":               slices.Concat([]byte{0}, plain),
+		"more of the lz4 stream":      slices.Concat(lz4, compressed(t, compress.XZ, plain)),
+		"the rest is no archive":      slices.Concat(gzip, []byte("junk")),
+	} {
+		img := example(KindBoot, 0)
+		img.Parts[Ramdisk] = section.Of(slices.Concat(mediatek(len(lz4)), lz4))
+		dir := unpacked(t, encoded(t, img))
+		must(t, os.WriteFile(filepath.Join(dir, "ramdisk"), ramdisk, 0o644))
+		if _, warnings := repacked(t, dir); !strings.Contains(warnings, want) || want == "" && warnings != "" {
+			t.Errorf("got %q, want %q", warnings, want)
 		}
 	}
 }

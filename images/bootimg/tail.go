@@ -9,99 +9,172 @@ import (
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-const (
-	avbFooterMagic = "AVBf"
-	avbFooterSize  = 64
-)
-
-// avbFooter ends a partition that Android Verified Boot covers. It is big-endian.
-type avbFooter struct {
-	Magic                    [4]byte
-	Major, Minor             uint32
-	ImageSize                uint64
-	VBMetaOffset, VBMetaSize uint64
-	Reserved                 [28]byte
-}
-
-// A tail is what follows the last part: data such as a signature, then zeros
-// up to the partition's size, then a footer. Any of them may be missing.
+// A tail is what follows the last part: perhaps a signature, and in a partition's
+// dump the padding and whatever else the partition held.
 type tail struct {
-	data   *io.SectionReader
-	zeros  int64
-	footer *avbFooter
+	*source
+	blank    blanks
+	footer   *avbFooter
+	footerAt int64
 }
 
-func (s *source) tail() (tail, error) {
-	var t tail
-	end, dataEnd := s.file.Size(), s.end
-	if end-s.end >= avbFooterSize {
-		var footer avbFooter
-		if err := binary.Read(io.NewSectionReader(s.file, end-avbFooterSize, avbFooterSize), binary.BigEndian, &footer); err != nil {
-			return t, err
-		}
-		if string(footer.Magic[:]) == avbFooterMagic {
-			t.footer, end = &footer, end-avbFooterSize
-			// vbmeta may itself end in zeros.
-			dataEnd = max(dataEnd, int64(min(footer.VBMetaOffset+footer.VBMetaSize, uint64(end))))
-		}
-	}
-	block, blank := make([]byte, 64<<10), make([]byte, 64<<10)
-	for at := end; at > dataEnd; {
-		b := block[:min(at-dataEnd, int64(len(block)))]
-		at -= int64(len(b))
-		if _, err := io.ReadFull(io.NewSectionReader(s.file, at, int64(len(b))), b); err != nil {
-			return t, err
-		}
-		if !bytes.Equal(b, blank[:len(b)]) {
-			dataEnd = at + int64(len(bytes.TrimRight(b, "\x00")))
+// blanks describes the bytes 0x00 and 0xff, which erased flash has, in a section.
+type blanks struct {
+	start, end int64 // of their longest run
+	dataEnd    int64 // after the last byte of any other value
+}
+
+func (b blanks) longest() int64 { return b.end - b.start }
+
+func findBlanks(s *io.SectionReader) (b blanks, err error) {
+	buffer := make([]byte, min(s.Size(), 64<<10))
+	endRun := func(at int64) {
+		if at-b.dataEnd > b.longest() {
+			b.start, b.end = b.dataEnd, at
 		}
 	}
-	t.data, t.zeros = io.NewSectionReader(s.file, s.end, dataEnd-s.end), end-dataEnd
+	for offset := int64(0); offset < s.Size(); offset += int64(len(buffer)) {
+		block := buffer[:min(s.Size()-offset, int64(len(buffer)))]
+		if _, err := io.ReadFull(section.From(s, offset), block); err != nil {
+			return b, err
+		}
+		if bytes.Count(block, []byte{0}) == len(block) || bytes.Count(block, []byte{0xff}) == len(block) {
+			continue
+		}
+		for i, c := range block {
+			if c != 0 && c != 0xff {
+				endRun(offset + int64(i))
+				b.dataEnd = offset + int64(i) + 1
+			}
+		}
+	}
+	endRun(s.Size())
+	return b, nil
+}
+
+func (s *source) tail() (t tail, err error) {
+	t.source = s
+	if t.blank, err = findBlanks(t.bytes()); err != nil {
+		return t, err
+	}
+	// The footer ends the partition, unless the image was written to a larger one.
+	from := max(s.end, s.end+t.blank.dataEnd-avbFooterSize)
+	at := bytes.LastIndex(section.Head(section.From(s.file, from), avbFooterSize), []byte(avbFooterMagic))
+	var footer avbFooter
+	if at >= 0 && binary.Read(section.From(s.file, from+int64(at)), binary.BigEndian, &footer) == nil {
+		t.footer, t.footerAt = &footer, from+int64(at)
+	}
 	return t, nil
 }
 
+func (t tail) bytes() *io.SectionReader { return section.From(t.file, t.end) }
+
 // signature names what in the tail vouches for the parts, if anything does.
 func (t tail) signature() string {
-	head := make([]byte, 16)
-	n, _ := t.data.ReadAt(head, 0) // a short tail is no fault
-	switch head = head[:n]; {
+	const samsungsMark = "SEANDROIDENFORCE" // which covers nothing
+	switch head := section.Head(t.bytes(), len(samsungsMark)); {
 	case t.footer != nil:
 		return "AVB footer"
-	case n == 0:
+	case t.blank.dataEnd == 0, string(head) == samsungsMark && t.blank.dataEnd == int64(len(head)):
 		return ""
-	case bytes.HasPrefix(head, []byte("AVB0")):
+	case bytes.HasPrefix(head, []byte(vbmetaMagic)):
 		return "AVB vbmeta"
 	case bytes.HasPrefix(head, []byte{0x30, 0x82}): // a DER sequence
 		return "Verified Boot 1.0 signature"
-	case string(head) == "SEANDROIDENFORCE" && t.data.Size() == int64(n): // Samsung's mark covers nothing
-		return ""
 	}
 	return "unknown data, perhaps a signature"
 }
 
-// moved returns the tail for parts that now end shift bytes later. The zeros
-// give way, so that the image keeps the size of its partition; if they are too
-// few, a note says so.
-func (t tail) moved(shift, pageSize int64) (moved *io.SectionReader, note string, err error) {
-	var s section.Splice
-	s.Add(t.data)
-	switch padded := t.footer != nil || t.zeros >= pageSize; {
-	case !padded:
-		s.AddZeros(t.zeros)
-	case shift > t.zeros:
-		note = fmt.Sprintf("the image is now %d bytes larger than the partition that it was padded to", shift-t.zeros)
-	default:
-		s.AddZeros(t.zeros - shift)
+// isDump reports whether the file has the size of a partition.
+func (t tail) isDump() bool {
+	const eraseBlock = 64 << 10
+	page := int64(t.header.PageSize)
+	return t.footer != nil || t.blank.longest() >= page || t.bytes().Size() >= page && t.file.Size()%eraseBlock == 0
+}
+
+// after returns the whole file for a new header and parts. A dump keeps its size; if that fails, a warning says so.
+func (t tail) after(image *io.SectionReader) (file *io.SectionReader, warnings []string, err error) {
+	var whole section.Splice
+	whole.Add(image)
+	if !t.isDump() {
+		whole.Add(t.bytes())
+		return whole.Reader(), nil, nil
 	}
+	// Between these two, bytes may give way.
+	from, to := t.end, t.file.Size()
+	var last *io.SectionReader
 	if t.footer != nil {
-		footer := *t.footer
-		footer.ImageSize += uint64(shift)
-		footer.VBMetaOffset += uint64(shift)
-		b, err := binary.Append(nil, binary.BigEndian, footer)
-		if err != nil {
-			return nil, "", err
+		to = t.footerAt
+		last = section.From(t.file, to)
+		if footer, vbmetaEnd, err := t.addVBMeta(&whole); err != nil {
+			warnings = append(warnings, fmt.Sprintf("the AVB metadata still describes the old image: %v", err))
+		} else {
+			from, last = vbmetaEnd, section.Patched(last, section.Patch{Data: footer})
 		}
-		s.Add(section.Of(b))
 	}
-	return s.Reader(), note, nil
+	free, warning, err := resize(io.NewSectionReader(t.file, from, to-from), to-whole.Size(), int64(t.header.PageSize))
+	if warning != "" {
+		warnings = append(warnings, warning)
+	}
+	whole.Add(free)
+	whole.Add(last)
+	return whole.Reader(), warnings, err
+}
+
+// addVBMeta appends the rest of what AVB covers, and a vbmeta that agrees with it. It returns the footer to match.
+func (t tail) addVBMeta(whole *section.Splice) (footer []byte, oldEnd int64, err error) {
+	f := *t.footer
+	if f.VBMetaSize > maxVBMetaSize || f.VBMetaOffset > uint64(t.footerAt) || f.ImageSize > f.VBMetaOffset {
+		return nil, 0, errDamagedVBMeta
+	}
+	oldEnd = int64(f.VBMetaOffset + f.VBMetaSize)
+	if oldEnd > t.footerAt || oldEnd < t.end {
+		return nil, 0, errDamagedVBMeta
+	}
+	var covered section.Splice
+	covered.Add(whole.Reader())
+	extra := io.NewSectionReader(t.file, t.end, max(int64(f.ImageSize)-t.end, 0)) // such as Samsung's mark
+	covered.Add(extra)
+	vbmeta := section.Head(section.From(t.file, int64(f.VBMetaOffset)), int(f.VBMetaSize))
+	if vbmeta, err = updateVBMeta(vbmeta, f.ImageSize, covered.Reader()); err != nil {
+		return nil, 0, err
+	}
+	whole.Add(extra)
+	whole.PadTo(avbBlockSize)
+	f.ImageSize, f.VBMetaOffset = uint64(covered.Size()), uint64(whole.Size())
+	whole.Add(section.Of(vbmeta))
+	footer, err = binary.Append(nil, binary.BigEndian, f)
+	return footer, oldEnd, err
+}
+
+// resize brings the free part of a partition to a size. Its padding gives way, so that what lies at either end stays there.
+func resize(free *io.SectionReader, size, page int64) (resized *io.SectionReader, warning string, err error) {
+	gap, err := findBlanks(free)
+	if err != nil {
+		return nil, "", err
+	}
+	var fill byte
+	if gap.longest() > 0 {
+		fill = section.Head(section.From(free, gap.end-1), 1)[0]
+	}
+	if gap.longest() < min(page, free.Size()/2) { // it is chance, among what an earlier image left
+		gap.start, gap.end, fill = free.Size()/2, free.Size()/2, 0
+	}
+	before, after := gap.end, free.Size()-gap.end // how much is kept of each end
+	switch excess := free.Size() - size; {
+	case size < 0:
+		before, after = 0, 0
+		warning = fmt.Sprintf("the image is now %d bytes larger than the partition that it was padded to", -size)
+	case excess > gap.longest():
+		before = min(gap.start, size)
+		after = size - before
+		warning = fmt.Sprintf("to keep the partition's size, %d bytes of the unknown data after the image were dropped", excess-gap.longest())
+	case excess > 0:
+		before -= excess
+	}
+	var s section.Splice
+	s.Add(io.NewSectionReader(free, 0, before))
+	s.AddRepeated(fill, size-before-after)
+	s.Add(section.From(free, free.Size()-after))
+	return s.Reader(), warning, nil
 }

@@ -2,6 +2,8 @@ package bootimg
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"crypto/sha512"
 	"encoding/binary"
 	"os"
 	"path/filepath"
@@ -10,33 +12,101 @@ import (
 	"testing"
 )
 
-const vbmeta = "AVB0 and a signature that ends in zeros\x00\x00\x00\x00"
+const partition = 128 << 10
 
-func withAVB(t fataler, file []byte, partition int) []byte {
-	size := uint64(len(file))
-	file = slices.Concat(file, []byte(vbmeta), make([]byte, partition-len(file)-len(vbmeta)-avbFooterSize))
-	file, err := binary.Append(file, binary.BigEndian, avbFooter{
-		Magic: [4]byte([]byte(avbFooterMagic)), Major: 1, ImageSize: size, VBMetaOffset: size, VBMetaSize: uint64(len(vbmeta)),
-	})
-	must(t, err)
-	return file
+func padded(data []byte, unit int) []byte {
+	return slices.Concat(data, make([]byte, -len(data)&(unit-1)))
 }
 
-func TestAnEditKeepsTheFooterAtThePartitionsEnd(t *testing.T) {
-	const partition = 128 << 10
-	for size, fits := range map[int]bool{10: true, 50000: true, partition: false} {
-		dir := unpacked(t, withAVB(t, encoded(t, example(KindBoot, 3)), partition))
-		must(t, os.WriteFile(filepath.Join(dir, "kernel"), noise(size), 0o644))
-		got, warnings := repacked(t, dir)
+func filledTo(data []byte, size int, fill byte) []byte {
+	return slices.Concat(data, bytes.Repeat([]byte{fill}, max(size-len(data), 0)))
+}
 
-		img := example(KindBoot, 3)
-		img.Parts[Kernel] = decoded(t, got).Parts[Kernel]
-		body := encoded(t, img)
-		if want := withAVB(t, body, max(partition, len(body)+len(vbmeta)+avbFooterSize)); !bytes.Equal(got, want) {
-			t.Errorf("a kernel of %d bytes: the image differs, with %d bytes for %d", size, len(got), len(want))
+func bigEndian[T uint32 | uint64](numbers ...T) []byte {
+	b, _ := binary.Append(nil, binary.BigEndian, numbers) // they have a fixed size
+	return b
+}
+
+// withAVB does what `avbtool add_hash_footer` does, with a made-up signature.
+func withAVB(image []byte, size int) []byte {
+	descriptor := func(tag uint64, body []byte) []byte {
+		body = padded(body, 8)
+		return slices.Concat(bigEndian(tag, uint64(len(body))), body)
+	}
+	hashOf := func(name string, covered []byte) []byte {
+		salt := []byte("salt")
+		digest := sha512.Sum512(slices.Concat(salt, covered))
+		return descriptor(2, slices.Concat(bigEndian(uint64(len(covered))), padded([]byte("sha512"), 32),
+			bigEndian[uint32](uint32(len(name)), 4, 64, 0), make([]byte, 60), []byte(name), salt, digest[:]))
+	}
+	descriptors := slices.Concat(descriptor(0, []byte("a property")), hashOf("dtbo", []byte("another partition")), hashOf("boot", image))
+	auxiliary := padded(slices.Concat([]byte("a public key...."), descriptors), 64)
+	header := padded(slices.Concat([]byte("AVB0"), bigEndian[uint32](1, 0), bigEndian(64, uint64(len(auxiliary))), bigEndian[uint32](1),
+		bigEndian(0, 32, 32, 32, 0, 16, 0, 0, 16, uint64(len(descriptors)))), 256)
+	digest := sha256.Sum256(slices.Concat(header, auxiliary))
+	vbmeta := slices.Concat(header, digest[:], noise(32), auxiliary)
+	front := padded(image, 4096)
+	footer := slices.Concat([]byte("AVBf"), bigEndian[uint32](1, 0), bigEndian(uint64(len(image)), uint64(len(front)), uint64(len(vbmeta))))
+	return slices.Concat(filledTo(slices.Concat(front, vbmeta), size-64, 0), padded(footer, 64))
+}
+
+// withKernel edits file, and also returns the bare image that has such a kernel.
+func withKernel(t *testing.T, file []byte, size int) (got, bare []byte, warnings string) {
+	t.Helper()
+	dir := unpacked(t, file)
+	must(t, os.WriteFile(filepath.Join(dir, "kernel"), noise(size), 0o644))
+	got, warnings = repacked(t, dir)
+	img := example(KindBoot, 1)
+	img.Parts[Kernel] = decoded(t, got).Parts[Kernel]
+	return got, encoded(t, img), warnings
+}
+
+func TestAnEditedDumpIsWhatTheDevicesToolsWouldMake(t *testing.T) {
+	mark := []byte("SEANDROIDENFORCE")
+	for name, dump := range map[string]func([]byte) []byte{
+		"AVB":                      func(b []byte) []byte { return withAVB(b, partition) },
+		"AVB over Samsung's mark":  func(b []byte) []byte { return withAVB(slices.Concat(b, mark), partition) },
+		"AVB, in a larger dump":    func(b []byte) []byte { return filledTo(withAVB(b, partition), 2*partition, 0xff) },
+		"zeros":                    func(b []byte) []byte { return filledTo(b, partition, 0) },
+		"erased flash":             func(b []byte) []byte { return filledTo(b, partition+512, 0xff) },
+		"a mark, and erased flash": func(b []byte) []byte { return filledTo(slices.Concat(b, mark, make([]byte, 100)), partition, 0xff) },
+		"a vendor's own footer": func(b []byte) []byte {
+			return slices.Concat(filledTo(slices.Concat(b, mark), partition, 0), noise(256))
+		},
+	} {
+		for _, size := range []int{10, 5000, 7000, 50000} {
+			got, bare, warnings := withKernel(t, dump(encoded(t, example(KindBoot, 1))), size)
+			if want := dump(bare); !bytes.Equal(got, want) || strings.Contains(warnings, "partition") {
+				t.Errorf("%s, with a kernel of %d: the %d bytes differ from the %d wanted; warnings %q", name, size, len(got), len(want), warnings)
+			}
 		}
-		if warned := strings.Contains(warnings, "larger than the partition"); warned == fits {
-			t.Errorf("a kernel of %d bytes: warnings %q", size, warnings)
+	}
+}
+
+func TestADumpWithLeftoversKeepsItsSize(t *testing.T) {
+	image := encoded(t, example(KindBoot, 1))
+	for size, drops := range map[int]bool{10: false, 50000: true} {
+		got, bare, warnings := withKernel(t, slices.Concat(image, noise(partition-len(image))), size)
+		if len(got) != partition || !bytes.HasPrefix(got, bare) || strings.Contains(warnings, "were dropped") != drops {
+			t.Errorf("a kernel of %d: %d bytes, warnings %q", size, len(got), warnings)
+		}
+	}
+}
+
+func TestAnImageThatOutgrowsItsPartition(t *testing.T) {
+	got, bare, warnings := withKernel(t, withAVB(encoded(t, example(KindBoot, 1)), partition), partition)
+	if !bytes.Equal(got, withAVB(bare, 0)) || !strings.Contains(warnings, "larger than the partition") {
+		t.Errorf("%d bytes, warnings %q", len(got), warnings)
+	}
+}
+
+func TestDamagedAVBMetadataIsAWarning(t *testing.T) {
+	image := encoded(t, example(KindBoot, 1))
+	whole, vbmeta := withAVB(image, partition), len(padded(image, 4096))
+	for _, offset := range []int{vbmeta, vbmeta + 12, vbmeta + 32, vbmeta + 96, vbmeta + 256 + 64 + 16 + 8, partition - 44, partition - 36} {
+		got, _, warnings := withKernel(t, patched(whole, offset, "\x7f"), 9000)
+		if len(got) != partition || !strings.Contains(warnings, "still describes the old image") {
+			t.Errorf("damage at %d: %d bytes, warnings %q", offset, len(got), warnings)
 		}
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"hash/crc32"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -12,52 +12,90 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// What Unpack writes besides the parts.
-const (
-	manifestFile  = "bootimg.json"
-	remainderFile = "remainder" // every byte of the image that is in no part, in order
-	byNameFolder  = "vendor-ramdisk-by-name"
-
-	manifestFormat = 1
-)
-
-// A manifest is for the user to edit, all but Original.
-type manifest struct {
-	Format int `json:"format"`
-	Header
-	Parts     []Part             `json:"parts"`
-	Fragments []manifestFragment `json:"fragments,omitzero"`
-	Original  original           `json:"original"`
+// UnpackOptions change what [Image.UnpackWith] writes.
+type UnpackOptions struct {
+	Extract bool // each ramdisk too, to a folder NAME.d
+	Force   bool // replace even what was edited
 }
 
-type manifestFragment struct {
-	File string `json:"file"`
-	Fragment
-}
-
-// original says how the image was cut up. The checksums are there to notice an
-// edit, which a CRC does at a tenth of the cost of a hash.
-type original struct {
-	Cuts      []cut  `json:"cuts"`
-	Remainder uint32 `json:"remainder_crc32c"`
-}
-
-type cut struct {
-	File   string `json:"file"`
-	Offset int64  `json:"offset"`
-	Size   int64  `json:"size"`
-	CRC    uint32 `json:"crc32c"`
-}
-
-// Unpack writes each part to dir under the name that unpack_bootimg gives it,
-// with all else that [Repack] needs to make the same bytes again.
+// Unpack writes each part to dir under the name that unpack_bootimg gives it, with all else
+// that [Repack] needs to make the same bytes again. If that would lose an edit, it writes nothing.
 func (img *Image) Unpack(dir string) error {
+	_, err := img.UnpackWith(dir, UnpackOptions{})
+	return err
+}
+
+// UnpackWith is [Image.Unpack] with options. If a ramdisk cannot be extracted, all else is still written.
+func (img *Image) UnpackWith(dir string, o UnpackOptions) (warnings []string, err error) {
 	if img.source == nil {
-		return errNotRead
+		return nil, errNotRead
 	}
+	f := newFolder(dir)
+	defer f.files.Close()
+	var toExtract []payload
+	if o.Extract {
+		toExtract = slices.DeleteFunc(img.payloads(), func(p payload) bool { return !p.isRamdisk || p.content.Size() == 0 })
+	}
+	if !o.Force {
+		if lost := f.lostBy(img, toExtract); len(lost) > 0 {
+			return nil, fmt.Errorf("%s has edits or other files that would be lost (%s), so nothing was written; choose another --out, or pass --force",
+				dir, strings.Join(lost, ", "))
+		}
+	}
+	if err := img.writeParts(dir); err != nil {
+		return nil, err
+	}
+	for _, name := range f.extracted() {
+		if !slices.ContainsFunc(toExtract, func(p payload) bool { return p.name == name }) {
+			warnings = append(warnings, fmt.Sprintf("%s has %s from an earlier --extract", dir, name+extractedSuffix))
+		}
+	}
+	var errs []error
+	for _, p := range toExtract {
+		skipped, err := replaceExtracted(p.content, f.path(p.name+extractedSuffix))
+		if err != nil {
+			errs = append(errs, fmt.Errorf("%s: %w", p.name, err))
+		}
+		for _, line := range skipped {
+			warnings = append(warnings, p.name+": left out "+line)
+		}
+	}
+	return warnings, errors.Join(errs...)
+}
+
+func replaceExtracted(content *io.SectionReader, dir string) (skipped []string, err error) {
+	if err := os.RemoveAll(dir); err != nil {
+		return nil, err
+	}
+	return ramdisk.Extract(content, dir)
+}
+
+// cutUp returns the image's payloads in the order of their cuts, which lack their checksums, and all that is left.
+func (img *Image) cutUp() (payloads []payload, cuts []cut, remainder *io.SectionReader) {
+	payloads = img.payloads()
+	slices.SortStableFunc(payloads, func(a, b payload) int { return cmp.Compare(offsetOf(a.content), offsetOf(b.content)) })
+	var rest section.Splice
+	var next int64
+	for _, p := range payloads {
+		c := cut{File: p.name, Offset: max(offsetOf(p.content), next), Size: p.content.Size(), Wrapper: ramdisk.Wrapper(p.content)}
+		if c.Size == 0 {
+			c.Offset = next // an empty fragment may claim any offset
+		}
+		cuts = append(cuts, c)
+		rest.Add(io.NewSectionReader(img.source.file, next, c.Offset-next))
+		next = c.Offset + c.Size
+	}
+	rest.Add(section.From(img.source.file, next))
+	return payloads, cuts, rest.Reader()
+}
+
+func (img *Image) writeParts(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
@@ -71,42 +109,37 @@ func (img *Image) Unpack(dir string) error {
 		return err
 	}
 
-	m := manifest{Format: manifestFormat, Header: img.Header, Parts: []Part{}}
-	payloads := img.payloads()
-	for i, p := range payloads {
-		if i < len(img.Fragments) {
-			m.Fragments = append(m.Fragments, manifestFragment{p.name, img.Fragments[i]})
-		} else {
-			m.Parts = append(m.Parts, Part(p.name))
+	m := img.manifest()
+	payloads, cuts, remainder := img.cutUp()
+	m.Original.Cuts = cuts
+	var group errgroup.Group // hashing takes as long as copying
+	group.Go(func() (err error) {
+		if img.source.hasID() {
+			m.Original.IDKind, err = img.source.kindOfID()
 		}
-	}
-	slices.SortStableFunc(payloads, func(a, b payload) int { return cmp.Compare(offsetOf(a.content), offsetOf(b.content)) })
-	var remainder section.Splice
-	var next int64
-	for _, p := range payloads {
-		c := cut{File: p.name, Offset: max(offsetOf(p.content), next), Size: p.content.Size()}
-		if c.CRC, err = writeSection(root, p.name, p.content); err != nil {
-			return err
+		return err
+	})
+	group.Go(func() (err error) {
+		for i, p := range payloads {
+			if cuts[i].CRC, err = writeSection(root, p.name, p.content); err != nil {
+				return err
+			}
 		}
-		if c.Size == 0 {
-			c.Offset = next // an empty fragment may claim any offset
-		}
-		m.Original.Cuts = append(m.Original.Cuts, c)
-		remainder.Add(io.NewSectionReader(img.source.file, next, c.Offset-next))
-		next = c.Offset + c.Size
-	}
-	remainder.Add(io.NewSectionReader(img.source.file, next, img.source.file.Size()-next))
-	if m.Original.Remainder, err = writeSection(root, remainderFile, remainder.Reader()); err != nil {
+		m.Original.Remainder, err = writeSection(root, remainderFile, remainder)
+		return err
+	})
+	if err := cmp.Or(group.Wait(), linkByName(root, m.Fragments)); err != nil {
 		return err
 	}
-	if err := linkByName(root, m.Fragments); err != nil {
-		return err
+	if m.Original.IDKind == idSHA1 {
+		m.Original.IDKind = ""
 	}
 	text, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
 		return err
 	}
-	return root.WriteFile(manifestFile, append(text, '\n'), 0o666)
+	_, err = writeSection(root, manifestFile, section.Of(append(text, '\n')))
+	return err
 }
 
 func linkByName(root *os.Root, fragments []manifestFragment) error {
@@ -122,28 +155,22 @@ func linkByName(root *os.Root, fragments []manifestFragment) error {
 	return nil
 }
 
+// writeSection renames the file into place. So it writes through no link, and leaves no half that would look like an edit.
 func writeSection(root *os.Root, name string, content *io.SectionReader) (crc uint32, err error) {
-	f, err := createAnew(root, name, 0o666)
+	partial := "." + name + ".partial"
+	if err := removeIfPresent(root, partial); err != nil {
+		return 0, err
+	}
+	f, err := root.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return 0, err
 	}
 	crc, err = checksum(f, content)
-	return crc, errors.Join(err, f.Close())
-}
-
-// checksum copies content to w on the way.
-func checksum(w io.Writer, content *io.SectionReader) (uint32, error) {
-	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
-	err := section.Copy(io.MultiWriter(sum, w), content)
-	return sum.Sum32(), err
-}
-
-// createAnew replaces name rather than write through it, for it may be a link.
-func createAnew(root *os.Root, name string, perm fs.FileMode) (*os.File, error) {
-	if err := removeIfPresent(root, name); err != nil {
-		return nil, err
+	if err := errors.Join(err, f.Close()); err != nil {
+		return 0, errors.Join(err, root.Remove(partial))
 	}
-	return root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	// Renaming over a file would have ext4 write the new one out at once, which takes longer than all the rest.
+	return crc, cmp.Or(removeIfPresent(root, name), root.Rename(partial, name))
 }
 
 func removeIfPresent(root *os.Root, name string) error {

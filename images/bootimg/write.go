@@ -1,7 +1,6 @@
 package bootimg
 
 import (
-	"crypto/sha1"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -54,18 +53,22 @@ func (img *Image) Check() error {
 	return err
 }
 
-// ID returns the SHA-1 of the parts that headers up to version 2 carry.
-func (img *Image) ID() (id [32]byte, err error) {
-	parts := []Part{Kernel, Ramdisk, Second, DT, RecoveryDTBO, DTB}
-	sum := sha1.New()
-	for _, part := range parts[:4+min(img.Version, 2)] {
-		if err := section.Copy(sum, img.Parts[part]); err != nil {
-			return id, fmt.Errorf("%s: %w", part, err)
-		}
-		sum.Write(binary.LittleEndian.AppendUint32(nil, uint32(section.Size(img.Parts[part]))))
+// bytes returns what Write would write.
+func (img *Image) bytes() (*io.SectionReader, error) {
+	w, page, body, err := img.layOut()
+	if err != nil {
+		return nil, err
 	}
-	sum.Sum(id[:0])
-	return id, nil
+	if v0, ok := w.(*bootV0); ok {
+		if v0.ID, err = img.ID(); err != nil {
+			return nil, err
+		}
+	}
+	copy(page, encodeWire(w))
+	var whole section.Splice
+	whole.Add(section.Of(page))
+	whole.Add(body.Reader())
+	return whole.Reader(), nil
 }
 
 // layOut returns the header, the pages that will hold it, and all that follows them.

@@ -2,11 +2,9 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -38,7 +36,7 @@ func newInfoCommand() *cobra.Command {
   zygoboot bootimg info vendor_boot.img --list`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withBootImage(args[0], func(_ *bootimg.Image, info *bootimg.Info) error {
+			return withBootImage(cmd, args[0], func(_ *bootimg.Image, info *bootimg.Info) error {
 				out := cmd.OutOrStdout()
 				if asJSON {
 					encoder := json.NewEncoder(out)
@@ -49,7 +47,7 @@ func newInfoCommand() *cobra.Command {
 				if err := printInfo(out, info); err != nil || !list {
 					return err
 				}
-				return eachRamdisk(info, func(part bootimg.PartInfo) error { return listRamdisk(out, part) })
+				return listRamdisks(cmd, info)
 			})
 		},
 	}
@@ -59,91 +57,65 @@ func newInfoCommand() *cobra.Command {
 	return cmd
 }
 
-// extractedSuffix makes the name of a ramdisk's folder from that of its file.
-const extractedSuffix = ".d"
-
-// extractedFolders names those that --extract has left in dir.
-func extractedFolders(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // what keeps it from being read is reported by its next use
-	for _, entry := range entries {
-		part, ok := strings.CutSuffix(entry.Name(), extractedSuffix)
-		if ok && (part == string(bootimg.Ramdisk) || strings.TrimRight(part, "0123456789") == string(bootimg.VendorRamdisk)) {
-			names = append(names, entry.Name())
-		}
-	}
-	return names
-}
-
 func newUnpackCommand() *cobra.Command {
 	var dir string
-	var extract bool
+	var options bootimg.UnpackOptions
 	cmd := &cobra.Command{
 		Use:   "unpack IMG",
 		Short: "Write an image's parts to a folder, under unpack_bootimg's names",
 		Long: `Write an image's parts to a folder, under unpack_bootimg's names. Beside them go
-bootimg.json, the header for you to edit, and remainder, the bytes of no part.`,
+bootimg.json, the header for you to edit, and remainder, the bytes of no part.
+If that would replace something that you have edited, nothing is written.`,
 		Example: `  zygoboot bootimg unpack boot.img --out parts
   zygoboot bootimg unpack boot.img --out parts --extract && ls parts/ramdisk.d`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if old := extractedFolders(dir); len(old) > 0 {
-				leftovers := fmt.Sprintf("%s has %s from an earlier --extract", dir, strings.Join(old, " and "))
-				if extract {
-					return fmt.Errorf("%s, perhaps with your edits, so nothing was written; remove that, or choose another --out", leftovers)
-				}
-				warn(cmd, leftovers)
-			}
-			return withBootImage(args[0], func(img *bootimg.Image, info *bootimg.Info) error {
-				if err := img.Unpack(dir); err != nil {
+			return withBootImage(cmd, args[0], func(img *bootimg.Image, info *bootimg.Info) error {
+				warnings, err := img.UnpackWith(dir, options)
+				warn(cmd, warnings...)
+				if err != nil {
 					return err
 				}
-				if err := printInfo(cmd.OutOrStdout(), info); err != nil || !extract {
-					return err
-				}
-				return eachRamdisk(info, func(part bootimg.PartInfo) error {
-					skipped, err := bootimg.ExtractRamdisk(part.Content, filepath.Join(dir, part.Name+extractedSuffix))
-					for _, line := range skipped {
-						warn(cmd, part.Name+": left out "+line)
-					}
-					return err
-				})
+				return printInfo(cmd.OutOrStdout(), info)
 			})
 		},
 	}
 	cmd.Flags().StringVarP(&dir, "out", "o", "out", "write the parts to `DIR`")
-	cmd.Flags().BoolVarP(&extract, "extract", "x", false, "also extract each ramdisk, to DIR/NAME"+extractedSuffix)
+	cmd.Flags().BoolVarP(&options.Extract, "extract", "x", false, "also extract each ramdisk, to DIR/NAME.d")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace what was edited in DIR")
 	return cmd
 }
 
 func newRepackCommand() *cobra.Command {
 	var output string
+	var options bootimg.RepackOptions
 	cmd := &cobra.Command{
-		Use:     "repack DIR -o IMG",
-		Short:   "Make an image of a folder that unpack wrote; unedited, it has the same bytes",
-		Example: `  zygoboot bootimg repack parts -o new.img`,
-		Args:    cobra.ExactArgs(1),
+		Use:   "repack DIR -o IMG",
+		Short: "Make an image of a folder that unpack wrote; unedited, it has the same bytes",
+		Example: `  zygoboot bootimg repack parts -o new.img
+  echo ro.debuggable=1 >>parts/ramdisk.d/default.prop && zygoboot bootimg repack parts --from-extracted -o new.img`,
+		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			warnings, err := bootimg.Repack(args[0], output)
-			if err != nil {
-				return err
+			warnings, err := bootimg.RepackWith(args[0], output, options)
+			if err == nil {
+				warn(cmd, warnings...)
 			}
-			for _, folder := range extractedFolders(args[0]) {
-				warnings = append(warnings, fmt.Sprintf("the file %s was packed, not the folder %s", strings.TrimSuffix(folder, extractedSuffix), folder))
-			}
-			for _, warning := range warnings {
-				warn(cmd, warning)
-			}
-			return nil
+			return err
 		},
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write the image to `IMG`")
+	cmd.Flags().BoolVar(&options.FromExtracted, "from-extracted", false, "pack each folder NAME.d in place of the ramdisk NAME")
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
 	return cmd
 }
 
-func warn(cmd *cobra.Command, text string) { fmt.Fprintln(cmd.ErrOrStderr(), "warning:", text) }
+func warn(cmd *cobra.Command, warnings ...string) {
+	for _, text := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", text)
+	}
+}
 
-func withBootImage(path string, use func(*bootimg.Image, *bootimg.Info) error) error {
+func withBootImage(cmd *cobra.Command, path string, use func(*bootimg.Image, *bootimg.Info) error) error {
 	img, err := bootimg.Open(path)
 	if err != nil {
 		return err
@@ -151,6 +123,7 @@ func withBootImage(path string, use func(*bootimg.Image, *bootimg.Info) error) e
 	defer img.Close()
 	info, err := img.Info()
 	if err == nil {
+		warn(cmd, info.Warnings...)
 		err = use(img, info)
 	}
 	if err != nil {
@@ -159,15 +132,21 @@ func withBootImage(path string, use func(*bootimg.Image, *bootimg.Info) error) e
 	return nil
 }
 
-func eachRamdisk(info *bootimg.Info, use func(bootimg.PartInfo) error) error {
+// listRamdisks goes on after one that is damaged.
+func listRamdisks(cmd *cobra.Command, info *bootimg.Info) error {
+	var errs []error
 	for _, part := range info.Parts {
-		if part.Compression != "" {
-			if err := use(part); err != nil {
-				return fmt.Errorf("%s: %w", part.Name, err)
-			}
+		if part.Compression == "" {
+			continue
+		}
+		switch err := listRamdisk(cmd.OutOrStdout(), part); {
+		case errors.Is(err, bootimg.ErrTrailingBytes):
+			warn(cmd, part.Name+": "+err.Error())
+		case err != nil:
+			errs = append(errs, fmt.Errorf("%s: %w", part.Name, err))
 		}
 	}
-	return nil
+	return errors.Join(errs...)
 }
 
 func printInfo(out io.Writer, info *bootimg.Info) error {
@@ -194,6 +173,9 @@ func printInfo(out io.Writer, info *bootimg.Info) error {
 		text := fmt.Sprintf("%d bytes at offset %d", part.Size, part.Offset)
 		if part.Compression != "" {
 			text += ", compression " + part.Compression
+		}
+		if part.Wrapper != "" {
+			text += ", wrapper " + part.Wrapper
 		}
 		if f := part.Fragment; f != nil {
 			text += fmt.Sprintf(", type %v, name %q", f.Type, f.Name)

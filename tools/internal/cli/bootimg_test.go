@@ -102,15 +102,35 @@ func TestBootimgInfoUnpackAndRepack(t *testing.T) {
 	w.write("parts/kernel", "new kernel")
 	w.want("warning: kernel changed, so the signature no longer holds", "bootimg", "repack", "parts", "-o", "new.img")
 
-	w.wantError("parts has ramdisk.d from an earlier --extract", "bootimg", "unpack", "boot.img", "--out", "parts", "--extract")
+	w.wantError("would be lost (kernel)", "bootimg", "unpack", "boot.img", "--out", "parts", "--extract")
 	if w.read("parts/kernel") != "new kernel" {
 		t.Error("a refused unpack replaced a part")
 	}
-	w.want("warning: parts has ramdisk.d", "bootimg", "unpack", "boot.img", "--out", "parts")
+	w.want("warning: parts has ramdisk.d", "bootimg", "unpack", "boot.img", "--out", "parts", "--force")
+
+	w.write("parts/ramdisk.d/etc/added", "edit")
+	w.want("warning: ramdisk changed", "bootimg", "repack", "parts", "--from-extracted", "-o", "new.img")
+	w.want("4 etc/added\n", "bootimg", "info", "new.img", "--list")
 
 	w.write("short.img", w.read("boot.img")[:4100])
 	w.wantError("short.img: ramdisk_size", "bootimg", "unpack", "short.img", "--out", "none")
 	if _, err := os.Stat("none"); err == nil {
 		t.Error("a refused image left a folder")
+	}
+}
+
+func TestListGoesOnAfterABadFragment(t *testing.T) {
+	w := newWorkspace(t)
+	var good strings.Builder
+	if err := (initramfs.Tree{"/note": {Mode: 0o644}}).Archive(&good); err != nil {
+		t.Fatal(err)
+	}
+	w.write("bad", "no archive")
+	w.write("good", good.String()+"a signature")
+	w.want("", strings.Fields(`bootimg pack --header_version 4 --vendor_boot v.img --vendor_ramdisk bad
+		--ramdisk_name a --vendor_ramdisk_fragment good`)...)
+	out, err := w.try("bootimg", "info", "--list", "v.img")
+	if err == nil || !strings.HasPrefix(err.Error(), "v.img: vendor_ramdisk00: ") || !strings.Contains(out, " note\nwarning: vendor_ramdisk01: ") {
+		t.Errorf("%v, after\n%s", err, out)
 	}
 }

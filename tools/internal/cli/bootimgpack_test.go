@@ -21,7 +21,7 @@ func newPackWorkspace(t *testing.T) *workspace {
 func TestPackAgreesWithDebiansMkbootimg(t *testing.T) {
 	const common = "--kernel k --ramdisk r --cmdline quiet --os_version 9.1-beta --os_patch_level 2019-06-05 "
 	for _, flags := range []string{
-		"--second s --base 0x80000000 --kernel_offset=-0x100 --board phone --pagesize 0x1000",
+		"--second s --base 0x80000000 --kernel_offset=-0x1000 --board phone --pagesize 0x1000",
 		"--header_version 1",
 		"--header_version 2 --dtb d --dtb_offset 0x100000000",
 	} {
@@ -84,4 +84,9 @@ func TestPackRefusesAndWritesNothing(t *testing.T) {
 	if entries, _ := os.ReadDir("."); len(entries) != 4 {
 		t.Errorf("the folder now holds %v", entries)
 	}
+}
+
+func TestPackWarnsOfOverlappingAddresses(t *testing.T) {
+	newPackWorkspace(t).want("warning: the kernel, from 0x10008000 to 0x100083e8, overlaps the ramdisk at 0x10008100",
+		strings.Fields("bootimg pack --kernel k --ramdisk r --ramdisk_offset 0x8100 -o b.img")...)
 }

@@ -1,0 +1,85 @@
+package bootimg
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"syscall"
+
+	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+)
+
+// lostBy names what unpacking img would replace in f, and is neither as an earlier
+// unpack left it nor as this one would. Whatever cannot be read counts as edited.
+func (f *folder) lostBy(img *Image, toExtract []payload) (lost []string) {
+	if info, err := os.Stat(f.dir); err != nil || !info.IsDir() {
+		return nil
+	}
+	err := f.readManifest()
+	isUnpacked := err == nil
+	if !errors.Is(err, errNoManifest) && (err != nil || f.hasEditedManifest(img)) {
+		lost = append(lost, manifestFile)
+	}
+
+	payloads, _, remainder := img.cutUp()
+	for _, p := range append(payloads, payload{name: remainderFile, content: remainder}) {
+		info, err := os.Lstat(f.path(p.name))
+		// A link is replaced, and what it leads to is not. In an unpacked image, though, making it was an edit.
+		if errors.Is(err, fs.ErrNotExist) || err == nil && isLink(info) && !isUnpacked {
+			continue
+		}
+		if !f.isReplaceable(p) {
+			lost = append(lost, p.name)
+		}
+	}
+	for _, p := range toExtract {
+		old, _ := f.open(p.name) // nil, and so empty, if it is gone
+		name := p.name + extractedSuffix
+		if !isExtractedFrom(f.path(name), old, p.content) {
+			lost = append(lost, name)
+		}
+	}
+	return lost
+}
+
+func isLink(info fs.FileInfo) bool {
+	return info.Mode().Type() == fs.ModeSymlink || info.Mode().IsRegular() && info.Sys().(*syscall.Stat_t).Nlink > 1
+}
+
+func (f *folder) hasEditedManifest(img *Image) bool {
+	if f.describes(img) {
+		return false
+	}
+	before, _, err := f.original()
+	return err != nil || !f.describes(before)
+}
+
+func (f *folder) isReplaceable(p payload) bool {
+	old, err := f.open(p.name)
+	if err != nil {
+		return false
+	}
+	crc, err := checksum(io.Discard, old)
+	isUnedited := func(c cut) bool { return c.File == p.name && c.Size == old.Size() && c.CRC == crc }
+	switch {
+	case err != nil:
+		return false
+	case slices.ContainsFunc(f.Original.Cuts, isUnedited), p.name == remainderFile && crc == f.Original.Remainder:
+		return true
+	}
+	same, _ := cut{Size: old.Size(), CRC: crc}.matches(p.content)
+	return same
+}
+
+// isExtractedFrom reports whether dir is absent, empty, or the unedited folder of one of the ramdisks.
+func isExtractedFrom(dir string, ramdisks ...*io.SectionReader) bool {
+	if entries, err := os.ReadDir(dir); errors.Is(err, fs.ErrNotExist) || err == nil && len(entries) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(ramdisks, func(content *io.SectionReader) bool {
+		edits, err := ramdisk.Compare(content, dir)
+		return err == nil && !edits.Any()
+	})
+}
