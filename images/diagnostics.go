@@ -13,10 +13,14 @@ import (
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
-// diagnose turns HCL's diagnostics into an error that has a line for each.
+// diagnose turns HCL's diagnostics into an error that has a line for each of the first.
 func diagnose(diags hcl.Diagnostics) error {
 	errs := diags.Errs()
 	slices.SortStableFunc(errs, func(a, b error) int { return line(a) - line(b) })
+	const most = 20
+	if len(errs) > most {
+		errs = append(errs[:most], fmt.Errorf("and %d more errors", len(errs)-most))
+	}
 	return errors.Join(errs...)
 }
 

@@ -24,6 +24,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -97,7 +98,7 @@ func Load(opts LoadOptions) (*Config, error) {
 		return nil, err
 	}
 	if chosen != nil {
-		if err := diagnose(gohcl.DecodeExpression(chosen.Expr, c.scope, &c.defaultTarget)); err != nil {
+		if err := diagnose(gohcl.DecodeExpression(chosen.Expr, withBudget(c.scope), &c.defaultTarget)); err != nil {
 			return nil, err
 		}
 		if !slices.Contains(c.Names(), c.defaultTarget) {
@@ -138,7 +139,7 @@ func parseFiles(opts LoadOptions) ([]*hclsyntax.Body, error) {
 }
 
 func parseFile(name string) (*hclsyntax.Body, error) {
-	read := os.ReadFile
+	read := limit.HCL.ReadFile
 	embedded, isBuiltIn := strings.CutPrefix(name, builtInDir)
 	if isBuiltIn {
 		read = func(string) ([]byte, error) { return builtIn.ReadFile(embedded) }
@@ -151,11 +152,19 @@ func parseFile(name string) (*hclsyntax.Body, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	file, diags := hclsyntax.ParseConfig(append(text, '\n'), name, hcl.InitialPos)
-	if !diags.HasErrors() {
-		_, diags = file.Body.Content(fileSchema)
+	if !isBuiltIn {
+		if err := checkNesting(text, name); err != nil {
+			return nil, err
+		}
 	}
-	return file.Body.(*hclsyntax.Body), diagnose(diags)
+	file, diags := hclsyntax.ParseConfig(append(text, '\n'), name, hcl.InitialPos)
+	if diags.HasErrors() {
+		return nil, diagnose(diags)
+	}
+	body := file.Body.(*hclsyntax.Body)
+	meter(body)
+	_, diags = body.Content(fileSchema)
+	return body, diagnose(diags)
 }
 
 func (c *Config) define(block *hclsyntax.Block) error {
@@ -199,7 +208,7 @@ func (c *Config) Target(name string) (*Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := newMerger(c.scope)
+	m := newMerger(withBudget(c.scope))
 	for _, layer := range slices.Backward(layers) {
 		m.apply(layer)
 	}
@@ -226,6 +235,9 @@ func (c *Config) lineage(d *definition) ([]*hclsyntax.Block, error) {
 		if slices.Contains(blocks, d.block) {
 			return nil, errorAt(d.block.TypeRange, "targets extend each other in a circle: %s", strings.Join(names, " extends "))
 		}
+		if len(blocks) > maxLineage {
+			return nil, errorAt(blocks[0].TypeRange, "%s builds on more than %d others, the limit for a target", names[0], maxLineage)
+		}
 		blocks = append(blocks, d.block)
 		var err error
 		if d, err = c.parent(d); err != nil {
@@ -239,7 +251,7 @@ func (c *Config) parent(d *definition) (*definition, error) {
 	own, parent := d.block.Labels[0], baseTemplate
 	attr := d.block.Body.Attributes["extends"]
 	if attr != nil {
-		if err := diagnose(gohcl.DecodeExpression(attr.Expr, c.scope, &parent)); err != nil {
+		if err := diagnose(gohcl.DecodeExpression(attr.Expr, withBudget(c.scope), &parent)); err != nil {
 			return nil, err
 		}
 	}

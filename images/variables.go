@@ -26,19 +26,19 @@ func newScope(declarations []*hclsyntax.Block, given map[string]string) (*hcl.Ev
 		},
 		Functions: map[string]function.Function{
 			"concat": stdlib.ConcatFunc,
-			"format": stdlib.FormatFunc,
-			"join":   stdlib.JoinFunc,
-			"split":  stdlib.SplitFunc,
+			"format": bounded(stdlib.FormatFunc, formatSize),
+			"join":   bounded(stdlib.JoinFunc, joinSize),
+			"split":  bounded(stdlib.SplitFunc, splitSize),
 		},
 	}
-	values := map[string]cty.Value{}
+	values, budgeted := map[string]cty.Value{}, withBudget(scope)
 	for _, block := range declarations {
 		name := block.Labels[0]
 		if _, twice := values[name]; twice {
 			return nil, errorAt(block.TypeRange, "the variable %q is declared twice", name)
 		}
 		var err error
-		if values[name], err = variableValue(block, scope, given); err != nil {
+		if values[name], err = variableValue(block, budgeted, given); err != nil {
 			return nil, err
 		}
 	}
