@@ -1,5 +1,5 @@
 // Package binder calls objects in other processes through the kernel's binder
-// driver, in Android 12's wire format.
+// driver. Its wire format is that of the system's Android tree, or else Android 12's.
 //
 //	const iEcho binder.Interface = "com.example.IEcho"
 //	const echo = binder.FirstCall
@@ -47,6 +47,7 @@ type Binder interface {
 	// hold takes one more reference, and flatten gives the form that the driver reads.
 	hold() error
 	flatten() flatObject
+	stability() Stability
 }
 
 // Flags change how a transaction is delivered.
@@ -64,6 +65,8 @@ const (
 	dumpTransaction      = '_'<<24 | 'D'<<16 | 'M'<<8 | 'P'
 	interfaceTransaction = '_'<<24 | 'N'<<16 | 'T'<<8 | 'F'
 	debugPIDTransaction  = '_'<<24 | 'P'<<16 | 'I'<<8 | 'D'
+	extensionTransaction = '_'<<24 | 'E'<<16 | 'X'<<8 | 'T'
+	syspropsTransaction  = '_'<<24 | 'S'<<16 | 'P'<<8 | 'R'
 )
 
 // An Interface is the name of a set of methods, such as "android.os.IPowerManager".

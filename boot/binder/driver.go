@@ -7,10 +7,11 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/wire/dialect"
 )
 
 const (
-	device = "/dev/binder"
 	// bufferSize bounds all the transactions that a process is receiving at
 	// one time, and maxThreads those that the driver may add to the pool's
 	// first. Both are Android's.
@@ -20,6 +21,7 @@ const (
 
 // A driver is the process's one connection to the kernel.
 type driver struct {
+	device string
 	fd     int
 	buffer []byte // where the kernel puts what this process receives
 	pool   sync.Once
@@ -44,11 +46,13 @@ func openDriver() (*driver, error) {
 	if d := connection.Load(); d != nil {
 		return d, nil
 	}
+	device := dialect.Current().Device()
 	fd, err := unix.Open(device, unix.O_RDWR|unix.O_CLOEXEC, 0)
 	if err != nil {
-		return nil, fmt.Errorf("binder: open %s: %w (the kernel needs CONFIG_ANDROID_BINDER_IPC, with \"binder\" among its devices)", device, err)
+		return nil, fmt.Errorf("binder: open %s: %w (the kernel needs CONFIG_ANDROID_BINDER_IPC, with %q among its devices)",
+			device, err, device[len("/dev/"):])
 	}
-	d := &driver{fd: fd}
+	d := &driver{device: device, fd: fd}
 	if err := d.setUp(); err != nil {
 		unix.Close(fd)
 		return nil, fmt.Errorf("binder: %s: %w", device, err)
@@ -122,7 +126,7 @@ func ServeContextManager(o *Object, ready func()) error {
 	flat := o.flatten()
 	if err := d.ioctl(ioctlSetContextMgrExt, unsafe.Pointer(&flat)); err != nil {
 		exported.drop(flat.value)
-		return fmt.Errorf("binder: become the context manager of %s: %w", device, err)
+		return fmt.Errorf("binder: become the context manager of %s: %w", d.device, err)
 	}
 	ready()
 	d.loop(bcEnterLooper)

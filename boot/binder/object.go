@@ -1,10 +1,13 @@
 package binder
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"sync"
 	"sync/atomic"
+
+	"github.com/zygoboot/zygoboot/boot/log"
 )
 
 // An Object is a binder that this process serves. It stays alive for as long
@@ -13,6 +16,11 @@ import (
 type Object struct {
 	Interface Interface
 	Methods   Methods
+	Stability Stability
+
+	// RawMethods are for interfaces that were written without AIDL. Their replies
+	// do not start with an exception, and an error reaches the caller as its [Status].
+	RawMethods Methods
 
 	// Dump, if set, describes the object's state to dumpsys.
 	Dump func(w io.Writer, caller Caller, args []string)
@@ -70,6 +78,8 @@ func (o *Object) Release() {}
 
 func (o *Object) hold() error { return nil }
 
+func (o *Object) stability() Stability { return o.Stability }
+
 var lastObjectID atomic.Uint64
 
 func (o *Object) flatten() flatObject {
@@ -79,7 +89,9 @@ func (o *Object) flatten() flatObject {
 
 func (o *Object) dispatch(code uint32, c *Call) error {
 	switch code {
-	case pingTransaction:
+	case pingTransaction, syspropsTransaction:
+	case extensionTransaction:
+		c.Reply.WriteBinder(nil)
 	case interfaceTransaction:
 		c.Reply.WriteString(string(o.Interface))
 	case debugPIDTransaction:
@@ -93,12 +105,20 @@ func (o *Object) dispatch(code uint32, c *Call) error {
 }
 
 func (o *Object) serveMethod(code uint32, c *Call) error {
-	method := o.Methods[code]
+	method, raw := o.RawMethods[code]
+	if !raw {
+		method = o.Methods[code]
+	}
 	if method == nil {
 		return ErrUnknownTransaction
 	}
-	if !c.Data.enforceInterface(o.Interface) {
+	if err := c.Data.enforceInterface(o.Interface); err != nil {
+		log.Logger{Tag: "Parcel"}.Warnf("%s refused call %d from pid %d, uid %d: %v", o.Interface, code, c.PID, c.UID, err)
 		return ErrBadType
+	}
+	if raw {
+		err := method(c)
+		return cmp.Or(c.Data.err, err, c.Reply.err)
 	}
 	c.Reply.writeException(nil)
 	err := method(c)

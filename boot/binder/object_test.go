@@ -80,3 +80,10 @@ func TestArgumentsLeaveNothingForTheNextCall(t *testing.T) {
 		}
 	}
 }
+
+func TestExtensionIsNull(t *testing.T) {
+	reply, err := new(Object).Transact('_'<<24|'E'<<16|'X'<<8|'T', nil, 0)
+	if err != nil || reply.ReadBinder() != nil || reply.Err() != nil {
+		t.Errorf("got %v, %v", reply, err)
+	}
+}

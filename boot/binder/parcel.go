@@ -52,6 +52,9 @@ func (p *Parcel) Err() error { return p.err }
 // Bytes returns the parcel's contents as they are on the wire.
 func (p *Parcel) Bytes() []byte { return p.data }
 
+// Remaining returns how many bytes are left to read.
+func (p *Parcel) Remaining() int { return len(p.data) - p.pos }
+
 func (p *Parcel) fail(err error) {
 	if p.err == nil {
 		p.err = err
@@ -215,25 +218,4 @@ func ReadList[T any](p *Parcel, read func(*Parcel) T) []T {
 		list = append(list, read(p))
 	}
 	return list
-}
-
-// The fields that precede the interface's name in a call.
-const (
-	strictModeGather = math.MinInt32
-	unsetWorkSource  = -1
-	systemHeader     = 'S'<<24 | 'Y'<<16 | 'S'<<8 | 'T'
-)
-
-// WriteInterfaceToken writes the head of a call. [Interface.Call] does so itself.
-func (p *Parcel) WriteInterfaceToken(i Interface) {
-	p.WriteInt32(strictModeGather)
-	p.WriteInt32(unsetWorkSource)
-	p.WriteInt32(systemHeader)
-	p.WriteString(string(i))
-}
-
-// enforceInterface reads the head of a call and reports whether it is meant for i.
-func (p *Parcel) enforceInterface(i Interface) bool {
-	p.next(8) // strict mode's policy and the work source
-	return p.ReadInt32() == systemHeader && string(p.readString(make([]byte, 0, 64))) == string(i) && p.err == nil
 }

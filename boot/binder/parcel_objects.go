@@ -18,13 +18,6 @@ type object struct {
 	file   *os.File
 }
 
-// Android 12 follows each binder with its stability: a level in the high byte
-// and the wire format's version in the low one.
-const (
-	stabilityUndeclared = 0x00000001
-	stabilitySystem     = 0x0c000001
-)
-
 // Close releases the binders and files that the parcel holds. Sending a parcel
 // closes it, as does returning from the method that it was given to. Closing a
 // reply is optional: it only gets there before the garbage collector.
@@ -47,7 +40,7 @@ func (p *Parcel) Close() {
 func (p *Parcel) WriteBinder(b Binder) {
 	if o, ok := b.(*Object); b == nil || ok && o == nil {
 		p.data = flatObject{kind: typeBinder}.append(p.data)
-		p.WriteInt32(stabilityUndeclared)
+		p.writeStability(0)
 		return
 	}
 	if b == ContextManager() {
@@ -60,15 +53,16 @@ func (p *Parcel) WriteBinder(b Binder) {
 	}
 	p.objects = append(p.objects, object{offset: len(p.data), binder: b})
 	p.data = b.flatten().append(p.data)
-	p.WriteInt32(stabilitySystem)
+	p.writeStability(StabilityOf(b))
 }
 
 // ReadBinder reads a reference, which may be nil. An object of this process
 // comes back as the very [*Object] that was sent.
 func (p *Parcel) ReadBinder() Binder {
 	offset := p.pos
-	b := p.next(flatObjectSize + 4)
-	if b == nil {
+	b := p.next(flatObjectSize)
+	stability := p.readStability()
+	if p.err != nil {
 		return nil
 	}
 	o := p.objectAt(offset)
@@ -82,6 +76,10 @@ func (p *Parcel) ReadBinder() Binder {
 	if err := o.binder.hold(); err != nil {
 		p.fail(err)
 		return nil
+	}
+	if proxy, ok := o.binder.(*Proxy); ok {
+		// The first sender's word holds, so that a later one cannot change it.
+		proxy.ref.stability.CompareAndSwap(0, uint32(stability))
 	}
 	return o.binder
 }

@@ -112,7 +112,7 @@ func FuzzRead(f *testing.F) {
 		func(p *Parcel) { p.ReadBytes() },
 		func(p *Parcel) { p.ReadBinder() },
 		func(p *Parcel) { p.ReadFile() },
-		func(p *Parcel) { p.enforceInterface("I") },
+		func(p *Parcel) { _ = p.enforceInterface("I") },
 		func(p *Parcel) { _ = p.readException() },
 	}
 	f.Fuzz(func(t *testing.T, reads, data []byte) {

@@ -11,10 +11,11 @@ const (
 )
 
 const (
-	ioctlWriteRead        = iocR | iocW | 48<<16 | 'b'<<8 | 1
-	ioctlSetMaxThreads    = iocW | 4<<16 | 'b'<<8 | 5
-	ioctlVersion          = iocR | iocW | 4<<16 | 'b'<<8 | 9
-	ioctlSetContextMgrExt = iocW | flatObjectSize<<16 | 'b'<<8 | 13
+	ioctlWriteRead         = iocR | iocW | 48<<16 | 'b'<<8 | 1
+	ioctlSetMaxThreads     = iocW | 4<<16 | 'b'<<8 | 5
+	ioctlVersion           = iocR | iocW | 4<<16 | 'b'<<8 | 9
+	ioctlGetNodeInfoForRef = iocR | iocW | 24<<16 | 'b'<<8 | 12
+	ioctlSetContextMgrExt  = iocW | flatObjectSize<<16 | 'b'<<8 | 13
 )
 
 // A command is a message to the driver (bc) or from it (br), numbered like an ioctl.
@@ -67,6 +68,12 @@ func (c command) appendPointer(b []byte, pointer uint64) []byte {
 type writeRead struct {
 	writeSize, writeConsumed, writeBuffer uint64
 	readSize, readConsumed, readBuffer    uint64
+}
+
+// nodeInfoForRef is struct binder_node_info_for_ref.
+type nodeInfoForRef struct {
+	handle, strongCount uint32
+	_                   [4]uint32
 }
 
 // The kinds of flatObject that can hold a resource.

@@ -14,8 +14,9 @@ func TestStructsRoundTrip(t *testing.T) {
 	if b := flat.append(nil); len(b) != flatObjectSize || parseFlatObject(b) != flat {
 		t.Errorf("%+v became %x", flat, b)
 	}
-	// These two are given to the kernel as they lie in memory.
-	if unsafe.Sizeof(flat) != flatObjectSize || int(unsafe.Sizeof(writeRead{})) != command(ioctlWriteRead).size() {
+	// These are given to the kernel as they lie in memory.
+	if int(unsafe.Sizeof(nodeInfoForRef{})) != command(ioctlGetNodeInfoForRef).size() ||
+		unsafe.Sizeof(flat) != flatObjectSize || int(unsafe.Sizeof(writeRead{})) != command(ioctlWriteRead).size() {
 		t.Error("a struct is not the size that its ioctl says")
 	}
 }

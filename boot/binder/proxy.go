@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
+	"unsafe"
 	"weak"
 )
 
@@ -20,6 +22,8 @@ type ref struct {
 	handle uint32
 	proxy  weak.Pointer[Proxy]
 	holds  int // reads not yet released, parcels, calls under way and a death watch; 0 once given back
+
+	stability atomic.Uint32 // a Stability; 0 until a parcel has told it
 
 	cookie     uint64 // names the death watch to the driver; 0 if there is none
 	recipients []*func()
@@ -91,6 +95,26 @@ func (p *Proxy) hold() error {
 
 func (p *Proxy) flatten() flatObject {
 	return flatObject{kind: typeHandle, flags: objectFlags, value: uint64(p.ref.handle)}
+}
+
+func (p *Proxy) stability() Stability { return Stability(p.ref.stability.Load()) }
+
+// StrongRefCount asks the driver how many processes and transactions hold the
+// object. Only the context manager may ask.
+func (p *Proxy) StrongRefCount() (int, error) {
+	d, err := openDriver()
+	if err != nil {
+		return 0, err
+	}
+	if err := p.hold(); err != nil {
+		return 0, err
+	}
+	defer p.Release()
+	info := nodeInfoForRef{handle: p.ref.handle}
+	if err := d.ioctl(ioctlGetNodeInfoForRef, unsafe.Pointer(&info)); err != nil {
+		return 0, fmt.Errorf("binder: count an object's references: %w", err)
+	}
+	return int(info.strongCount), nil
 }
 
 // proxies is every reference that this process holds. Its lock is held while

@@ -50,7 +50,7 @@ func (t *thread) talk(room []byte) {
 	if err := t.ioctl(ioctlWriteRead, unsafe.Pointer(&wr)); err != nil {
 		// No peer can cause this: failed transactions are reported as commands.
 		// The descriptor is gone or inherited, and libbinder aborts here too.
-		panic(fmt.Sprintf("binder: %s: %v (was it used before a fork, or its descriptor closed?)", device, err))
+		panic(fmt.Sprintf("binder: %s: %v (was it used before a fork, or its descriptor closed?)", t.device, err))
 	}
 	t.out = t.out[:copy(t.out, t.out[wr.writeConsumed:])]
 	t.in = room[:wr.readConsumed]

@@ -40,13 +40,15 @@ func Add(name string, service binder.Binder) error {
 }
 
 // Check returns the named service, or [ErrNotFound] if there is none now.
-func Check(name string) (binder.Binder, error) { return check(context.Background(), name) }
+func Check(name string) (binder.Binder, error) {
+	return find(context.Background(), aidl.CheckService, name)
+}
 
-func check(ctx context.Context, name string) (binder.Binder, error) {
-	reply, err := call(ctx, aidl.CheckService, func(p *binder.Parcel) { p.WriteString(name) })
+func find(ctx context.Context, method aidl.Method, name string) (binder.Binder, error) {
+	reply, err := call(ctx, method, func(p *binder.Parcel) { p.WriteString(name) })
 	if err == nil {
 		defer reply.Close()
-		if service := reply.ReadBinder(); service != nil {
+		if service := method.ReadService(reply); service != nil {
 			return service, nil
 		}
 		if err = reply.Err(); err == nil {
@@ -59,10 +61,11 @@ func check(ctx context.Context, name string) (binder.Binder, error) {
 // rewatch is how often Wait asks again, in case servicemanager has restarted and forgotten it.
 const rewatch = 5 * time.Second
 
-// Wait returns the named service, once there is one or ctx ends.
+// Wait returns the named service, once there is one or ctx ends. It has init
+// start the daemon whose script says `interface aidl NAME`, if there is one.
 func Wait(ctx context.Context, name string) (binder.Binder, error) {
 	for {
-		service, err := check(ctx, name)
+		service, err := find(ctx, aidl.GetService, name)
 		if !errors.Is(err, ErrNotFound) {
 			return service, err
 		}
@@ -111,12 +114,15 @@ func Watch(name string, added func(service binder.Binder)) (stop func(), err err
 	}
 	return func() {
 		// This fails only if servicemanager has died, and the watch with it.
-		_, _ = aidl.Interface.Call(binder.ContextManager(), aidl.UnregisterForNotifications, args)
+		_, _ = aidl.Interface.Call(binder.ContextManager(), aidl.UnregisterForNotifications.Code(), args)
 	}, nil
 }
 
 // List returns the names of all services, sorted.
 func List() ([]string, error) {
+	if aidl.ListServices.Raw() {
+		return listByIndex()
+	}
 	reply, err := call(context.Background(), aidl.ListServices, func(p *binder.Parcel) { p.WriteInt32(aidl.DumpPriorityAll) })
 	if err != nil {
 		return nil, fmt.Errorf("list services: %w", err)
@@ -124,14 +130,41 @@ func List() ([]string, error) {
 	return reply.ReadStrings(), reply.Err()
 }
 
+// listByIndex is how services were listed before Android 11. An error marks the end.
+func listByIndex() (names []string, err error) {
+	for {
+		reply, err := call(context.Background(), aidl.ListServices, func(p *binder.Parcel) {
+			p.WriteInt32(int32(len(names)))
+			p.WriteInt32(aidl.DumpPriorityAll)
+		})
+		if errors.Is(err, aidl.ErrNoMoreServices) {
+			return names, nil
+		}
+		if err != nil {
+			return nil, fmt.Errorf("list services: %w", err)
+		}
+		names = append(names, reply.ReadString())
+	}
+}
+
+func transact(method aidl.Method, args func(*binder.Parcel)) (*binder.Parcel, error) {
+	if !method.Raw() {
+		return aidl.Interface.Call(binder.ContextManager(), method.Code(), args)
+	}
+	var data binder.Parcel
+	data.WriteInterfaceToken(aidl.Interface)
+	args(&data)
+	return binder.ContextManager().Transact(method.Code(), &data, 0)
+}
+
 // patience is how long a call waits for servicemanager to start or restart.
 const patience = 30 * time.Second
 
 // call retries while there is no context manager: the driver cannot announce one.
-func call(ctx context.Context, code uint32, args func(*binder.Parcel)) (*binder.Parcel, error) {
+func call(ctx context.Context, method aidl.Method, args func(*binder.Parcel)) (*binder.Parcel, error) {
 	var waited time.Duration
 	for pause := time.Millisecond; ; pause = min(2*pause, 50*time.Millisecond) {
-		reply, err := aidl.Interface.Call(binder.ContextManager(), code, args)
+		reply, err := transact(method, args)
 		if !errors.Is(err, binder.ErrDeadObject) {
 			return reply, err
 		}

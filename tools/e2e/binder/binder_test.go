@@ -27,9 +27,16 @@ func TestX86(t *testing.T) { testBinder(t, x86) }
 
 func testBinder(t *testing.T, m machine) {
 	wide, narrow := guestTests(t, m.arch64), guestTests(t, m.arch32)
-	g := boottest.Boot(t, boottest.Options{Target: m.target, Files: []initramfs.Copy{wide, narrow}})
+	lazy := "service lazy " + narrow.Path + " -lazy\n    interface aidl test.ILazy/default\n    oneshot\n    disabled\n"
+	g := boottest.Boot(t, boottest.Options{
+		Target: m.target, Files: []initramfs.Copy{wide, narrow}, Scripts: []string{boottest.WriteFile(t, "lazy.rc", lazy)},
+	})
 	t.Run("64 calls 32", func(t *testing.T) { g.RunTests(t, wide.Path, "-peer", narrow.Path) })
-	t.Run("32 calls 64", func(t *testing.T) { g.RunTests(t, narrow.Path, "-peer", wide.Path) })
+	t.Run("32 calls 64", func(t *testing.T) { g.RunTests(t, narrow.Path, "-peer", wide.Path, "-test.skip=Lazy") })
+
+	t.Run("a refused header is logged", func(t *testing.T) {
+		g.Sh(t, `logcat -d -s Parcel | grep 'test.IPeer refused call .*: the call is for'`)
+	})
 
 	t.Run("service", func(t *testing.T) {
 		for command, want := range map[string]string{
@@ -52,6 +59,21 @@ func testBinder(t *testing.T, m machine) {
 		g.Sh(t, "kill -9 $(pidof servicemanager)")
 		g.Eventually(t, `now=$(pidof system_server) && [ "$now" != `+old+` ] && service check activity | grep -q ': found'`)
 	})
+}
+
+// With an Android tree all our own processes change dialect together. These two are the furthest from Android 12's.
+func TestOtherDialects(t *testing.T) {
+	tests := guestTests(t, x86.arch64)
+	for _, sdk := range []string{"28", "36"} {
+		t.Run(sdk, func(t *testing.T) {
+			g := boottest.Boot(t, boottest.Options{Props: map[string]string{"ro.android.sdk": sdk}, Files: []initramfs.Copy{tests}})
+			g.RunTests(t, tests.Path, "-test.run=ServiceManager")
+			g.Sh(t, "dumpsys activity | grep 'mResumedActivity.*launcher'")
+			if sdk == "36" { // whose libraries wait for these
+				g.Eventually(t, `[ "$(getprop servicemanager.ready) $(getprop logd.ready)" = "true true" ]`)
+			}
+		})
+	}
 }
 
 // BenchmarkRoundTrip reports a binder round trip against a Unix socket's in the

@@ -3,8 +3,8 @@
 //
 //	programs["servicemanager"] = servicemanagerd.Main
 //
-// It runs on one thread and calls out only one-way, so it needs no lock and no
-// client can stall it.
+// Given /dev/vndbinder it is vndservicemanager. It serves on one thread and
+// calls out only one-way, so no client can stall it.
 package servicemanagerd
 
 import (
@@ -13,21 +13,47 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/dialect"
 	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
+	"github.com/zygoboot/zygoboot/boot/log"
+	"github.com/zygoboot/zygoboot/boot/property"
 )
+
+var logger = log.Logger{Tag: "servicemanager"}
 
 // Main serves until it is killed.
 func Main(args []string) int {
-	if len(args) > 0 && (len(args) > 1 || args[0] != "/dev/binder") {
-		fmt.Fprintln(os.Stderr, "usage: servicemanager [/dev/binder]")
+	r := newRegistry()
+	ready := announce
+	switch {
+	case len(args) == 0 || len(args) == 1 && args[0] == dialect.SystemDevice:
+		r.vintf.load = func() *vintf { return loadVINTF("/", property.Get) }
+	case len(args) == 1 && args[0] == dialect.VendorDevice:
+		dialect.Set(dialect.Of(property.Get, true))
+		ready = func() { trace.Ready("vndservicemanager") }
+	default:
+		fmt.Fprintln(os.Stderr, "usage: servicemanager [/dev/binder | /dev/vndbinder]")
 		return 2
 	}
-	r := newRegistry()
+	r.start = new(starter).start
 	manager := r.object()
 	err := r.add(binder.Caller{UID: os.Geteuid(), PID: os.Getpid()}, "manager", service{binder: manager, dumpPriority: aidl.DumpPriorityDefault})
 	if err == nil {
-		err = binder.ServeContextManager(manager, func() { trace.Ready("servicemanager") })
+		err = binder.ServeContextManager(manager, ready)
 	}
 	fmt.Fprintln(os.Stderr, "servicemanager:", err)
 	return 1
+}
+
+func announce() {
+	trace.Ready("servicemanager")
+	if dialect.Current().Release < dialect.Android13 {
+		return
+	}
+	// The newer libbinder makes no call until this is set.
+	go func() {
+		if err := property.Set("servicemanager.ready", "true"); err != nil {
+			logger.Errorf("%v", err)
+		}
+	}()
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/dialect"
 	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
@@ -24,6 +25,12 @@ func (m *mortal) LinkToDeath(died func()) (func(), error) {
 }
 
 var system = binder.Caller{UID: aid.System}
+
+func speak(t *testing.T, release dialect.Release) {
+	before := dialect.Current()
+	dialect.Set(dialect.Dialect{Release: release})
+	t.Cleanup(func() { dialect.Set(before) })
+}
 
 func mustAdd(t *testing.T, r *registry, caller binder.Caller, name string, s service) {
 	t.Helper()
@@ -111,5 +118,43 @@ func TestMethods(t *testing.T) {
 	got := fmt.Sprintln(p.ReadInt32(), p.ReadBool(), p.ReadInt32(), p.ReadString(), p.ReadInt32())
 	if want := fmt.Sprintln(1, true, 20, "x.y", os.Getpid()); got != want {
 		t.Errorf("getServiceDebugInfo = %s, want %s", got, want)
+	}
+}
+
+// The calls are those of BpServiceManager in Android 10, and in Android 8 for the shorter ones.
+func TestMethodsBeforeAIDL(t *testing.T) {
+	speak(t, dialect.Android10)
+	r, object := newRegistry(), new(binder.Object)
+	call := func(code uint32, name string, b binder.Binder, numbers ...int32) (*binder.Parcel, error) {
+		var p binder.Parcel
+		p.WriteInterfaceToken("android.os.IServiceManager")
+		if name != "" {
+			p.WriteString(name)
+		}
+		if b != nil {
+			p.WriteBinder(b)
+		}
+		for _, n := range numbers {
+			p.WriteInt32(n)
+		}
+		return r.object().Transact(code, &p, 0)
+	}
+	for name, numbers := range map[string][]int32{"x.a": {0}, "x.b": {0, 1}} {
+		if reply, err := call(3, name, object, numbers...); err != nil || string(reply.Bytes()) != "\x00\x00\x00\x00" {
+			t.Fatalf("adding %s: %v, %v", name, reply, err)
+		}
+	}
+	if reply, err := call(2, "x.a", nil); err != nil || reply.ReadBinder() != object || reply.Remaining() != 0 {
+		t.Errorf("checkService: %v, %v", reply, err)
+	}
+	for want, numbers := range map[string][]int32{"x.a": {0}, "x.b": {0, 1}} {
+		if reply, err := call(4, "", nil, numbers...); err != nil || reply.ReadString() != want {
+			t.Errorf("listServices%v: %v, %v", numbers, reply, err)
+		}
+	}
+	for _, index := range []int32{2, -1} {
+		if _, err := call(4, "", nil, index, 15); !errors.Is(err, binder.Status(-1)) {
+			t.Errorf("listServices(%d): %v", index, err)
+		}
 	}
 }

@@ -34,6 +34,10 @@ const patience = time.Minute
 
 func TestMain(m *testing.M) {
 	flag.Parse()
+	if *lazy {
+		lazyMain()
+		return
+	}
 	if *serve == "" {
 		os.Exit(m.Run())
 	}
