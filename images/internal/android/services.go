@@ -32,6 +32,7 @@ func (in *installer) addServices() error {
 	for _, s := range services {
 		in.addService(s, ids)
 	}
+	in.addDaemons(serviceNames(ours.Services, services))
 
 	if in.root.Find("/system/bin/hwservicemanager") == nil {
 		return nil
