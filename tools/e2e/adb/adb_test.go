@@ -94,7 +94,9 @@ func (b bench) testLogcat(t *testing.T) {
 }
 
 func (b bench) testForward(t *testing.T) {
-	for remote, listen := range map[string]string{"tcp:7000": "tcp 127.0.0.1:7000", "localabstract:echo": "unix @echo"} {
+	for remote, listen := range map[string]string{
+		"tcp:7000": "tcp 127.0.0.1:7000", "tcp:7006": "tcp [::1]:7006", "localabstract:echo": "unix @echo",
+	} {
 		out, _ := b.start(t, "shell", b.probe+" echo "+listen)
 		out.await(t, "listening")
 		conn := dial(t, "127.0.0.1:"+strings.TrimSpace(b.run(t, "forward", "tcp:0", remote)))

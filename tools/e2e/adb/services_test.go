@@ -68,7 +68,9 @@ func (b bench) testBugreport(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"MemTotal:", "system_server", "boot_progress_start", "[sys.boot_completed]: [1]", "DUMP OF SERVICE activity"} {
+	for _, want := range []string{
+		"MemTotal:", "system_server", "boot_progress_start", "[sys.boot_completed]: [1]", "DUMP OF SERVICE activity",
+	} {
 		if !bytes.Contains(report, []byte(want)) {
 			t.Errorf("the report lacks %q", want)
 		}

@@ -60,7 +60,8 @@ func testLog(t *testing.T, target, arch32 string) {
 
 	t.Run("the kernel's messages", func(t *testing.T) {
 		// They are first read now, and still come in the order of their times.
-		expect(t, "logcat -b kernel,events -d -v monotonic", `\A-+ beginning of kernel\n +0\.\d{3} .*(?s:.*)Linux version(?s:.*)boot_progress_start`)
+		expect(t, "logcat -b kernel,events -d -v monotonic",
+			`\A-+ beginning of kernel\n +0\.\d{3} .*(?s:.*)Linux version(?s:.*)boot_progress_start`)
 		expect(t, "logcat -b kernel -v tag -m 1 -s probe & echo '<3>probe: followed' >/dev/kmsg; wait", `\AE/probe   : followed\z`)
 		expect(t, "su u0_a7 logcat -b kernel -d", `\A\z`)
 	})
@@ -86,6 +87,12 @@ func testLog(t *testing.T, target, arch32 string) {
 	t.Run("stdout, stderr and panics", func(t *testing.T) {
 		expect(t, "su u0_a7 "+probe.Path+" panic; su u0_a7 logcat -t 2 -b main -v tag; logcat -d -b crash -v tag",
 			`^I/System.out: to stdout\nW/System.err: to stderr\nE/AndroidRuntime: panic: on purpose$`, `^E/AndroidRuntime: main.main\(\)$`)
+	})
+
+	t.Run("a fatal signal", func(t *testing.T) {
+		g.Sh(t, "cd /proc/sys/kernel; echo 1 >core_pipe_limit; echo '|/system/bin/crash_log %P %I %s %e' >core_pattern") // as with a tree
+		expect(t, "su u0_a7 "+probe.Path+" abort 2>/dev/null; logcat -t 1 -b crash -v tag",
+			`^F/libc    : Fatal signal 6 \(SIGABRT\) in tid \d+ \(probe\.\w+\), pid \d+ \(`+probe.Path+`\)$`)
 	})
 
 	t.Run("a flood stays within bounds and spares others", func(t *testing.T) {

@@ -69,7 +69,7 @@ func (d *device) shellService(r shellRequest) service {
 		ended := make(chan struct{})
 		defer close(ended)
 		defer context.AfterFunc(s.ctx, func() {
-			if r.exec && p.finishes(ended, s.gotInput.Load()) {
+			if !r.protocol && !r.pty && p.finishes(ended, r.exec && s.gotInput.Load()) {
 				return
 			}
 			p.hangUp()
@@ -89,18 +89,19 @@ func (d *device) shellService(r shellRequest) service {
 	}
 }
 
-// `adb exec-in` closes its stream as soon as it has written. So a command of that
-// service has this long to finish, counted from the last input that it took.
+// Without the shell protocol, closing the stream is the only way to end a
+// command's input. So the command has this long to finish, counted from the last
+// input that it took.
 const (
-	graceAfterInput   = 10 * time.Second
-	graceWithoutInput = 500 * time.Millisecond
+	execInGrace = 10 * time.Second
+	shortGrace  = 500 * time.Millisecond
 )
 
 // finishes reports whether ended is closed within the command's grace.
-func (p *subprocess) finishes(ended <-chan struct{}, gotInput bool) bool {
-	grace := graceWithoutInput
-	if gotInput {
-		grace = graceAfterInput
+func (p *subprocess) finishes(ended <-chan struct{}, isExecIn bool) bool {
+	grace := shortGrace
+	if isExecIn {
+		grace = execInGrace
 	}
 	for {
 		select {

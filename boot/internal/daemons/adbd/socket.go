@@ -89,9 +89,23 @@ func dial(ctx context.Context, kind, name string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	fd, err := unix.Socket(domain, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	fd, err := connectLocally(ctx, domain, addr)
+	if inet, ok := addr.(*unix.SockaddrInet4); ok && errors.Is(err, unix.ECONNREFUSED) {
+		// A server that listens on "localhost" may have been given ::1.
+		if fd6, err6 := connectLocally(ctx, unix.AF_INET6, &unix.SockaddrInet6{Addr: [16]byte{15: 1}, Port: inet.Port}); err6 == nil {
+			fd, err = fd6, nil
+		}
+	}
 	if err != nil {
 		return nil, err
+	}
+	return os.NewFile(uintptr(fd), kind+":"+name), nil
+}
+
+func connectLocally(ctx context.Context, domain int, addr unix.Sockaddr) (fd int, err error) {
+	fd, err = unix.Socket(domain, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return -1, err
 	}
 	// A local connect waits only while the listener's backlog is full. The
 	// timeout is for looking up now and then to see whether the client is still there.
@@ -103,9 +117,9 @@ func dial(ctx context.Context, kind, name string) (*os.File, error) {
 	}
 	if err = cmp.Or(err, unix.SetNonblock(fd, true)); err != nil {
 		unix.Close(fd)
-		return nil, err
+		return -1, err
 	}
-	return os.NewFile(uintptr(fd), kind+":"+name), nil
+	return fd, nil
 }
 
 // listenLocally listens on a socket such as "tcp:0", and returns its port if it

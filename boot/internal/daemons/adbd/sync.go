@@ -113,7 +113,8 @@ func (y syncSession) serveRequest() error {
 	if _, err := y.in.copyTo(&name, n); err != nil {
 		return err
 	}
-	switch path := name.String(); kind {
+	path, _, _ := strings.Cut(name.String(), "\x00") // some libraries send it as C would
+	switch kind {
 	case syncLstat1:
 		y.write(kind, lstat(path).version1())
 	case syncLstat2:

@@ -22,6 +22,9 @@ func TestStatAndList(t *testing.T) {
 	if b := ask("STA2", link); len(b) != 72 || le.Uint32(b[4:]) != 2 {
 		t.Errorf("STA2 = %x, want ENOENT", b)
 	}
+	if b := ask("STAT", link+"\x00"); len(b) != 16 || le.Uint32(b[4:]) != 0o120777 {
+		t.Errorf("STAT of a path that ends in NUL = %x", b)
+	}
 	for kind, entrySize := range map[string]int{"LIST": 20, "LIS2": 76} {
 		got, end := string(ask(kind, dir)), "dangling"+"DONE"+strings.Repeat("\x00", entrySize-4)
 		if len(got) != 4*entrySize+len("...dangling") || !strings.HasSuffix(got, end) {

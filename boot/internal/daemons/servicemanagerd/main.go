@@ -37,7 +37,8 @@ func Main(args []string) int {
 	}
 	r.start = new(starter).start
 	manager := r.object()
-	err := r.add(binder.Caller{UID: os.Geteuid(), PID: os.Getpid()}, "manager", service{binder: manager, dumpPriority: aidl.DumpPriorityDefault})
+	self := binder.Caller{UID: os.Geteuid(), PID: os.Getpid()}
+	err := r.add(self, "manager", service{binder: manager, dumpPriority: aidl.DumpPriorityDefault})
 	if err == nil {
 		err = binder.ServeContextManager(manager, ready)
 	}

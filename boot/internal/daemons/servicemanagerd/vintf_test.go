@@ -33,7 +33,7 @@ func declaring(t *testing.T) (r *registry, root string) {
 			aidlHAL("a.gone", "", "") + `<hal><name>a.hidl</name><fqname>@1.0::I/default</fqname></hal>`,
 		"vendor/etc/vintf/manifest/broken.xml":  "<hal>",
 		"vendor/etc/vintf/manifest/mapper.xml":  `<hal format="native"><name>mapper</name><fqname>@5.0/gbm</fqname></hal>`,
-		"vendor/etc/vintf/manifest/far.xml":     aidlHAL("a.far", `updatable-via-apex="x.y"`, `<transport ip="192.0.2.1" port="7">inet</transport>`),
+		"vendor/etc/vintf/manifest/far.xml":     aidlHAL("a.far", `updatable-via-apex="x.y"`, `<transport ip="192.0.2.1" port="7"/>`),
 		"vendor/odm/etc/vintf/manifest_A.xml":   `<hal format="aidl" override="true"><name>a.gone</name></hal>`,
 		"vendor/odm/etc/vintf/manifest_B.xml":   aidlHAL("a.othersku", "", ""),
 		"system/etc/vintf/manifest.xml":         aidlHAL("a.old", `max-level="5"`, "") + aidlHAL("a.new", `max-level="6"`, ""),
@@ -56,7 +56,9 @@ func TestManifestsAreMerged(t *testing.T) {
 	for _, i := range r.vintf.get().instances {
 		got = append(got, i.name)
 	}
-	want := []string{"a.power.I/default", "a.power.I/b/1", "a.far.I/default", "mapper/gbm", "a.new.I/default", "a.ext.I/default", "a.apex.I/default"}
+	want := []string{
+		"a.power.I/default", "a.power.I/b/1", "a.far.I/default", "mapper/gbm", "a.new.I/default", "a.ext.I/default", "a.apex.I/default",
+	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
 	}

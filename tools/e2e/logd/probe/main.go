@@ -2,11 +2,13 @@
 //
 //	probe panic   prints to its redirected standard output and error, and panics
 //	probe flood   logs far more than the buffers hold
+//	probe abort   dies of SIGABRT, as a static program of C's would
 package main
 
 import (
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/zygoboot/zygoboot/boot/log"
 )
@@ -17,6 +19,10 @@ func main() {
 			log.Logger{Tag: "Flood"}.Infof("%0200d", i)
 		}
 		return
+	}
+	if len(os.Args) == 2 && os.Args[1] == "abort" {
+		debug.SetTraceback("crash")
+		panic("on purpose")
 	}
 	if err := log.RedirectStdio(); err != nil {
 		panic(err)
