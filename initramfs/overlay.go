@@ -8,7 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/rcroot"
 	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/rc/stock"
 )
 
 // An Overlay changes one boot of an image that is already built. The kernel
@@ -16,8 +18,8 @@ import (
 type Overlay struct {
 	Props    map[string]string // set before any script is read, ro.* included
 	Scripts  []string          // host files for /vendor/etc/init
-	RCRoot   string            // a host folder whose init.rc and siblings replace the stock ones
-	StandIns bool              // a service whose binary is absent gets a placeholder
+	RCRoot   string            // a host folder whose init.rc and siblings replace the stock ones, or an extracted firmware
+	StandIns bool              // a service whose program cannot run gets a placeholder, and a firmware's waits are passed
 	Files    []Copy
 
 	under Tree
@@ -42,19 +44,17 @@ func (o Overlay) Tree() (Tree, error) {
 	props := map[string]string{}
 	maps.Copy(props, o.Props)
 	if o.StandIns {
-		props["ro.boot.stand_ins"] = "1"
+		props[rc.StandIns] = "1"
 	}
 	if len(props) > 0 {
 		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
 	}
-	if bits := rc.ZygoteBits(props["ro.zygote"]); bits != nil {
-		t.put("/system/bin/app_process", link(appProcess(bits[0])))
-	}
 	if o.RCRoot != "" {
-		if err := t.addRCRoot(o.RCRoot); err != nil {
+		if err := t.addRCRoot(o); err != nil {
 			return nil, err
 		}
 	}
+	t.linkAppProcess(props["ro.zygote"])
 	if err := t.addScripts(o.Scripts); err != nil {
 		return nil, err
 	}
@@ -66,15 +66,44 @@ func (o Overlay) Tree() (Tree, error) {
 	return t, nil
 }
 
-// addRCRoot puts a folder's files in both places where Android has kept its
+func (t Tree) linkAppProcess(zygote string) {
+	if bits := rc.ZygoteBits(zygote); bits != nil {
+		t.put("/system/bin/app_process", link(appProcess(bits[0])))
+	}
+}
+
+func (t Tree) addRCRoot(o Overlay) error {
+	if !rcroot.IsFirmware(o.RCRoot) {
+		return t.addTopScripts(o.RCRoot)
+	}
+	f, err := rcroot.Open(o.RCRoot, o.Props)
+	if err != nil {
+		return err
+	}
+	if f.Unsure != nil {
+		return fmt.Errorf("%s: %w", o.RCRoot, f.Unsure)
+	}
+	for name, data := range f.GuestFiles(stock.FS) {
+		t.put(name, File{Mode: 0o644, Data: data})
+	}
+	props := f.GuestProperties()
+	if o.StandIns {
+		props[rc.PassWaits] = "1"
+	}
+	t.put(quotedPropDir+"/40-firmware.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
+	t.linkAppProcess(props["ro.zygote"])
+	return nil
+}
+
+// addTopScripts puts a folder's files in both places where Android has kept its
 // top-level scripts, so that their imports resolve whichever release wrote them.
-func (t Tree) addRCRoot(dir string) error {
+func (t Tree) addTopScripts(dir string) error {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return err
 	}
 	if _, err := os.Stat(filepath.Join(dir, "init.rc")); err != nil {
-		return fmt.Errorf("%s has no init.rc to boot from", dir)
+		return fmt.Errorf("%s has no init.rc to boot from, and no partition such as system or vendor", dir)
 	}
 	for _, entry := range entries {
 		name := entry.Name()

@@ -123,7 +123,7 @@ func (c *fileChecker) add(name string) *looseFile {
 	case propFile:
 		parseProps(shown, data, &c.problems)
 	case rulesFile:
-		imports = new(DeviceRules).addFile(shown, data, &c.problems)
+		imports = new(DeviceRules).addFile(statements(shown, data, &c.problems), &c.problems)
 	case otherFile:
 		c.problems.warnf(Pos{shown, 1}, "not checked: this is neither an init script nor ueventd's rules")
 	case scriptFile:

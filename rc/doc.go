@@ -27,6 +27,7 @@
 //	keyword.go           the rows of the two tables, commands.go and options.go
 //	arguments.go         the arguments of single commands, such as [ParseMkdir]
 //	values.go, expand.go modes, users, limits and capabilities; ${property}
+//	accounts.go          the users and groups that a device adds
 //	zygote.go            what ro.zygote asks of an image
 //
 // The other kinds of file:

@@ -22,6 +22,7 @@ type Config struct {
 
 	root       fs.FS
 	get        Getter
+	accounts   *accounts
 	byName     map[string]*Service
 	loaded     map[string]bool
 	statements int
@@ -48,13 +49,13 @@ func Load(root fs.FS, get Getter) (*Config, error) {
 }
 
 func newConfig(root fs.FS, get Getter) *Config {
-	return &Config{root: root, get: get, byName: map[string]*Service{}, loaded: map[string]bool{}}
+	return &Config{root: root, get: get, accounts: &accounts{root: root}, byName: map[string]*Service{}, loaded: map[string]bool{}}
 }
 
 // Import reads further files or folders, as mount_all does with the scripts it
 // is given, and returns only what they add. Files read before are passed over.
 func (c *Config) Import(names ...string) *Config {
-	added := &Config{root: c.root, get: c.get, byName: c.byName, loaded: c.loaded}
+	added := &Config{root: c.root, get: c.get, accounts: c.accounts, byName: c.byName, loaded: c.loaded}
 	added.load(names)
 	return added
 }
@@ -85,7 +86,7 @@ func (c *Config) load(places []string) {
 // addScript takes in one file and returns its imports, which Android follows at the file's end.
 func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 	var problems Problems
-	stray, sections := split(statements(name, data, &problems), isSectionHead)
+	stray, sections := split(c.accounts.resolve(statements(name, data, &problems)), isSectionHead)
 	if last := len(sections) - 1; problems.Err() != nil && last >= 0 && sections[last].Keyword == "service" {
 		// The text broke off, and the lost lines may have named a user.
 		problems.errorf(sections[last].Pos, "this service is left out, because the rest of its options is lost")

@@ -70,9 +70,10 @@ func LoadDeviceRules(root fs.FS, get Getter) (*DeviceRules, Problems) {
 		rules    DeviceRules
 		problems Problems
 	)
+	ids := &accounts{root: root}
 	im := importer{root: root, problems: &problems}
 	im.read = func(name string, data []byte) {
-		for _, s := range rules.addFile(name, data, &problems) {
+		for _, s := range rules.addFile(ids.resolve(statements(name, data, &problems)), &problems) {
 			im.followImport(s, get)
 		}
 	}
@@ -101,12 +102,12 @@ var deviceKeywords = []Keyword{
 }
 
 // addFile takes in one file and returns its imports.
-func (r *DeviceRules) addFile(name string, data []byte, problems *Problems) (imports []Statement) {
+func (r *DeviceRules) addFile(lines []Statement, problems *Problems) (imports []Statement) {
 	if r.Subsystems == nil {
 		r.Subsystems, r.Drivers = map[string]Naming{}, map[string]Naming{}
 	}
 	isHead := func(keyword string) bool { return keyword != "devname" && keyword != "dirname" }
-	stray, sections := split(statements(name, data, problems), isHead)
+	stray, sections := split(lines, isHead)
 	for _, s := range sections {
 		switch {
 		case strings.HasPrefix(s.Keyword, "/dev/"), strings.HasPrefix(s.Keyword, "/sys/"):

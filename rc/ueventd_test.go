@@ -50,7 +50,7 @@ func TestBadDeviceRules(t *testing.T) {
 	} {
 		var rules DeviceRules
 		var problems Problems
-		rules.addFile("f", []byte(line), &problems)
+		rules.addFile(statements("f", []byte(line), &problems), &problems)
 		wantProblems(t, problems, "error: …"+want)
 		wantEqual(t, len(rules.Dev)+len(rules.Sys), 0)
 	}

@@ -107,23 +107,37 @@ func newScriptDump(sections []rc.Section) scriptDump {
 }
 
 func newRCCheckCommand() *cobra.Command {
-	return &cobra.Command{
+	var pairs []string
+	cmd := &cobra.Command{
 		Use:   "check PATH...",
 		Short: "Find mistakes in init scripts, ueventd rules, fstabs and property files",
 		Long: `Print file:line: message for each problem in the given files, in the *.rc, *.prop
 and fstab files below the given folders, and in the scripts that those import.
-The exit status is 1 if any problem is an error.`,
+An extracted firmware is checked as it would boot. The exit status is 1 if any
+problem is an error.`,
 		Example: `  zygoboot rc check myservice.rc
-  zygoboot rc check device/google/gs101/conf`,
+  zygoboot rc check device/google/gs101/conf
+  zygoboot rc check firmware-dump --prop ro.hardware=bonito`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			names, display, err := hostNames(args)
+			props, err := parsePairs("--prop", pairs)
 			if err != nil {
 				return err
 			}
-			return printProblems(cmd.OutOrStdout(), rc.CheckFiles(os.DirFS("/"), names, display, checkout.Stock()))
+			problems, loose, err := checkFirmwares(cmd.ErrOrStderr(), args, props)
+			if err != nil {
+				return err
+			}
+			names, display, err := hostNames(loose)
+			if err != nil {
+				return err
+			}
+			problems = append(problems, rc.CheckFiles(os.DirFS("/"), names, display, checkout.Stock())...)
+			return printProblems(cmd.OutOrStdout(), problems)
 		},
 	}
+	cmd.Flags().StringArrayVar(&pairs, "prop", nil, "set a property for a firmware's boot, as `NAME=VALUE`")
+	return cmd
 }
 
 // hostNames turns paths into names below /, and returns the way back to the user's spelling.

@@ -36,6 +36,9 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 			if err != nil {
 				return err
 			}
+			if err := describeRCRoot(cmd.ErrOrStderr(), o); err != nil {
+				return err
+			}
 			root, err := target.planFS(cmd, t, o)
 			if err != nil {
 				return err

@@ -92,6 +92,9 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	if f.options.Overlay, err = f.overlay(); err != nil {
 		return 0, err
 	}
+	if err := describeRCRoot(cmd.ErrOrStderr(), f.options.Overlay); err != nil {
+		return 0, err
+	}
 	image, err := f.image(cmd, args)
 	if err != nil {
 		return 0, err
