@@ -50,7 +50,7 @@ func (f *format) set(word string) error {
 		f.layout = word
 	case slices.Contains(modifiers, word):
 		f.modifiers = append(f.modifiers, word)
-	case word == "colour": //nolint:misspell // Android takes both
+	case word == "colour":
 		f.modifiers = append(f.modifiers, "color")
 	default:
 		zone, err := loadZone(word)

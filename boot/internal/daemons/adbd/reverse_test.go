@@ -83,7 +83,7 @@ func TestReverseEndsWithItsClient(t *testing.T) {
 		t.Fatal(got)
 	}
 	h.socket.Close()
-	<-h.ended
+	t.Log(<-h.ended)
 	if conn, err := net.Dial("unix", path); err == nil {
 		conn.Close()
 		t.Error("the socket still accepts")
