@@ -2,6 +2,7 @@ package images
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -43,7 +44,7 @@ func (b *Board) write(ctx context.Context, img *Image) error {
 	if err == nil && source != "" {
 		err = create(img.DeviceTree(), func(w io.Writer) error { return copyFile(w, source) })
 	}
-	if err != nil {
+	if err := cmp.Or(err, b.checkKernel(img)); err != nil {
 		return err
 	}
 	return img.WriteDisk(ctx, filepath.Join(img.Dir, "disk.img"), DiskOptions{})
@@ -97,13 +98,15 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 		layout.Files = append(layout.Files, disk.File{Path: path, Content: content})
 	}
 
-	kernel, built := open(img.kernel.Shipped), open(img.Ramdisk)
+	kernel, kernelErr := b.openKernel(img, files)
+	built := open(img.Ramdisk)
 	ramdisk, overlayErr := withOverlay(built, o.Overlay)
-	if err := errors.Join(err, overlayErr); err != nil {
+	if err := errors.Join(err, kernelErr, overlayErr); err != nil {
 		return layout, err
 	}
 	cmdline := strings.TrimSpace(t.KernelCmdline() + " " + o.Cmdline)
-	if layout.BootID, err = bootID(o, section.Of(t.Name+" "+cmdline), kernel, built); err != nil {
+	about := section.Of(fmt.Sprintln(t.Name, cmdline, filepath.Base(img.AndroidDisk())))
+	if layout.BootID, err = bootID(o, about, kernel, built); err != nil {
 		return layout, err
 	}
 	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img"}

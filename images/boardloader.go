@@ -4,7 +4,7 @@ import "fmt"
 
 // A loader is a way to tell firmware what to boot.
 type loader struct {
-	needsMBR bool
+	needsMBR, needsEFI bool
 	// bootOrder is a word for the command line, through which the firmware tells the guest the order in which it tries disks.
 	bootOrder string
 	// configure returns files for the boot partition. The board's own lines go at the end of the first.
@@ -34,7 +34,7 @@ var loaders = map[string]loader{
 			e.title, e.kernel, e.ramdisk, e.withDeviceTree("\tfdt /"), e.cmdline)}}
 	}},
 
-	"systemd-boot": {configure: func(e bootEntry) []loaderFile {
+	"systemd-boot": {needsEFI: true, configure: func(e bootEntry) []loaderFile {
 		return []loaderFile{
 			{"loader/loader.conf", "default zygoboot.conf\ntimeout 0\n"},
 			{"loader/entries/zygoboot.conf", fmt.Sprintf("title %s\nlinux /%s\ninitrd /%s\n%soptions %s\n",

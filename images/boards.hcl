@@ -30,7 +30,12 @@ target "generic-arm64" {
   description = "A disk for any arm64 machine whose U-Boot reads extlinux.conf"
   arch        = "arm64" # with no console named, the kernel takes the one that the device tree does
 
-  on_demand_modules = ["ahci_platform", "xhci-plat-hcd", "ehci-platform"]
+  on_demand_modules = [
+    "ahci_platform", "xhci-plat-hcd", "ehci-platform",
+    "cpufreq-dt", "cppc_cpufreq", "pwm-fan", "gpio-fan",
+    # With cpufreq a chip runs at full speed, so it needs its temperature sensor too.
+    "armada_thermal", "bcm2711_thermal", "bcm2835_thermal", "hisi_thermal", "qoriq_thermal", "rockchip_thermal", "sun8i_thermal",
+  ]
 
   board {
     loader = "extlinux"
@@ -50,7 +55,7 @@ target "generic-x86_64" {
   arch        = "x86_64"
   console     = "ttyS0,115200"
 
-  on_demand_modules = ["ata_piix"]
+  on_demand_modules = ["ata_piix", "acpi-cpufreq", "fan"]
 
   board {
     loader = "systemd-boot"
@@ -77,7 +82,7 @@ template "raspberrypi" {
   arch    = "arm64"
   console = "ttyS1,115200" # the mini UART, on header pins 8 and 10
 
-  on_demand_modules = ["bcm2835", "sdhci-iproc", "dwc2", "phy-generic", "bcm2835_wdt"]
+  on_demand_modules = ["bcm2835", "sdhci-iproc", "dwc2", "phy-generic", "bcm2835_wdt", "raspberrypi-cpufreq", "cpufreq-dt"]
 
   board {
     loader = "raspberrypi"
@@ -94,7 +99,7 @@ target "rpi3" {
   extends     = "raspberrypi"
   description = "An SD card for the Raspberry Pi 3 Model B"
 
-  on_demand_modules = ["bcm2835-rng", "smsc95xx", "lan78xx", "smsc", "microchip"]
+  on_demand_modules = ["bcm2835-rng", "bcm2835_thermal", "smsc95xx", "lan78xx", "smsc", "microchip"]
 
   board {
     device_tree = "broadcom/bcm2837-rpi-3-b.dtb"
@@ -114,7 +119,7 @@ target "rpi4" {
   description = "An SD card or USB disk for the Raspberry Pi 4 Model B"
 
   on_demand_modules = [
-    "fixed", "gpio-regulator", "reset-raspberrypi", "iproc-rng200",
+    "fixed", "gpio-regulator", "reset-raspberrypi", "iproc-rng200", "bcm2711_thermal",
     "genet", "mdio-bcm-unimac", "broadcom",
   ]
 
@@ -137,6 +142,7 @@ target "rockpro64" {
     "dw_mmc-rockchip", "sdhci-of-arasan", "phy-rockchip-emmc", "phy-rockchip-pcie", "nvme",
     "dwc3", "dwc3-of-simple", "xhci-plat-hcd", "ehci-platform", "ohci-platform",
     "phy-rockchip-inno-usb2", "phy-rockchip-typec", "dwmac-rk", "realtek",
+    "cpufreq-dt", "rockchip_thermal", "pwm-fan",
   ]
 
   board {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
@@ -23,20 +24,23 @@ type boardSources struct {
 	files, blobs []string // in the order of their blocks; empty for a file with content
 }
 
-// inputs identifies what the disk is made from, beyond the target's
-// attributes, kernel and ramdisk.
+// inputs identifies what the disk and the boot images are made from, beyond the target's
+// attributes, kernel and ramdisk. b may be nil.
 func (b *Board) inputs(ctx context.Context, img *Image) (sums []string, err error) {
-	if b == nil {
-		return nil, nil
-	}
-	s, err := b.findSources(ctx, img)
+	bootImageTree, err := img.Target.BootImage.findDeviceTree(img)
 	if err != nil {
 		return nil, err
 	}
-	if disk := img.AndroidDisk(); disk != "" {
+	var s boardSources
+	if b != nil {
+		if s, err = b.findSources(ctx, img); err != nil {
+			return nil, err
+		}
+	}
+	if disk := img.AndroidDisk(); b != nil && disk != "" {
 		sums = append(sums, filepath.Base(disk)) // which is named for its content
 	}
-	for _, source := range slices.Concat([]string{s.deviceTree}, s.files, s.blobs) {
+	for _, source := range slices.Concat([]string{bootImageTree, s.deviceTree}, s.files, s.blobs) {
 		if source != "" {
 			sum, err := cache.SumFile(source)
 			if err != nil {
@@ -55,7 +59,7 @@ func (b *Board) findSources(ctx context.Context, img *Image) (s boardSources, er
 	var firmware string // fetched only if a block needs it
 	find := func(block, source, name string) (string, error) {
 		if source != "" {
-			if err := checkRegular(source); err != nil {
+			if err := checkRegular(source, limit.File); err != nil {
 				return "", img.Target.Errorf(block+".source", "%w", err)
 			}
 			return source, nil
@@ -66,7 +70,7 @@ func (b *Board) findSources(ctx context.Context, img *Image) (s boardSources, er
 			}
 		}
 		source = filepath.Join(firmware, name)
-		if checkRegular(source) != nil {
+		if checkRegular(source, limit.File) != nil {
 			return "", img.Target.Errorf("board.firmware", "the firmware (%s) has no %s; it must hold %s",
 				cmp.Or(b.Firmware.Dir, b.Firmware.Package+":"+b.Firmware.Path), name, b.firmwareNames())
 		}
@@ -142,19 +146,23 @@ func (b *Board) findFirmware(ctx context.Context, img *Image) (string, error) {
 
 // findDeviceTree returns "" for a board without one.
 func (b *Board) findDeviceTree(img *Image) (string, error) {
-	const attribute = "board.device_tree"
 	if !b.hasDeviceTree() {
 		return "", nil
 	}
-	t, name, folder := img.Target, b.DeviceTree, img.kernel.DeviceTrees
+	return img.findDeviceTree("board.device_tree", b.DeviceTree)
+}
+
+// findDeviceTree returns the file that an attribute names.
+func (img *Image) findDeviceTree(attribute, name string) (string, error) {
+	t, folder := img.Target, img.kernel.DeviceTrees
 	if filepath.IsAbs(name) || strings.HasPrefix(name, ".") {
 		name = hostPath(t.dir(attribute), name)
-		if err := checkRegular(name); err != nil {
+		if err := checkRegular(name, limit.DeviceTree); err != nil {
 			return "", t.Errorf(attribute, "%w", err)
 		}
 		return name, nil
 	}
-	if found := filepath.Join(folder, name); folder != "" && checkRegular(found) == nil {
+	if found := filepath.Join(folder, name); folder != "" && checkRegular(found, limit.DeviceTree) == nil {
 		return found, nil
 	}
 	hint := fmt.Sprintf("; for a file of your own, write %q", "./"+name)
@@ -169,10 +177,16 @@ func (b *Board) findDeviceTree(img *Image) (string, error) {
 	return "", t.Errorf(attribute, "the kernel (%s) has no device tree %q%s", img.kernel.Origin, name, hint)
 }
 
-func checkRegular(path string) error {
+func checkRegular(path string, most limit.Limit) error {
 	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
+	switch {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
 		return fmt.Errorf("%s is not a file", path)
 	}
-	return err
+	if err := most.Check(info.Size()); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }

@@ -20,8 +20,8 @@ import (
 )
 
 // BootImage describes a target's boot.img, and from header version 3 its
-// vendor_boot.img. The attributes and their defaults are mkbootimg's flags, but
-// that the version is 4. A target without the block gets those defaults.
+// vendor_boot.img. The attributes and their defaults are mkbootimg's flags, but that the
+// version is 4, and that a default address moves out of the kernel's way. A target without the block gets those defaults.
 type BootImage struct {
 	HeaderVersion *uint32           `hcl:"header_version,optional"`
 	PageSize      uint32            `hcl:"pagesize,optional"`
@@ -35,6 +35,7 @@ type BootImage struct {
 	Board         string            `hcl:"board,optional"`
 	VendorCmdline string            `hcl:"vendor_cmdline,optional"`
 	Bootconfig    map[string]string `hcl:"bootconfig,optional"`
+	DeviceTree    string            `hcl:"device_tree,optional"` // as in Board, whose own it replaces in the boot images
 }
 
 var isBootconfigKey = regexp.MustCompile(`^[\w-]+(\.[\w-]+)*$`).MatchString
@@ -78,8 +79,11 @@ func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error
 		}
 		fail("os_patch_level", err)
 	}
-	if h.Version == 2 && !t.Board.hasDeviceTree() {
-		fail("header_version", errors.New("header version 2 needs a device tree; name one in the board block, or choose another version"))
+	if h.Version == 2 && b.DeviceTree == "" && !t.Board.hasDeviceTree() {
+		fail("header_version", errors.New("header version 2 needs a device tree; name one in device_tree, or choose another version"))
+	}
+	if h.Version < 2 && b.DeviceTree != "" {
+		fail("device_tree", errors.New("device_tree needs header version 2, 3 or 4"))
 	}
 	if h.Version < 3 && b.VendorCmdline != "" {
 		fail("vendor_cmdline", errors.New("vendor_cmdline needs header version 3 or 4"))
@@ -89,7 +93,8 @@ func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error
 	}
 	for _, key := range slices.Sorted(maps.Keys(b.Bootconfig)) {
 		if !isBootconfigKey(key) || strings.ContainsAny(b.Bootconfig[key], "\"\n") {
-			fail("bootconfig."+key, fmt.Errorf("%q = %q is not for bootconfig: a key is words with dots between them, and a value has no quote or newline", key, b.Bootconfig[key]))
+			const rule = "a key is words with dots between them, and a value has no quote or newline"
+			fail("bootconfig."+key, fmt.Errorf("%q = %q is not for bootconfig: %s", key, b.Bootconfig[key], rule))
 		}
 	}
 
@@ -109,35 +114,60 @@ func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error
 // write adds the boot images to img.Dir. All that the system needs is in
 // boot.img, so that `fastboot boot`, which takes one image, can start it.
 func (b *BootImage) write(_ context.Context, img *Image) error {
+	b = cmp.Or(b, &BootImage{})
 	boot, vendor, errs := b.images(img.Target)
 	if len(errs) > 0 {
 		return errors.Join(errs...)
 	}
 	var files section.Files
 	defer files.Close()
-	add := func(to *bootimg.Image, part bootimg.Part, path string) (err error) {
-		to.Parts[part], err = files.Open(path)
+	if err := b.addParts(img, &files, boot, cmp.Or(vendor, boot)); err != nil {
 		return err
 	}
-	if err := errors.Join(add(boot, bootimg.Kernel, img.kernel.Shipped), add(boot, bootimg.Ramdisk, img.Ramdisk)); err != nil {
-		return err
-	}
-	if holder := cmp.Or(vendor, boot); img.Target.Board.hasDeviceTree() && holder.Holds(bootimg.DTB) {
-		path, err := img.Target.Board.findDeviceTree(img)
-		if err != nil {
-			return err
-		}
-		if err := add(holder, bootimg.DTB, path); err != nil {
+	if vendor != nil {
+		if err := b.addVendorParts(img.Target, vendor); err != nil {
 			return err
 		}
 	}
-	if err := writeBootImage(filepath.Join(img.Dir, "boot.img"), boot); err != nil || vendor == nil {
+	b.moveDefaults(bootimg.Regions(boot, vendor))
+	for _, overlap := range bootimg.Overlaps(boot, vendor) {
+		img.Warnings = append(img.Warnings, fmt.Sprint(img.Target.Errorf("boot_image", "warning: %s, or leave its offset out", overlap)))
+	}
+	if err := writeBootImage(img, "boot.img", boot); err != nil || vendor == nil {
 		return err
 	}
+	return writeBootImage(img, "vendor_boot.img", vendor)
+}
 
-	// Bootloaders expect a vendor ramdisk, compressed as the generic one is.
+func (b *BootImage) addParts(img *Image, files *section.Files, boot, treeHolder *bootimg.Image) (err error) {
+	if boot.Parts[bootimg.Kernel], err = img.openKernel(files, isZboot); err != nil {
+		return err
+	}
+	if boot.Parts[bootimg.Ramdisk], err = files.Open(img.Ramdisk); err != nil || !treeHolder.Holds(bootimg.DTB) {
+		return err
+	}
+	tree, err := b.findDeviceTree(img)
+	if err == nil && tree == "" {
+		tree, err = img.Target.Board.findDeviceTree(img)
+	}
+	if err == nil && tree != "" {
+		treeHolder.Parts[bootimg.DTB], err = files.Open(tree)
+	}
+	return err
+}
+
+// findDeviceTree returns "" unless the block names one.
+func (b *BootImage) findDeviceTree(img *Image) (string, error) {
+	if b == nil || b.DeviceTree == "" {
+		return "", nil
+	}
+	return img.findDeviceTree("boot_image.device_tree", b.DeviceTree)
+}
+
+// addVendorParts adds an empty ramdisk, for bootloaders expect one that is compressed as the generic one is.
+func (b *BootImage) addVendorParts(t *Target, vendor *bootimg.Image) error {
 	var empty bytes.Buffer
-	packed, err := img.Target.compression().NewWriter(&empty)
+	packed, err := t.compression().NewWriter(&empty)
 	if err != nil {
 		return err
 	}
@@ -150,13 +180,30 @@ func (b *BootImage) write(_ context.Context, img *Image) error {
 		vendor.Fragments = []bootimg.Fragment{{Type: bootimg.FragmentPlatform, Content: section.Of(empty.Bytes())}}
 		vendor.Parts[bootimg.Bootconfig] = section.Of(b.bootconfig())
 	}
-	return writeBootImage(filepath.Join(img.Dir, "vendor_boot.img"), vendor)
+	return nil
+}
+
+// moveDefaults moves each address that the block leaves out up, until its region overlaps no other.
+// mkbootimg's defaults give the kernel 16 MiB, and Debian's takes two to four times that.
+func (b *BootImage) moveDefaults(regions []bootimg.Region) {
+	const step = 2 << 20 // also the most that arm64 allows a device tree
+	isDefault := map[string]bool{"ramdisk": b.RamdiskOffset == "", "dtb": b.DTBOffset == "", "tags": b.TagsOffset == ""}
+	placed := slices.DeleteFunc(slices.Clone(regions), func(r bootimg.Region) bool { return isDefault[r.Name] })
+	for _, r := range regions {
+		if !isDefault[r.Name] {
+			continue
+		}
+		if r.Name == "dtb" {
+			r.Size = max(r.Size, step) // a bootloader adds to it, or brings its own
+		}
+		for i := slices.IndexFunc(placed, r.Overlaps); i >= 0; i = slices.IndexFunc(placed, r.Overlaps) {
+			*r.Addr = (placed[i].End() + step - 1) / step * step
+		}
+		placed = append(placed, r)
+	}
 }
 
 func (b *BootImage) bootconfig() string {
-	if b == nil {
-		return ""
-	}
 	var text strings.Builder
 	for _, key := range slices.Sorted(maps.Keys(b.Bootconfig)) {
 		fmt.Fprintf(&text, "%s=\"%s\"\n", key, b.Bootconfig[key])
@@ -165,11 +212,14 @@ func (b *BootImage) bootconfig() string {
 }
 
 // writeBootImage leaves replacing and syncing to publish.
-func writeBootImage(path string, img *bootimg.Image) error {
-	f, err := os.Create(path)
+func writeBootImage(img *Image, name string, content *bootimg.Image) error {
+	if err := content.Check(); err != nil { // an address may have been moved past 32 bits
+		return img.Target.Errorf("boot_image", "boot image: %w", err)
+	}
+	f, err := os.Create(filepath.Join(img.Dir, name))
 	if err != nil {
 		return err
 	}
-	_, err = img.Write(f)
+	_, err = content.Write(f)
 	return errors.Join(err, f.Close())
 }

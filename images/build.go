@@ -123,6 +123,7 @@ func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.Sys
 		if err := staged.write(ctx, tree); err != nil {
 			return nil, err
 		}
+		img.Warnings = staged.Warnings
 		return m.write(stage)
 	})
 }

@@ -65,6 +65,7 @@ func (c *card) bootBeside(t *testing.T, other string) {
 
 func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
 	c := newCard(t, "generic-arm64")
+	c.wantDrivers(t, "platform:cpufreq-dt")
 	second := filepath.Join(t.TempDir(), "second.img")
 	must(t, os.Rename(c.path, second))
 
@@ -80,6 +81,7 @@ func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
 
 func TestGenericX86BootsThroughUEFI(t *testing.T) {
 	c := newCard(t, "generic-x86_64")
+	c.wantDrivers(t, "acpi*:LNXCPU:*", "acpi*:PNP0C0B:*") // a processor and a fan
 	session(t, c.machine(t), leaveNote)
 	c.wantNote(t, "1\n")
 }
@@ -88,6 +90,7 @@ func TestGenericX86BootsThroughUEFI(t *testing.T) {
 func TestRPi3BootsFromItsCard(t *testing.T) {
 	c := newCard(t, "rpi3", piFirmware(t))
 	c.checkPi(t, "bootcode.bin", "start.elf", "fixup.dat")
+	c.wantDrivers(t, "platform:raspberrypi-cpufreq", "platform:cpufreq-dt", "of:N*T*Cbrcm,bcm2837-thermal")
 	config, spec := c.read(t, "config.txt"), c.machine(t)
 	spec.Kernel = c.copyOut(t, setting(t, config, "kernel="))
 	spec.DeviceTree = c.copyOut(t, setting(t, config, "device_tree="))

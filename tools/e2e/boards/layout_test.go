@@ -1,14 +1,18 @@
 package boards
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/section"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
@@ -34,6 +38,7 @@ func (c *card) wantBuilt(t *testing.T, name, built string) {
 func TestRPi4Layout(t *testing.T) {
 	c := newCard(t, "rpi4", piFirmware(t))
 	c.checkPi(t, "start4.elf", "fixup4.dat")
+	c.wantDrivers(t, "platform:raspberrypi-cpufreq", "platform:cpufreq-dt", "of:N*T*Cbrcm,bcm2711-thermal")
 	config := c.read(t, "config.txt")
 	c.wantBuilt(t, setting(t, config, "kernel="), "kernel")
 	if tree := c.read(t, setting(t, config, "device_tree=")); !strings.Contains(tree, "raspberrypi,4-model-b") {
@@ -49,6 +54,7 @@ func TestRPi4Layout(t *testing.T) {
 
 func TestRockPro64Layout(t *testing.T) {
 	c := newCard(t, "rockpro64")
+	c.wantDrivers(t, "platform:cpufreq-dt", "of:N*T*Crockchip,rk3399-tsadc", "of:N*T*Cpwm-fan")
 	store, err := cache.Open("")
 	must(t, err)
 	pkg, err := apt.Fetch(t.Context(), store, apt.Request{Package: "u-boot-rockchip", Arch: "arm64"})
@@ -94,6 +100,29 @@ target "rpi3" {
 	for _, want := range []string{"raspi-firmware", "bootcode.bin, start.elf, fixup.dat", "--var pi_firmware=DIR", "dir = "} {
 		if result.Status == 0 || !strings.Contains(result.Stderr, want) {
 			t.Errorf("no %q in %v", want, result)
+		}
+	}
+}
+
+// wantDrivers checks that the card's ramdisk has a module for each device, by the modalias that the kernel will ask with.
+func (c *card) wantDrivers(t *testing.T, modaliases ...string) {
+	t.Helper()
+	ramdisk, err := os.ReadFile(c.built("ramdisk.img"))
+	must(t, err)
+	var aliases []byte
+	must(t, bootimg.WalkRamdisk(section.Of(ramdisk), func(e bootimg.Entry, content io.Reader) (err error) {
+		if e.Name == "lib/modules/modules.alias" {
+			aliases, err = io.ReadAll(content)
+		}
+		return err
+	}))
+	for _, modalias := range modaliases {
+		_, compatible, inTree := strings.Cut(modalias, "of:N*T*C")
+		if tree, _ := os.ReadFile(c.built("dtb")); inTree && !bytes.Contains(tree, []byte(compatible+"\x00")) {
+			t.Errorf("the device tree has no %s", compatible)
+		}
+		if !bytes.Contains(aliases, []byte("alias "+modalias+" ")) {
+			t.Errorf("no module drives %s", modalias)
 		}
 	}
 }

@@ -3,12 +3,18 @@
 package boards
 
 import (
+	"crypto/md5"
+	"encoding/binary"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/apt"
+	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
@@ -57,4 +63,71 @@ func TestCopiesThatCannotBeToldApartAreLeftAlone(t *testing.T) {
 	must(t, g.AwaitConsole(boottest.Context(t), "are copies of one image"))
 	must(t, g.AwaitConsole(boottest.Context(t), "userdata did not appear"))
 	tool(t, "cmp", "--ignore-initial", fmt.Sprint(c.userdata.Start*512), c.path, c.built("disk.img"))
+}
+
+// Debian's arm64 kernel is put into a zboot program's frame, which is all that the build reads of one.
+func TestAZbootKernelBootsThroughUBoot(t *testing.T) {
+	store, err := cache.Open("")
+	must(t, err)
+	pkg, err := apt.Fetch(t.Context(), store, apt.Request{Package: "linux-image-arm64", Arch: "arm64", Via: "linux-image-"})
+	must(t, err)
+	find := func(pattern string) string {
+		found, _ := filepath.Glob(pkg.Path(pattern))
+		if len(found) == 0 {
+			found, _ = filepath.Glob(pkg.Path("usr/" + pattern))
+		}
+		return strings.Join(found, " ")
+	}
+	out := t.TempDir()
+	zygoboot(t, "build", boottest.ARM64, "--out", out)
+	payload := tool(t, "gzip", "-1c", filepath.Join(out, boottest.ARM64, "kernel"))
+	header, err := binary.Append([]byte("MZ\x00\x00zimg"), binary.LittleEndian, [14]uint32{64, uint32(len(payload))})
+	must(t, err)
+	config := boottest.WriteFile(t, "zboot.hcl", fmt.Sprintf(`
+target "generic-arm64" {
+  kernel {
+    file    = %q
+    config  = %q
+    modules = %q
+  }
+}`, boottest.WriteFile(t, "vmlinuz.efi", string(header)+payload), find("boot/config-*"), find("lib/modules/*")))
+	c := newCard(t, "generic-arm64", "--config", config)
+	session(t, c.machine(t), leaveNote)
+	c.wantNote(t, "1\n")
+}
+
+// The kernel is the judge of what repack compresses.
+func TestEditedRamdisksBoot(t *testing.T) {
+	out := t.TempDir()
+	zygoboot(t, "build", boottest.X86, "--out", out)
+	parts, image := filepath.Join(out, "parts"), filepath.Join(out, "new.img")
+	zygoboot(t, "bootimg", "unpack", filepath.Join(out, boottest.X86, "boot.img"), "--out", parts)
+
+	// Small archives after the system's own, each in another compression.
+	ramdisk, err := os.OpenFile(filepath.Join(parts, "ramdisk"), os.O_WRONLY|os.O_APPEND, 0)
+	must(t, err)
+	defer ramdisk.Close()
+	commands := []string{"gzip", "bzip2", "lzma", "xz --check=crc32", "lzop", "lz4 -l"}
+	for i, command := range commands {
+		var archive strings.Builder
+		must(t, initramfs.Tree{fmt.Sprint("/note", i): {Mode: 0o644}}.Archive(&archive))
+		_, err := ramdisk.WriteString(tool(t, "sh", "-c", command+` -c <"$0"`, boottest.WriteFile(t, "archive", archive.String())) + "\x00\x00\x00\x00")
+		must(t, err)
+	}
+	zygoboot(t, "bootimg", "repack", parts, "-o", image)
+	if result := boottest.Zygoboot(t, "bootimg", "unpack", image, "--out", parts, "--extract"); result.Status != 0 {
+		t.Fatal(result)
+	}
+	var want string
+	for i, command := range commands {
+		text := strings.Repeat(command+" made this, and ", 20000)
+		must(t, os.WriteFile(filepath.Join(parts, "ramdisk.d", fmt.Sprint("note", i)), []byte(text), 0o644))
+		want += text
+	}
+	must(t, os.WriteFile(filepath.Join(parts, "ramdisk.d/system/etc/new"), []byte("new"), 0o644))
+	zygoboot(t, "bootimg", "repack", parts, "--from-extracted", "-o", image)
+	got := zygoboot(t, "run", boottest.X86, "--timeout", boottest.Patience.String(), "--boot-img", image, "--exec", "cat /note? /system/etc/new | md5sum")
+	if want := fmt.Sprintf("%x", md5.Sum([]byte(want+"new"))); !strings.HasPrefix(got, want) {
+		t.Errorf("the guest's files have the sum %q, want %s", got, want)
+	}
 }

@@ -13,9 +13,6 @@ import (
 // A board's loader names its boot partition in androidboot.boot_part_uuid. Only
 // the disk that has that partition gets the links that the system is mounted by.
 
-// bootDiskNames are the names in /dev/block/by-name that no other disk may take.
-var bootDiskNames = []string{"boot", "userdata"}
-
 // Disks are taken to have all appeared once no device has for quietTime, which
 // outlasts the second that Linux gives a USB disk to spin up.
 const (
@@ -34,9 +31,15 @@ type bootDisk struct {
 	devpath    string // empty until decided, and after that if copies could not be told apart
 }
 
-// excludes reports whether a block device is not, or not yet known to be, a partition of the boot disk.
-func (b *bootDisk) excludes(e uevent) bool {
-	return b.partUUID != "" && path.Dir(e.devpath) != b.devpath
+// withholds returns the names in /dev/block/by-name that a block device may not take, or not yet.
+func (b *bootDisk) withholds(e uevent) []string {
+	switch disk := path.Dir(e.devpath); {
+	case b.partUUID == "" || disk == b.devpath:
+		return nil
+	case slices.Contains(b.candidates, disk): // android is never written, so a copy's is as good
+		return []string{"boot", "userdata"}
+	}
+	return []string{"boot", "userdata", "android"}
 }
 
 // notice looks at a new block device.

@@ -2,6 +2,7 @@ package ueventd
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,11 +51,11 @@ func TestOnlyAnIDThatCopiesShareIsWaitedOn(t *testing.T) {
 		d.settleBootDisk(busy)
 		d.boot.notice(own)
 		d.settleBootDisk(busy)
-		if atOnce := !d.boot.excludes(own); atOnce != wantAtOnce {
+		if atOnce := d.boot.withholds(own) == nil; atOnce != wantAtOnce || slices.Contains(d.boot.withholds(own), "android") {
 			t.Errorf("%s: chosen while devices still appear: %v", id, atOnce)
 		}
 		d.settleBootDisk(func(time.Duration) bool { return true })
-		if d.boot.excludes(own) || !d.boot.excludes(other) {
+		if d.boot.withholds(own) != nil || !slices.Contains(d.boot.withholds(other), "userdata") {
 			t.Errorf("%s: the boot disk is %q", id, d.boot.devpath)
 		}
 	}

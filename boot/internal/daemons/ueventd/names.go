@@ -46,7 +46,7 @@ type disk struct {
 	bus, controller string // "platform" and "soc/fe340000.mmc", or "pci" and "pci0000:00/0000:00:03.0"
 	label           string // of its ext4 file system
 	mapperName      string
-	notBooted       bool // the system was loaded from another disk
+	withheld        []string // names that are for the boot disk alone
 }
 
 // blockLinks returns the links to a block device's node.
@@ -62,7 +62,7 @@ func (n namer) blockLinks(e uevent, d disk) (links []string) {
 			links = append(links, dir+"/by-name/"+name)
 		}
 	}
-	if d.notBooted && slices.Contains(bootDiskNames, name) {
+	if slices.Contains(d.withheld, name) {
 		return links
 	}
 	if name != "" && (len(n.bootDevices) == 0 || slices.Contains(n.bootDevices, d.controller)) {

@@ -27,7 +27,7 @@ func (d *daemon) addNode(e uevent) {
 	if e.isBlock() {
 		d.boot.notice(e)
 		found := probe(e)
-		found.notBooted = d.boot.excludes(e)
+		found.withheld = d.boot.withholds(e)
 		links = d.blockLinks(e, found)
 	}
 	// Links come last, because a script that waits for one opens it at once.
