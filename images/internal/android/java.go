@@ -18,9 +18,9 @@ const (
 	socketListSDK = 26 // from which a zygote may hold a socket named webview_zygote
 )
 
-// AshmemAdvice says what a tree needs that [Tree.NeedsAshmem].
+// AshmemAdvice is for the user of a tree that needs ashmem, on a kernel without it.
 const AshmemAdvice = `this Android's Java needs /dev/ashmem, which Linux dropped in 5.18; ` +
-	`give the target Debian 11's kernel, with kernel { suite = "bullseye" }`
+	`give the target Debian 11's kernel, by a kernel block with suite = "bullseye" and a Debian mirror's URL in mirror`
 
 // bootJars are the boot class path of Android 5 to 11, for a tree that has lost the script that states it.
 var bootJars = []string{
@@ -175,5 +175,5 @@ func (in *installer) addJavaZygote(options string) {
 	in.line("disabled")
 	in.line("user", "root")
 	in.line("group", "root", "readproc")
-	in.line("socket", socket, "stream", "660", "root", "system")
+	in.line("socket", socket, "stream+listen", "660", "root", "system") // so that a request can wait while it preloads
 }

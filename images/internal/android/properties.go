@@ -57,6 +57,7 @@ func (in *installer) guestProperties() map[string]string {
 	if hasART(in.root) {
 		setDefault(props, "ro.build.version.all_codenames", "REL")
 		setDefault(props, "dalvik.vm.heapsize", "256m")
+		setDefault(props, "ro.dalvik.vm.native.bridge", "0")
 	}
 	maps.DeleteFunc(props, func(name, _ string) bool {
 		isOurs := slices.ContainsFunc(oursPrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })

@@ -47,7 +47,8 @@ func (in *installer) addServices() error {
 	return nil
 }
 
-// addService leaves out the options by which a service would start unasked, or take the system with it.
+// addService leaves out the options by which a service would start unasked or take the
+// system with it, and those that speak of the tree's own policy and apexd.
 func (in *installer) addService(s rc.Section, ids map[string]string) {
 	in.section(s.Words()...)
 	in.script.WriteString("    # from " + strconv.Quote(s.Pos.String()) + "\n")
@@ -56,8 +57,14 @@ func (in *installer) addService(s rc.Section, ids map[string]string) {
 	for _, option := range s.Body {
 		words := option.Words()
 		switch option.Keyword {
-		case "class", "disabled", "override", "critical", "reboot_on_failure", "keycodes", "shutdown":
+		case "class", "disabled", "override", "critical", "reboot_on_failure", "keycodes", "shutdown", "seclabel", "updatable":
 			continue
+		case "writepid":
+			// These groups divide another machine's processors, and only the tree's actions make them.
+			words = slices.DeleteFunc(words, func(file string) bool { return path.Base(file) == "tasks" })
+			if len(words) == 1 {
+				continue
+			}
 		case "onrestart":
 			if len(words) < 2 || words[1] != "setprop" {
 				continue
