@@ -108,7 +108,7 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 		}
 	}
 	now := time.Now()
-	_ = os.Chtimes(home, now, now) // at worst, trim takes it for unused
+	_ = os.Chtimes(home, now, now) // at worst, Trim takes it for unused
 	return entry, nil
 }
 
@@ -127,7 +127,7 @@ func (c Cache) checkOrFill(ctx context.Context, kind, home, dir string, fill fun
 		return index, nil
 	}
 
-	defer c.trim(ctx, kind)
+	defer c.Trim(ctx, kind, keptEntries)
 	// The index is written last, so whatever a killed build left has none.
 	err = errors.Join(os.RemoveAll(home), os.MkdirAll(dir, 0o755))
 	if err == nil {

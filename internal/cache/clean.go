@@ -59,13 +59,13 @@ func (c Cache) Clean(ctx context.Context, kind string) error {
 	return c.remove(ctx, kind, 0, 0)
 }
 
-// trim keeps the cache from growing with every edit: it removes all but the
+// Trim keeps the cache from growing with every edit: it removes all but the keep
 // most recently used entries of a kind, and spares those that a running build
 // may still read.
-func (c Cache) trim(ctx context.Context, kind string) {
+func (c Cache) Trim(ctx context.Context, kind string, keep int) {
 	ctx, cancel := context.WithCancel(ctx)
-	cancel()                                        // wait for no lock
-	_ = c.remove(ctx, kind, keptEntries, time.Hour) // housekeeping does not fail a build
+	cancel()                                 // wait for no lock
+	_ = c.remove(ctx, kind, keep, time.Hour) // housekeeping does not fail a build
 }
 
 func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {

@@ -18,6 +18,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/zygoboot/zygoboot/images/internal/android/erofs"
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
@@ -39,6 +40,7 @@ const (
 	cacheKind   = "android"
 	recordName  = "tree.json"
 	partitionAt = 1 << 20
+	keptTrees   = 4 // besides those used in the last hour
 )
 
 // A Tree is an Android system that has been imported.
@@ -79,12 +81,15 @@ func Import(ctx context.Context, c cache.Cache, sources []string) (*Tree, error)
 		return nil, err
 	}
 	defer release()
+	now := time.Now()
+	_ = os.Chtimes(dir, now, now) // at worst, it is taken for unused
 	disk := filepath.Join(dir, cache.Key(version, stamp)+".img")
 	if tree, ok := readRecord(dir, disk); ok {
 		return tree, nil
 	}
 
 	defer progress.Step(ctx, "import "+strings.Join(sources, ", "))()
+	c.Trim(ctx, cacheKind, keptTrees)
 	if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o755)); err != nil {
 		return nil, err
 	}

@@ -1,11 +1,13 @@
 // Command probe stands in for the programs of an Android tree, and is the client of a Java zygote.
 //
 //	probe where          prints the path that it runs from
+//	probe surroundings   prints Tokyo's time zone and the address of localhost
 //	probe serve FILE     writes its uid to FILE, and stays
 //	probe fork ARG...    sends zygote_java a request, and gives the child its own output
 package main
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"log"
@@ -23,6 +25,8 @@ func main() {
 		var path string
 		path, err = os.Executable()
 		fmt.Println(path)
+	case "surroundings":
+		err = surroundings()
 	case "serve":
 		if err = os.WriteFile(os.Args[2], fmt.Appendln(nil, os.Getuid()), 0o644); err == nil {
 			time.Sleep(time.Hour)
@@ -33,6 +37,16 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+func surroundings() error {
+	tokyo, err := time.LoadLocation("Asia/Tokyo")
+	if err != nil {
+		return err
+	}
+	addresses, err := net.DefaultResolver.LookupIP(context.Background(), "ip4", "localhost")
+	fmt.Println(time.Now().In(tokyo).Format("MST"), addresses)
+	return err
 }
 
 func fork(args []string) error {

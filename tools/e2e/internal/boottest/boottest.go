@@ -49,6 +49,7 @@ type Options struct {
 	RCRoot   string            // --rc-root
 	StandIns bool              // --stand-ins
 	Files    []initramfs.Copy  // --file
+	Android  []string          // --android
 
 	Data       string // --data
 	ADBPort    int    // --adb; see FreePort
@@ -108,6 +109,9 @@ func Spec(t testing.TB, o Options) qemu.Spec {
 	target, err := config.Target(cmp.Or(o.Target, X86))
 	if err != nil {
 		t.Fatal(err)
+	}
+	if len(o.Android) > 0 {
+		target.UseAndroid(o.Android)
 	}
 	image, err := (&images.Builder{Source: zygoboot.GuestSource(), Out: t.TempDir()}).Build(t.Context(), target)
 	if err != nil {

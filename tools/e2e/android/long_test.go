@@ -1,0 +1,18 @@
+//go:build long
+
+package android
+
+import (
+	"testing"
+
+	at "github.com/zygoboot/zygoboot/internal/androidtest"
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+)
+
+func TestRaspberryPi(t *testing.T) { onBoard(t, "rpi3") }
+
+func TestTunedKernel(t *testing.T) {
+	tree := at.Folder(t, at.Files{"bin/linker64": probe(t, "amd64")})
+	g := boottest.Boot(t, boottest.Options{Target: boottest.X86 + "-fast", Android: []string{tree}})
+	expect(t, g, map[string]string{"/system/bin/linker64 where": "/system/bin/linker64"})
+}
