@@ -17,13 +17,7 @@ template "base" {
     "ro.console.autostart"     = "1"
   }
 
-  commands = [
-    "base64", "basename", "chmod", "cmp", "cp", "dd", "df", "dirname", "du", "echo",
-    "false", "find", "free", "hexdump", "hostname", "insmod", "ip", "ln", "lsmod", "md5sum", "mkdir",
-    "mkfifo", "mknod", "mktemp", "mount", "mv", "printenv", "pwd", "readlink", "realpath", "rm",
-    "rmmod", "seq", "sleep", "stty", "sync", "tee", "touch", "true", "truncate", "tty", "umount",
-    "uname", "uniq", "uptime", "wc", "which", "xargs", "yes",
-  ]
+  commands = ["ip"]
 
   app "com.zygoboot.launcher" {
     package = "./boot/apps/launcher"

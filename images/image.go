@@ -21,7 +21,7 @@ type Image struct {
 	Ramdisk       string
 	KernelRelease string
 	Rebuilt       bool     // false if the folder was up to date
-	Warnings      []string // if Rebuilt; each a line for the user
+	Warnings      []string // for the user; most are given only if Rebuilt
 
 	kernel  *kernel.Kernel
 	cache   cache.Cache

@@ -19,10 +19,11 @@ type manifest struct {
 		Release string `json:"release"`
 		Origin  string `json:"origin"`
 	} `json:"kernel"`
-	Go      string                  `json:"go"`
-	Modules map[string]string       `json:"modules"` // the version of each Go module in the guest
-	Outputs map[string]string       `json:"outputs"` // the SHA-256 of each file beside the manifest
-	Files   map[string]manifestFile `json:"files"`   // in the ramdisk
+	Go       string                    `json:"go"`
+	Modules  map[string]string         `json:"modules"`            // the version of each Go module in the guest
+	Packages []initramfs.DebianPackage `json:"packages,omitempty"` // those that the userland was taken from
+	Outputs  map[string]string         `json:"outputs"`            // the SHA-256 of each file beside the manifest
+	Files    map[string]manifestFile   `json:"files"`              // in the ramdisk
 }
 
 type manifestFile struct {
@@ -35,7 +36,7 @@ type manifestFile struct {
 func newManifest(img *Image, programs *initramfs.Programs, tree initramfs.Tree) (*manifest, error) {
 	m := &manifest{
 		Version: 1, Target: img.Target.Name, Arch: img.Target.Arch,
-		Go: programs.GoVersion, Modules: programs.Modules, Files: map[string]manifestFile{},
+		Go: programs.GoVersion, Modules: programs.Modules, Packages: programs.Packages, Files: map[string]manifestFile{},
 	}
 	m.Kernel.Release, m.Kernel.Origin = img.kernel.Release, img.kernel.Origin
 	for name, f := range tree {

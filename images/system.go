@@ -24,6 +24,7 @@ func (t *Target) system() (initramfs.System, error) {
 		Arch:       t.Arch,
 		Properties: t.buildProperties(),
 		Commands:   t.Commands,
+		Userland:   cmp.Or(t.Userland, initramfs.ToyboxUserland),
 		Scripts:    t.Scripts,
 		Stock:      t.stock,
 	}

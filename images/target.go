@@ -20,16 +20,17 @@ type Target struct {
 	Cmdline     string         `hcl:"cmdline,optional"` // the rest of the kernel's command line
 	Compression string         `hcl:"compression,optional"`
 
-	Modules         []string          `hcl:"modules,optional"`           // loaded by init's first stage: "NAME [OPTION=VALUE]..."
-	OnDemandModules []string          `hcl:"on_demand_modules,optional"` // loaded when a device or a mount asks
-	Properties      map[string]string `hcl:"properties,optional"`
-	Commands        []string          `hcl:"commands,optional"` // of u-root
-	Scripts         []string          `hcl:"scripts,optional" path:""`
-	Files           []File            `hcl:"file,block"`
-	Apps            []App             `hcl:"app,block"`
-	Daemons         []Daemon          `hcl:"daemon,block"`
-	ADB             *ADB              `hcl:"adb,block"`
-	Android         *Android          `hcl:"android,block" json:"-"` // it is not in the ramdisk
+	Modules         []string           `hcl:"modules,optional"`           // loaded by init's first stage: "NAME [OPTION=VALUE]..."
+	OnDemandModules []string           `hcl:"on_demand_modules,optional"` // loaded when a device or a mount asks
+	Properties      map[string]string  `hcl:"properties,optional"`
+	Userland        initramfs.Userland `hcl:"userland,optional"` // by default toybox, or go if that cannot be fetched
+	Commands        []string           `hcl:"commands,optional"` // of u-root
+	Scripts         []string           `hcl:"scripts,optional" path:""`
+	Files           []File             `hcl:"file,block"`
+	Apps            []App              `hcl:"app,block"`
+	Daemons         []Daemon           `hcl:"daemon,block"`
+	ADB             *ADB               `hcl:"adb,block"`
+	Android         *Android           `hcl:"android,block" json:"-"` // it is not in the ramdisk
 
 	Machine   *Machine          `hcl:"machine,block"`
 	BootImage *BootImage        `hcl:"boot_image,block"`

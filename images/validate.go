@@ -26,6 +26,9 @@ func (t *Target) validate() (errs []error) {
 	if !slices.Contains(compress.Formats, t.compression()) {
 		errs = append(errs, t.Errorf("compression", "there is no compression %q%s", t.Compression, choices(t.compression(), compress.Formats)))
 	}
+	if t.Userland != "" && !slices.Contains(initramfs.Userlands(), t.Userland) {
+		errs = append(errs, t.Errorf("userland", "there is no userland %q%s", t.Userland, choices(t.Userland, initramfs.Userlands())))
+	}
 	for _, name := range slices.Sorted(maps.Keys(t.Properties)) {
 		if err := rc.CheckProperty(name, t.Properties[name]); err != nil {
 			errs = append(errs, t.Errorf("properties."+name, "%w", err))

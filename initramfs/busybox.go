@@ -22,8 +22,7 @@ import (
 )
 
 const (
-	uRoot    = "github.com/u-root/u-root"
-	shellDir = "boot/cmd/sh"
+	uRoot = "github.com/u-root/u-root"
 
 	// goshTag picks the line editor of gosh that is quiet on a serial line.
 	goshTag = "goshliner"
@@ -38,7 +37,7 @@ func (e *CommandError) Error() string {
 	return fmt.Sprintf("u-root has no command %q%s", e.Command, e.hint)
 }
 
-// buildBusybox joins the shell and u-root's commands into one program.
+// buildBusybox joins u-root's commands into one program.
 func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string, out string) error {
 	if _, err := w.src(); err != nil {
 		return err
@@ -58,7 +57,6 @@ func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string
 	if err != nil {
 		return err
 	}
-	packages = append(packages, path.Join(modulePath, shellDir))
 	sums, err := os.ReadFile(filepath.Join(uRootModule.Dir, "go.sum"))
 	if err != nil {
 		return err

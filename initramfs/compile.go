@@ -28,6 +28,7 @@ type Programs struct {
 	Tree      Tree
 	GoVersion string
 	Modules   map[string]string // the version of each Go module in the programs
+	Packages  []DebianPackage   // those that the userland was taken from
 
 	// Warning is set if the zygotes cannot fork under this Go release, and so
 	// start their children as with ro.zygote.spawn=exec.
@@ -36,6 +37,7 @@ type Programs struct {
 
 // Compile builds the system's programs from source, which is this module's
 // tree, or takes them from the cache in cacheDir (by default, the user's).
+// It fetches [ToyboxUserland], or fails with a [UserlandError].
 func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Programs, error) {
 	c, err := cache.Open(cacheDir)
 	if err != nil {
@@ -72,9 +74,20 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 	}
 
 	native := s.Arch.ABI64()
-	compile("/system/bin/"+busybox, native, append([]string{w.shellDigest}, s.Commands...), func(ctx context.Context, out string) error {
-		return w.buildBusybox(ctx, native, s.Commands, out)
+	compile("/system/bin/"+busybox, native, append([]string{w.moduleDigest}, s.busyboxCommands()...), func(ctx context.Context, out string) error {
+		return w.buildBusybox(ctx, native, s.busyboxCommands(), out)
 	})
+	var debian debianUserland
+	if s.Userland == ToyboxUserland {
+		group.Go(func() (err error) {
+			debian, err = fetchUserland(groupCtx, c, s.Arch)
+			return err
+		})
+	} else {
+		compile("/system/bin/"+gobox, native, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
+			return w.build(ctx, native, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/gobox", out)
+		})
+	}
 	compile("/system/bin/init", native, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
 		return w.build(ctx, native, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/init", out)
 	})
@@ -96,6 +109,10 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 		return nil, err
 	}
 	programs.Modules, err = w.moduleVersions(programs.Tree)
+	programs.Packages = debian.packages
+	for name, f := range debian.files {
+		programs.Tree.put(name, f)
+	}
 	return programs, err
 }
 

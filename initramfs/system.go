@@ -29,25 +29,26 @@ const (
 // skeleton is what every guest has before anything is added. The devices are
 // there because a Go program aborts before main without them.
 var skeleton = Tree{
-	"/bin":          link("/system/bin"),
-	"/etc":          link("/system/etc"),
-	"/init":         link("/system/bin/init"),
-	"/dev":          folder(0o755),
-	"/dev/console":  {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o600, major: 5, minor: 1},
-	"/dev/kmsg":     {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o600, major: 1, minor: 11},
-	"/dev/null":     {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o666, major: 1, minor: 3},
-	"/data":         folder(0o771),
-	"/mnt":          folder(0o755),
-	"/proc":         folder(0o555),
-	"/sys":          folder(0o555),
-	"/system":       folder(0o755),
-	"/system/bin":   folder(0o755),
-	"/system/etc":   folder(0o755),
-	"/tmp":          folder(fs.ModeSticky | 0o777),
-	"/vendor":       folder(0o755),
-	"/vendor/bin":   folder(0o755),
-	"/vendor/etc":   folder(0o755),
-	vendorScriptDir: folder(0o755),
+	"/bin":           link("/system/bin"),
+	"/etc":           link("/system/etc"),
+	"/init":          link("/system/bin/init"),
+	"/dev":           folder(0o755),
+	"/dev/console":   {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o600, major: 5, minor: 1},
+	"/dev/kmsg":      {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o600, major: 1, minor: 11},
+	"/dev/null":      {Mode: fs.ModeDevice | fs.ModeCharDevice | 0o666, major: 1, minor: 3},
+	"/data":          folder(0o771),
+	"/mnt":           folder(0o755),
+	"/proc":          folder(0o555),
+	"/sys":           folder(0o555),
+	"/system":        folder(0o755),
+	"/system/bin":    folder(0o755),
+	"/system/etc":    folder(0o755),
+	"/system/vendor": link("/vendor"),
+	"/tmp":           folder(fs.ModeSticky | 0o777),
+	"/vendor":        folder(0o755),
+	"/vendor/bin":    folder(0o755),
+	"/vendor/etc":    folder(0o755),
+	vendorScriptDir:  folder(0o755),
 }
 
 // A System is what a guest holds, but for its kernel's modules.
@@ -58,7 +59,8 @@ type System struct {
 	Scripts    []string // host files for /vendor/etc/init
 	Apps       []App
 	Daemons    []Daemon
-	Stock      fs.FS // the stock scripts; by default [stock.FS]
+	Userland   Userland // by default [GoUserland]
+	Stock      fs.FS    // the stock scripts; by default [stock.FS]
 }
 
 // A Package names a Go package as the go command would in the folder Dir,
@@ -116,6 +118,7 @@ func (s System) Tree() (Tree, error) {
 	s.addPrograms(t)
 	s.addProperties(t)
 	addAccounts(t)
+	t.put("/system/etc/hosts", text("127.0.0.1       localhost\n::1             ip6-localhost\n"))
 	for _, app := range s.Apps {
 		var abis strings.Builder
 		for _, abi := range app.ABIs {
@@ -150,10 +153,18 @@ func (s System) addProperties(t Tree) {
 	}
 }
 
-// addAccounts names Android's ids for u-root's commands, which look in /etc.
+// namedApps is how many apps have their names in /etc. Android's libc computes
+// such names, but a file has to list them, and is read from its top for each.
+const namedApps = 1000
+
+// addAccounts names Android's ids for toybox's and u-root's commands, which look in /etc.
 func addAccounts(t Tree) {
+	accounts := aid.All()
+	for id := uint32(aid.AppStart); id < aid.AppStart+namedApps; id++ {
+		accounts = append(accounts, aid.Entry{Name: aid.Name(id), ID: id})
+	}
 	var passwd, group strings.Builder
-	for _, account := range aid.All() {
+	for _, account := range accounts {
 		fmt.Fprintf(&passwd, "%s:x:%d:%[2]d::/:/system/bin/sh\n", account.Name, account.ID)
 		fmt.Fprintf(&group, "%s:x:%d:\n", account.Name, account.ID)
 	}

@@ -49,10 +49,14 @@ func (t Tree) Add(name string, f File) error {
 		return fmt.Errorf("%q is not an absolute path in the guest", name)
 	}
 	name = path.Clean(name)
-	top, rest, _ := strings.Cut(name[1:], "/")
-	if alias := skeleton["/"+top]; alias.Mode.Type() == fs.ModeSymlink && (rest != "" || f.Mode.IsDir()) {
-		name = path.Join(string(alias.Data), rest)
+	for alias, stock := range skeleton {
+		rest, below := strings.CutPrefix(name+"/", alias+"/")
+		if below && stock.Mode.Type() == fs.ModeSymlink && (rest != "" || f.Mode.IsDir()) {
+			name = path.Join(string(stock.Data), rest)
+			break
+		}
 	}
+	top, _, _ := strings.Cut(name[1:], "/")
 	if slices.Contains([]string{"dev", "proc", "sys"}, top) {
 		return fmt.Errorf("%s would be hidden when init mounts /%s; put it elsewhere and copy it from a script", name, top)
 	}

@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -44,7 +43,7 @@ type workspace struct {
 	daemons   []string
 
 	sourceDigest string // of all the guest's sources
-	shellDigest  string // of those that the busybox is built from
+	moduleDigest string // of go.mod and go.sum, which are all that the busybox takes from them
 	userDigest   string // of the files of the user's packages and their imports
 
 	temp tempDir
@@ -73,7 +72,7 @@ func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*
 // readSource takes the files that a compiler could read, and digests them.
 func (w *workspace) readSource(source fs.FS) error {
 	w.source = map[string][]byte{}
-	var all, shell []string
+	var all []string
 	err := fs.WalkDir(source, ".", func(name string, d fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
@@ -86,12 +85,10 @@ func (w *workspace) readSource(source fs.FS) error {
 		data, err := fs.ReadFile(source, name)
 		sum := sha256.Sum256(data)
 		w.source[name], all = data, append(all, name, string(sum[:]))
-		if slices.Contains([]string{".", shellDir}, path.Dir(name)) {
-			shell = append(shell, name, string(data))
-		}
 		return err
 	})
-	w.sourceDigest, w.shellDigest = cache.Key(all...), cache.Key(shell...)
+	w.sourceDigest = cache.Key(all...)
+	w.moduleDigest = cache.Key(string(w.source["go.mod"]), string(w.source["go.sum"]))
 	return err
 }
 

@@ -48,6 +48,7 @@ type Request struct {
 // Fetch returns the package, unpacked. Once it is cached, neither apt nor the
 // network is needed.
 func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
+	r = r.withHostsMirror()
 	key := cache.Key(r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite)
 	entry, err := c.Get(ctx, Kind, key, func(dir string) error {
 		state := filepath.Join(dir, "apt")
@@ -65,42 +66,76 @@ func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
 
 // download returns the path of the .deb, below the folder state.
 func download(ctx context.Context, state string, r Request) (string, error) {
-	if _, err := exec.LookPath("apt-get"); err != nil {
-		return "", ErrNoApt
-	}
 	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", r.Package, r.Arch))()
-	if err := configure(state, r); err != nil {
+	a, err := openArchive(ctx, state, r)
+	if err != nil {
 		return "", err
 	}
-	apt := func(tool string, args ...string) (string, error) {
-		cmd := hostcmd.New(ctx, tool, append([]string{"-q", "-c", filepath.Join(state, "apt.conf")}, args...)...)
-		cmd.Dir, cmd.Env = state, append(os.Environ(), "LC_ALL=C")
-		return hostcmd.Output(cmd)
+	chosen, err := a.find(ctx, r.Package, r.Version)
+	if err != nil {
+		return "", err
 	}
+	debs, err := a.download(ctx, cmp.Or(chosen.dependency(r.Via), r.Package+"="+chosen["Version"]))
+	if err != nil {
+		return "", err
+	}
+	return debs[0], nil
+}
 
-	// One broken source among the host's is no matter if another has the package.
-	_, updateErr := apt("apt-get", "update", "--error-on=any")
-	all, _ := apt("apt-cache", "show", "--", r.Package) // it fails only for want of the package
-	chosen, versions := choose(parseStanzas(all), r.Version)
+// An archive is the sources of a request, with their lists fetched.
+type archive struct {
+	state     string // apt's folder
+	updateErr error  // one broken source among the host's is no matter if another has the package
+}
+
+func openArchive(ctx context.Context, state string, r Request) (*archive, error) {
+	if _, err := exec.LookPath("apt-get"); err != nil {
+		return nil, ErrNoApt
+	}
+	if err := configure(state, r); err != nil {
+		return nil, err
+	}
+	a := &archive{state: state}
+	_, a.updateErr = a.run(ctx, "apt-get", "update", "--error-on=any")
+	return a, nil
+}
+
+func (a *archive) run(ctx context.Context, tool string, args ...string) (string, error) {
+	cmd := hostcmd.New(ctx, tool, append([]string{"-q", "-c", filepath.Join(a.state, "apt.conf")}, args...)...)
+	cmd.Dir, cmd.Env = a.state, append(os.Environ(), "LC_ALL=C")
+	return hostcmd.Output(cmd)
+}
+
+// find describes a version of a package, by default the newest.
+func (a *archive) find(ctx context.Context, name, version string) (stanza, error) {
+	all, _ := a.run(ctx, "apt-cache", "show", "--", name) // it fails only for want of the package
+	chosen, versions := choose(parseStanzas(all), version)
 	switch {
-	case chosen == nil && updateErr != nil:
-		return "", updateErr
+	case chosen == nil && a.updateErr != nil:
+		return nil, a.updateErr
 	case len(versions) == 0:
-		return "", fmt.Errorf("%w in the apt sources", ErrNotFound)
+		return nil, fmt.Errorf("%w in the apt sources; %s", ErrNotFound, MirrorAdvice)
 	case chosen == nil:
-		return "", fmt.Errorf("version %s is not in the apt sources; they have %s", r.Version, strings.Join(versions, ", "))
+		return nil, fmt.Errorf("version %s is not in the apt sources; they have %s", version, strings.Join(versions, ", "))
 	}
-	wanted := cmp.Or(chosen.dependency(r.Via), r.Package+"="+chosen["Version"])
-	if _, err := apt("apt-get", "download", "--", wanted); err != nil {
-		return "", err
+	return chosen, nil
+}
+
+// download returns the paths of the packages' files. Each is wanted as NAME or NAME=VERSION.
+func (a *archive) download(ctx context.Context, wanted ...string) (debs []string, err error) {
+	if _, err := a.run(ctx, "apt-get", append([]string{"download", "--"}, wanted...)...); err != nil {
+		return nil, err
 	}
-	files, err := os.ReadDir(state)
+	files, err := os.ReadDir(a.state)
 	for _, f := range files {
 		if strings.HasSuffix(f.Name(), ".deb") {
-			return filepath.Join(state, f.Name()), nil
+			debs = append(debs, filepath.Join(a.state, f.Name()))
 		}
 	}
-	return "", errors.Join(fmt.Errorf("apt-get download %s left no file", wanted), err)
+	if len(debs) != len(wanted) {
+		return nil, errors.Join(fmt.Errorf("apt-get download %s left %d files", strings.Join(wanted, " "), len(debs)), err)
+	}
+	return debs, nil
 }
 
 // choose picks a version from the stanzas, which apt lists newest first.
@@ -146,6 +181,9 @@ Acquire::Languages "none";
 	}
 	files := map[string]string{"status": ""}
 	if r.Mirror != "" {
+		if _, err := os.Stat(debianKeyring); err != nil && r.Keyring == "" {
+			return errors.New("the mirror cannot be verified without Debian's keys; install the package debian-archive-keyring")
+		}
 		set("Dir::Etc::SourceList", filepath.Join(dir, "mirror.sources"))
 		set("Dir::Etc::SourceParts", filepath.Join(dir, "empty"))
 		// apt splits Signed-By at spaces, so the keyring goes in by another door.

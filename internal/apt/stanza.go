@@ -1,6 +1,9 @@
 package apt
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 // A stanza is one paragraph of a Debian control file: the first line of each field, by name.
 type stanza map[string]string
@@ -35,4 +38,22 @@ func (s stanza) dependency(prefix string) string {
 		return name
 	}
 	return ""
+}
+
+// libraries returns the library packages that s depends on.
+func (s stanza) libraries() (names []string) {
+	for item := range strings.SplitSeq(s["Pre-Depends"]+","+s["Depends"], ",") {
+		name, _, _ := strings.Cut(strings.TrimSpace(item), " ")
+		if strings.HasPrefix(name, "lib") {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// source returns the name and version of the source that the package was built
+// from. Debian leaves out either if it is the package's own.
+func (s stanza) source() string {
+	name, version, _ := strings.Cut(s["Source"], " ")
+	return cmp.Or(name, s["Package"]) + " " + cmp.Or(strings.Trim(version, "()"), s["Version"])
 }

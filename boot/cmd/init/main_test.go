@@ -25,7 +25,7 @@ func TestTheImageLinksEveryProgram(t *testing.T) {
 		}
 	}
 	slices.Sort(linked)
-	if want := slices.Sorted(maps.Keys(programs())); !slices.Equal(linked, want) {
+	if want := slices.Sorted(maps.Keys(byName())); !slices.Equal(linked, want) {
 		t.Errorf("the image has links for\n%q\nbut the programs are\n%q", linked, want)
 	}
 }

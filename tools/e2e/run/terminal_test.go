@@ -30,7 +30,7 @@ func TestShellOnATerminal(t *testing.T) {
 	user.enter("echo $((6*7))\r", "42")
 	user.enter("echo $((1+2))zzz\x7f\x7f\x7f0\x1b[D5\r", "350") // Backspace and Left
 	user.enter("\x1b[A\r", "350")                               // Up
-	user.enter("stty\r", "cols:101")
+	user.enter("stty size\r", "31 101")
 	// The program waits in a builtin, since a signal that comes during an exec can be lost.
 	user.press("sh -c 'echo $((2*50)); read never'\r")
 	user.await("100\r")

@@ -67,8 +67,8 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 	return t, err
 }
 
-// build brings a target up to date, with progress on standard error. Warnings
-// are printed when the image changes, so that they do not precede every boot.
+// build brings a target up to date, with progress on standard error. Most warnings
+// come only when the image changes, so that they do not precede every boot.
 func (f *targetFlags) build(cmd *cobra.Command, t *images.Target) (*images.Image, error) {
 	builder := images.Builder{Source: checkout.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
 	img, err := builder.Build(cmd.Context(), t)

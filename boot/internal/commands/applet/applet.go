@@ -19,12 +19,17 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"syscall"
 )
 
 // An Applet is a command.
 type Applet struct {
 	Name, Usage, About string
 	Run                func(*Call) error
+
+	// Toybox says that toybox has this command too. Where toybox is installed,
+	// it gets the calls that Run refuses with [ErrUnknown].
+	Toybox bool
 }
 
 // A Call is one run of an applet.
@@ -38,6 +43,11 @@ type Call struct {
 	stderr io.Writer
 	failed bool
 }
+
+// ErrUnknown is the cause of an error for an option or field that the applet does not have.
+var ErrUnknown = errors.New("unknown")
+
+const toybox = "/system/bin/toybox"
 
 // Status is the error with which Run chooses the exit status and prints nothing.
 type Status int
@@ -54,6 +64,9 @@ func (a Applet) Main(args []string) int { return a.Call(args, os.Stdin, os.Stdou
 func (a Applet) Call(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	c := &Call{Flags: new(Flags), Args: args, Stdin: stdin, Stdout: bufio.NewWriter(stdout), applet: a, stderr: stderr}
 	err := a.Run(c)
+	if a.Toybox && errors.Is(err, ErrUnknown) {
+		_ = syscall.Exec(toybox, append([]string{a.Name}, args...), os.Environ()) // without it, our refusal stands
+	}
 	if errors.Is(err, ErrHelp) {
 		c.Printf("usage: %s %s\n\n%s\n", a.Name, a.Usage, a.About)
 		if len(c.Flags.options) > 0 {

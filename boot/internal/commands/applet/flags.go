@@ -107,7 +107,7 @@ func (f *Flags) long(text string, args []string) (rest []string, err error) {
 	case name == "help":
 		return nil, ErrHelp
 	case i < 0:
-		return nil, fmt.Errorf("unknown option --%s", name)
+		return nil, fmt.Errorf("%w option --%s", ErrUnknown, name)
 	case attached && f.options[i].isSwitch:
 		return nil, fmt.Errorf("--%s takes no value", name)
 	case attached:
@@ -123,7 +123,7 @@ func (f *Flags) short(letters string, args []string) (rest []string, err error) 
 		case i < 0 && letter == 'h':
 			return nil, ErrHelp
 		case i < 0:
-			return nil, fmt.Errorf("unknown option -%c", letter)
+			return nil, fmt.Errorf("%w option -%c", ErrUnknown, letter)
 		case !f.options[i].isSwitch && at+1 < len(letters):
 			return f.options[i].take(append([]string{letters[at+1:]}, args...))
 		default:

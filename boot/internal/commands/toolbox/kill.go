@@ -11,8 +11,6 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/commands/applet"
 )
 
-const lastSignal = 64
-
 func kill(c *applet.Call) error {
 	if len(c.Args) > 0 && c.Args[0] == "-l" {
 		return listSignals(c, c.Args[1:])
@@ -66,23 +64,13 @@ func signalAndTargets(c *applet.Call) (signal unix.Signal, targets []string, err
 	if len(args) > 0 && args[0] == "--" {
 		args = args[1:]
 	}
-	if signal, err = parseSignal(name); err != nil {
+	if signal, err = applet.ParseSignal(name); err != nil {
 		return 0, nil, err
 	}
 	if len(args) == 0 {
 		return 0, nil, c.Misuse(errors.New("no process was named"))
 	}
 	return signal, args, nil
-}
-
-func parseSignal(name string) (unix.Signal, error) {
-	if n, err := strconv.ParseUint(name, 10, 8); err == nil && n <= lastSignal {
-		return unix.Signal(n), nil
-	}
-	if signal := unix.SignalNum("SIG" + strings.TrimPrefix(strings.ToUpper(name), "SIG")); signal != 0 {
-		return signal, nil
-	}
-	return 0, fmt.Errorf("unknown signal %q; `kill -l` lists them", name)
 }
 
 func listSignals(c *applet.Call, queries []string) error {
@@ -93,7 +81,7 @@ func listSignals(c *applet.Call, queries []string) error {
 	for _, query := range queries {
 		if n, err := strconv.ParseUint(query, 10, 8); err == nil && name(int(n%128)) != "" { // a shell's status is 128 more
 			c.Printf("%s\n", name(int(n%128)))
-		} else if signal, err := parseSignal(query); c.Check(err) {
+		} else if signal, err := applet.ParseSignal(query); c.Check(err) {
 			c.Printf("%d\n", int(signal))
 		}
 	}

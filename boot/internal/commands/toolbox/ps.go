@@ -155,7 +155,7 @@ func findField(fields []field, name string) (field, error) {
 	upper := strings.ToUpper(name)
 	i := slices.IndexFunc(fields, func(f field) bool { return f.name == cmp.Or(aliases[upper], upper) })
 	if i < 0 {
-		return field{}, fmt.Errorf("unknown field %q; `ps -o help` lists them", name)
+		return field{}, fmt.Errorf("%w field %q; `ps -o help` lists them", applet.ErrUnknown, name)
 	}
 	return fields[i], nil
 }
@@ -173,7 +173,7 @@ func parseOrder(fields []field, keys []string) (func(a, b task) int, error) {
 		if descending {
 			x, y = y, x
 		}
-		return cmp.Or(cmp.Compare(leadingNumber(x), leadingNumber(y)), strings.Compare(x, y), next(a, b))
+		return cmp.Or(cmp.Compare(applet.LeadingNumber(x), applet.LeadingNumber(y)), strings.Compare(x, y), next(a, b))
 	}, cmp.Or(errKey, errNext)
 }
 
@@ -183,11 +183,11 @@ func formatTable(columns []field, tasks []task) string {
 	for _, column := range columns {
 		rows[0], widths = append(rows[0], column.name), append(widths, column.width)
 		for i, t := range tasks {
-			rows[1+i] = append(rows[1+i], harmless(column.show(t)))
+			rows[1+i] = append(rows[1+i], applet.Harmless(column.show(t)))
 		}
 	}
 	if strings.Join(rows[0], "") == "" {
 		rows = rows[1:]
 	}
-	return alignRows(rows, widths)
+	return applet.AlignRows(rows, widths)
 }

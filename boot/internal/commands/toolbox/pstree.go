@@ -80,5 +80,5 @@ func (s treeStyle) label(t task, parentUID int) string {
 	if s.arguments {
 		label = commandLine(t, label)
 	}
-	return harmless(label) + "\n"
+	return applet.Harmless(label) + "\n"
 }

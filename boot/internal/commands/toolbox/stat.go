@@ -54,7 +54,7 @@ func expandStat(format string, fields map[byte]string) (string, error) {
 		width := after[:len(after)-len(rest)]
 		value, ok := fields[(rest + " ")[0]]
 		if _, err := strconv.ParseInt(width, 10, 16); !ok || width != "" && err != nil {
-			return "", fmt.Errorf("unknown format %%%s%.1s; `stat --help` lists them", width, rest)
+			return "", fmt.Errorf("%w format %%%s%.1s; `stat --help` lists them", applet.ErrUnknown, width, rest)
 		}
 		fmt.Fprintf(&b, "%"+width+"s", value)
 		format = rest[1:]
@@ -73,25 +73,11 @@ func statFields(file string, st *unix.Stat_t) map[byte]string {
 	date := func(t unix.Timespec) string { return time.Unix(t.Unix()).Format("2006-01-02 15:04:05.000000000 -0700") }
 	return map[byte]string{
 		'%': "%", 'n': file, 'N': described, 'F': kind,
-		'a': fmt.Sprintf("%o", st.Mode&0o7777), 'A': modeString(st.Mode), 'f': fmt.Sprintf("%x", st.Mode),
+		'a': fmt.Sprintf("%o", st.Mode&0o7777), 'A': applet.ModeString(st.Mode), 'f': fmt.Sprintf("%x", st.Mode),
 		'u': fmt.Sprint(st.Uid), 'U': idName(int(st.Uid)), 'g': fmt.Sprint(st.Gid), 'G': idName(int(st.Gid)),
 		's': fmt.Sprint(st.Size), 'b': fmt.Sprint(st.Blocks), 'B': "512", 'o': fmt.Sprint(st.Blksize),
 		'd': fmt.Sprint(st.Dev), 'i': fmt.Sprint(st.Ino), 'h': fmt.Sprint(st.Nlink),
 		't': fmt.Sprintf("%x", unix.Major(st.Rdev)), 'T': fmt.Sprintf("%x", unix.Minor(st.Rdev)),
 		'x': date(st.Atim), 'X': fmt.Sprint(st.Atim.Sec), 'y': date(st.Mtim), 'Y': fmt.Sprint(st.Mtim.Sec), 'z': date(st.Ctim), 'Z': fmt.Sprint(st.Ctim.Sec),
 	}
-}
-
-// modeString returns a mode as ls shows it, such as drwxr-sr-x.
-func modeString(mode uint32) string {
-	b := []byte(os.FileMode(mode).Perm().String())
-	b[0] = "?pc?d?b?-?l?s???"[mode&unix.S_IFMT>>12]
-	for i, special := range [...]uint32{unix.S_ISUID, unix.S_ISGID, unix.S_ISVTX} {
-		if x := &b[3*i+3]; mode&special != 0 && *x == 'x' {
-			*x = "sst"[i]
-		} else if mode&special != 0 {
-			*x = "SST"[i]
-		}
-	}
-	return string(b)
 }

@@ -39,5 +39,5 @@ func su(c *applet.Call) error {
 	if err := errors.Join(os.Setenv("USER", idName(who.uid)), os.Setenv("LOGNAME", idName(who.uid))); err != nil {
 		return err
 	}
-	return execute(c, args, os.Environ())
+	return applet.Execute(c, args, os.Environ())
 }

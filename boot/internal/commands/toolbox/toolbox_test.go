@@ -10,7 +10,7 @@ import (
 )
 
 // onHost lists the commands that are safe to try on the developer's machine. The boot tests try the rest.
-var onHost = []string{"clear", "cut", "date", "env", "id", "kill", "ls", "pidof", "ps", "pstree", "rmdir", "sha256sum", "stat", "timeout"}
+var onHost = []string{"id", "kill", "pidof", "ps", "pstree", "stat"}
 
 func TestMain(m *testing.M) {
 	commands := map[string]func(){}

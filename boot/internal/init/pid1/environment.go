@@ -25,6 +25,7 @@ func defaultEnvironment() []string {
 		"ANDROID_DATA=/data",
 		"ANDROID_STORAGE=/storage",
 		"EXTERNAL_STORAGE=/sdcard",
+		"ENV=/system/etc/mkshrc", // Android's mksh has this path built in, and Debian's does not
 	}
 }
 

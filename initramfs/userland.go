@@ -1,0 +1,58 @@
+package initramfs
+
+import (
+	"slices"
+	"strings"
+)
+
+// A Userland is a shell and its core commands.
+type Userland string
+
+const (
+	// ToyboxUserland is Android's own: mksh and toybox, from Debian.
+	ToyboxUserland Userland = "toybox"
+	// GoUserland is compiled from Go source, and needs no Debian package.
+	GoUserland Userland = "go"
+)
+
+// Userlands lists every userland.
+func Userlands() []Userland { return []Userland{ToyboxUserland, GoUserland} }
+
+// debianPrograms make up [ToyboxUserland]. Each is in the package of its name.
+var debianPrograms = []struct {
+	name     string
+	commands []string
+}{
+	{"mksh", []string{"sh"}},
+	// These are the commands of Debian 12's toybox that Android links too. The rest run as `toybox NAME`.
+	{"toybox", strings.Fields(`
+		[ acpi base64 basename blkdiscard blkid blockdev bunzip2 bzcat cal cat chattr chmod chroot chrt cksum clear cmp comm cp
+		cpio cut date devmem df dirname dmesg dos2unix du echo egrep env expand fallocate false fgrep file find flock fmt free
+		freeramdisk fsfreeze fsync getconf gpiodetect gpiofind gpioget gpioinfo gpioset grep groups gunzip head hostname hwclock
+		i2cdetect i2cdump i2cget i2cset iconv ifconfig inotifyd insmod install ionice iorenice iotop ln logname losetup ls lsattr
+		lsmod lspci lsusb makedevs md5sum microcom mkdir mkfifo mknod mkswap mktemp modinfo mountpoint mv nc netcat netstat
+		nice nl nohup nproc nsenter od partprobe paste patch pgrep ping ping6 pivot_root pkill pmap printenv printf prlimit pwd
+		pwdx readelf readlink realpath renice rev rfkill rm rmdir rmmod rtcwake sed seq setfattr setsid sha1sum sha224sum
+		sha256sum sha384sum sha512sum sleep sort split strings swapoff swapon sync sysctl tac tail tar taskset tee test time
+		timeout top touch true truncate tty tunctl uclampset umount uname uniq unix2dos unlink unshare uptime usleep uudecode
+		uuencode uuidgen vconfig vmstat watch wc which xargs xxd yes zcat`)},
+	// Debian builds toybox without its unfinished commands, which Android has. And toybox's
+	// mount silently ignores `-t none -o remount,ro none DIR`, which scripts for [GoUserland] say.
+	{"busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount stty tr traceroute unzip vi`)},
+}
+
+const gobox = "gobox"
+
+// uRootCore is what [GoUserland] takes from u-root. gobox's dd runs this one.
+var uRootCore = strings.Fields(`
+	base64 basename chmod cmp cp dd df dirname du echo false find free hexdump hostname insmod ln lsmod mkdir mkfifo mknod mktemp
+	mount printenv pwd readlink realpath rm rmmod seq sleep stty sync tee touch true truncate tty umount uname uniq uptime wc
+	which xargs yes`)
+
+// busyboxCommands returns those of u-root's commands that the system has, apart from gosh.
+func (s System) busyboxCommands() []string {
+	if s.Userland == ToyboxUserland {
+		return s.Commands
+	}
+	return slices.Concat(uRootCore, s.Commands)
+}

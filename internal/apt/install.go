@@ -1,0 +1,70 @@
+package apt
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/progress"
+)
+
+// An Installed is a package that [Install] has unpacked.
+type Installed struct {
+	Name, Version string
+	Source        string // the source package and its version: "glibc 2.36-9"
+	Root          string // the folder that stands for /
+}
+
+// InstallKey identifies what [Install] would fetch, for a caller that caches it.
+func InstallKey(arch string, names ...string) string {
+	r := Request{}.withHostsMirror()
+	return cache.Key(append([]string{arch, r.Mirror, r.Suite}, names...)...)
+}
+
+// Install unpacks the newest version of some packages, and of the libraries
+// that they depend on, below dir. It runs none of their scripts.
+func Install(ctx context.Context, dir, arch string, names ...string) ([]Installed, error) {
+	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", strings.Join(names, ", "), arch))()
+	ctx = progress.With(ctx, nil) // that is one step, however many packages it takes
+	a, err := openArchive(ctx, filepath.Join(dir, "apt"), Request{Arch: arch}.withHostsMirror())
+	if err != nil {
+		return nil, err
+	}
+	var wanted []string
+	names = slices.Clone(names)
+	for i := 0; i < len(names); i++ {
+		chosen, err := a.find(ctx, names[i], "")
+		if err != nil {
+			return nil, fmt.Errorf("%s for %s: %w", names[i], arch, err)
+		}
+		wanted = append(wanted, names[i]+"="+chosen["Version"])
+		for _, library := range chosen.libraries() {
+			if !slices.Contains(names, library) {
+				names = append(names, library)
+			}
+		}
+	}
+	debs, err := a.download(ctx, wanted...)
+	if err != nil {
+		return nil, err
+	}
+	var installed []Installed
+	for _, deb := range debs {
+		home := filepath.Join(dir, filepath.Base(deb))
+		if err := unpack(ctx, deb, home); err != nil {
+			return nil, err
+		}
+		control, err := os.ReadFile(filepath.Join(home, "control", "control"))
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range parseStanzas(string(control)) {
+			installed = append(installed, Installed{s["Package"], s["Version"], s.source(), filepath.Join(home, "data")})
+		}
+	}
+	return installed, nil
+}
