@@ -9,6 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/filelock"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // The builder's own files in a target's folder.
@@ -55,7 +56,7 @@ func (o *outDir) path(elem ...string) string { return filepath.Join(o.dir, filep
 
 // holds reports whether the files are sound, and made from those inputs.
 func (o *outDir) holds(inputs string) bool {
-	was, _ := os.ReadFile(o.path(inputsFile))
+	was, _ := limit.Text.ReadFile(o.path(inputsFile))
 	return o.sound && o.index != nil && string(was) == inputs
 }
 

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -160,7 +161,7 @@ func (t *Target) addKeys(tree initramfs.Tree) error {
 	const keySize = 524 // Android's encoding of a 2048-bit RSA public key
 	var keys bytes.Buffer
 	for _, file := range t.ADB.Keys {
-		data, err := os.ReadFile(file)
+		data, err := limit.Text.ReadFile(file)
 		if err != nil {
 			return t.Errorf("adb.keys."+file, "%w", err)
 		}

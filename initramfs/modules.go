@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
@@ -126,7 +127,7 @@ func openLibrary(dir string) (*library, error) {
 		if name, ok := moduleName(file); ok {
 			lib.files[name] = filepath.Join(dir, file)
 		} else if path.Base(file) == "modules.builtin" {
-			list, err := os.ReadFile(filepath.Join(dir, file))
+			list, err := limit.Text.ReadFile(filepath.Join(dir, file))
 			for line := range strings.FieldsSeq(string(list)) {
 				name, _ := moduleName(line)
 				lib.builtIn[name] = true
@@ -218,7 +219,7 @@ func (l *library) readAliases() error {
 }
 
 func readModule(file string) (*module, error) {
-	f, err := os.Open(file)
+	f, err := limit.Kernel.Open(file)
 	if err != nil {
 		return nil, err
 	}

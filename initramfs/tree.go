@@ -19,6 +19,7 @@ import (
 	"github.com/u-root/u-root/pkg/cpio"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // A Tree is the files of a guest, by absolute path.
@@ -151,16 +152,12 @@ func (f File) Sum() (string, error) {
 // FS returns the tree as a file system, for reading scripts and properties.
 // A host file too large to be either appears empty.
 func (t Tree) FS() (fs.FS, error) {
-	const largest = 16 << 20
 	fsys := fstest.MapFS{}
 	for name, f := range t {
 		data := f.Data
 		if f.Source != "" && f.sum == "" {
-			info, err := os.Stat(f.Source)
-			if err == nil && (info.Size() <= largest || path.Ext(name) == ".rc") {
-				data, err = os.ReadFile(f.Source)
-			}
-			if err != nil {
+			var err error
+			if data, err = readIfText(name, f.Source); err != nil {
 				return nil, err
 			}
 		}
@@ -171,6 +168,20 @@ func (t Tree) FS() (fs.FS, error) {
 		fsys[name[1:]] = &fstest.MapFile{Data: data, Mode: f.Mode}
 	}
 	return fsys, nil
+}
+
+// readIfText reads only as much of a script as its parser needs to refuse it.
+func readIfText(name, source string) ([]byte, error) {
+	const largest = 16 << 20
+	f, err := limit.File.Open(source)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	if info, err := f.Stat(); err != nil || info.Size() > largest && path.Ext(name) != ".rc" {
+		return nil, err
+	}
+	return io.ReadAll(io.LimitReader(f, largest))
 }
 
 // Archive writes the tree as the cpio archive that the kernel unpacks. Files
@@ -195,7 +206,7 @@ func (f File) writeRecord(archive cpio.RecordWriter, name string) error {
 	if f.Source == "" {
 		return archive.WriteRecord(cpio.StaticRecord(f.Data, info))
 	}
-	source, err := os.Open(f.Source)
+	source, err := limit.File.Open(f.Source)
 	if err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // A userModule is a Go module that holds one of the user's apps or daemons.
@@ -128,7 +129,7 @@ func (w *workspace) importPath(pkg Package) (string, error) {
 func findModule(start string) (userModule, error) {
 	for dir := start; ; dir = filepath.Dir(dir) {
 		name := filepath.Join(dir, "go.mod")
-		data, err := os.ReadFile(name)
+		data, err := limit.Text.ReadFile(name)
 		switch {
 		case err == nil:
 			file, err := modfile.ParseLax(name, data, nil)

@@ -42,7 +42,7 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 	if err != nil {
 		return nil, fmt.Errorf("decompress the kernel: %w", err)
 	}
-	b := &Boot{Kernel: limit.Kernel.Reader(kernel)}
+	b := &Boot{Kernel: limit.Decompressed.Reader(kernel)}
 
 	var all section.Splice
 	appendRamdisk := func(content *io.SectionReader) {

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -44,6 +45,9 @@ func Open(path string) (*Image, error) {
 
 // Read reads an image's header and checks it against size. The parts stay in r.
 func Read(r io.ReaderAt, size int64) (*Image, error) {
+	if err := limit.BootImage.Check(size); err != nil {
+		return nil, err
+	}
 	file := io.NewSectionReader(r, 0, size)
 	w, err := readWire(file)
 	if err != nil {

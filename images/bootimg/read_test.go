@@ -95,3 +95,9 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestAHugeFileIsRefusedUnread(t *testing.T) {
+	if _, err := Read(nil, 1<<40); err == nil || !strings.Contains(err.Error(), "the limit for a boot image") {
+		t.Error(err)
+	}
+}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/progress"
 )
 
@@ -34,7 +35,7 @@ func (p *Package) Digest() string { return p.entry.Digest() }
 
 // Open returns the package in a .deb file, unpacked.
 func Open(ctx context.Context, c cache.Cache, deb string) (*Package, error) {
-	sum, err := cache.SumFile(deb)
+	sum, err := cache.SumWithin(limit.File, deb)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +47,7 @@ func Open(ctx context.Context, c cache.Cache, deb string) (*Package, error) {
 }
 
 func openPackage(entry *cache.Entry) (*Package, error) {
-	text, err := os.ReadFile(entry.Path("control/control"))
+	text, err := limit.Text.ReadFile(entry.Path("control/control"))
 	if err != nil {
 		return nil, err
 	}
@@ -118,10 +119,11 @@ func untar(ctx context.Context, r io.Reader, dir string) error {
 		return err
 	}
 	defer plain.Close()
-	for archive := tar.NewReader(plain); ctx.Err() == nil; {
+	limited := limit.Unpacked.Reader(plain)
+	for archive := tar.NewReader(limited); ctx.Err() == nil; {
 		h, err := archive.Next()
 		if errors.Is(err, io.EOF) {
-			_, err = io.Copy(io.Discard, plain) // the stream's checksum is at its end
+			_, err = io.Copy(io.Discard, limited) // the stream's checksum is at its end
 			return err
 		}
 		if err == nil {
@@ -145,6 +147,9 @@ func extract(root *os.Root, h *tar.Header, content io.Reader) error {
 	case tar.TypeLink:
 		return root.Link(h.Linkname, name)
 	case tar.TypeReg:
+		if err := limit.Unpacked.Check(h.Size); err != nil {
+			return err
+		}
 		f, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, h.FileInfo().Mode().Perm()|0o600)
 		if err != nil {
 			return err

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/filelock"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // layout is the version of the folders and indexes below a cache's root.
@@ -114,7 +115,7 @@ func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) 
 
 // readText returns "" for a file that cannot be read.
 func readText(file string) string {
-	data, _ := os.ReadFile(file)
+	data, _ := limit.Text.ReadFile(file)
 	return string(data)
 }
 

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // An Index records the regular files below a folder, by relative path, so that
@@ -75,9 +77,12 @@ func stamp(path string, known Stamp) (Stamp, error) {
 	return Stamp{sum, changed}, err
 }
 
-// SumFile returns the SHA-256 of a file, in hexadecimal.
-func SumFile(path string) (string, error) {
-	f, err := os.Open(path)
+// SumFile returns the SHA-256 of a regular file of any size, in hexadecimal.
+func SumFile(path string) (string, error) { return SumWithin(limit.Limit{Bytes: math.MaxInt64}, path) }
+
+// SumWithin is [SumFile] for a file that has a limit.
+func SumWithin(most limit.Limit, path string) (string, error) {
+	f, err := most.Open(path)
 	if err != nil {
 		return "", err
 	}
@@ -96,7 +101,7 @@ func (x Index) WriteFile(dir, name string, data []byte) error {
 
 // LoadIndex reads what Save wrote.
 func LoadIndex(file string) (Index, error) {
-	data, err := os.ReadFile(file)
+	data, err := limit.Report.ReadFile(file)
 	if err != nil {
 		return nil, err
 	}

@@ -81,12 +81,15 @@ func Open(r io.Reader) (io.ReadCloser, Format, error) {
 
 // ReadAll returns all of a kernel or module, decompressed. After an error it returns what came before.
 func ReadAll(r io.Reader) ([]byte, error) {
-	plain, _, err := Open(r)
+	plain, format, err := Open(r)
 	if err != nil {
 		return nil, err
 	}
 	defer plain.Close()
-	return limit.Kernel.ReadAll(plain)
+	if format == None {
+		return limit.Kernel.ReadAll(plain)
+	}
+	return limit.Decompressed.ReadAll(plain)
 }
 
 // NewReader decompresses r. Closing the result does not close r.

@@ -7,12 +7,14 @@ const (
 
 // The limits. Each is far above what real input has, and has a row in docs/limits.md.
 var (
-	HCL        = Limit{1 * mib, "an HCL file"}
-	Text       = Limit{4 * mib, "a text file"}
-	Report     = Limit{64 * mib, "a report, manifest or index"}
-	DeviceTree = Limit{64 * mib, "a device tree"}
-	Kernel     = Limit{1 * gib, "a kernel or module"}
-	File       = Limit{4 * gib, "a file of an image"}
-	Unpacked   = Limit{4 * gib, "what a ramdisk or package unpacks to"}
-	Android    = Limit{64 * gib, "an Android tree"}
+	HCL          = Limit{1 * mib, "an HCL file"}
+	Text         = Limit{4 * mib, "a text file"}
+	Report       = Limit{64 * mib, "a report, manifest or index"}
+	DeviceTree   = Limit{64 * mib, "a device tree"}
+	Kernel       = Limit{1 * gib, "a kernel or module"}
+	Decompressed = Limit{256 * mib, "what a kernel or module decompresses to"}
+	File         = Limit{4 * gib, "a file of an image"}
+	BootImage    = Limit{4 * gib, "a boot image"}
+	Unpacked     = Limit{4 * gib, "what a ramdisk or package unpacks to"}
+	Android      = Limit{64 * gib, "an Android tree"}
 )

@@ -38,12 +38,22 @@ func (files *Files) Open(path string) (*io.SectionReader, error) {
 		return nil, err
 	}
 	size, err := f.Seek(0, io.SeekEnd) // Stat gives none for a device
+	if err == nil && size == 0 && isStream(f) {
+		err = fmt.Errorf("%s is a device without a size; name a file", path)
+	}
 	if err != nil {
 		f.Close()
 		return nil, err
 	}
 	files.open = append(files.open, f)
 	return io.NewSectionReader(f, 0, size), nil
+}
+
+// isStream tells a device such as /dev/zero, which would be taken for empty, from /dev/null, which is.
+func isStream(f *os.File) bool {
+	info, err := f.Stat()
+	null, nullErr := os.Stat(os.DevNull)
+	return err == nil && nullErr == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
 }
 
 // Temp returns a new file without a name.

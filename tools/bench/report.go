@@ -13,9 +13,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
+
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // formatVersion is that of a report's JSON.
@@ -142,7 +143,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 // ReadReport reads the JSON of an earlier run.
 func ReadReport(path string) (*Report, error) {
 	const remedy = "measure it again with `zygoboot bench --json`"
-	data, err := os.ReadFile(path)
+	data, err := limit.Report.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

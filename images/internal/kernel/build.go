@@ -18,6 +18,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/hostcmd"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/progress"
 )
 
@@ -106,7 +107,7 @@ func (r Recipe) options() (ours, theirs Config, err error) {
 		maps.Copy(ours, ParseConfig(data))
 	}
 	for _, file := range r.Fragments {
-		data, err := os.ReadFile(file)
+		data, err := limit.Text.ReadFile(file)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -148,7 +149,7 @@ func (r Recipe) compile(ctx context.Context, scratch, out string, ours, theirs C
 	if err := kmake("tinyconfig"); err != nil {
 		return err
 	}
-	tiny, err := os.ReadFile(configFile)
+	tiny, err := limit.Text.ReadFile(configFile)
 	if err != nil {
 		return err
 	}
@@ -159,7 +160,7 @@ func (r Recipe) compile(ctx context.Context, scratch, out string, ours, theirs C
 	if err := kmake("olddefconfig"); err != nil {
 		return err
 	}
-	config, err := os.ReadFile(configFile)
+	config, err := limit.Text.ReadFile(configFile)
 	if err != nil {
 		return err
 	}
@@ -171,7 +172,7 @@ func (r Recipe) compile(ctx context.Context, scratch, out string, ours, theirs C
 	if err := kmake(k.image); err != nil {
 		return err
 	}
-	built, err := os.ReadFile(filepath.Join(objects, "arch", k.arch, "boot", k.image))
+	built, err := limit.Kernel.ReadFile(filepath.Join(objects, "arch", k.arch, "boot", k.image))
 	if err != nil {
 		return err
 	}

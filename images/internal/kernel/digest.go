@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // digestTree changes whenever the file at path does, or any file below it. A
@@ -18,7 +19,7 @@ func digestTree(path string) (string, error) {
 	if info, err := os.Stat(path); err != nil {
 		return "", err
 	} else if !info.IsDir() {
-		return cache.SumFile(path)
+		return cache.SumWithin(limit.Text, path) // of the parts, only the configuration is a file
 	}
 	parts := []string{path}
 	err := fs.WalkDir(os.DirFS(path), ".", func(name string, d fs.DirEntry, err error) error {

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"debug/elf"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // An image is a kernel file, taken apart.
@@ -49,7 +51,11 @@ func header[H bzHeader | zbootHeader | arm64Header](data []byte) (h H) {
 }
 
 func parseImage(shipped []byte, want initramfs.Arch) (image, error) {
-	img, arch := identify(shipped)
+	plain, err := inflate(payload(shipped))
+	if err != nil {
+		return image{}, err
+	}
+	img, arch := identify(shipped, plain)
 	switch arch {
 	case "":
 		return img, fmt.Errorf("not a kernel for %s: want a bzImage, a vmlinux with CONFIG_PVH, or an arm64 Image", want)
@@ -59,18 +65,25 @@ func parseImage(shipped []byte, want initramfs.Arch) (image, error) {
 	return img, fmt.Errorf("a kernel for %s, but the target is %s", arch, want)
 }
 
-func identify(shipped []byte) (image, initramfs.Arch) {
+// payload returns the part of a kernel's file that may be compressed.
+func payload(shipped []byte) io.Reader {
+	whole := bytes.NewReader(shipped)
 	if h := header[bzHeader](shipped); string(h.Magic[:]) == "HdrS" {
-		plain := inflate(shipped, (int64(h.SetupSectors)+1)*512+int64(h.PayloadOffset), int64(h.PayloadLength))
+		return io.NewSectionReader(whole, (int64(h.SetupSectors)+1)*512+int64(h.PayloadOffset), int64(h.PayloadLength))
+	}
+	if h := header[zbootHeader](shipped); string(h.Magic[:]) == "zimg" {
+		return io.NewSectionReader(whole, int64(h.PayloadOffset), int64(h.PayloadLength))
+	}
+	return whole
+}
+
+func identify(shipped, plain []byte) (image, initramfs.Arch) {
+	if h := header[bzHeader](shipped); string(h.Magic[:]) == "HdrS" {
 		if hasPVHEntry(plain) {
 			// Decompressing under emulation would take longer than all the rest of the boot.
 			return image{plain, plain}, initramfs.X86_64
 		}
 		return image{plain, shipped}, initramfs.X86_64
-	}
-	plain := inflate(shipped, 0, int64(len(shipped)))
-	if h := header[zbootHeader](shipped); string(h.Magic[:]) == "zimg" {
-		plain = inflate(shipped, int64(h.PayloadOffset), int64(h.PayloadLength))
 	}
 	if h := header[arm64Header](plain); string(h.Magic[:]) == "ARM\x64" {
 		return image{plain, plain}, initramfs.ARM64
@@ -81,11 +94,14 @@ func identify(shipped []byte) (image, initramfs.Arch) {
 	return image{}, ""
 }
 
-// inflate decompresses a part of data as far as it goes. The kernel's build
+// inflate decompresses a payload as far as it goes. The kernel's build
 // appends the size to the stream, which the decompressors take for garbage.
-func inflate(data []byte, offset, length int64) []byte {
-	plain, _ := compress.ReadAll(io.NewSectionReader(bytes.NewReader(data), offset, length))
-	return plain
+func inflate(payload io.Reader) ([]byte, error) {
+	plain, err := compress.ReadAll(payload)
+	if _, tooLarge := errors.AsType[*limit.Error](err); tooLarge {
+		return nil, err
+	}
+	return plain, nil
 }
 
 // hasPVHEntry reports whether vmlinux is a whole ELF file that QEMU can enter directly.
@@ -99,7 +115,7 @@ func hasPVHEntry(vmlinux []byte) bool {
 		if p.Type != elf.PT_NOTE {
 			return false
 		}
-		notes, _ := io.ReadAll(p.Open())
+		notes, _ := limit.Text.ReadAll(p.Open())
 		// A note's type comes just before its owner's name.
 		return bytes.Contains(notes, append(binary.LittleEndian.AppendUint32(nil, phys32Entry), "Xen\x00"...))
 	})

@@ -16,6 +16,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // Files says where the parts of a kernel are. Only Shipped is always there.
@@ -53,7 +54,7 @@ func FromPackage(ctx context.Context, c cache.Cache, pkg *apt.Package, arch init
 // for where an installation or a kernel's build tree would have them.
 func FromFiles(ctx context.Context, c cache.Cache, files Files, arch initramfs.Arch) (*Kernel, error) {
 	files.findNeighbours()
-	sum, err := cache.SumFile(files.Shipped)
+	sum, err := cache.SumWithin(limit.Kernel, files.Shipped)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +95,7 @@ var ErrNoConfig = errors.New("its configuration is neither beside it nor built i
 
 func open(ctx context.Context, c cache.Cache, files Files, arch initramfs.Arch, origin, digest string) (*Kernel, error) {
 	entry, err := c.Get(ctx, "kernels", cache.Key(digest, string(arch)), func(dir string) error {
-		shipped, err := os.ReadFile(files.Shipped)
+		shipped, err := limit.Kernel.ReadFile(files.Shipped)
 		if err != nil {
 			return err
 		}
@@ -104,7 +105,7 @@ func open(ctx context.Context, c cache.Cache, files Files, arch initramfs.Arch, 
 		}
 		config := img.builtInConfig()
 		if files.ConfigFile != "" {
-			config, err = os.ReadFile(files.ConfigFile)
+			config, err = limit.Text.ReadFile(files.ConfigFile)
 		} else if config == nil {
 			err = ErrNoConfig
 		}
@@ -117,8 +118,8 @@ func open(ctx context.Context, c cache.Cache, files Files, arch initramfs.Arch, 
 	if err != nil {
 		return nil, err
 	}
-	config, configErr := os.ReadFile(entry.Path("config"))
-	release, releaseErr := os.ReadFile(entry.Path("release"))
+	config, configErr := limit.Text.ReadFile(entry.Path("config"))
+	release, releaseErr := limit.Text.ReadFile(entry.Path("release"))
 	if err := errors.Join(configErr, releaseErr); err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/mod/modfile"
 
 	"github.com/zygoboot/zygoboot"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // GuestSource returns what [zygoboot.GuestSource] would, were the command linked now.
@@ -34,7 +35,7 @@ func Stock() fs.FS {
 
 func sourceFor(command string) fs.FS {
 	if root, ok := strings.CutSuffix(filepath.Dir(command), "/out/bin"); ok {
-		goMod, _ := os.ReadFile(filepath.Join(root, "go.mod")) // no file names no module
+		goMod, _ := limit.Text.ReadFile(filepath.Join(root, "go.mod")) // no file names no module
 		if modfile.ModulePath(goMod) == "github.com/zygoboot/zygoboot" {
 			return embeddable{os.DirFS(root)}
 		}

@@ -57,6 +57,7 @@ func TestPackRefusesAndWritesNothing(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--kernel gone":                                               "--kernel: open gone",
 		"--kernel .":                                                  "is not a file",
+		"--kernel /dev/zero":                                          "without a size",
 		"--header_version 5":                                          "versions are 0 to 4",
 		"--header_version 2":                                          "needs a --dtb",
 		"--header_version 1 --dt d":                                   "--dt needs",
@@ -88,5 +89,5 @@ func TestPackRefusesAndWritesNothing(t *testing.T) {
 
 func TestPackWarnsOfOverlappingAddresses(t *testing.T) {
 	newPackWorkspace(t).want("warning: the kernel, from 0x10008000 to 0x100083e8, overlaps the ramdisk at 0x10008100",
-		strings.Fields("bootimg pack --kernel k --ramdisk r --ramdisk_offset 0x8100 -o b.img")...)
+		strings.Fields("bootimg pack --kernel k --ramdisk r --second /dev/null --ramdisk_offset 0x8100 -o b.img")...)
 }
