@@ -104,7 +104,8 @@ func TestDefaultAddressesFitTheKernel(t *testing.T) {
 		{33, "", "0x12200000 0x12400000 0x10000100", ""},
 		{33, `kernel_offset = "0"`, "0x12200000 0x12400000 0x12600000", ""},
 		{33, `dtb_offset = "0x2200000"`, "0x12400000 0x12200000 0x10000100", ""},
-		{33, `ramdisk_offset = "0x1000000"`, "0x11000000 0x12200000 0x10000100", "board.hcl:3: warning: the kernel, from 0x10008000 to 0x12108000, overlaps the ramdisk"},
+		{33, `ramdisk_offset = "0x1000000"`, "0x11000000 0x12200000 0x10000100",
+			"board.hcl:3: warning: the kernel, from 0x10008000 to 0x12108000, overlaps the ramdisk"},
 	} {
 		img := madeUpImage(t, "boot_image {\ndevice_tree = \"./own.dtb\"\n"+test.body+"\n}")
 		kernel := make([]byte, 64)

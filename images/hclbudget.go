@@ -78,7 +78,8 @@ func (m metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 			return value, diags
 		}
 	}
-	return cty.DynamicVal, hcl.Diagnostics{{Severity: hcl.DiagError, Summary: "Too large", Detail: errOverBudget.Error(), Subject: m.Range().Ptr()}}
+	refusal := &hcl.Diagnostic{Severity: hcl.DiagError, Summary: "Too large", Detail: errOverBudget.Error(), Subject: m.Range().Ptr()}
+	return cty.DynamicVal, hcl.Diagnostics{refusal}
 }
 
 // meter makes every attribute of body metered, and every part of an expression that builds a larger value.

@@ -25,7 +25,7 @@ type PartInfo struct {
 	Name        string    `json:"name"`
 	Offset      int64     `json:"offset"`
 	Size        int64     `json:"size"`
-	Compression string    `json:"compression,omitzero"` // of a ramdisk: none, gzip, bzip2, lzma, xz, lzo, lz4 legacy, lz4 frame, zstd or unknown
+	Compression string    `json:"compression,omitzero"` // of a ramdisk: such as none, gzip or lz4 legacy, or else unknown
 	Wrapper     string    `json:"wrapper,omitzero"`     // MediaTek, Rockchip or U-Boot
 	Fragment    *Fragment `json:"fragment,omitzero"`
 
@@ -48,7 +48,8 @@ func (img *Image) Info() (*Info, error) {
 		info.ID = fmt.Sprintf("%#x", img.source.id())
 	}
 	for i, p := range img.payloads() {
-		part := PartInfo{Name: p.name, Offset: offsetOf(p.content), Size: p.content.Size(), Content: p.content, Wrapper: ramdisk.Wrapper(p.content)}
+		part := PartInfo{Name: p.name, Offset: offsetOf(p.content), Size: p.content.Size(), Content: p.content}
+		part.Wrapper = ramdisk.Wrapper(p.content)
 		if p.isRamdisk && part.Size > 0 {
 			part.Compression = ramdisk.Compression(p.content)
 		}

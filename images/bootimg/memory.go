@@ -113,6 +113,6 @@ func (p regionPair) String() string {
 	if *b.Addr < *a.Addr {
 		a, b = b, a
 	}
-	return fmt.Sprintf("the %s, from %v to %v, overlaps the %s at %v, so a bootloader that obeys these addresses would damage one; move the %[4]s",
+	return fmt.Sprintf("the %s, from %v to %v, overlaps the %s at %v, so loading would damage one; move the %[4]s",
 		a.Name, *a.Addr, a.End(), b.Name, *b.Addr)
 }

@@ -83,8 +83,11 @@ func TestABadFragmentStopsNeitherTheRestNorARetry(t *testing.T) {
 	dir, file := t.TempDir(), encoded(t, img)
 	for range 2 {
 		_, err := decoded(t, file).UnpackWith(dir, UnpackOptions{Extract: true})
-		if err == nil || !strings.HasPrefix(err.Error(), "vendor_ramdisk00: ") || string(readFile(t, dir, "vendor_ramdisk01.d/note")) != "good" {
+		if err == nil || !strings.HasPrefix(err.Error(), "vendor_ramdisk00: ") {
 			t.Fatalf("got %v", err)
+		}
+		if got := readFile(t, dir, "vendor_ramdisk01.d/note"); string(got) != "good" {
+			t.Errorf("the good fragment's file holds %q", got)
 		}
 		if left, _ := fs.Glob(os.DirFS(dir), "*vendor_ramdisk00.*"); left != nil {
 			t.Errorf("the bad fragment left %q", left)

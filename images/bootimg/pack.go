@@ -118,7 +118,8 @@ func (o PackOptions) check() error {
 	case len(o.Fragments) > 0 && (o.VendorBoot == "" || version < 4):
 		return errors.New("--vendor_ramdisk_fragment needs --vendor_boot and --header_version 4")
 	case version == 4 && o.Output != "" && o.GKISigningKey != "" && o.GKISigningAlgorithm != "":
-		return errors.New("GKI 2.0 signing, which Android has deprecated, is not supported; pack without --gki_signing_key and sign with avbtool")
+		return errors.New("GKI 2.0 signing, which Android has deprecated, is not supported; " +
+			"pack without --gki_signing_key and sign with avbtool")
 	}
 	cmdlineRoom := 1535
 	if o.HeaderVersion < 3 {

@@ -193,7 +193,8 @@ func (f *folder) leftOut(o RepackOptions) (warnings []string) {
 		case !slices.Contains(f.ramdiskFiles(), name):
 			unlisted(name + extractedSuffix)
 		case !o.FromExtracted:
-			warnings = append(warnings, fmt.Sprintf("the file %s was packed, not the folder %[1]s%s; --from-extracted packs that", name, extractedSuffix))
+			const text = "the file %s was packed, not the folder %[1]s%s; --from-extracted packs that"
+			warnings = append(warnings, fmt.Sprintf(text, name, extractedSuffix))
 		}
 	}
 	return warnings

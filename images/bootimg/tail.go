@@ -168,7 +168,7 @@ func resize(free *io.SectionReader, size, page int64) (resized *io.SectionReader
 	case excess > gap.longest():
 		before = min(gap.start, size)
 		after = size - before
-		warning = fmt.Sprintf("to keep the partition's size, %d bytes of the unknown data after the image were dropped", excess-gap.longest())
+		warning = fmt.Sprintf("to keep the partition's size, %d bytes of unknown data after the image were dropped", excess-gap.longest())
 	case excess > 0:
 		before -= excess
 	}

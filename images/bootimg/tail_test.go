@@ -64,20 +64,20 @@ func withKernel(t *testing.T, file []byte, size int) (got, bare []byte, warnings
 func TestAnEditedDumpIsWhatTheDevicesToolsWouldMake(t *testing.T) {
 	mark := []byte("SEANDROIDENFORCE")
 	for name, dump := range map[string]func([]byte) []byte{
-		"AVB":                      func(b []byte) []byte { return withAVB(b, partition) },
-		"AVB over Samsung's mark":  func(b []byte) []byte { return withAVB(slices.Concat(b, mark), partition) },
-		"AVB, in a larger dump":    func(b []byte) []byte { return filledTo(withAVB(b, partition), 2*partition, 0xff) },
-		"zeros":                    func(b []byte) []byte { return filledTo(b, partition, 0) },
-		"erased flash":             func(b []byte) []byte { return filledTo(b, partition+512, 0xff) },
-		"a mark, and erased flash": func(b []byte) []byte { return filledTo(slices.Concat(b, mark, make([]byte, 100)), partition, 0xff) },
-		"a vendor's own footer": func(b []byte) []byte {
+		"AVB":                     func(b []byte) []byte { return withAVB(b, partition) },
+		"AVB over Samsung's mark": func(b []byte) []byte { return withAVB(slices.Concat(b, mark), partition) },
+		"AVB, in a larger dump":   func(b []byte) []byte { return filledTo(withAVB(b, partition), 2*partition, 0xff) },
+		"zeros":                   func(b []byte) []byte { return filledTo(b, partition, 0) },
+		"erased flash":            func(b []byte) []byte { return filledTo(b, partition+512, 0xff) },
+		"a mark, then erased":     func(b []byte) []byte { return filledTo(slices.Concat(b, mark, make([]byte, 9)), partition, 0xff) },
+		"another footer": func(b []byte) []byte {
 			return slices.Concat(filledTo(slices.Concat(b, mark), partition, 0), noise(256))
 		},
 	} {
 		for _, size := range []int{10, 5000, 7000, 50000} {
 			got, bare, warnings := withKernel(t, dump(encoded(t, example(KindBoot, 1))), size)
 			if want := dump(bare); !bytes.Equal(got, want) || strings.Contains(warnings, "partition") {
-				t.Errorf("%s, with a kernel of %d: the %d bytes differ from the %d wanted; warnings %q", name, size, len(got), len(want), warnings)
+				t.Errorf("%s, with a kernel of %d: %d bytes unlike the %d wanted; warnings %q", name, size, len(got), len(want), warnings)
 			}
 		}
 	}
@@ -103,7 +103,8 @@ func TestAnImageThatOutgrowsItsPartition(t *testing.T) {
 func TestDamagedAVBMetadataIsAWarning(t *testing.T) {
 	image := encoded(t, example(KindBoot, 1))
 	whole, vbmeta := withAVB(image, partition), len(padded(image, 4096))
-	for _, offset := range []int{vbmeta, vbmeta + 12, vbmeta + 32, vbmeta + 96, vbmeta + 256 + 64 + 16 + 8, partition - 44, partition - 36} {
+	// The magic, sizes and offsets in the header, a descriptor's size, and the footer's fields.
+	for _, offset := range []int{vbmeta, vbmeta + 12, vbmeta + 32, vbmeta + 96, vbmeta + 344, partition - 44, partition - 36} {
 		got, _, warnings := withKernel(t, patched(whole, offset, "\x7f"), 9000)
 		if len(got) != partition || !strings.Contains(warnings, "still describes the old image") {
 			t.Errorf("damage at %d: %d bytes, warnings %q", offset, len(got), warnings)

@@ -44,7 +44,8 @@ func (img *Image) UnpackWith(dir string, o UnpackOptions) (warnings []string, er
 	}
 	if !o.Force {
 		if lost := f.lostBy(img, toExtract); len(lost) > 0 {
-			return nil, fmt.Errorf("%s has edits or other files that would be lost (%s), so nothing was written; choose another --out, or pass --force",
+			return nil, fmt.Errorf("%s has edits or other files that would be lost (%s), so nothing was written; "+
+				"choose another --out, or pass --force",
 				dir, strings.Join(lost, ", "))
 		}
 	}

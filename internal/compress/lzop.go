@@ -109,7 +109,9 @@ func (z *lzopReader) block() ([]byte, error) {
 		}
 		block = z.plain
 	}
-	if z.flags&lzopAdlerOfPlain != 0 && adler != adler32.Checksum(block) || z.flags&lzopCRCOfPlain != 0 && crc != crc32.ChecksumIEEE(block) {
+	badAdler := z.flags&lzopAdlerOfPlain != 0 && adler != adler32.Checksum(block)
+	badCRC := z.flags&lzopCRCOfPlain != 0 && crc != crc32.ChecksumIEEE(block)
+	if badAdler || badCRC {
 		return nil, errors.New("a block fails its checksum")
 	}
 	return block, nil

@@ -34,7 +34,8 @@ func TestAStreamEndsWhereItEnds(t *testing.T) {
 			}
 			got, length, err := readStream(slices.Concat(packed, after))
 			if err != nil || !bytes.Equal(got, plain) || length != int64(len(packed)) {
-				t.Errorf("%s before %.8q: %d bytes from %d, want %d from %d; %v", format, after, len(got), length, len(plain), len(packed), err)
+				t.Errorf("%s before %.8q: %d bytes from %d, want %d from %d; %v",
+					format, after, len(got), length, len(plain), len(packed), err)
 			}
 		}
 	}
@@ -58,13 +59,14 @@ func TestCheckForLinux(t *testing.T) {
 	w.Comment = "made by hand"
 	w.Close()
 	for want, packed := range map[string][]byte{
-		"legacy": through(t, data, "lz4 -c"), "CRC32": through(t, data, "xz -c"), "checksum": through(t, data, "lzop -Fc"), "gzip -n": commented.Bytes(),
+		"legacy": through(t, data, "lz4 -c"), "CRC32": through(t, data, "xz -c"),
+		"checksum": through(t, data, "lzop -Fc"), "gzip -n": commented.Bytes(),
 	} {
 		if err := CheckForLinux(section.Of(packed)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	for _, command := range []string{"lz4 -lc", "xz -c --check=crc32", "xz -c --check=none", "lzop -c", "lzop -c --crc32", "gzip -c", "cat"} {
+	for _, command := range []string{"lz4 -lc", "xz -cC crc32", "xz -cC none", "lzop -c", "lzop -c --crc32", "gzip -c", "cat"} {
 		if err := CheckForLinux(section.Of(through(t, data, command))); err != nil {
 			t.Errorf("%s: %v", command, err)
 		}

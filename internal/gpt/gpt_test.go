@@ -90,7 +90,8 @@ func TestDamage(t *testing.T) {
 }
 
 func TestGUIDText(t *testing.T) {
-	if got := fmt.Sprint(EFISystem, EFISystem.Shared()); got != "c12a7328-f81f-11d2-ba4b-00a0c93ec93b c12a7328-f81f-81d2-ba4b-00a0c93ec93b" {
+	got := fmt.Sprint(EFISystem, EFISystem.Shared())
+	if got != "c12a7328-f81f-11d2-ba4b-00a0c93ec93b c12a7328-f81f-81d2-ba4b-00a0c93ec93b" {
 		t.Error(got)
 	}
 }

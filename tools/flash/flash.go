@@ -92,7 +92,8 @@ func (j *Job) plan() error {
 			return fmt.Errorf("there is no /data to keep: %w", explain(err))
 		}
 		if spans, table, err = aroundData(j.image, old); err != nil {
-			return fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced", j.Destination.Path, err)
+			return fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced",
+				j.Destination.Path, err)
 		}
 	}
 	patches, err := renameBoot(j.image, table, gpt.Random())

@@ -104,7 +104,8 @@ func write(t *testing.T, name, content string, perm fs.FileMode) {
 var device = []string{
 	"40755 0 .", "41777 1000 tmp", "40500 2000 sbin", "104750 2000 sbin/su old", "100000 0 sbin/secret s", "120777 0 bin sbin",
 	"100644 0 bin/through-a-link x", "40755 0 dev", "20600 5 dev/console 5,1", "40755 0 gone", "60600 0 gone/disk 8,0", "100644 0 gone/file x",
-	"100755 0 one =a", "100755 0 two =a", "100755 0 three =ashared", "100644 0 ../outside x", "100644 7 ./implied/file x",
+	"100755 0 one =a", "100755 0 two =a", "100755 0 three =ashared",
+	"100644 0 ../outside x", "100644 7 ./implied/file x",
 }
 
 func TestAnUneditedFolderGivesTheSameBytes(t *testing.T) {
@@ -183,8 +184,9 @@ func TestAnEditedRamdiskExtractsToTheEditedFolder(t *testing.T) {
 			var lines []string
 			for _, i := range random.Perm(5) {
 				top := "abcde"[i : i+1]
-				lines = append(lines, fmt.Sprintf(pick("100644 0 %s old", "100755 0 %s =1", "100755 0 %s =1linked", "120777 0 %s /x", "40755 0 %s"), top))
-				if strings.HasPrefix(lines[len(lines)-1], "4") {
+				line := pick("100644 0 %s old", "100755 0 %s =1", "100755 0 %s =1linked", "120777 0 %s /x", "40755 0 %s")
+				lines = append(lines, fmt.Sprintf(line, top))
+				if strings.HasPrefix(line, "4") {
 					lines = append(lines, "100644 0 "+top+"/"+name()+" below")
 				}
 			}

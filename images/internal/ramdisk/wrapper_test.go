@@ -16,11 +16,13 @@ func TestAnEditKeepsTheWrapper(t *testing.T) {
 	big := func(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
 	for name, wrap := range map[string]func([]byte) []byte{
 		"MediaTek": func(b []byte) []byte {
-			header := slices.Concat(little(0x58881688), little(uint32(len(b))), []byte("RECOVERY"), make([]byte, 24), bytes.Repeat([]byte{0xff}, 472))
+			header := slices.Concat(little(0x58881688), little(uint32(len(b))), []byte("RECOVERY"), make([]byte, 24),
+				bytes.Repeat([]byte{0xff}, 472))
 			return slices.Concat(header, b, []byte("a certificate"))
 		},
 		"U-Boot": func(b []byte) []byte {
-			rest := slices.Concat(big(1234), big(uint32(len(b))), make([]byte, 8), big(crc32.ChecksumIEEE(b)), []byte{5, 2, 3, 1}, make([]byte, 32))
+			rest := slices.Concat(big(1234), big(uint32(len(b))), make([]byte, 8), big(crc32.ChecksumIEEE(b)),
+				[]byte{5, 2, 3, 1}, make([]byte, 32))
 			return slices.Concat(big(0x27051956), big(crc32.ChecksumIEEE(slices.Concat(big(0x27051956), big(0), rest))), rest, b)
 		},
 		"Rockchip": func(b []byte) []byte {

@@ -111,7 +111,8 @@ func TestEditedRamdisksBoot(t *testing.T) {
 	for i, command := range commands {
 		var archive strings.Builder
 		must(t, initramfs.Tree{fmt.Sprint("/note", i): {Mode: 0o644}}.Archive(&archive))
-		_, err := ramdisk.WriteString(tool(t, "sh", "-c", command+` -c <"$0"`, boottest.WriteFile(t, "archive", archive.String())) + "\x00\x00\x00\x00")
+		packed := tool(t, "sh", "-c", command+` -c <"$0"`, boottest.WriteFile(t, "archive", archive.String()))
+		_, err := ramdisk.WriteString(packed + "\x00\x00\x00\x00")
 		must(t, err)
 	}
 	zygoboot(t, "bootimg", "repack", parts, "-o", image)
@@ -126,7 +127,8 @@ func TestEditedRamdisksBoot(t *testing.T) {
 	}
 	must(t, os.WriteFile(filepath.Join(parts, "ramdisk.d/system/etc/new"), []byte("new"), 0o644))
 	zygoboot(t, "bootimg", "repack", parts, "--from-extracted", "-o", image)
-	got := zygoboot(t, "run", boottest.X86, "--timeout", boottest.Patience.String(), "--boot-img", image, "--exec", "cat /note? /system/etc/new | md5sum")
+	got := zygoboot(t, "run", boottest.X86, "--timeout", boottest.Patience.String(), "--boot-img", image,
+		"--exec", "cat /note? /system/etc/new | md5sum")
 	if want := fmt.Sprintf("%x", md5.Sum([]byte(want+"new"))); !strings.HasPrefix(got, want) {
 		t.Errorf("the guest's files have the sum %q, want %s", got, want)
 	}

@@ -130,7 +130,8 @@ func TestListGoesOnAfterABadFragment(t *testing.T) {
 	w.want("", strings.Fields(`bootimg pack --header_version 4 --vendor_boot v.img --vendor_ramdisk bad
 		--ramdisk_name a --vendor_ramdisk_fragment good`)...)
 	out, err := w.try("bootimg", "info", "--list", "v.img")
-	if err == nil || !strings.HasPrefix(err.Error(), "v.img: vendor_ramdisk00: ") || !strings.Contains(out, " note\nwarning: vendor_ramdisk01: ") {
+	if err == nil || !strings.HasPrefix(err.Error(), "v.img: vendor_ramdisk00: ") ||
+		!strings.Contains(out, " note\nwarning: vendor_ramdisk01: ") {
 		t.Errorf("%v, after\n%s", err, out)
 	}
 }

@@ -42,7 +42,10 @@ func TestFirstInBootOrder(t *testing.T) {
 }
 
 func TestOnlyAnIDThatCopiesShareIsWaitedOn(t *testing.T) {
-	for id, wantAtOnce := range map[string]bool{"12345678-1234-4234-8234-123456789abc": true, "12345678-1234-8234-8234-123456789abc": false} {
+	for id, wantAtOnce := range map[string]bool{
+		"12345678-1234-4234-8234-123456789abc": true,
+		"12345678-1234-8234-8234-123456789abc": false,
+	} {
 		own := uevent{devpath: "/devices/none/block/vdb/vdb1", partuuid: strings.ToUpper(id)}
 		other := uevent{devpath: "/devices/none/block/vda/vda1", partuuid: "another"}
 		d := daemon{boot: bootDisk{partUUID: id}}
