@@ -15,6 +15,7 @@ const (
 	javaZygote = "zygote_java"
 
 	memfdSDK      = 28 // from which ART does without ashmem
+	compilingSDK  = 28 // up to which ART compiles what it is given
 	socketListSDK = 26 // from which a zygote may hold a socket named webview_zygote
 )
 
@@ -113,18 +114,27 @@ func (in *installer) addJava() {
 		in.line("mkdir", "/data/dalvik-cache/"+isa, "0711", "root", "root")
 	}
 
-	// Without a boot image, an old ART would spend many minutes compiling one at each boot.
-	options := ""
-	if in.sdk <= memfdSDK && !in.hasBootImage() {
-		options = " -Xnoimage-dex2oat -Xnodex2oat"
+	if in.sdk > compilingSDK {
+		in.addJavaZygote("")
+		return
+	}
+	// At each boot an old ART would copy its boot image, or spend many minutes compiling one.
+	options := " -Xnoimage-dex2oat -Xnodex2oat"
+	if in.hasBootImage() {
+		options = " -Xnorelocate"
 	}
 	for _, name := range []string{"dalvikvm", "dalvikvm32", "dalvikvm64"} {
-		if in.root.Find("/system/bin/"+name) != nil && (options != "" || in.lacksAshmem()) {
-			in.addJavaScript(name, fmt.Sprintf(`exec %s/system/bin/%s%s "$@"`, mountPoint, name, options))
+		if in.root.Find("/system/bin/"+name) != nil {
+			in.addJavaScript(name, fmt.Sprintf(`%sexec %s/system/bin/%s%s "$@"`, ownDalvikCache, mountPoint, name, options))
 		}
 	}
 	in.addJavaZygote(options)
 }
+
+// ownDalvikCache is for an old ART, which refuses a dex file if another user's run has left an entry for it in the cache.
+const ownDalvikCache = `[ "$ANDROID_DATA" != /data ] || export ANDROID_DATA=/tmp/art-$(id -u)
+mkdir -p "$ANDROID_DATA/dalvik-cache"
+`
 
 func (in *installer) lacksAshmem() bool { return needsAshmem(in.root, in.sdk) && !in.guest.HasAshmem }
 
@@ -146,6 +156,22 @@ func (in *installer) addJavaScript(name, commands string) {
 	in.addFile("/system/bin/"+name, 0o755, "#!/system/bin/sh\n"+commands+"\n")
 }
 
+// addZygoteGroups makes the cgroups that an old zygote puts its children in.
+func (in *installer) addZygoteGroups() {
+	const unifiedSDK, flatCPUGroupsSDK = 30, 22
+	if in.sdk >= unifiedSDK {
+		return
+	}
+	in.section("on", "init")
+	in.line("mount", "cgroup", "none", "/acct", "cpuacct")
+	if in.sdk < flatCPUGroupsSDK {
+		for _, group := range []string{"/dev/cpuctl/apps", "/dev/cpuctl/apps/bg_non_interactive"} {
+			in.line("mkdir", group)
+			in.line("chmod", "0666", group+"/tasks")
+		}
+	}
+}
+
 // addJavaZygote defines the tree's own zygote as a service, beside ours.
 func (in *installer) addJavaZygote(options string) {
 	program := "/system/bin/app_process64"
@@ -155,6 +181,7 @@ func (in *installer) addJavaZygote(options string) {
 	if in.root.Find(program) == nil {
 		return
 	}
+	in.addZygoteGroups()
 	// A newer zygote aborts at a fork if it holds a socket whose name it does not know.
 	socket := javaZygote
 	if in.sdk >= socketListSDK {

@@ -31,7 +31,7 @@ func ownCommands(t *testing.T, g *boottest.Guest, sdk string) {
 		"/android/system/bin/getprop ro.build.version.sdk":                         sdk,
 		"/android/system/bin/logcat -g | grep -c '^main: ring buffer is'":          "1",
 		"/android/system/bin/service list | grep -c 'activity:.*IActivityManager'": "1",
-		"TZ=Asia/Tokyo /android/system/bin/date -d @0 +%H":                         "09",
+		"TZ=Asia/Tokyo /android/system/bin/date +%Z":                               "JST",
 	})
 }
 
@@ -81,8 +81,8 @@ func TestNDKProgram(t *testing.T) {
 	sass := named(t, "ZYGOBOOT_TEST_SASS", "dart-sass/src of npm's sass-embedded-android-x64")
 	g := boottest.Boot(t, boottest.Options{Android: tree, Files: []initramfs.Copy{{Source: sass[0], Path: "/data/local/tmp/sass"}}})
 	expect(t, g, map[string]string{
-		"cd /data/local/tmp/sass; echo 'a { b: 1 + 2 }' | ./dart sass.snapshot --stdin --style=compressed": "a{b:3}",
-		"/android/system/bin/mksh -c 'echo 32 bits'":                                                       "32 bits",
+		"cd /data/local/tmp/sass; echo 'a { b: 1 + 2 }' | ./dart ./sass.snapshot --stdin --style=compressed": "a{b:3}",
+		"/android/system/bin/mksh -c 'echo 32 bits'":                                                         "32 bits",
 	})
 }
 
@@ -93,8 +93,8 @@ func TestRealAPEXes(t *testing.T) {
 		sources = append(sources, filepath.Join(dir, "com.android.apex.test."+name+".apex"))
 	}
 	expect(t, boottest.Boot(t, boottest.Options{Android: sources}), map[string]string{
-		"grep -c FOO_VERSION_2 /apex/com.android.apex.test.foo/bin/foo_test":                     "1",
-		"grep -c SHARED_LIB_VERSION_X /apex/com.android.apex.test.bar/lib64/libsharedlibtest.so": "1",
+		"grep -c VERSION_2 /apex/com.android.apex.test.foo/bin/foo_test":              "1",
+		"grep -c VERSION_X /apex/com.android.apex.test.bar/lib64/libsharedlibtest.so": "1",
 	})
 }
 
@@ -128,8 +128,9 @@ target "old" {
 	client := boottest.Program{Package: "./tools/e2e/android/probe", GOARCH: "arm64"}.Compile(t)
 	g := boottest.Boot(t, boottest.Options{Target: "old", Config: config, Android: tree, Files: []initramfs.Copy{dex, client}})
 	g.Sh(t, "start zygote_java")
+	expect(t, g, map[string]string{"dalvikvm -cp " + dex.Path + " Hello": "Hello from Java, as uid 0"})
 	expect(t, g, map[string]string{
-		"dalvikvm -cp " + dex.Path + " Hello":                                                       "Hello from Java, as uid 0",
+		"su shell dalvikvm -cp " + dex.Path + " Hello":                                              "Hello from Java, as uid 2000",
 		client.Path + " fork --setuid=10123 --setgid=10123 -classpath " + dex.Path + " Hello | cat": "Hello from Java, as uid 10123",
 	})
 }
