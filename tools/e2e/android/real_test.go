@@ -93,8 +93,8 @@ func TestRealAPEXes(t *testing.T) {
 		sources = append(sources, filepath.Join(dir, "com.android.apex.test."+name+".apex"))
 	}
 	expect(t, boottest.Boot(t, boottest.Options{Android: sources}), map[string]string{
-		"grep -c VERSION_2 /apex/com.android.apex.test.foo/bin/foo_test":              "1",
-		"grep -c VERSION_X /apex/com.android.apex.test.bar/lib64/libsharedlibtest.so": "1",
+		"strings /apex/com.android.apex.test.foo/bin/foo_test | grep -c VERSION_2":              "1",
+		"strings /apex/com.android.apex.test.bar/lib64/libsharedlibtest.so | grep -c VERSION_X": "1",
 	})
 }
 
