@@ -63,7 +63,7 @@ func (r *references) add(c *Config) {
 		r.started, r.classes = map[string]bool{}, map[string]bool{}
 		r.interfaces = map[string]bool{}
 	}
-	for _, s := range c.Services {
+	for _, s := range slices.Concat(c.Services, c.refused) {
 		r.services[s.Name] = true
 		r.addCommands(s.OnRestart)
 		for _, name := range s.Interfaces {

@@ -116,3 +116,11 @@ interface a.b::IThing default
 	}
 	wantProblems(t, problems, `:5: warning: …belongs to service "a"`, ":6: warning: Android's build refuses")
 }
+
+func TestCheckFindsTheOtherMistakesOfARefusedService(t *testing.T) {
+	problems, err := Check(files{initRC: "service s /${p}\nuser foo_bar\non boot\nstart s"}.fs(), unset)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantProblems(t, problems, ":1: warning: …would not find the program", `:2: error: unknown user "foo_bar"`)
+}

@@ -27,7 +27,7 @@ func judgeAsAndroid(c *Config, problems *Problems) {
 			judgeCommandAsAndroid(command, problems)
 		}
 	}
-	for _, s := range c.Services {
+	for _, s := range slices.Concat(c.Services, c.refused) {
 		if strings.Contains(s.Args[0], "$") {
 			problems.warnf(s.Pos, "Android expands properties in a service's arguments, but would not find the program %q", s.Args[0])
 		}

@@ -24,6 +24,7 @@ type Config struct {
 	get        Getter
 	accounts   *accounts
 	byName     map[string]*Service
+	refused    []*Service // for the checker to find their other mistakes
 	loaded     map[string]bool
 	statements int
 }
@@ -106,8 +107,10 @@ func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 				c.Actions = append(c.Actions, a)
 			}
 		case section.Keyword == "service":
-			if s := newService(section, c.get, &problems); s != nil {
+			if s, usable := newService(section, c.get, &problems); usable {
 				c.addService(s, &problems)
+			} else if s != nil {
+				c.refused = append(c.refused, s)
 			}
 		default:
 			if imports = append(imports, section.Statement); len(section.Body) > 0 {

@@ -85,20 +85,20 @@ type Memcg struct {
 
 // newService reads a section. A bad option is reported and left out, as in
 // Android, unless the service would gain privilege by that: see [Service.distrust].
-// It is nil for a service that must not run.
-func newService(section Section, get Getter, problems *Problems) *Service {
+// A service that must not run is not usable, and is nil if it cannot be read at all.
+func newService(section Section, get Getter, problems *Problems) (s *Service, usable bool) {
 	if !problems.add(section.Pos, checkServiceHead(section.Args)) {
-		return nil
+		return nil, false
 	}
-	s := &Service{Pos: section.Pos, Name: section.Args[0], Args: section.Args[1:], Classes: []string{"default"}}
+	s = &Service{Pos: section.Pos, Name: section.Args[0], Args: section.Args[1:], Classes: []string{"default"}}
 	// Old scripts start these from the ramdisk's /sbin, which Android 10 dropped.
 	if program := s.Args[0]; program == "/sbin/ueventd" || program == "/sbin/adbd" {
 		s.Args = append([]string{"/system/bin" + program[len("/sbin"):]}, s.Args[1:]...)
 	}
-	usable := true
+	usable = true
 	for _, option := range section.Body {
 		if problems.full() {
-			return nil
+			return nil, false
 		}
 		k, err := match(options, "service option", option)
 		if _, isCommand := LookupCommand(option.Keyword); isCommand {
@@ -114,12 +114,9 @@ func newService(section Section, get Getter, problems *Problems) *Service {
 	}
 	if s.Critical != nil && s.Oneshot {
 		problems.errorf(s.Pos, "service %q cannot be both critical and oneshot; drop one of them", s.Name)
-		return nil
+		usable = false
 	}
-	if !usable {
-		return nil
-	}
-	return s
+	return s, usable
 }
 
 func checkServiceHead(args []string) error {

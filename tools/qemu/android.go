@@ -1,12 +1,19 @@
 package qemu
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+)
+
+const (
+	firmwareMemory    = 2048 // MiB
+	firmwareBootLimit = 15 * time.Minute
 )
 
 // armv8Variants are the processors, as Android's build names them, that have nothing which a Cortex-A53 lacks.
@@ -22,6 +29,9 @@ func (s *Spec) loadAndroid(ctx context.Context, image *images.Image, overlay ini
 	}
 	if s.Disk == "" { // a board's has a partition for it
 		s.Android = image.AndroidDisk()
+	}
+	if overlay.RCRoot != "" { // a device's scripts start its daemons by the hundred
+		s.Machine.Memory, s.bootLimit = cmp.Or(s.Machine.Memory, firmwareMemory), firmwareBootLimit
 	}
 	boot, err := image.AndroidBoot(ctx, overlay)
 	s.Machine.CPU = androidCPU(s.Arch, s.Machine.CPU, boot.Variant)

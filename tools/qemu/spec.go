@@ -16,6 +16,7 @@ package qemu
 
 import (
 	"os"
+	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
@@ -61,6 +62,8 @@ type Spec struct {
 	hasAdbd  bool       // init will start it once the boot completes
 	mayTrace bool       // its scripts may turn on the kernel's tracing, as a device's do
 	scratch  []*os.File // files that Prepare made, which the paths above may name
+
+	bootLimit time.Duration // in place of BootLimit
 }
 
 // A Link is a line to the guest apart from its console, named as ro.boot.hostlink names it.

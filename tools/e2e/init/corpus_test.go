@@ -10,7 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
-// androidReleases holds what each release's own rootdir needs in order to boot, as docs/init.md gives it.
+// androidReleases holds what each release's own rootdir needs in order to boot, with no wait passed.
 var androidReleases = []struct {
 	folder  string
 	props   map[string]string

@@ -19,7 +19,7 @@ func bootFirmware(t *testing.T, dir, command string, flags ...string) (plan, run
 	if !strings.HasSuffix(plan.Stdout, "The boot would reach sys.boot_completed=1.\n") {
 		t.Errorf("plan: %s", plan.Stdout[max(len(plan.Stdout)-2000, 0):]+plan.Stderr)
 	}
-	flags = append(flags, "--timeout", (2 * boottest.Patience).String(), "--exec", "pidof com.zygoboot.launcher >/dev/null && { "+command+"; }")
+	flags = append(flags, "--timeout", (4 * boottest.Patience).String(), "--exec", "pidof com.zygoboot.launcher >/dev/null && { "+command+"; }")
 	run = boottest.Zygoboot(t, append([]string{"run"}, flags...)...)
 	if run.Status != 0 {
 		t.Fatal(run)

@@ -12,6 +12,8 @@ import (
 	"github.com/zygoboot/zygoboot/rc"
 )
 
+const lowestPriority = 19
+
 // adjust applies the options that one process can set on another.
 func (p *Prepared) adjust(process *Process) {
 	s, pid := p.Service, process.PID
@@ -42,8 +44,12 @@ func (p *Prepared) adjust(process *Process) {
 	for _, l := range slices.Concat(p.Rlimits, s.Rlimits) {
 		note("rlimit", unix.Prlimit(pid, l.Resource, &unix.Rlimit{Cur: l.Soft, Max: l.Hard}, nil))
 	}
-	if s.Priority != 0 {
-		note("priority", unix.Setpriority(unix.PRIO_PROCESS, pid, s.Priority))
+	priority := s.Priority
+	if priority == 0 && p.Yield && p.StoodIn == nil {
+		priority = lowestPriority
+	}
+	if priority != 0 {
+		note("priority", unix.Setpriority(unix.PRIO_PROCESS, pid, priority))
 	}
 	if s.IOPriority != 0 {
 		note("ioprio", setIOPriority(pid, s.IOPriority))

@@ -40,6 +40,8 @@ type Request struct {
 	StandIn StandIn
 	// Unfit, if set, says why the stand-in is to run although the program could.
 	Unfit error
+	// Yield gives the program the lowest priority, unless its service names one.
+	Yield bool
 	// Stopped starts the program with SIGSTOP pending.
 	Stopped bool
 	// ShowErrors sends to the console a standard error that would be discarded.

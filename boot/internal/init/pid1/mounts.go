@@ -18,6 +18,9 @@ import (
 // userdataFstab is what userdata.rc mounts when ro.boot.userdata is 1.
 const userdataFstab = "/system/etc/fstab.userdata"
 
+// androidDisk holds the tree of --android.
+const androidDisk = "/dev/block/by-name/android"
+
 // mounts is what init remembers of mount_all.
 type mounts struct {
 	userdata []rc.FstabEntry // the entry for /data that was last mounted, if any
@@ -43,7 +46,12 @@ func mount(d *daemon, c rc.Statement) *task {
 	if err != nil {
 		return finished(err)
 	}
-	timeout := d.patienceForFile(m.Source, 5*time.Second)
+	timeout := 5 * time.Second
+	if m.Source == androidDisk {
+		timeout = fsmgr.DeviceTimeout // it is there, however long its driver takes on a busy host
+	} else {
+		timeout = d.patienceForFile(m.Source, timeout)
+	}
 	var absent error
 	job := d.background(func() error {
 		if m.Wait {

@@ -164,6 +164,8 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 			r.StandIn = launch.Succeed
 		}
 	}
+	// A firmware's daemons, which retry for hardware that never comes, would starve the apps and the user's commands.
+	r.Yield = d.passesWaits() && !s.life.Oneshot() && s.isForeign() && s.Console == ""
 	var err error
 	if !s.anonymous { // whose arguments were expanded as a command's
 		r.Args, err = rc.ExpandAll(s.Args, d.props.Get)
