@@ -4,15 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images/internal/android"
 	"github.com/zygoboot/zygoboot/images/internal/disk"
-	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/progress"
@@ -106,7 +102,7 @@ func (img *Image) AndroidBoot(ctx context.Context, overlay initramfs.Overlay) (A
 	if img.android == nil {
 		return AndroidBoot{Overlay: overlay}, nil
 	}
-	modules, err := img.androidModules(ctx)
+	modules, err := img.addedModules(ctx, img.androidDrivers())
 	if err != nil {
 		return AndroidBoot{}, err
 	}
@@ -176,55 +172,11 @@ func (b *Builder) FS(ctx context.Context, t *Target, overlay initramfs.Overlay) 
 
 const ashmemOption = "CONFIG_ASHMEM"
 
-// androidModules returns what Android adds to /lib/modules. It is in no image, so that a boot without Android unpacks none of it.
-func (img *Image) androidModules(ctx context.Context) (initramfs.Tree, error) {
-	t, config := img.Target, img.kernel.Config
-	more := *t
-	more.Modules = slices.Clone(t.Modules)
-	for _, need := range [...]struct{ option, module string }{
-		{"CONFIG_EROFS_FS", "erofs"}, {"CONFIG_OVERLAY_FS", "overlay"}, {ashmemOption, "ashmem_linux"},
-	} {
-		if config[need.option] == "m" {
-			more.Modules = append(more.Modules, need.module)
-		} else if !config.Has(need.option) && need.option != ashmemOption {
-			return nil, t.Errorf("kernel", "the kernel (%s) lacks %s, which an Android tree is mounted with", img.kernel.Origin, need.option)
-		}
+// androidDrivers returns what the image's Android, if it has one, needs of the kernel.
+func (img *Image) androidDrivers() []driver {
+	if img.android == nil {
+		return nil
 	}
-	key := cache.Key(builderID(), img.kernel.Digest, fmt.Sprintf("android %q %q", more.Modules, t.OnDemandModules))
-	entry, err := img.cache.Get(ctx, "modules", key, func(dir string) error {
-		system, err := t.system()
-		if err != nil {
-			return err
-		}
-		k, err := t.findKernel(ctx, img.cache, system) // the image's may have been only peeked at
-		if err != nil {
-			return err
-		}
-		return writeAddedModules(ctx, img.cache, k, t, &more, dir)
-	})
-	if err != nil {
-		return nil, err
-	}
-	modules := initramfs.Tree{}
-	return modules, modules.Copy("/lib/modules", entry.Dir)
-}
-
-// writeAddedModules writes the files of /lib/modules in which more differs from base.
-func writeAddedModules(ctx context.Context, c cache.Cache, k *kernel.Kernel, base, more *Target, dir string) error {
-	before, _, err := base.modules(ctx, c, k)
-	if err != nil {
-		return err
-	}
-	after, _, err := more.modules(ctx, c, k)
-	if err != nil {
-		return err
-	}
-	for _, name := range slices.Sorted(maps.Keys(after)) {
-		if data := after[name].Data; !slices.Equal(data, before[name].Data) {
-			if err := os.WriteFile(filepath.Join(dir, filepath.Base(name)), data, 0o644); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	const purpose = "which an Android tree is mounted with"
+	return []driver{{"CONFIG_EROFS_FS", "erofs", purpose}, {"CONFIG_OVERLAY_FS", "overlay", purpose}, {ashmemOption, "ashmem_linux", ""}}
 }

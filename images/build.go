@@ -98,9 +98,11 @@ func (b *Builder) build(ctx context.Context, c cache.Cache, t *Target, system in
 		return nil, err
 	}
 	defer out.unlock()
-	if inputs, err := img.inputs(ctx, system, programs); err != nil {
+	img.Digest, err = img.inputs(ctx, system, programs)
+	if err != nil {
 		return nil, err
-	} else if out.holds(inputs) {
+	}
+	if out.holds(img.Digest) {
 		return img, nil
 	}
 
@@ -119,7 +121,7 @@ func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.Sys
 		return err
 	}
 	img.KernelRelease = img.kernel.Release
-	inputs, err := img.inputs(ctx, system, programs)
+	img.Digest, err = img.inputs(ctx, system, programs)
 	if err != nil {
 		return err
 	}
@@ -138,7 +140,7 @@ func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.Sys
 	if err != nil {
 		return err
 	}
-	return out.publish(ctx, inputs, func(stage string) (cache.Index, error) {
+	return out.publish(ctx, img.Digest, func(stage string) (cache.Index, error) {
 		staged := *img
 		staged.setDir(stage)
 		if err := staged.write(ctx, tree); err != nil {

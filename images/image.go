@@ -23,6 +23,9 @@ type Image struct {
 	Rebuilt       bool     // false if the folder was up to date
 	Warnings      []string // for the user; most are given only if Rebuilt
 
+	// Digest identifies all that the image's files were made from.
+	Digest string
+
 	kernel  *kernel.Kernel
 	cache   cache.Cache
 	android *android.Tree

@@ -84,6 +84,11 @@ func (e *Entry) Sum(name string) string { return e.index[name].Sum }
 // Digest identifies the entry's content.
 func (e *Entry) Digest() string { return e.digest }
 
+// Discard has the entry made again when it is next wanted.
+func (e *Entry) Discard() {
+	_ = os.Remove(filepath.Join(e.Dir, "..", "index")) // another user of it may have been first
+}
+
 // Get returns the entry of that kind and key. If there is no sound one, fill
 // makes it in the empty folder that it is given.
 func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) error) (*Entry, error) {
@@ -156,6 +161,8 @@ func (c Cache) Scratch(ctx context.Context, kind, key string) (dir string, relea
 		release()
 		return "", nil, err
 	}
+	now := time.Now()
+	_ = os.Chtimes(dir, now, now) // at worst, Trim takes it for unused
 	return dir, release, nil
 }
 

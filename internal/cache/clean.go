@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/filelock"
@@ -43,7 +44,7 @@ func (c Cache) Usage() ([]Usage, error) {
 				return nil // a build has just removed it
 			}
 			if info, err := d.Info(); err == nil && d.Type().IsRegular() {
-				usage.Bytes += info.Size()
+				usage.Bytes += min(info.Size(), 512*info.Sys().(*syscall.Stat_t).Blocks) // a saved machine is mostly holes
 			}
 			return nil
 		})
@@ -66,6 +67,13 @@ func (c Cache) Trim(ctx context.Context, kind string, keep int) {
 	ctx, cancel := context.WithCancel(ctx)
 	cancel()                                 // wait for no lock
 	_ = c.remove(ctx, kind, keep, time.Hour) // housekeeping does not fail a build
+}
+
+// Evict is [Cache.Trim] for large entries whose users hold their files open. It spares no more than keep.
+func (c Cache) Evict(ctx context.Context, kind string, keep int) {
+	ctx, cancel := context.WithCancel(ctx)
+	cancel()
+	_ = c.remove(ctx, kind, keep, 0)
 }
 
 func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {

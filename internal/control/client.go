@@ -2,10 +2,12 @@ package control
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"io"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Stdio is where a command in the guest reads and writes. A nil Stdin is empty,
@@ -18,19 +20,72 @@ type Stdio struct {
 // Exec runs a command in the guest as root and returns its exit status: 128+N
 // if signal N ended it. Ending ctx kills the command.
 func (c *Conn) Exec(ctx context.Context, stdio Stdio, args ...string) (status int, err error) {
-	return c.call(ctx, Message{Exec, JoinFields(args...)}, stdio)
+	exit, err := c.call(ctx, Message{Exec, JoinFields(args...)}, stdio)
+	return exit.Status, err
+}
+
+// Run is [Conn.Exec] for any program. It calls started with the program's pid.
+func (c *Conn) Run(ctx context.Context, p Program, stdio Stdio, started func(pid int)) (Ending, error) {
+	return c.converse(ctx, Message{Run, p.Marshal()}, stdio, started)
+}
+
+// Signal signals a process in the guest.
+func (c *Conn) Signal(ctx context.Context, pid, signal int) error {
+	return c.ask(ctx, Signal, JoinFields(strconv.Itoa(pid), strconv.Itoa(signal)))
+}
+
+// ResizePty gives a new size to the pty of a program that [Conn.Run] started.
+func (c *Conn) ResizePty(ctx context.Context, pid int, size Size) error {
+	return c.ask(ctx, Resize, JoinFields(itoa(size.Rows), itoa(size.Columns), strconv.Itoa(pid)))
+}
+
+// A Share is a 9p device, and where the guest mounts it.
+type Share struct {
+	Tag, Path string
+	ReadOnly  bool
+}
+
+// Mount mounts shares in order. One with no path is mounted and let go again,
+// which waits for its device.
+func (c *Conn) Mount(ctx context.Context, shares []Share) error {
+	var fields []string
+	for _, share := range shares {
+		access := "rw"
+		if share.ReadOnly {
+			access = "ro"
+		}
+		fields = append(fields, share.Tag, share.Path, access)
+	}
+	return c.ask(ctx, Mount, JoinFields(fields...))
+}
+
+// Wake gives a resumed guest the time, and a new seed for its random numbers.
+func (c *Conn) Wake(ctx context.Context, now time.Time, seed []byte) error {
+	return c.ask(ctx, Wake, append(binary.LittleEndian.AppendUint64(nil, uint64(now.UnixNano())), seed...))
+}
+
+// AwaitIdle waits until the guest has finished what follows a boot.
+func (c *Conn) AwaitIdle(ctx context.Context) error { return c.ask(ctx, AwaitIdle, nil) }
+
+// AwaitShell is the Settle of the console's [Keyboard].
+func (c *Conn) AwaitShell(ctx context.Context, deadline time.Time) error {
+	return c.ask(ctx, AwaitShell, []byte(strconv.FormatInt(time.Until(deadline).Milliseconds(), 10)))
+}
+
+// ask makes a request that has no answer but success or failure.
+func (c *Conn) ask(ctx context.Context, request Type, body []byte) error {
+	_, err := c.call(ctx, Message{request, body}, Stdio{})
+	return err
 }
 
 // SetProperty sets a property in the guest, as root.
 func (c *Conn) SetProperty(ctx context.Context, name, value string) error {
-	_, err := c.call(ctx, Message{SetProperty, JoinFields(name, value)}, Stdio{})
-	return err
+	return c.ask(ctx, SetProperty, JoinFields(name, value))
 }
 
 // Resize gives the guest's console a size, which a serial line cannot.
 func (c *Conn) Resize(ctx context.Context, rows, columns int) error {
-	_, err := c.call(ctx, Message{Resize, JoinFields(strconv.Itoa(rows), strconv.Itoa(columns))}, Stdio{})
-	return err
+	return c.ask(ctx, Resize, JoinFields(strconv.Itoa(rows), strconv.Itoa(columns)))
 }
 
 // Processes lists the guest's processes, without the kernel's threads.
@@ -54,14 +109,18 @@ func (c *Conn) Processes(ctx context.Context, withMemory bool) ([]Process, error
 	return list, nil
 }
 
-func (c *Conn) call(ctx context.Context, request Message, stdio Stdio) (int, error) {
+func (c *Conn) call(ctx context.Context, request Message, stdio Stdio) (Ending, error) {
+	return c.converse(ctx, request, stdio, func(int) {})
+}
+
+func (c *Conn) converse(ctx context.Context, request Message, stdio Stdio, started func(pid int)) (Ending, error) {
 	s, err := c.Open(ctx, request)
 	if err != nil {
-		return 0, err
+		return Ending{}, err
 	}
 	defer s.Close()
 	defer context.AfterFunc(ctx, s.Close)()
-	if request.Type == Exec {
+	if request.Type == Exec || request.Type == Run {
 		go feed(s, stdio.Stdin)
 	}
 	outputs := map[Type]io.Writer{Stdout: stdio.Stdout, Stderr: stdio.Stderr}
@@ -69,16 +128,24 @@ func (c *Conn) call(ctx context.Context, request Message, stdio Stdio) (int, err
 		m, err := s.Receive()
 		switch {
 		case err != nil && ctx.Err() != nil:
-			return 0, context.Cause(ctx)
+			return Ending{}, context.Cause(ctx)
 		case err != nil:
-			return 0, err
+			return Ending{}, err
 		case m.Type == Done && len(m.Body) == 1:
-			return int(m.Body[0]), nil
+			return Ending{Status: int(m.Body[0])}, nil
+		case m.Type == Done && len(m.Body) == 2:
+			return Ending{Status: int(m.Body[0]), Signal: int(m.Body[1])}, nil
+		case m.Type == Started:
+			pid, err := strconv.Atoi(string(m.Body))
+			if err != nil {
+				return Ending{}, err
+			}
+			started(pid)
 		case m.Type == Error:
-			return 0, errors.New(string(m.Body))
+			return Ending{}, errors.New(string(m.Body))
 		case outputs[m.Type] != nil:
 			if _, err := outputs[m.Type].Write(m.Body); err != nil {
-				return 0, err
+				return Ending{}, err
 			}
 		}
 	}

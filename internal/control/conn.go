@@ -53,8 +53,12 @@ func (c *Conn) Serve(answer func(request Message, s *Stream)) error {
 }
 
 // Listen is the host's side. It hands each notice to notice, until the line fails.
-func (c *Conn) Listen(notice func(Message)) error {
-	greeted := false
+func (c *Conn) Listen(notice func(Message)) error { return c.listen(false, notice) }
+
+// ListenOn is [Conn.Listen] for a resumed guest, which has greeted an earlier host.
+func (c *Conn) ListenOn(notice func(Message)) error { return c.listen(true, notice) }
+
+func (c *Conn) listen(greeted bool, notice func(Message)) error {
 	return c.run(func(f frame) error {
 		switch {
 		case f.Type == Hello && string(f.Body) == Greeting:

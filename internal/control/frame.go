@@ -21,16 +21,23 @@ const (
 	Exec        Type = 'X' // Body is a command's arguments, as [JoinFields] writes them
 	Processes   Type = 'P' // answered with lines of [Process] on Stdout; with Body [WithMemory], their memory too
 	SetProperty Type = 'S' // Body is the fields name and value
-	Resize      Type = 'W' // Body is the fields rows and columns of the console
+	Resize      Type = 'W' // Body is the fields rows and columns of the console, or of the pty of the program whose pid follows
+	Run         Type = 'R' // Body is a [Program]
+	Signal      Type = 'K' // Body is the fields pid and signal
+	Mount       Type = 'M' // Body is the fields tag, path and "ro" or "rw" of each 9p share; one with no path is only tried
+	Wake        Type = 'U' // the machine was resumed; Body is the time as 8 bytes of Unix nanoseconds, then random bytes
+	AwaitIdle   Type = 'I' // answered once the guest has nothing left to do
+	AwaitShell  Type = 'T' // answered once the console's processes are asleep, or after the milliseconds in Body
 )
 
 // What a stream carries after its request.
 const (
-	Stdin  Type = 'i' // an empty Body ends the input
-	Stdout Type = 'o'
-	Stderr Type = 'e'
-	Done   Type = 'd' // the last answer; Body is one byte, the exit status
-	Error  Type = '!' // the last answer; Body says why the request failed
+	Stdin   Type = 'i' // an empty Body ends the input
+	Stdout  Type = 'o'
+	Stderr  Type = 'e'
+	Started Type = 's' // the first answer to Run; Body is the pid
+	Done    Type = 'd' // the last answer; Body is a byte for the exit status, and after Run one for the signal
+	Error   Type = '!' // the last answer; Body says why the request failed
 
 	ack    Type = 'a' // the receiver has room for ackEvery more messages
 	hangUp Type = 'c'

@@ -52,3 +52,20 @@ func checkProcessor(cpuinfo io.Reader) error {
 	}
 	return nil
 }
+
+// Processor describes the features that a guest under KVM would see.
+func Processor() string {
+	cpuinfo, err := os.Open("/proc/cpuinfo")
+	if err != nil {
+		return ""
+	}
+	defer cpuinfo.Close()
+	var description strings.Builder
+	for lines := bufio.NewScanner(cpuinfo); lines.Scan() && lines.Text() != ""; {
+		name, _, _ := strings.Cut(lines.Text(), ":")
+		if slices.Contains([]string{"model name", "flags", "Features", "CPU implementer", "CPU part"}, strings.TrimSpace(name)) {
+			description.WriteString(lines.Text())
+		}
+	}
+	return description.String()
+}

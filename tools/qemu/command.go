@@ -23,6 +23,7 @@ const (
 type host struct {
 	kvm     bool   // it can run the guest's architecture itself
 	linkFD  int    // the socket that QEMU inherits for Spec.Link
+	qmpFD   int    // and that for its monitor, if the machine is to be saved or resumed
 	console string // a -chardev, without its id
 }
 
@@ -39,7 +40,8 @@ func (s Spec) command(h host) []string {
 	return slices.Concat(
 		// With -no-reboot and the kernel's panic=-1, a panic ends QEMU.
 		[]string{Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", "none", "-no-reboot"},
-		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.portArgs(), s.Machine.Args, s.Args)
+		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.shareArgs(), s.portArgs(), s.warmArgs(h),
+		s.Machine.Args, s.Args)
 }
 
 // is reports whether the machine's type, which may carry a version and options, is of a family.
@@ -86,6 +88,9 @@ func (s Spec) emulator() string {
 }
 
 func (s Spec) bootArgs(h host) (args []string) {
+	if s.warmth.resumes() {
+		return nil // it is all in the saved memory, and QEMU would take a while to read the kernel
+	}
 	for _, option := range [][2]string{
 		{"-bios", s.Firmware}, {"-kernel", s.Kernel}, {"-dtb", s.DeviceTree}, {"-initrd", s.Ramdisk},
 	} {
@@ -104,6 +109,10 @@ func (s Spec) bootArgs(h host) (args []string) {
 func (s Spec) kernelOptions(h host) string {
 	// As on Android devices, RCU's grace periods are hurried: modules, mounts and cgroups all wait for them.
 	options := "quiet panic=-1 rcupdate.rcu_expedited=1"
+	if s.slots > 0 && s.Arch == initramfs.X86_64 {
+		// ACPI takes a second to route the interrupts of a few emulated devices.
+		options += " acpi=noirq"
+	}
 	if h.kvm && !s.InstructionClock {
 		return options
 	}
@@ -113,6 +122,8 @@ func (s Spec) kernelOptions(h host) string {
 	if !s.InstructionClock {
 		// This self-test asks for a module, and so stalls until the other processor has unpacked the ramdisk.
 		options += " initcall_blacklist=crypto_kdf108_init"
+		// QEMU translates a program anew for each address that it is loaded at, which doubles the time of a short one.
+		options += " norandmaps"
 	}
 	if s.Arch == initramfs.X86_64 {
 		// On a busy host the kernel would distrust its timers, and panic or fall back to a slow clock.

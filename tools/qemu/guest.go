@@ -3,6 +3,7 @@ package qemu
 import (
 	"context"
 	"errors"
+	"syscall"
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -24,6 +25,26 @@ func (m *Machine) Exec(ctx context.Context, stdio Stdio, args ...string) (status
 		return err
 	})
 	return status, err
+}
+
+// Run is [Machine.Exec] for a program with a folder, a user or a terminal of its
+// own. It calls started with the program's pid.
+func (m *Machine) Run(ctx context.Context, p Program, stdio Stdio, started func(pid int)) (exit Exit, err error) {
+	err = m.request(ctx, func() error {
+		exit, err = m.link.Run(ctx, p, stdio, started)
+		return err
+	})
+	return exit, err
+}
+
+// Signal signals a process in the guest.
+func (m *Machine) Signal(ctx context.Context, pid int, signal syscall.Signal) error {
+	return m.request(ctx, func() error { return m.link.Signal(ctx, pid, int(signal)) })
+}
+
+// Resize gives a new size to the terminal of a program that [Machine.Run] started.
+func (m *Machine) Resize(ctx context.Context, pid int, size Size) error {
+	return m.request(ctx, func() error { return m.link.ResizePty(ctx, pid, size) })
 }
 
 // Shell is [Machine.Exec] for a command of the guest's shell.

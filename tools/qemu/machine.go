@@ -24,7 +24,9 @@ type Machine struct {
 	qemu     *exec.Cmd
 	keyboard io.WriteCloser
 	link     *control.Conn
+	monitor  *monitor // if it is to be saved or resumed
 	done     chan struct{}
+	enter    func(context.Context) error // readies a booted machine for use, once
 
 	mu      sync.Mutex
 	record  record
@@ -46,29 +48,64 @@ func Start(spec Spec) (*Machine, error) {
 	defer theirs.Close()
 	m.qemu.Env = environ()
 	m.link = control.NewConn(ours)
-	m.qemu.ExtraFiles = append([]*os.File{theirs}, spec.scratch...)
-	const firstExtraFD = 3
-	for i, f := range spec.scratch {
-		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", firstExtraFD+1+i))
+	inherit := func(f *os.File) int {
+		const firstExtraFD = 3
+		m.qemu.ExtraFiles = append(m.qemu.ExtraFiles, f)
+		return firstExtraFD + len(m.qemu.ExtraFiles) - 1
 	}
-	m.qemu.Args = spec.command(host{kvm: hasKVM(spec.Arch), linkFD: firstExtraFD, console: "stdio,signal=off"})
+	h := host{kvm: hasKVM(spec.Arch), linkFD: inherit(theirs), console: "stdio,signal=off"}
+	for _, f := range spec.scratch {
+		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", inherit(f)))
+	}
+	if spec.warmth.memory != "" {
+		m.monitor, err = newMonitor()
+		if err != nil {
+			return nil, errors.Join(err, ours.Close())
+		}
+		defer m.monitor.theirs.Close()
+		h.qmpFD = inherit(m.monitor.theirs)
+	}
+	m.qemu.Args = spec.command(h)
+	m.record = spec.warmth.record()
+	m.enter = m.entrance(spec)
 
 	started := make(chan error)
-	go m.supervise(ours, started)
+	go m.supervise(spec, ours, started)
 	if err := <-started; err != nil {
 		return nil, fmt.Errorf("starting QEMU: %w", err)
 	}
 	return m, nil
 }
 
+// entrance returns what is done between a boot and the machine's use.
+func (m *Machine) entrance(spec Spec) func(context.Context) error {
+	var once sync.Once
+	var err error
+	return func(ctx context.Context) error {
+		once.Do(func() {
+			if spec.warmth.resumes() {
+				err = m.resume(ctx, spec.warmth)
+			}
+			if err == nil && len(spec.shares) > 0 {
+				err = m.request(ctx, func() error { return m.link.Mount(ctx, spec.mounts()) })
+			}
+		})
+		return err
+	}
+}
+
 // supervise runs QEMU, and marks the machine stopped once all that it sent has been recorded.
-func (m *Machine) supervise(link io.Closer, started chan<- error) {
+func (m *Machine) supervise(spec Spec, link io.Closer, started chan<- error) {
 	defer link.Close()
+	defer m.monitor.close()
 	// The kernel sends Pdeathsig when the parent thread ends, so this one must last.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	// In a group of its own QEMU misses the terminal's signals, which are ours to act on.
 	m.qemu.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL, Setpgid: true}
+	if spec.shareOwner != nil {
+		ownAs(m.qemu.SysProcAttr, *spec.shareOwner)
+	}
 	var stderr bytes.Buffer
 	m.qemu.Stdout, m.qemu.Stderr = consoleWriter{m}, &stderr
 	m.qemu.WaitDelay = time.Second // for a wrapper script's children, which may hold the pipes
@@ -82,8 +119,12 @@ func (m *Machine) supervise(link io.Closer, started chan<- error) {
 	}
 
 	var listening sync.WaitGroup
+	listen := m.link.Listen
+	if spec.warmth.resumes() {
+		listen = m.link.ListenOn
+	}
 	listening.Go(func() {
-		err := m.link.Listen(func(notice control.Message) { m.update(func(r *record) { r.addNotice(notice) }) })
+		err := listen(func(notice control.Message) { m.update(func(r *record) { r.addNotice(notice) }) })
 		if !errors.Is(err, control.ErrClosed) {
 			m.update(func(r *record) { r.linkErr = err })
 		}
@@ -140,15 +181,20 @@ func (m *Machine) await(ctx context.Context, check func(*record) (finished bool,
 
 // AwaitBoot waits for sys.boot_completed=1, and for init to have run the boot's
 // own triggers. If the boot fails or ctx ends first, the error says what died
-// or what init was waiting for.
+// or what init was waiting for. It then mounts the shares. A resumed machine
+// runs only once this has been called.
 func (m *Machine) AwaitBoot(ctx context.Context) error {
-	return m.explain(m.await(ctx, func(r *record) (bool, error) {
+	err := m.await(ctx, func(r *record) (bool, error) {
 		if r.completed && !r.unsettled {
 			return true, nil
 		}
 		err := r.failure()
 		return err != nil, err
-	}))
+	})
+	if err != nil {
+		return m.explain(err)
+	}
+	return m.enter(ctx)
 }
 
 // AwaitEvent waits for an event, past or future, that match accepts. match sees each once, in order.

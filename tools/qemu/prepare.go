@@ -9,6 +9,7 @@ import (
 	"maps"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/images/bootimg"
@@ -22,12 +23,22 @@ type Options struct {
 
 	Data    string // a disk image that keeps /data, made if there is none
 	ADBPort int
+	Shares  []Share // mounted by [Machine.AwaitBoot]
+
+	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without
+	// it, or on a host that allows no user namespace, they have the host's own ids.
+	ShareOwner *Owner
 
 	BootImage  string // boot this boot.img in place of the image's kernel and ramdisk
 	VendorBoot string
 
 	// Diskless boots a board's kernel and ramdisk directly, without its firmware and disk.
 	Diskless bool
+
+	// Warm resumes a saved machine, which Prepare makes if there is none. That
+	// boot may take BootLimit, or by default the constant of that name.
+	Warm      bool
+	BootLimit time.Duration
 
 	// Unlinked boots the system as it would boot on its own: with no link to
 	// the host, and a shell on its console.
@@ -67,7 +78,14 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if !o.Unlinked {
 		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")
 	}
-	overlay := o.Overlay
+	if o.Warm {
+		spec.WhyCold = whyCold(t, o)
+		o.Warm = spec.WhyCold == ""
+	}
+	overlay, err := spec.loadShares(ctx, image, o)
+	if err != nil {
+		return Spec{}, err
+	}
 	overlay.Props = spec.properties()
 	maps.Copy(overlay.Props, o.Overlay.Props)
 	spec.hasAdbd = cmp.Or(overlay.Props["ro.adb.enabled"], t.Properties["ro.adb.enabled"]) == "1"
@@ -75,7 +93,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if o.BootImage != "" {
 		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })
 	} else {
-		err = spec.loadImage(ctx, image, overlay, o.Diskless)
+		err = spec.loadImage(ctx, image, overlay, o)
 	}
 	if err == nil && o.Data != "" {
 		err = images.CreateData(o.Data)
@@ -87,13 +105,13 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	return spec, nil
 }
 
-func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initramfs.Overlay, diskless bool) (err error) {
+func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initramfs.Overlay, o Options) (err error) {
 	if _, changed := overlay.Props["ro.zygote"]; changed {
 		if err := checkZygote(image.Target, overlay); err != nil {
 			return err
 		}
 	}
-	if image.Target.Board != nil && !diskless {
+	if image.Target.Board != nil && !o.Diskless {
 		if err := s.loadDisk(ctx, image, overlay); err != nil {
 			return err
 		}
@@ -115,6 +133,13 @@ func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initr
 	if s.Disk != "" {
 		s.Cmdline = "androidboot.userdata=1 " + s.Cmdline // as the disk's own bootloader would say
 	}
+	if o.Warm {
+		return s.loadSaved(ctx, image, overlay, cmp.Or(o.BootLimit, BootLimit))
+	}
+	return s.loadRamdisk(image, overlay)
+}
+
+func (s *Spec) loadRamdisk(image *images.Image, overlay initramfs.Overlay) (err error) {
 	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return image.WriteRamdisk(w, overlay) })
 	return err
 }

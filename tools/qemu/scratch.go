@@ -34,7 +34,7 @@ func (s Spec) Close() {
 }
 
 func (s *Spec) rename(from, to string) {
-	for _, path := range []*string{&s.Kernel, &s.DeviceTree, &s.Ramdisk, &s.Disk} {
+	for _, path := range []*string{&s.Kernel, &s.DeviceTree, &s.Ramdisk, &s.Disk, &s.warmth.memory} {
 		if *path == from {
 			*path = to
 		}

@@ -151,6 +151,9 @@ func (s Session) runToEnd(ctx context.Context, m *Machine, stdin io.Reader) (int
 	case err != nil:
 		return 0, m.explain(fmt.Errorf("%s did not finish: %w", what, err))
 	}
+	if s.Spec.warmth.resumes() {
+		return status, nil // it has no disk to leave in order
+	}
 	ctx, cancel := withLimit(ctx, shutdownLimit)
 	defer cancel()
 	if err := m.PowerOff(ctx); err != nil {

@@ -31,6 +31,12 @@ type (
 	Process = control.Process
 	// Stdio is where a command in the guest reads and writes.
 	Stdio = control.Stdio
+	// A Program is what [Machine.Run] starts.
+	Program = control.Program
+	// An Exit is how a program ended.
+	Exit = control.Ending
+	// A Size is a terminal's.
+	Size = control.Size
 )
 
 // A Spec is a machine and what it boots: either a Kernel, or a Disk through Firmware.
@@ -59,11 +65,17 @@ type Spec struct {
 
 	Args []string // more arguments for QEMU
 
-	hasAdbd  bool       // init will start it once the boot completes
-	mayTrace bool       // its scripts may turn on the kernel's tracing, as a device's do
-	scratch  []*os.File // files that Prepare made, which the paths above may name
+	// WhyCold says why the machine will boot although [Options.Warm] was set.
+	WhyCold string
 
-	bootLimit time.Duration // in place of BootLimit
+	shares     []Share // in the order in which they are mounted
+	shareOwner *Owner
+	slots      int // 9p devices, of which the last may serve no share
+	warmth     warmth
+	hasAdbd    bool          // init will start it once the boot completes
+	mayTrace   bool          // its scripts may turn on the kernel's tracing, as a device's do
+	scratch    []*os.File    // files that Prepare made, which the paths above may name
+	bootLimit  time.Duration // in place of BootLimit
 }
 
 // A Link is a line to the guest apart from its console, named as ro.boot.hostlink names it.

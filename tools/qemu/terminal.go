@@ -7,9 +7,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"time"
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
+
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 // escapeKey is Ctrl-A, which starts a command to the host here as it does in QEMU.
@@ -59,7 +62,14 @@ func (t *terminal) attach(ctx context.Context, m *Machine, screen io.Writer) err
 		t.keys = make(chan []byte, 64)
 		go t.readKeys()
 	}
-	keyboard := m.AttachConsole(screen)
+	keyboard := control.Keyboard{
+		Terminal: m.AttachConsole(screen),
+		Settle: func(deadline time.Time) {
+			ctx, cancel := context.WithDeadline(ctx, deadline)
+			defer cancel()
+			_ = m.link.AwaitShell(ctx, deadline) // the key is sent in any case
+		},
+	}
 	defer m.AttachConsole(nil)
 
 	ctx, end := context.WithCancelCause(ctx)

@@ -92,11 +92,17 @@ type overlayFlags struct {
 }
 
 func (f *overlayFlags) register(cmd *cobra.Command) {
+	f.registerAdditions(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.rcRoot, "rc-root", "", "boot `DIR`/init.rc and its siblings in place of the stock top-level scripts")
+	flags.BoolVar(&f.standIns, "stand-ins", false, "give each service whose binary is absent a placeholder")
+}
+
+// registerAdditions registers the flags that add to the stock boot.
+func (f *overlayFlags) registerAdditions(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.props, "prop", nil, "set a property before any script is read, as `NAME=VALUE`")
 	flags.StringArrayVar(&f.scripts, "rc", nil, "add the script `FILE` to /vendor/etc/init")
-	flags.StringVar(&f.rcRoot, "rc-root", "", "boot `DIR`/init.rc and its siblings in place of the stock top-level scripts")
-	flags.BoolVar(&f.standIns, "stand-ins", false, "give each service whose binary is absent a placeholder")
 	flags.StringArrayVar(&f.files, "file", nil, "add a file or folder to the guest, as `SRC:DST`")
 }
 

@@ -60,7 +60,7 @@ func newRoot() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
-		newBuildCommand(), newRunCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
+		newBuildCommand(), newRunCommand(), newExecCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
 		newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
 	)
 	return root

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -31,6 +33,7 @@ type runFlags struct {
 	timeout time.Duration
 	gdbPort int
 	dryRun  bool
+	shares  []string
 }
 
 func newRunCommand() *cobra.Command {
@@ -48,21 +51,11 @@ if the target could not be built or booted.`,
   zygoboot run qemu-arm64 --exec 'ps -A'
   zygoboot run --rc mydaemon.rc --file ./mydaemon:/vendor/bin/mydaemon
   zygoboot run --prop ro.zygote=zygote32 --timeout 45s < checks.sh
+  zygoboot run --warm --share . --exec "ls $PWD"
   zygoboot run --adb 6520 --data data.img
   zygoboot run --gdb 1234 -- -smp 1`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			status, err := f.run(cmd, args)
-			switch {
-			case err == nil && status == 0:
-				return nil
-			case err == nil:
-				return exitError{status: status}
-			case cmd.Context().Err() != nil:
-				return signalled(cmd.Context())
-			case errors.Is(err, qemu.ErrTimeout):
-				return exitError{statusTimeout, err}
-			}
-			return exitError{statusNoBoot, err}
+			return guestStatus(cmd.Context(), func() (int, error) { return f.run(cmd, args) })
 		},
 	}
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
@@ -76,9 +69,30 @@ if the target could not be built or booted.`,
 	flags.StringVar(&f.options.Data, "data", "", "keep /data in the disk image `FILE`, made on first use")
 	flags.StringVar(&f.options.BootImage, "boot-img", "", "boot the Android boot image `FILE`, as a bootloader would")
 	flags.StringVar(&f.options.VendorBoot, "vendor-boot", "", "the vendor_boot image `FILE` that goes with --boot-img")
+	flags.BoolVar(&f.options.Warm, "warm", false, "resume a saved boot, and make one first if need be")
+	registerShares(cmd, &f.shares)
 	flags.IntVar(&f.gdbPort, "gdb", 0, "wait for a kernel debugger on 127.0.0.1:`PORT`")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "build, and print a QEMU command that boots the result")
 	return cmd
+}
+
+// guestStatus ends a verb that runs something in a guest. It tries once more if a saved machine had to be discarded.
+func guestStatus(ctx context.Context, run func() (status int, err error)) error {
+	status, err := run()
+	if errors.Is(err, qemu.ErrResume) {
+		status, err = run()
+	}
+	switch {
+	case err == nil && status == 0:
+		return nil
+	case err == nil:
+		return exitError{status: status}
+	case ctx.Err() != nil:
+		return signalled(ctx)
+	case errors.Is(err, qemu.ErrTimeout):
+		return exitError{statusTimeout, err}
+	}
+	return exitError{cmp.Or(status, statusNoBoot), err}
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error) {
@@ -95,12 +109,23 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	if err := describeRCRoot(cmd.ErrOrStderr(), f.options.Overlay); err != nil {
 		return 0, err
 	}
+	if f.options.Shares, err = parseShares(f.shares); err != nil {
+		return 0, err
+	}
 	image, err := f.image(cmd, args)
 	if err != nil {
 		return 0, err
 	}
-	f.options.Unlinked = f.dryRun
-	spec, err := qemu.Prepare(cmd.Context(), image, f.options)
+	f.options.Unlinked, f.options.BootLimit = f.dryRun, f.timeout
+	switch {
+	case f.options.Warm && f.gdbPort != 0:
+		f.options.Warm = false
+		sayCold(cmd, "the debugger is to see the boot")
+	case f.options.Warm && len(qemuArgs) > 0:
+		f.options.Warm = false
+		sayCold(cmd, "QEMU's arguments may name files that change")
+	}
+	spec, err := prepare(cmd, image, f.options)
 	if err != nil {
 		return 0, err
 	}
@@ -118,7 +143,24 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	if cmd.Flags().Changed("exec") {
 		session.Command = &f.command
 	}
-	return session.Run(cmd.Context())
+	status, err = session.Run(cmd.Context())
+	if err != nil {
+		return 0, err
+	}
+	return status, nil
+}
+
+// prepare is qemu.Prepare, with progress and notes on standard error.
+func prepare(cmd *cobra.Command, image *images.Image, o qemu.Options) (qemu.Spec, error) {
+	spec, err := qemu.Prepare(progress.With(cmd.Context(), progress.NewDisplay(cmd.ErrOrStderr()).Step), image, o)
+	if spec.WhyCold != "" {
+		sayCold(cmd, spec.WhyCold)
+	}
+	return spec, err
+}
+
+func sayCold(cmd *cobra.Command, why string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "zygoboot: booting cold, because", why)
 }
 
 // image builds the target, unless a boot image takes the place of what would be built.

@@ -1,11 +1,12 @@
 package hostlink
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -20,70 +21,93 @@ import (
 // environment dates from before the first script ran.
 const initEnviron = "/dev/environ"
 
-// execute runs a command with its standard streams on s, and returns when the
-// command has exited, even if it left children that hold those streams. It is
+// execute runs a program with its standard streams on s, and returns when the
+// program has exited, even if it left children that hold those streams. It is
 // killed if ctx ends or the host hangs up.
-func execute(ctx context.Context, args []string, s *control.Stream) (status int, err error) {
-	inR, inW, errIn := os.Pipe()
-	outR, outW, errOut := os.Pipe()
-	errR, errW, errErr := os.Pipe()
-	var pid int
-	if err = cmp.Or(errIn, errOut, errErr); err == nil {
-		pid, err = syscall.ForkExec(args[0], args, &syscall.ProcAttr{
-			Dir:   "/",
-			Env:   environ(),
-			Files: []uintptr{inR.Fd(), outW.Fd(), errW.Fd()},
-			Sys:   &syscall.SysProcAttr{Setsid: true},
-		})
-	}
-	closeAll(inR, outW, errW)
+func (srv *server) execute(ctx context.Context, p control.Program, s *control.Stream) (control.Ending, error) {
+	streams, err := openStreams(p)
 	if err != nil {
-		closeAll(inW, outR, errR)
-		return 0, &os.PathError{Op: "running", Path: args[0], Err: err}
+		return control.Ending{}, err
 	}
-	defer inW.Close()
+	pid, err := syscall.ForkExec(p.Path, p.Args, &syscall.ProcAttr{
+		Dir:   p.Dir,
+		Env:   environ(p.Env),
+		Files: []uintptr{streams.theirs[0].Fd(), streams.theirs[1].Fd(), streams.theirs[2].Fd()},
+		Sys:   attributes(p),
+	})
+	closeAll(streams.theirs[:]...)
+	if err != nil {
+		closeAll(streams.ours[:]...)
+		return control.Ending{}, &os.PathError{Op: "running", Path: p.Path, Err: err}
+	}
 	kill := func() { _ = unix.Kill(-pid, unix.SIGKILL) }
 	defer context.AfterFunc(ctx, kill)()
 	defer context.AfterFunc(s.Context(), kill)()
-
-	go receiveInput(inW, s)
-	var outputs sync.WaitGroup
-	outputs.Go(func() { sendOutput(s.Writer(control.Stdout), outR) })
-	outputs.Go(func() { sendOutput(s.Writer(control.Stderr), errR) })
-
-	status, err = waitFor(pid)
-	// A pipe that has ended is closed already, and needs no deadline.
-	_ = outR.SetReadDeadline(time.Now())
-	_ = errR.SetReadDeadline(time.Now())
-	outputs.Wait()
-	return status, err
-}
-
-func environ() []string {
-	exported, err := os.ReadFile(initEnviron)
-	if err != nil {
-		return os.Environ()
+	if streams.master != nil {
+		defer srv.ptys.add(pid, streams.master)()
 	}
-	return strings.FieldsFunc(string(exported), func(r rune) bool { return r == 0 })
+	_ = s.Send(control.Message{Type: control.Started, Body: []byte(strconv.Itoa(pid))}) // a host that has hung up kills it
+
+	input := streams.input(p, pid)
+	defer input.Close()
+	go receiveInput(input, s)
+	var sending sync.WaitGroup
+	outputs := streams.outputs()
+	for kind, output := range outputs {
+		sending.Go(func() { sendOutput(s.Writer(kind), output) })
+	}
+
+	exit, err := waitFor(pid)
+	for _, output := range outputs {
+		_ = output.SetReadDeadline(time.Now()) // one that has ended is closed already, and needs no deadline
+	}
+	sending.Wait()
+	return exit, err
 }
 
-func waitFor(pid int) (int, error) {
+func attributes(p control.Program) *syscall.SysProcAttr {
+	sys := &syscall.SysProcAttr{Setsid: true}
+	if fd := slices.Index(p.Terminal[:], true); fd >= 0 {
+		sys.Setctty, sys.Ctty = true, fd
+	}
+	if len(p.IDs) > 0 {
+		groups := p.IDs[min(1, len(p.IDs)-1):]
+		sys.Credential = &syscall.Credential{Uid: p.IDs[0], Gid: groups[0], Groups: groups}
+	}
+	return sys
+}
+
+// environ returns what init gives its services, with variables over it.
+func environ(variables []string) []string {
+	env := os.Environ()
+	if exported, err := os.ReadFile(initEnviron); err == nil {
+		env = strings.FieldsFunc(string(exported), func(r rune) bool { return r == 0 })
+	}
+	for _, variable := range variables {
+		name, _, _ := strings.Cut(variable, "=")
+		env = slices.DeleteFunc(env, func(old string) bool { return strings.HasPrefix(old, name+"=") })
+		env = append(env, variable)
+	}
+	return env
+}
+
+func waitFor(pid int) (control.Ending, error) {
 	var status unix.WaitStatus
 	for {
 		_, err := unix.Wait4(pid, &status, 0, nil)
 		switch {
 		case errors.Is(err, unix.EINTR):
 		case err != nil:
-			return 0, os.NewSyscallError("wait4", err)
+			return control.Ending{}, os.NewSyscallError("wait4", err)
 		case status.Signaled():
-			return 128 + int(status.Signal()), nil
+			return control.Ending{Status: 128 + int(status.Signal()), Signal: int(status.Signal())}, nil
 		default:
-			return status.ExitStatus(), nil
+			return control.Ending{Status: status.ExitStatus()}, nil
 		}
 	}
 }
 
-func receiveInput(stdin *os.File, s *control.Stream) {
+func receiveInput(stdin io.WriteCloser, s *control.Stream) {
 	defer stdin.Close()
 	for {
 		m, err := s.Receive()
@@ -105,7 +129,7 @@ func sendOutput(w io.Writer, pipe *os.File) {
 		return
 	}
 	_ = pipe.SetReadDeadline(time.Time{})
-	_, _ = io.CopyN(w, pipe, unread(pipe)) // fails only if the host has hung up
+	_, _ = io.Copy(w, io.LimitReader(unread{pipe}, largestPipe)) // fails only if the host has hung up
 	go func() {
 		// Closing the pipe would kill the command's background jobs at their next write.
 		_, _ = io.Copy(io.Discard, pipe)
@@ -113,12 +137,20 @@ func sendOutput(w io.Writer, pipe *os.File) {
 	}()
 }
 
-func unread(pipe *os.File) int64 {
-	var n uint32
-	if raw, err := pipe.SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) { n, _ = unix.IoctlGetUint32(int(fd), unix.TIOCINQ) })
+// largestPipe keeps a job that never stops writing from holding up its command's end.
+const largestPipe = 1 << 20
+
+// An unread reads a pipe or a pty without waiting for more.
+type unread struct{ file *os.File }
+
+func (u unread) Read(b []byte) (n int, err error) {
+	if raw, err := u.file.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { n, _ = unix.Read(int(fd), b) })
 	}
-	return int64(n)
+	if n <= 0 {
+		return 0, io.EOF
+	}
+	return n, nil
 }
 
 func closeAll(files ...*os.File) {

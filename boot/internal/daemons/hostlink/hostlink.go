@@ -8,12 +8,9 @@ package hostlink
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
-	"strconv"
-	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -80,54 +77,4 @@ func serve(device string) error {
 	conn.Flush()
 	drain(line)
 	return nil
-}
-
-// A server answers the host's requests.
-type server struct {
-	list      lister
-	answering sync.RWMutex // held for reading during each answer
-}
-
-func (srv *server) answer(ctx context.Context, request control.Message, s *control.Stream) {
-	srv.answering.RLock()
-	defer srv.answering.RUnlock()
-	status, err := srv.perform(ctx, request, s)
-	last := control.Message{Type: control.Done, Body: []byte{byte(status)}}
-	if err != nil {
-		last = control.Message{Type: control.Error, Body: []byte(err.Error())}
-	}
-	_ = s.Send(last) // the host may have stopped listening
-}
-
-func (srv *server) perform(ctx context.Context, request control.Message, s *control.Stream) (status int, err error) {
-	fields := control.SplitFields(request.Body)
-	switch {
-	case request.Type == control.Exec:
-		return execute(ctx, fields, s)
-	case request.Type == control.Processes:
-		lines, err := srv.list(fields[0] == control.WithMemory)
-		if err == nil {
-			_, err = s.Writer(control.Stdout).Write(lines)
-		}
-		return 0, err
-	case request.Type == control.SetProperty && len(fields) == 2:
-		return 0, property.Set(fields[0], fields[1])
-	case request.Type == control.Resize && len(fields) == 2:
-		return 0, resizeConsole(fields[0], fields[1])
-	}
-	return 0, fmt.Errorf("hostlink knows no request %q with %d fields", rune(request.Type), len(fields))
-}
-
-func resizeConsole(rows, columns string) error {
-	r, errRows := strconv.ParseUint(rows, 10, 16)
-	c, errColumns := strconv.ParseUint(columns, 10, 16)
-	if err := errors.Join(errRows, errColumns); err != nil {
-		return err
-	}
-	fd, err := unix.Open("/dev/console", unix.O_WRONLY|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return fmt.Errorf("opening the console: %w", err)
-	}
-	defer unix.Close(fd)
-	return unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: uint16(r), Col: uint16(c)})
 }

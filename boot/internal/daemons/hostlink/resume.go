@@ -1,0 +1,76 @@
+package hostlink
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// awaitIdle returns once the processors have rested for longer than the zygotes
+// wait to fill their pools. What a machine has left to do when it is saved, it
+// does again each time that it is resumed.
+func awaitIdle() error {
+	const (
+		period  = 300 * time.Millisecond
+		longest = 10 * time.Second // a service may never rest
+	)
+	deadline := time.Now().Add(longest)
+	before, err := busyTime()
+	for quiet := 0; quiet < 2 && err == nil && time.Now().Before(deadline); {
+		time.Sleep(period)
+		var now time.Duration
+		now, err = busyTime()
+		quiet++
+		if now-before > period/6 {
+			quiet = 0
+		}
+		before = now
+	}
+	return err
+}
+
+// busyTime returns how long the processors have worked, all together.
+func busyTime() (time.Duration, error) {
+	text, err := os.ReadFile("/proc/uptime")
+	if err != nil {
+		return 0, err
+	}
+	var up, idle float64
+	_, err = fmt.Sscan(string(text), &up, &idle)
+	return time.Duration((up*float64(runtime.NumCPU()) - idle) * float64(time.Second)), err
+}
+
+// wake sets the clock, and parts the kernel's random numbers from those of the machine's other copies.
+func wake(body []byte) error {
+	// This is the kernel's struct rand_pool_info.
+	var pool struct {
+		bits, size int32
+		seed       [32]byte
+	}
+	if len(body) != 8+len(pool.seed) {
+		return errors.New("a wake needs a time and a seed")
+	}
+	now := unix.NsecToTimespec(int64(binary.LittleEndian.Uint64(body)))
+	if err := unix.ClockSettime(unix.CLOCK_REALTIME, &now); err != nil {
+		return os.NewSyscallError("clock_settime", err)
+	}
+
+	pool.size = int32(copy(pool.seed[:], body[8:]))
+	pool.bits = 8 * pool.size
+	fd, err := unix.Open("/dev/urandom", unix.O_WRONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return &os.PathError{Op: "open", Path: "/dev/urandom", Err: err}
+	}
+	defer unix.Close(fd)
+	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.RNDADDENTROPY, uintptr(unsafe.Pointer(&pool))); errno != 0 {
+		return os.NewSyscallError("adding entropy", errno)
+	}
+	// Without this the generator would use its old key for up to a minute.
+	return os.NewSyscallError("reseeding", unix.IoctlSetInt(fd, unix.RNDRESEEDCRNG, 0))
+}

@@ -1,0 +1,38 @@
+package terminal
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
+)
+
+// Settle waits until no process of a session is running, or until the deadline.
+// A shell has then read its line, and the command on it has started and waits.
+func Settle(session int, deadline time.Time) {
+	const pause = 20 * time.Millisecond
+	for quiet := 0; quiet < 2 && time.Now().Before(deadline); {
+		time.Sleep(pause)
+		quiet++
+		if isBusy(session) {
+			quiet = 0
+		}
+	}
+}
+
+func isBusy(session int) bool {
+	pids, _ := procfs.Proc.PIDs() // without /proc, nothing is known to be busy
+	for _, pid := range pids {
+		if sid, err := unix.Getsid(pid); err != nil || sid != session {
+			continue
+		}
+		threads, _ := procfs.Proc.Threads(pid) // it may have just ended
+		for _, thread := range threads {
+			if thread.State == 'R' || thread.State == 'D' {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,60 @@
+package guestexec
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+
+	"golang.org/x/sys/unix"
+	"golang.org/x/term"
+
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// connect gives a program this process's standard streams, with a pty for those
+// that are a terminal. restore may be called more than once.
+func connect(p *qemu.Program) (stdio qemu.Stdio, restore func(), err error) {
+	stdio = qemu.Stdio{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	for fd := range p.Terminal {
+		p.Terminal[fd] = term.IsTerminal(fd)
+	}
+	if p.Terminal[0] && inBackground() {
+		// Reading the terminal would stop this process, whether or not the program wants input.
+		p.Terminal[0], stdio.Stdin = false, nil
+	}
+	if slices.Contains(p.Terminal[:], true) {
+		p.Size, _ = terminalSize()
+		if kind := os.Getenv("TERM"); kind != "" {
+			p.Env = slices.Concat([]string{"TERM=" + kind}, p.Env)
+		}
+	}
+	out, errOut := os.Stdout.Stat()
+	diagnostics, errDiagnostics := os.Stderr.Stat()
+	p.Merged = errOut == nil && errDiagnostics == nil && os.SameFile(out, diagnostics)
+
+	// In a pipeline, the terminal is the other commands' too, and its modes must stay.
+	p.Raw = p.Terminal[0] && p.Terminal[1]
+	if !p.Raw {
+		return stdio, func() {}, nil
+	}
+	cooked, err := term.MakeRaw(0)
+	if err != nil {
+		return stdio, nil, fmt.Errorf("setting up the terminal: %w", err)
+	}
+	return stdio, sync.OnceFunc(func() { _ = term.Restore(0, cooked) }), nil // that fails only once the terminal is gone
+}
+
+func inBackground() bool {
+	foreground, err := unix.IoctlGetUint32(0, unix.TIOCGPGRP)
+	return err == nil && int(foreground) != unix.Getpgrp()
+}
+
+func terminalSize() (size qemu.Size, isTerminal bool) {
+	for fd := range 3 {
+		if window, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil {
+			return qemu.Size{Rows: window.Row, Columns: window.Col}, true
+		}
+	}
+	return qemu.Size{}, false
+}
