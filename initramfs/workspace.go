@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"go/version"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -14,6 +15,7 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/mod/modfile"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
@@ -39,12 +41,11 @@ type workspace struct {
 	toolchain forkoverlay.Toolchain
 	source    map[string][]byte
 	modules   []userModule
-	apps      []string // import paths
-	daemons   []string
+	units     []*unit
+	abis      []ABI // of the zygotes
 
 	sourceDigest string // of all the guest's sources
 	moduleDigest string // of go.mod and go.sum, which are all that the busybox takes from them
-	userDigest   string // of the files of the user's packages and their imports
 
 	temp tempDir
 	root string                            // temp's path; "" until written
@@ -53,7 +54,10 @@ type workspace struct {
 }
 
 func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*workspace, error) {
-	w := &workspace{}
+	w := &workspace{abis: s.ABIs()}
+	if err := w.findUnits(s); err != nil {
+		return nil, err
+	}
 	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
 	// These two take most of the time of a build that has nothing to do.
 	var group errgroup.Group
@@ -62,9 +66,11 @@ func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	if err := w.addPackages(ctx, s); err != nil {
-		w.remove()
-		return nil, err
+	for _, abi := range []ABI{s.Arch.ABI64(), s.Arch.ABI32()} {
+		if err := w.digestUnits(ctx, abi); err != nil {
+			w.remove()
+			return nil, err
+		}
 	}
 	return w, nil
 }
@@ -92,7 +98,7 @@ func (w *workspace) readSource(source fs.FS) error {
 	return err
 }
 
-// findToolchain asks the go command which release it uses for our go.mod.
+// findToolchain chooses a Go release that satisfies our go.mod and the user's.
 func (w *workspace) findToolchain(ctx context.Context, c cache.Cache, source fs.FS) error {
 	if _, err := exec.LookPath("go"); err != nil {
 		return errors.New("the go command is not on PATH, and the guest is compiled from source; install Go from go.dev/dl")
@@ -107,8 +113,20 @@ func (w *workspace) findToolchain(ctx context.Context, c cache.Cache, source fs.
 	if err != nil {
 		return err
 	}
-	w.toolchain, err = forkoverlay.FindToolchain(ctx, entry.Dir)
-	return err
+	ours, err := modfile.ParseLax("go.mod", goMod, nil)
+	if err != nil {
+		return err
+	}
+	need, asker := "go"+ours.Go.Version, "zygoboot"
+	for _, module := range w.modules {
+		if line := module.file.Go; line != nil && version.Compare("go"+line.Version, need) > 0 {
+			need, asker = "go"+line.Version, filepath.Join(module.dir, "go.mod")
+		}
+	}
+	if w.toolchain, err = forkoverlay.Choose(ctx, entry.Dir, need); err != nil {
+		return fmt.Errorf("%s asks for %s: %w", asker, need, err)
+	}
+	return nil
 }
 
 func (w *workspace) write() (src string, err error) {
@@ -120,7 +138,7 @@ func (w *workspace) write() (src string, err error) {
 	if err := w.writeSource(src); err != nil {
 		return "", err
 	}
-	return src, errors.Join(writeAppImports(src, w.apps), w.writeGoWork(src))
+	return src, errors.Join(w.writeMains(src), w.writeGoWork(src))
 }
 
 func (w *workspace) writeSource(dir string) error {

@@ -35,6 +35,7 @@ const (
 	Exit      Kind = "exit"      // the service in Name ended; PID was its own, Detail says how
 	Failure   Kind = "failure"   // the command or process in Name failed and boot goes on; Detail says where and why
 	Fatal     Kind = "fatal"     // the boot cannot go on because of Name; Detail says why
+	Leftover  Kind = "leftover"  // the Go package or the preload hook in Name left in a zygote what Detail says
 	Passed    Kind = "passed"    // init went on without the wait or the service in Name; Detail says where and why
 	Completed Kind = "completed" // sys.boot_completed became 1
 	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl

@@ -1,6 +1,6 @@
 // Package forkoverlay tells the go command how to add fork to the runtime.
 //
-//	tc, err := forkoverlay.FindToolchain(ctx, src)
+//	tc, err := forkoverlay.Choose(ctx, src, "go1.26.0")
 //	...
 //	b := forkoverlay.Build{Go: "go"}
 //	if tc.Qualified() {
@@ -13,69 +13,19 @@
 package forkoverlay
 
 import (
-	"bytes"
-	"context"
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"slices"
-	"strings"
 )
 
-// RuntimeFile is the file that joins package runtime, relative to the root of
-// the guest's sources.
-const RuntimeFile = "boot/internal/zygote/fork/runtime.go.txt"
+// runtimeDir holds the files that join package runtime, relative to the root of the guest's sources.
+const runtimeDir = "boot/internal/zygote/fork"
 
-// qualified lists the releases on which the fork's stress tests have passed on
-// all four architectures. docs/fork.md says how to add one.
-var qualified = []string{"go1.26.8"}
-
-// A Toolchain is an installed Go release. Its fields are those of `go env`.
-type Toolchain struct {
-	GOVERSION  string
-	GOROOT     string
-	GOMODCACHE string
-}
-
-// FindToolchain returns the toolchain that the go command chooses in dir,
-// which may be one that it downloads.
-func FindToolchain(ctx context.Context, dir string) (Toolchain, error) {
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, "go", "env", "-json", "GOVERSION", "GOROOT", "GOMODCACHE")
-	cmd.Dir, cmd.Stderr = dir, &stderr
-	out, err := cmd.Output()
-	var tc Toolchain
-	if err == nil {
-		err = json.Unmarshal(out, &tc)
-	}
-	if err != nil {
-		return Toolchain{}, fmt.Errorf("go env: %w\n%s", err, &stderr)
-	}
-	return tc, nil
-}
-
-// stripped returns GOVERSION without the experiments that may follow it, as in
-// "go1.26.8 X:jsonv2" or "go1.26.8-X:jsonv2".
-func (tc Toolchain) stripped() string {
-	version, _, _ := strings.Cut(tc.GOVERSION, "X:")
-	return strings.TrimRight(version, " -")
-}
-
-// Release returns the bare release, without experiments or a vendor's note such as " (Red Hat 1.26.8-1)".
-func (tc Toolchain) Release() string {
-	release, _, _ := strings.Cut(tc.stripped(), " ")
-	return release
-}
-
-// Qualified reports whether the fork is known to work with this release. It is not with a vendor's own build.
-func (tc Toolchain) Qualified() bool { return slices.Contains(qualified, tc.stripped()) }
-
-// Warning tells the user of a release that is not qualified what follows from that.
-func (tc Toolchain) Warning() string {
-	return fmt.Sprintf("the zygote's fork has not been tested with %s, so apps start by exec, which is slower and shares no memory; set GOTOOLCHAIN=%s, or qualify this release as docs/fork.md describes",
-		tc.GOVERSION, qualified[len(qualified)-1])
+// runtimeFiles maps their names in package runtime to those in runtimeDir.
+var runtimeFiles = map[string]string{
+	"zygote_fork.go":      "runtime.go.txt",
+	"zygote_leftovers.go": "leftovers.go.txt",
 }
 
 // A Build says how to run `go build` or `go test`.
@@ -94,13 +44,6 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 	if err != nil {
 		return Build{}, err
 	}
-	file, err := filepath.Abs(filepath.Join(src, RuntimeFile))
-	if err != nil {
-		return Build{}, err
-	}
-	if _, err := os.Stat(file); err != nil {
-		return Build{}, fmt.Errorf("the guest's sources lack the fork: %w", err)
-	}
 	if err := os.MkdirAll(scratch, 0o777); err != nil {
 		return Build{}, err
 	}
@@ -108,9 +51,18 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 	if err != nil {
 		return Build{}, err
 	}
-	overlay, err := json.Marshal(struct{ Replace map[string]string }{
-		map[string]string{filepath.Join(goroot, "src", "runtime", "zygote_fork.go"): file},
-	})
+	replace := map[string]string{}
+	for name, source := range runtimeFiles {
+		file, err := filepath.Abs(filepath.Join(src, runtimeDir, source))
+		if err != nil {
+			return Build{}, err
+		}
+		if _, err := os.Stat(file); err != nil {
+			return Build{}, fmt.Errorf("the guest's sources lack the fork: %w", err)
+		}
+		replace[filepath.Join(goroot, "src", "runtime", name)] = file
+	}
+	overlay, err := json.Marshal(struct{ Replace map[string]string }{replace})
 	if err != nil {
 		return Build{}, err
 	}

@@ -9,20 +9,8 @@ import (
 	"testing"
 )
 
-func TestQualified(t *testing.T) {
-	known := qualified[0]
-	for version, want := range map[string]bool{
-		known: true, known + " X:jsonv2": true, known + "-X:jsonv2": true,
-		known + "99": false, "go1.99.0": false, "devel " + known: false, "": false,
-	} {
-		if got := (Toolchain{GOVERSION: version}).Qualified(); got != want {
-			t.Errorf("Qualified() of %q = %v", version, got)
-		}
-	}
-}
-
 func TestMissingSources(t *testing.T) {
-	if _, err := (Toolchain{}).Prepare(t.TempDir(), t.TempDir()); err == nil || !strings.Contains(err.Error(), RuntimeFile) {
+	if _, err := (Toolchain{}).Prepare(t.TempDir(), t.TempDir()); err == nil || !strings.Contains(err.Error(), runtimeDir) {
 		t.Errorf("Prepare: %v, want it to name the missing file", err)
 	}
 }

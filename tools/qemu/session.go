@@ -84,7 +84,7 @@ func (s Session) boot(ctx context.Context, use func(*Machine) error) error {
 	if err := s.awaitBoot(ctx, m); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
-	fmt.Fprint(s.Stderr, formatPassed(m.Events()))
+	fmt.Fprint(s.Stderr, formatPassed(m.Events()), formatLeftovers(m.Events()))
 	if s.Command == nil {
 		s.awaitAdbd(ctx, m)
 		processes, err := m.Processes(ctx, false)

@@ -94,10 +94,9 @@ func checkGo(ctx context.Context) Finding {
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%v; install Go from go.dev/dl", err)}
 	case version.Compare(release, "go1.21") < 0:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%s is too old; install %s or later from go.dev/dl", tc.GOVERSION, needed)}
-	case version.Compare(release, needed) < 0:
-		return Finding{State: Note, Subject: "go", Detail: fmt.Sprintf("%s has to download %s, unless GOTOOLCHAIN forbids it", tc.GOVERSION, needed)}
 	case !tc.Qualified():
-		return Finding{State: Note, Subject: "go", Detail: tc.Warning()}
+		detail := fmt.Sprintf("the zygote's fork has not been tested with %s, so a build downloads a release that it has been tested with", tc.GOVERSION)
+		return Finding{State: Note, Subject: "go", Detail: detail}
 	}
 	return Finding{State: OK, Subject: "go", Detail: tc.GOVERSION}
 }

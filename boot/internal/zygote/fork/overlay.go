@@ -17,6 +17,15 @@ func zygotePin()
 //go:linkname zygoteFork runtime.zygoteFork
 func zygoteFork(sysClone uintptr, specialize func()) (pid, errno uintptr)
 
+//go:linkname blame runtime.zygoteBlame
+func blame(owner string)
+
+//go:linkname leftovers runtime.zygoteLeftovers
+func leftovers(report func(owner, creator string, holdsThread bool))
+
+//go:linkname fileOwner runtime.zygoteFileOwner
+func fileOwner(fd int) string
+
 func init() { zygotePin() }
 
 func fork(specialize func()) (int, error) {

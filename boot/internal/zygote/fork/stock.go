@@ -16,3 +16,9 @@ func init() { runtime.LockOSThread() }
 func fork(func()) (int, error) {
 	return -1, fmt.Errorf("fork with the stock runtime of %s: %w", runtime.Version(), errors.ErrUnsupported)
 }
+
+func blame(string) {}
+
+func leftovers(func(owner, creator string, holdsThread bool)) {}
+
+func fileOwner(int) string { return "" }

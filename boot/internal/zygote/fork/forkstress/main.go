@@ -2,6 +2,7 @@
 // child exercise the parts of the runtime that a fork could break.
 //
 //	forkstress FORKS
+//	forkstress wait
 //
 // It is a command, not a test, because only the main goroutine may fork.
 // The tests in tools/e2e/fork run it on every architecture.
@@ -31,9 +32,16 @@ const preloadedEntries = 20_000
 var ticks atomic.Int64
 
 func main() {
+	if len(os.Args) == 2 && os.Args[1] == "wait" {
+		if err := checkLongWait(); err != nil {
+			fmt.Fprintln(os.Stderr, "forkstress:", err)
+			os.Exit(1)
+		}
+		return
+	}
 	forks, err := strconv.Atoi(os.Args[len(os.Args)-1])
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "usage: forkstress FORKS")
+		fmt.Fprintln(os.Stderr, "usage: forkstress FORKS | wait")
 		os.Exit(2)
 	}
 	if err := run(forks); err != nil {

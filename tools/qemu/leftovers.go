@@ -1,0 +1,29 @@
+package qemu
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/rc/printable"
+)
+
+// formatLeftovers warns of what apps have left in the zygotes, and is empty if they have left nothing.
+func formatLeftovers(events []Event) string {
+	var lines []string
+	for _, e := range events {
+		if e.Kind != control.Leftover {
+			continue
+		}
+		// Both zygotes find the same.
+		if line := printable.String(e.Name + " " + e.Detail); !slices.Contains(lines, line) {
+			lines = append(lines, line)
+		}
+	}
+	if len(lines) == 0 {
+		return ""
+	}
+	return "warning: code that runs in the zygote, as root, has left something behind:\n" +
+		indent(strings.Join(lines, "\n")) + "\n" +
+		"Move that work to OnCreate, or set standalone = true in the block of each app that imports the package.\n"
+}
