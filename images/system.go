@@ -40,7 +40,7 @@ func (t *Target) system() (initramfs.System, error) {
 			return s, err
 		}
 		pkg := t.goPackage("app."+app.Name, app.Package)
-		s.Apps = append(s.Apps, initramfs.App{Name: app.Name, Package: pkg, ABIs: abis})
+		s.Apps = append(s.Apps, initramfs.App{Name: app.Name, Package: pkg, ABIs: abis, Standalone: app.Standalone})
 	}
 	for _, daemon := range t.Daemons {
 		pkg := t.goPackage("daemon."+daemon.Name, daemon.Package)
@@ -100,6 +100,11 @@ func (t *Target) tree(s initramfs.System, generated ...initramfs.Tree) (initramf
 	}
 	if t.ADB != nil {
 		if err := t.addKeys(tree); err != nil {
+			return nil, err
+		}
+	}
+	if t.CACertificates {
+		if err := t.addCertificates(tree); err != nil {
 			return nil, err
 		}
 	}

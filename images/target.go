@@ -29,6 +29,7 @@ type Target struct {
 	Files           []File             `hcl:"file,block"`
 	Apps            []App              `hcl:"app,block"`
 	Daemons         []Daemon           `hcl:"daemon,block"`
+	CACertificates  bool               `hcl:"ca_certificates,optional"` // the host's, for TLS
 	ADB             *ADB               `hcl:"adb,block"`
 	Android         *Android           `hcl:"android,block" json:"-"` // it is not in the ramdisk
 
@@ -76,6 +77,8 @@ type App struct {
 	Name    string   `hcl:"name,label"`
 	Package string   `hcl:"package"`
 	ABIs    []string `hcl:"abis,optional"`
+
+	Standalone bool `hcl:"standalone,optional"` // it has a program of its own, and is not linked into the zygote
 }
 
 // A Daemon is a Go main package that is installed as /vendor/bin/Name.

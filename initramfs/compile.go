@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"strconv"
 	"sync"
 
 	"golang.org/x/mod/modfile"
@@ -55,22 +54,17 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 	}
 	var mu sync.Mutex
 	group, groupCtx := errgroup.WithContext(ctx)
-	compile := func(path string, abi ABI, inputs []string, build func(ctx context.Context, out string) error) {
+	add := func(p program) {
 		group.Go(func() error {
-			const file = "program"
-			key := cache.Key(slices.Concat([]string{path, abi.GOARCH, w.toolchain.GOVERSION}, goFlags, goEnv, inputs)...)
-			entry, err := c.Get(groupCtx, programKind, key, func(dir string) error {
-				defer progress.Step(ctx, fmt.Sprintf("compile %s for %s", path, abi.Name))()
-				return build(groupCtx, filepath.Join(dir, file))
-			})
-			if err != nil {
-				return fmt.Errorf("compile %s: %w", path, err)
-			}
+			file, err := w.compile(groupCtx, c, p)
 			mu.Lock()
 			defer mu.Unlock()
-			programs.Tree[path] = cached(entry, file, executable)
-			return nil
+			programs.Tree[p.path] = file
+			return err
 		})
+	}
+	compile := func(path string, abi ABI, inputs []string, build func(ctx context.Context, out string) error) {
+		add(program{path, abi, inputs, build})
 	}
 
 	native := s.Arch.ABI64()
@@ -92,18 +86,12 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 		return w.build(ctx, native, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/init", out)
 	})
 	for _, abi := range s.ABIs() {
-		compile("/system/bin/"+appProcess(abi.Bits), abi, append([]string{w.sourceDigest, w.userDigest}, w.apps...), func(ctx context.Context, out string) error {
-			fork, err := w.fork()
-			if err != nil {
-				return err
-			}
-			return w.build(ctx, abi, fork, "./"+appProcessDir, out)
-		})
+		add(w.appProcess(abi))
 	}
-	for i, daemon := range s.Daemons {
-		compile("/vendor/bin/"+daemon.Name, native, []string{w.sourceDigest, w.userDigest, w.daemons[i]}, func(ctx context.Context, out string) error {
-			return w.build(ctx, native, forkoverlay.Build{}, w.daemons[i], out)
-		})
+	for _, u := range w.units {
+		if u.daemon || u.standalone {
+			add(w.ownProgram(u))
+		}
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
@@ -114,6 +102,51 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 		programs.Tree.put(name, f)
 	}
 	return programs, err
+}
+
+// A program is a file of the guest that has to be compiled.
+type program struct {
+	path   string
+	abi    ABI
+	inputs []string // all that it is made from, but for the Go release
+	build  func(ctx context.Context, out string) error
+}
+
+// compile builds a program, or takes it from the cache.
+func (w *workspace) compile(ctx context.Context, c cache.Cache, p program) (File, error) {
+	const file = "program"
+	key := cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH, w.toolchain.GOVERSION}, goFlags, goEnv, p.inputs)...)
+	entry, err := c.Get(ctx, programKind, key, func(dir string) error {
+		defer progress.Step(ctx, fmt.Sprintf("compile %s for %s", p.path, p.abi.Name))()
+		return p.build(ctx, filepath.Join(dir, file))
+	})
+	if err != nil {
+		return File{}, fmt.Errorf("compile %s: %w", p.path, err)
+	}
+	return cached(entry, file, executable), nil
+}
+
+func (w *workspace) appProcess(abi ABI) program {
+	apps := w.linkedInto(abi)
+	made := append(inputs(abi, apps...), w.sourceDigest, strconv.FormatBool(w.toolchain.Qualified()))
+	return program{"/system/bin/" + appProcess(abi.Bits), abi, made, func(ctx context.Context, out string) error {
+		fork, err := w.fork()
+		if err != nil {
+			return err
+		}
+		return w.explain(ctx, abi, apps, w.build(ctx, abi, fork, "./"+appProcessDir, out))
+	}}
+}
+
+// ownProgram is a daemon's, or a standalone app's.
+func (w *workspace) ownProgram(u *unit) program {
+	path, main, abi := "/vendor/bin/"+u.name, u.importPath, u.abis[0]
+	if u.standalone {
+		path, main = standaloneProgram(u.name), "./"+standaloneDir(u.name)
+	}
+	return program{path, abi, append(inputs(abi, u), w.sourceDigest), func(ctx context.Context, out string) error {
+		return w.explain(ctx, abi, []*unit{u}, w.build(ctx, abi, forkoverlay.Build{}, main, out))
+	}}
 }
 
 // moduleVersions reads what the programs record of their modules. The busybox
@@ -139,16 +172,4 @@ func (w *workspace) moduleVersions(programs Tree) (map[string]string, error) {
 		}
 	}
 	return versions, nil
-}
-
-const appProcessDir = "boot/cmd/app_process"
-
-// writeAppImports links the apps into the app_process below src.
-func writeAppImports(src string, packages []string) error {
-	var code strings.Builder
-	code.WriteString("package main\n\n")
-	for _, pkg := range packages {
-		fmt.Fprintf(&code, "import _ %q\n", pkg)
-	}
-	return os.WriteFile(filepath.Join(src, appProcessDir, "installed_apps.go"), []byte(code.String()), 0o644)
 }

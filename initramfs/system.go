@@ -72,6 +72,9 @@ type App struct {
 	Name    string
 	Package Package
 	ABIs    []ABI
+
+	// Standalone gives it a program of its own instead, for the first of those ABIs that has a zygote.
+	Standalone bool
 }
 
 // A Daemon is a main package, installed as /vendor/bin/Name.
@@ -120,6 +123,10 @@ func (s System) Tree() (Tree, error) {
 	addAccounts(t)
 	t.put("/system/etc/hosts", text("127.0.0.1       localhost\n::1             ip6-localhost\n"))
 	for _, app := range s.Apps {
+		if app.Standalone {
+			app.ABIs = []ABI{s.programABI(app)}
+			t.put(standaloneProgram(app.Name), File{Mode: executable})
+		}
 		var abis strings.Builder
 		for _, abi := range app.ABIs {
 			fmt.Fprintln(&abis, abi.Name)

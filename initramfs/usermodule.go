@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"go/build"
-	"go/version"
 	"io/fs"
 	"os"
 	"path"
@@ -37,56 +36,6 @@ type PackageError struct {
 func (e *PackageError) Error() string { return e.Name + ": " + e.Err.Error() }
 func (e *PackageError) Unwrap() error { return e.Err }
 
-// addPackages finds the system's apps and daemons, and digests those that are the user's.
-func (w *workspace) addPackages(ctx context.Context, s System) error {
-	blame := map[string]PackageError{}
-	add := func(list *[]string, pkg Package, owner PackageError) error {
-		importPath, err := w.importPath(pkg)
-		if owner.Err = err; err != nil {
-			return &owner
-		}
-		if *list = append(*list, importPath); pkg.Dir != "" {
-			blame[importPath] = owner
-		}
-		return nil
-	}
-	for _, app := range s.Apps {
-		if err := add(&w.apps, app.Package, PackageError{Name: app.Name}); err != nil {
-			return err
-		}
-	}
-	for _, daemon := range s.Daemons {
-		if err := add(&w.daemons, daemon.Package, PackageError{Name: daemon.Name, Daemon: true}); err != nil {
-			return err
-		}
-	}
-	if len(blame) == 0 {
-		return nil
-	}
-	// Each ABI may have files and imports of its own.
-	var inputs []string
-	for _, abi := range []ABI{s.Arch.ABI64(), s.Arch.ABI32()} {
-		packages, err := w.list(ctx, abi, slices.Concat(w.apps, w.daemons))
-		if err != nil {
-			return err
-		}
-		for _, pkg := range packages {
-			if owner, ok := blame[pkg.ImportPath]; ok && abi.Bits == 64 {
-				if owner.Err = pkg.check(owner.Daemon); owner.Err != nil {
-					return &owner
-				}
-			}
-			digest, err := pkg.digest()
-			if err != nil {
-				return err
-			}
-			inputs = append(inputs, pkg.ImportPath, digest)
-		}
-	}
-	w.userDigest = cache.Key(inputs...)
-	return nil
-}
-
 // importPath names a package for the workspace, which gains the module that holds it.
 func (w *workspace) importPath(pkg Package) (string, error) {
 	if pkg.Dir == "" {
@@ -111,10 +60,6 @@ func (w *workspace) importPath(pkg Package) (string, error) {
 	own := module.file.Module.Mod.Path
 	if own == modulePath {
 		return "", fmt.Errorf("%s lies in zygoboot's own module; give it a go.mod of its own", dir)
-	}
-	if needs := module.file.Go; needs != nil && version.Compare("go"+needs.Version, w.toolchain.Release()) > 0 {
-		return "", fmt.Errorf("%s asks for go %s, but the guest is compiled with %s; lower its go line, or set GOTOOLCHAIN",
-			filepath.Join(module.dir, "go.mod"), needs.Version, w.toolchain.Release())
 	}
 	if !slices.ContainsFunc(w.modules, func(m userModule) bool { return m.dir == module.dir }) {
 		w.modules = append(w.modules, module)
@@ -164,7 +109,8 @@ func (w *workspace) writeGoWork(src string) error {
 type listedPackage struct {
 	ImportPath, Name, Dir       string
 	GoFiles, SFiles, EmbedFiles []string
-	HFiles, SysoFiles           []string
+	HFiles, SysoFiles, CgoFiles []string
+	Deps                        []string
 	Module                      *listedModule
 	Error                       *struct{ Err string }
 }
@@ -175,9 +121,9 @@ type listedModule struct {
 }
 
 // list returns the packages and all that they import.
-func (w *workspace) list(ctx context.Context, abi ABI, importPaths []string) ([]listedPackage, error) {
-	args := []string{"list", "-e", "-deps", "-json=ImportPath,Name,Dir,GoFiles,SFiles,EmbedFiles,HFiles,SysoFiles,Module,Error", "--"}
-	out, err := w.run(ctx, abi, forkoverlay.Build{}, append(args, importPaths...)...)
+func (w *workspace) list(ctx context.Context, abi ABI, importPaths []string, env ...string) ([]listedPackage, error) {
+	args := []string{"list", "-e", "-deps", "-json=ImportPath,Name,Dir,GoFiles,SFiles,EmbedFiles,HFiles,SysoFiles,CgoFiles,Deps,Module,Error", "--"}
+	out, err := w.run(ctx, abi, forkoverlay.Build{Env: env}, append(args, importPaths...)...)
 	if err != nil {
 		return nil, err
 	}
@@ -201,7 +147,7 @@ func (p listedPackage) check(daemon bool) error {
 	case daemon && p.Name != "main":
 		return fmt.Errorf("%s is package %s, but a daemon is a package main", p.ImportPath, p.Name)
 	case !daemon && p.Name == "main":
-		return fmt.Errorf("%s is a package main, but an app is linked into app_process; rename the package and call app.Register from its init", p.ImportPath)
+		return fmt.Errorf("%s is a package main, but zygoboot writes an app's main; rename the package and call app.Register from its init", p.ImportPath)
 	}
 	return nil
 }

@@ -5,15 +5,22 @@ import (
 	"strconv"
 
 	_ "github.com/zygoboot/zygoboot/boot/app" // registers android.app.ActivityThread
+	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/res"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver"
+	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/standalone"
 )
 
 func init() {
 	class.Register(systemserver.Class, systemserver.Main)
+	class.Register(aidl.StandaloneClass, standalone.Exec)
+	class.Register(aidl.DescribeClass, standalone.DescribeLinked)
+	class.Register(pm.ClearDataClass, pm.ClearData)
 	class.Register("com.android.commands.am.Am", tool(commands.AM))
 	class.Register("com.android.commands.pm.Pm", tool(commands.PM))
 	class.Register("com.android.commands.svc.Svc", tool(commands.Svc))
@@ -24,7 +31,10 @@ func init() {
 	})
 	// This builds the table of packages, with their filters and strings, and then runs their hooks.
 	class.OnPreload("apps", func() error {
-		return packages.Installed().Preload(packages.ABIs(strconv.IntSize))
+		fork.Blame("") // what the zygote has opened is no hook's
+		return packages.Installed().Preload(packages.ABIs(strconv.IntSize), func(name string) {
+			fork.Blame("the preload hook of " + name)
+		})
 	})
 }
 

@@ -3,6 +3,7 @@ package systemserver
 import (
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
@@ -15,23 +16,24 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
+var packageLogger = log.Logger{Tag: "PackageManager", Buffer: log.System}
+
 func (s *server) startPackage() *binder.Object {
-	logger := log.Logger{Tag: "PackageManager", Buffer: log.System}
 	s.progress(eventtag.BootProgressPMSStart)
 	s.progress(eventtag.BootProgressPMSSystemScanStart)
 	installed := packages.Installed()
-	for _, r := range installed.Rejected {
-		logger.Errorf("Rejected %s: %v", r.Name, r.Err)
-		trace.Mark(control.Failure, r.Name, "not installed: "+r.Err.Error())
-	}
 	s.progress(eventtag.BootProgressPMSDataScanStart)
 	var err error
-	if s.apps, err = pm.New(installed, slices.Concat(zygoteABIs()), "/data"); err != nil {
-		logger.Errorf("%v", err)
+	if s.apps, err = pm.New(installed, slices.Concat(zygoteABIs()), "/data", s.describe); err != nil {
+		packageLogger.Errorf("%v", err)
 		trace.Mark(control.Failure, aidl.PackageService, err.Error())
 	}
+	for _, r := range s.apps.Rejected {
+		packageLogger.Errorf("Rejected %s: %v", r.Name, r.Err)
+		trace.Mark(control.Failure, r.Name, "not installed: "+r.Err.Error())
+	}
 	s.progress(eventtag.BootProgressPMSScanEnd)
-	object := aidl.ServePackageManager(packageService{s.apps})
+	object := aidl.ServePackageManager(packageService{s, new(sync.Mutex)})
 	object.Dump = s.dumper(s.apps.Dump)
 	s.progress(eventtag.BootProgressPMSReady)
 	return object
@@ -42,30 +44,46 @@ func zygoteABIs() (primary, secondary []string) {
 	return packages.ABIs(strconv.IntSize), packages.ABIs(64 + 32 - strconv.IntSize)
 }
 
-// packageService needs no looper, since the package manager never changes.
-type packageService struct{ apps *pm.Manager }
+// packageService carries binder calls over to the package manager.
+type packageService struct {
+	*server
+	changing *sync.Mutex // held for the whole of an install, an uninstall or a clear
+}
 
-func (s packageService) GetInstalledApplications() []aidl.ApplicationInfo {
-	var infos []aidl.ApplicationInfo
-	for _, app := range s.apps.Apps() {
-		infos = append(infos, applicationInfo(app))
-	}
+func (s packageService) GetInstalledApplications() (infos []aidl.ApplicationInfo) {
+	s.loop.Call(func() {
+		for _, app := range s.apps.Apps() {
+			infos = append(infos, applicationInfo(app))
+		}
+	})
 	return infos
 }
 
-func (s packageService) QueryIntentActivities(intent content.Intent) []string {
-	var components []string
-	for _, match := range s.apps.Query(intent) {
-		components = append(components, match.Component.String())
-	}
+func (s packageService) QueryIntentActivities(c binder.Caller, intent content.Intent) (components []string) {
+	s.loop.Call(func() {
+		for _, match := range s.apps.Query(packages.Activity, intent, s.apps.Sender(c.UID)) {
+			components = append(components, match.Name.String())
+		}
+	})
 	return components
 }
 
-func (s packageService) ResolveIntent(intent content.Intent) (string, error) {
-	component, err := s.apps.Resolve(intent)
-	return component.String(), err
+func (s packageService) ResolveIntent(c binder.Caller, intent content.Intent) (name string, err error) {
+	var component *packages.Component
+	s.loop.Call(func() { component, err = s.apps.Resolve(packages.Activity, intent, s.apps.Sender(c.UID)) })
+	if err != nil {
+		return "", err
+	}
+	return component.Name.String(), nil
 }
 
 func applicationInfo(app *pm.App) aidl.ApplicationInfo {
-	return aidl.ApplicationInfo{Package: app.Name, UID: app.UID, DataDir: app.DataDir}
+	return aidl.ApplicationInfo{
+		Package:    app.Name,
+		UID:        app.UID,
+		DataDir:    app.DataDir,
+		CodePath:   app.Dir,
+		System:     app.System,
+		Standalone: app.Standalone,
+	}
 }

@@ -61,7 +61,7 @@ func newRoot() *cobra.Command {
 	}
 	root.AddCommand(
 		newBuildCommand(), newRunCommand(), newExecCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
-		newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
+		newAppCommand(), newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
 	)
 	return root
 }

@@ -3,7 +3,7 @@
 // zygote builds the table, and system_server and every app inherit it.
 //
 //	pkg := packages.Installed().Lookup("com.zygoboot.settings")
-//	activity, err := packages.Installed().Resolve(intent)
+//	activity, err := packages.Installed().Resolve(packages.Activity, intent, packages.System)
 package packages
 
 import (
@@ -19,15 +19,36 @@ import (
 type Manifest struct {
 	Name       string
 	Persistent bool
-	Activities []Activity
+	Components []Component
 	Resources  fs.FS        // may be nil
 	Preload    func() error // may be nil
 }
 
-// An Activity is one entry point of an app.
-type Activity struct {
-	Component content.Component
-	Filters   []content.Filter
+// A Kind is a kind of component.
+type Kind string
+
+// The kinds of component.
+const (
+	Activity Kind = "activity"
+	Service  Kind = "service"
+	Receiver Kind = "receiver"
+)
+
+func (k Kind) plural() string {
+	if k == Activity {
+		return "activities"
+	}
+	return string(k) + "s"
+}
+
+// A Component is one entry point of an app.
+type Component struct {
+	Kind    Kind
+	Name    content.Component
+	Filters []content.Filter
+	Private bool
+
+	Sticky, Bindable bool // of a service
 }
 
 // registered is written only while Go packages initialise.
@@ -40,29 +61,29 @@ func Register(m Manifest) {
 }
 
 func (m Manifest) validate() error {
-	if !isDottedName(m.Name) {
+	if !IsDottedName(m.Name) {
 		return errors.New("the package name is not like com.example.notes")
 	}
 	seen := map[content.Component]bool{}
-	for _, a := range m.Activities {
-		if !isDottedName(a.Component.Class) {
-			return fmt.Errorf("activity name %q is not like .Main", a.Component.Class)
+	for _, c := range m.Components {
+		if !IsDottedName(c.Name.Class) {
+			return fmt.Errorf("%s name %q is not like .Main", c.Kind, c.Name.Class)
 		}
-		if seen[a.Component] {
-			return fmt.Errorf("activity %s is declared twice; remove one", a.Component)
+		if seen[c.Name] {
+			return fmt.Errorf("%s %s is declared twice; remove one", c.Kind, c.Name)
 		}
-		seen[a.Component] = true
-		for _, f := range a.Filters {
+		seen[c.Name] = true
+		for _, f := range c.Filters {
 			if len(f.Actions) == 0 {
-				return fmt.Errorf("a filter of %s lists no action, so nothing would match it", a.Component)
+				return fmt.Errorf("a filter of %s lists no action, so nothing would match it", c.Name)
 			}
 		}
 	}
 	return nil
 }
 
-// isDottedName applies Android's rule for package names, which also makes them safe in paths.
-func isDottedName(name string) bool {
+// IsDottedName applies Android's rule for package names, which also makes them safe in paths.
+func IsDottedName(name string) bool {
 	const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 	for part := range strings.SplitSeq(name, ".") {
 		if strings.IndexAny(part, letters) != 0 || strings.Trim(part, letters+"0123456789_") != "" {

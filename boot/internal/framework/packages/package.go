@@ -13,10 +13,21 @@ type Package struct {
 	Manifest
 	ABIs    []string
 	Strings res.Strings
+	Dir     string // the folder that it is installed in
+
+	// Standalone is set if Dir holds the app's own program.
+	Standalone bool
+
+	// Elsewhere is set if another program links the app: its own, or the other zygote's.
+	// The manifest then has only a name, until that program has given its declaration.
+	Elsewhere bool
 
 	preload    sync.Once
 	preloadErr error
 }
+
+// ProgramFile is a standalone app's program, in its folder.
+const ProgramFile = "program"
 
 // PickABI returns the first of abis that the package runs on, or "".
 func (p *Package) PickABI(abis []string) string {

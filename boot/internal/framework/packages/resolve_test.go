@@ -13,8 +13,8 @@ func TestResolve(t *testing.T) {
 		return content.Filter{Actions: []string{action}, Priority: priority, Types: types}
 	}
 	table := install(
-		Manifest{Name: "a.a", Activities: []Activity{activity("a.a/.A", on("tie", 0), on("rank", 0), on("twice", 0), on("twice", 1))}},
-		Manifest{Name: "b.b", Activities: []Activity{activity("b.b/.B", on("tie", 0), on("rank", 5), on("view", 0, "image/*"))}},
+		Manifest{Name: "a.a", Components: []Component{activity("a.a/.A", on("tie", 0), on("rank", 0), on("twice", 0), on("twice", 1))}},
+		Manifest{Name: "b.b", Components: []Component{activity("b.b/.B", on("tie", 0), on("rank", 5), on("view", 0, "image/*"))}},
 	)
 	for _, c := range []struct {
 		intent content.Intent
@@ -30,10 +30,10 @@ func TestResolve(t *testing.T) {
 		{content.Intent{Component: "a.a/.Z"}, "activity class {a.a/a.a.Z} does not exist: the package has a.a/.A"},
 		{content.Intent{Component: "c.c/.C"}, "activity class {c.c/c.c.C} does not exist: no package c.c"},
 	} {
-		component, err := table.Resolve(c.intent)
-		got := component.String()
-		if err != nil {
-			got = fmt.Sprint(err)
+		component, err := table.Resolve(Activity, c.intent, Sender{})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = component.Name.String()
 		}
 		if !strings.HasPrefix(got, c.want) {
 			t.Errorf("%v gave %q, want %q", c.intent, got, c.want)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -59,6 +61,34 @@ func Scan(apps fs.FS, manifests []Manifest) *Table {
 }
 
 func load(apps fs.FS, name string, manifests []Manifest) (*Package, error) {
+	list, err := fs.ReadFile(apps, name+"/abis")
+	if err != nil {
+		return nil, err
+	}
+	abis := strings.Fields(string(list))
+	_, errProgram := fs.Stat(apps, name+"/"+ProgramFile)
+	otherZygote := len(manifests) == 0 && len(abis) > 0 && !slices.ContainsFunc(abis, hasOurWidth)
+
+	pkg := &Package{Manifest: Manifest{Name: name}, Standalone: errProgram == nil, Elsewhere: true}
+	if !pkg.Standalone && !otherZygote {
+		if pkg, err = link(name, manifests); err != nil {
+			return nil, err
+		}
+	}
+	pkg.ABIs, pkg.Dir = abis, AppDir+"/"+name
+	return pkg, nil
+}
+
+// hasOurWidth reports whether an ABI, such as arm64-v8a, has as many bits as this process.
+func hasOurWidth(abi string) bool { return strings.Contains(abi, "64") == (strconv.IntSize == 64) }
+
+// Linked returns an app that this program links, whether or not it is installed.
+func Linked(name string) (*Package, error) {
+	return link(name, slices.DeleteFunc(slices.Clone(registered), func(m Manifest) bool { return m.Name != name }))
+}
+
+// link makes a package of the manifests that were registered under its name.
+func link(name string, manifests []Manifest) (*Package, error) {
 	switch {
 	case len(manifests) == 0:
 		return nil, fmt.Errorf("no Go package registers it; call app.Register from init with Package: %q, the name of the app block", name)
@@ -66,18 +96,22 @@ func load(apps fs.FS, name string, manifests []Manifest) (*Package, error) {
 		return nil, errors.New("app.Register was called more than once with this name")
 	}
 	pkg := &Package{Manifest: manifests[0]}
-	if err := pkg.validate(); err != nil {
-		return nil, err
-	}
-	abis, err := fs.ReadFile(apps, name+"/abis")
-	if err != nil {
-		return nil, err
-	}
-	pkg.ABIs = strings.Fields(string(abis))
-	if pkg.Resources != nil {
+	err := pkg.validate()
+	if err == nil && pkg.Resources != nil {
 		pkg.Strings, err = res.LoadStrings(pkg.Resources)
 	}
 	return pkg, err
+}
+
+// NewTable returns a table of the packages, whose names must differ.
+func NewTable(all []*Package, rejected []Rejected) *Table {
+	t := newTable()
+	t.Rejected = rejected
+	byName := func(a, b *Package) int { return strings.Compare(a.Name, b.Name) }
+	for _, pkg := range slices.SortedFunc(slices.Values(all), byName) {
+		t.add(pkg)
+	}
+	return t
 }
 
 func newTable() *Table {
@@ -87,8 +121,8 @@ func newTable() *Table {
 func (t *Table) add(pkg *Package) {
 	t.Packages = append(t.Packages, pkg)
 	t.byName[pkg.Name] = pkg
-	for _, a := range pkg.Activities {
-		for _, f := range a.Filters {
+	for _, c := range pkg.Components {
+		for _, f := range c.Filters {
 			for _, action := range f.Actions {
 				if list := t.byAction[action]; len(list) == 0 || list[len(list)-1] != pkg {
 					t.byAction[action] = append(list, pkg)
@@ -101,16 +135,4 @@ func (t *Table) add(pkg *Package) {
 // Lookup returns the named package, or nil.
 func (t *Table) Lookup(name string) *Package {
 	return t.byName[name]
-}
-
-// Supporting returns the table of the packages that run on one of abis.
-func (t *Table) Supporting(abis []string) *Table {
-	sub := newTable()
-	sub.Rejected = t.Rejected
-	for _, pkg := range t.Packages {
-		if pkg.PickABI(abis) != "" {
-			sub.add(pkg)
-		}
-	}
-	return sub
 }

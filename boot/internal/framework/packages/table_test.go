@@ -17,18 +17,18 @@ func install(manifests ...Manifest) *Table {
 	return Scan(apps, manifests)
 }
 
-func activity(component string, filters ...content.Filter) Activity {
+func activity(component string, filters ...content.Filter) Component {
 	pkg, class, _ := strings.Cut(component, "/")
-	return Activity{content.NewComponent(pkg, class), filters}
+	return Component{Kind: Activity, Name: content.NewComponent(pkg, class), Filters: filters}
 }
 
 func TestAFaultyAppIsRejectedAlone(t *testing.T) {
 	for want, manifests := range map[string][]Manifest{
 		"more than once":      {{Name: "a.bad"}, {Name: "a.bad"}},
 		"is not like com.":    {{Name: "a.9lives"}},
-		"is not like .Main":   {{Name: "a.bad", Activities: []Activity{activity("a.bad/Main")}}},
-		"declared twice":      {{Name: "a.bad", Activities: []Activity{activity("a.bad/.A"), activity("a.bad/a.bad.A")}}},
-		"lists no action":     {{Name: "a.bad", Activities: []Activity{activity("a.bad/.A", content.Filter{})}}},
+		"is not like .Main":   {{Name: "a.bad", Components: []Component{activity("a.bad/Main")}}},
+		"declared twice":      {{Name: "a.bad", Components: []Component{activity("a.bad/.A"), activity("a.bad/a.bad.A")}}},
+		"lists no action":     {{Name: "a.bad", Components: []Component{activity("a.bad/.A", content.Filter{})}}},
 		"a folder named res:": {{Name: "a.bad", Resources: fstest.MapFS{}}},
 	} {
 		table := install(append(manifests, Manifest{Name: "b.good"})...)

@@ -1,17 +1,21 @@
 // Package pm is the package manager: which apps this boot can run, on which
 // ABI, under which uid and with which data folder.
 //
-//	m, err := pm.New(packages.Installed(), []string{"x86_64", "x86"}, "/data")
+//	m, err := pm.New(packages.Installed(), []string{"x86_64", "x86"}, "/data", describe)
 //	uid := m.App("com.zygoboot.settings").UID
 package pm
 
 import (
+	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 // An App is a package as it runs on this boot.
@@ -20,91 +24,162 @@ type App struct {
 	UID     int
 	ABI     string
 	DataDir string
+	System  bool // the image has it, or an earlier version of it
 }
 
-// A Manager never changes once it is made, so any goroutine may use it.
+// A Describer asks the program that links an app what the app declares. Several may run at once.
+type Describer func(*App) (packages.Manifest, error)
+
+// A Manager belongs to one goroutine, but for the methods that touch only files:
+// Stage, IsInstalled and Remove.
 type Manager struct {
-	*packages.Table
-	apps  map[string]*App
-	uids  settings
-	store store
+	*packages.Table // of apps
+
+	apps      map[string]*App
+	originals map[string]*App // the image's
+
+	abis         []string
+	uids         settings
+	uidsWritable bool
+	store        store
 }
 
-// New takes the packages that run on one of abis, the preferred ABI first, and
-// keeps their uids under the folder data. The manager is usable after any error.
-func New(installed *packages.Table, abis []string, data string) (*Manager, error) {
-	m := &Manager{Table: installed.Supporting(abis), apps: map[string]*App{}, store: store(data)}
+// New takes the packages that run on one of abis, the preferred ABI first. Those
+// installed under the folder data replace the image's. It keeps their uids there
+// too. The manager is usable after any error.
+func New(image *packages.Table, abis []string, data string, describe Describer) (*Manager, error) {
+	m := &Manager{originals: map[string]*App{}, abis: abis, store: store(data)}
+	installed, rejected := m.store.installed()
+	rejected = append(rejected, image.Rejected...)
+
 	// A package that this boot cannot run still gets its uid, so that uids do not depend on ro.zygote.
 	var names []string
-	for _, pkg := range installed.Packages {
+	for _, pkg := range slices.Concat(image.Packages, installed) {
 		names = append(names, pkg.Name)
 	}
 	var err error
-	m.uids, err = m.store.assign(names)
-	for _, pkg := range m.Packages {
-		if uid, ok := m.uids[pkg.Name]; ok {
-			m.apps[pkg.Name] = &App{pkg, uid, pkg.PickABI(abis), filepath.Join(m.store.dataRoot(), pkg.Name)}
+	m.uids, m.uidsWritable, err = m.store.assign(names)
+
+	for _, pkg := range image.Packages {
+		if app := m.newApp(pkg); app != nil {
+			app.System = true
+			m.originals[pkg.Name] = app
 		}
 	}
+	rejected = append(rejected, m.describeOriginals(describe)...)
+	m.apps = maps.Clone(m.originals)
+	for _, pkg := range installed {
+		if app := m.newApp(pkg); app != nil {
+			m.apps[pkg.Name] = app
+		} else {
+			rejected = append(rejected, packages.Rejected{Name: pkg.Name, Err: fmt.Errorf("no zygote runs its ABI, %s", pkg.ABIs[0])})
+		}
+	}
+	m.index(rejected)
 	return m, err
 }
 
-// App returns the named app, or nil.
-func (m *Manager) App(name string) *App {
-	return m.apps[name]
+// newApp returns nil if this boot cannot run the package.
+func (m *Manager) newApp(pkg *packages.Package) *App {
+	uid, abi := m.uids[pkg.Name], pkg.PickABI(m.abis)
+	if uid == 0 || abi == "" {
+		return nil
+	}
+	return &App{pkg, uid, abi, filepath.Join(m.store.dataRoot(), pkg.Name), m.originals[pkg.Name] != nil}
 }
+
+// describeOriginals completes the image's apps that system_server does not link, and drops those that fail.
+func (m *Manager) describeOriginals(describe Describer) (rejected []packages.Rejected) {
+	const atOnce = 4
+	turns := make(chan struct{}, atOnce)
+	var mu sync.Mutex
+	var all sync.WaitGroup
+	for _, app := range m.originals {
+		if !app.Elsewhere {
+			continue
+		}
+		turns <- struct{}{}
+		all.Go(func() {
+			manifest, err := describe(app)
+			<-turns
+			mu.Lock()
+			defer mu.Unlock()
+			if err != nil {
+				rejected = append(rejected, packages.Rejected{Name: app.Name, Err: err})
+			} else {
+				app.Manifest = manifest
+			}
+		})
+	}
+	all.Wait()
+	for _, r := range rejected {
+		delete(m.originals, r.Name)
+	}
+	slices.SortFunc(rejected, func(a, b packages.Rejected) int { return strings.Compare(a.Name, b.Name) })
+	return rejected
+}
+
+func (m *Manager) index(rejected []packages.Rejected) {
+	var all []*packages.Package
+	for _, app := range m.apps {
+		all = append(all, app.Package)
+	}
+	m.Table = packages.NewTable(all, rejected)
+}
+
+// Prepare makes an app of a package that is to be installed. It has the uid
+// that its name has had before, or else a new one, which is stored.
+func (m *Manager) Prepare(pkg *packages.Package) (*App, error) {
+	if m.uids[pkg.Name] == 0 {
+		uids := maps.Clone(m.uids)
+		err := uids.assign([]string{pkg.Name}, nil)
+		if err == nil && m.uidsWritable {
+			err = m.store.write(uids)
+		}
+		if err != nil {
+			return nil, installFailure(err)
+		}
+		m.uids = uids
+	}
+	if app := m.newApp(pkg); app != nil {
+		return app, nil
+	}
+	return nil, installFailure(errors.New("no zygote runs its ABI"))
+}
+
+// Add makes an app available, in place of any of its name.
+func (m *Manager) Add(app *App) {
+	m.apps[app.Name] = app
+	m.index(m.Rejected)
+}
+
+// Drop forgets an app, or why it was rejected.
+func (m *Manager) Drop(name string) {
+	delete(m.apps, name)
+	m.index(slices.DeleteFunc(slices.Clone(m.Rejected), func(r packages.Rejected) bool { return r.Name == name }))
+}
+
+// App returns the named app, or nil.
+func (m *Manager) App(name string) *App { return m.apps[name] }
+
+// Original returns the image's version of the named app, or nil.
+func (m *Manager) Original(name string) *App { return m.originals[name] }
 
 // Apps returns every app, by name.
 func (m *Manager) Apps() []*App {
-	apps := make([]*App, 0, len(m.apps))
-	for _, pkg := range m.Packages {
-		if app := m.apps[pkg.Name]; app != nil {
-			apps = append(apps, app)
-		}
+	apps := make([]*App, len(m.Packages))
+	for i, pkg := range m.Packages {
+		apps[i] = m.apps[pkg.Name]
 	}
 	return apps
 }
 
-// Dump writes what `dumpsys package [PACKAGE]` shows.
-func (m *Manager) Dump(w io.Writer, args []string) {
-	if len(args) > 0 && args[0] != "packages" {
-		if app := m.App(args[0]); app != nil {
-			app.dump(w)
-		} else {
-			fmt.Fprintf(w, "Unable to find package: %v\n", m.Missing(args[0]))
-		}
-		return
-	}
-	fmt.Fprintf(w, "Settings: file=%s version=%s appIds=%d\n\nPackages:\n", m.store.settingsFile(), settingsVersion, len(m.uids))
-	for _, app := range m.Apps() {
-		app.dump(w)
-	}
-	if len(m.Rejected) > 0 {
-		fmt.Fprintln(w, "\nRejected packages:")
-	}
-	for _, r := range m.Rejected {
-		fmt.Fprintf(w, "  %s: %v\n", r.Name, r.Err)
-	}
-}
-
-func (a *App) dump(w io.Writer) {
-	fmt.Fprintf(w, "  Package [%s]:\n    userId=%d\n    codePath=%s/%[1]s\n", a.Name, a.UID, packages.AppDir)
-	fmt.Fprintf(w, "    primaryCpuAbi=%s\n    abis=%s\n", a.ABI, strings.Join(a.ABIs, ","))
-	fmt.Fprintf(w, "    dataDir=%s\n    persistent=%t preloadHook=%t\n", a.DataDir, a.Persistent, a.Preload != nil)
-	for _, activity := range a.Activities {
-		fmt.Fprintf(w, "    Activity %s\n", activity.Component)
-		for _, f := range activity.Filters {
-			fmt.Fprintf(w, "      filter priority=%d\n", f.Priority)
-			dumpList(w, "Action", f.Actions)
-			dumpList(w, "Category", f.Categories)
-			dumpList(w, "Scheme", f.Schemes)
-			dumpList(w, "Type", f.Types)
+// Sender tells who a uid is, for the table's queries.
+func (m *Manager) Sender(uid int) packages.Sender {
+	for _, app := range m.apps {
+		if app.UID == uid {
+			return packages.Sender{Package: app.Name}
 		}
 	}
-}
-
-func dumpList(w io.Writer, label string, values []string) {
-	for _, v := range values {
-		fmt.Fprintf(w, "        %s: %q\n", label, v)
-	}
+	return packages.Sender{Privileged: uid == aid.Root || uid == aid.System}
 }

@@ -19,7 +19,7 @@ func TestTheZygotesDecideTheABIButNotTheUID(t *testing.T) {
 		{[]string{"x86", "x86_64"}, []string{"a.narrow 10000 x86", "b.both 10001 x86"}},
 		{[]string{"x86_64"}, []string{"b.both 10001 x86_64"}},
 	} {
-		m, err := New(installed, c.abis, t.TempDir())
+		m, err := New(installed, c.abis, t.TempDir(), nil)
 		if err != nil {
 			t.Fatal(err)
 		}

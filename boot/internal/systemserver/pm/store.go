@@ -20,28 +20,21 @@ func (s store) dataRoot() string     { return filepath.Join(string(s), "data") }
 
 // assign returns a uid for each of names, the same as on earlier boots. The
 // error is for the log: trouble with the file must not keep apps from running.
-func (s store) assign(names []string) (settings, error) {
+func (s store) assign(names []string) (uids settings, writable bool, err error) {
 	// Scripts from early Android releases leave these to system_server.
-	err := errors.Join(os.MkdirAll(filepath.Dir(s.settingsFile()), 0o775), s.makeDataRoot())
+	err = errors.Join(os.MkdirAll(filepath.Dir(s.settingsFile()), 0o775), makeFolder(s.dataRoot(), 0o771))
 
 	uids, writable, readErr := s.read()
 	before := len(uids)
 	err = errors.Join(err, readErr, uids.assign(names, s.owners()))
 	if writable && len(uids) != before {
-		err = errors.Join(err, durable.WriteFile(s.settingsFile(), uids.encode(), 0o600))
+		err = errors.Join(err, s.write(uids))
 	}
-	return uids, err
+	return uids, writable, err
 }
 
-func (s store) makeDataRoot() error {
-	err := os.Mkdir(s.dataRoot(), 0o700)
-	if errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	return os.Chmod(s.dataRoot(), 0o771) // past system_server's umask
+func (s store) write(uids settings) error {
+	return durable.WriteFile(s.settingsFile(), uids.encode(), 0o600)
 }
 
 // read never lets a file that it could not use be replaced: a damaged one is

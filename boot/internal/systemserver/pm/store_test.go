@@ -16,7 +16,7 @@ func TestUIDsAreStableAndNeverReused(t *testing.T) {
 		{[]string{"a.a", "c.c"}, []int{10002, 10001}},
 		{[]string{"a.a", "b.b"}, []int{10002, 10000}},
 	} {
-		uids, err := s.assign(boot.names)
+		uids, _, err := s.assign(boot.names)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -35,13 +35,13 @@ func TestAnUnusableFileIsNeverDestroyed(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := store(t.TempDir())
-			if _, err := s.assign(nil); err != nil {
+			if _, _, err := s.assign(nil); err != nil {
 				t.Fatal(err)
 			}
 			if err := os.WriteFile(s.settingsFile(), []byte(c.text), 0o600); err != nil {
 				t.Fatal(err)
 			}
-			uids, err := s.assign([]string{"a.a"})
+			uids, _, err := s.assign([]string{"a.a"})
 			if err == nil || !strings.Contains(err.Error(), c.message) || uids["a.a"] != firstAppID {
 				t.Errorf("got %v and error %v; want a uid and %q", uids, err, c.message)
 			}

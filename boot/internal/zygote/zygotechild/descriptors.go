@@ -3,6 +3,7 @@ package zygotechild
 import (
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"os"
 	"slices"
@@ -25,6 +26,7 @@ type descriptor struct {
 	path   string
 	flags  int
 	offset int64
+	barred string // what /dev/null stands in for
 }
 
 // allowed reports whether children may keep the file at path open with flags.
@@ -67,7 +69,7 @@ func AuditDescriptors(own []int) (Descriptors, error) {
 			d.offset, _ = unix.Seek(fd, 0, io.SeekCurrent) // devices may have none
 		} else {
 			barred = append(barred, path)
-			d.path, d.flags = os.DevNull, unix.O_RDWR
+			d.barred, d.path, d.flags = path, os.DevNull, unix.O_RDWR
 		}
 		table = append(table, d)
 	}
@@ -75,6 +77,17 @@ func AuditDescriptors(own []int) (Descriptors, error) {
 		logger.Warnf("%s is open and not on the allow-list, so children get /dev/null in its place; a preload hook should close what it opens", path)
 	}
 	return table, nil
+}
+
+// Barred yields the number and the path of each file that children do not get.
+func (table Descriptors) Barred() iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for _, d := range table {
+			if d.barred != "" && !yield(d.number, d.barred) {
+				return
+			}
+		}
+	}
 }
 
 func (table Descriptors) numbers() []int {
