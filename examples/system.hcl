@@ -1,14 +1,19 @@
-# In this folder: zygoboot run --exec 'logcat -d -s Primes primewatch'
+# In this folder: zygoboot run --exec 'logcat -d -s Primes Counter primewatch'
 
 default = "primes"
 
 target "primes" {
   extends     = host_target
-  description = "An app that offers a binder service, and a daemon that calls it"
+  description = "An app that offers a binder service, and an app and a daemon that call it"
 
   app "com.example.primes" {
     package = "./primes"
     abis    = ["64", "32"]
+  }
+
+  app "com.example.counter" {
+    package    = "./counter"
+    standalone = true
   }
 
   daemon "primewatch" {

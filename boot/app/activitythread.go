@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
-	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/looper"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
@@ -25,10 +25,10 @@ var logger = log.Logger{Tag: "ActivityThread"}
 
 // An activityThread is an app's process. Its looper owns all of it.
 type activityThread struct {
-	seq       int64
 	context   Context
 	app       App
 	instances map[lifecycle.Token]*Instance
+	services  map[lifecycle.Token]*ServiceInstance
 }
 
 func runActivityThread(args []string) error {
@@ -47,9 +47,9 @@ func runActivityThread(args []string) error {
 		return err
 	}
 	t := &activityThread{
-		seq:       seq,
-		context:   Context{main: looper.New(), activities: activities},
+		context:   Context{main: looper.New(), activities: activities, seq: seq, connections: new(connections)},
 		instances: map[lifecycle.Token]*Instance{},
+		services:  map[lifecycle.Token]*ServiceInstance{},
 	}
 	// A new system_server would know nothing of this process, which the other zygote may have forked.
 	if _, err := activities.LinkToDeath(func() { os.Exit(0) }); err != nil {
@@ -88,6 +88,22 @@ func (t *activityThread) ScheduleTransaction(transaction lifecycle.Transaction) 
 	t.post(func() error { return t.execute(transaction) })
 }
 
+func (t *activityThread) ScheduleWork(work lifecycle.Work) {
+	t.post(func() (err error) {
+		var result binder.Binder
+		if work.Callback == lifecycle.Receive {
+			t.receive(work)
+		} else if result, err = t.runService(work); err != nil {
+			return err
+		}
+		return t.context.activities.WorkDone(t.context.seq, work.Serial, result)
+	})
+}
+
+func (t *activityThread) ServiceChanged(connection lifecycle.Connection, service binder.Binder) {
+	t.context.Post(func() { t.context.connections.notify(connection, service) })
+}
+
 // post runs step on the main goroutine, and ends the process if it fails.
 func (t *activityThread) post(step func() error) {
 	t.context.main.Post(func() {
@@ -101,29 +117,37 @@ func (t *activityThread) post(step func() error) {
 func (t *activityThread) reportCrash(reason string) {
 	log.Logger{Tag: "AndroidRuntime", Buffer: log.Crash}.Errorf(
 		"FATAL EXCEPTION: main\nProcess: %s, PID: %d\n%s", t.context.info.Package, os.Getpid(), reason)
-	_ = t.context.activities.HandleApplicationCrash(t.seq, reason) // the log has it in any case
+	_ = t.context.activities.HandleApplicationCrash(t.context.seq, reason) // the log has it in any case
 }
 
 func (t *activityThread) bind(info aidl.ApplicationInfo) error {
 	t.context.info = info
-	pkg := packages.Installed().Lookup(info.Package)
-	if pkg == nil {
-		return packages.Installed().Missing(info.Package)
+	setEnvironment(info)
+	pkg, err := findPackage(info)
+	if err != nil {
+		return err
 	}
-	// The zygote has run the hook, unless this process was started under a wrapper.
+	// The zygote has run the hook, unless the app is standalone or was started under a wrapper.
 	if err := pkg.RunPreload(); err != nil {
 		return err
 	}
 	t.app, t.context.strings = apps[info.Package], pkg.Strings
-	if err := errors.Join(os.Chdir(info.DataDir), os.Setenv("HOME", info.DataDir)); err != nil {
-		logger.Warnf("The data folder is not usable: %v", err)
-	}
 	if t.app.OnCreate != nil {
 		if err := t.app.OnCreate(&t.context); err != nil {
 			return fmt.Errorf("unable to create application: %w", err)
 		}
 	}
-	return t.context.activities.FinishAttachApplication(t.seq)
+	return t.context.activities.FinishAttachApplication(t.context.seq)
+}
+
+func findPackage(info aidl.ApplicationInfo) (*packages.Package, error) {
+	if info.Standalone {
+		return packages.Linked(info.Package)
+	}
+	if pkg := packages.Installed().Lookup(info.Package); pkg != nil {
+		return pkg, nil
+	}
+	return nil, packages.Installed().Missing(info.Package)
 }
 
 func (t *activityThread) execute(transaction lifecycle.Transaction) error {
@@ -131,7 +155,7 @@ func (t *activityThread) execute(transaction lifecycle.Transaction) error {
 	if a == nil {
 		a = &Instance{Context: &t.context, class: transaction.Class, token: transaction.Token}
 		for _, activity := range t.app.Activities {
-			if content.NewComponent(t.app.Package, activity.Name).Class == a.class {
+			if t.app.isClass(activity.Name, a.class) {
 				a.activity = activity
 			}
 		}

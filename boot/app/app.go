@@ -15,7 +15,8 @@
 // The package is linked into the zygote, which forks a process for the app
 // under a uid of its own. So init, like [App.Preload], runs as root in the
 // zygote and must leave nothing running or open: no goroutine, file, socket,
-// binder or use of os/signal. In callbacks anything goes.
+// binder or use of os/signal. In callbacks anything goes. An app whose block
+// says standalone = true has a program of its own, and none of these limits.
 //
 // Callbacks run one at a time on the app's main goroutine. An app is killed if
 // one takes more than 15 seconds. What it prints, panics included, goes to logcat.
@@ -38,6 +39,8 @@ type App struct {
 	Persistent bool
 
 	Activities []Activity
+	Services   []Service
+	Receivers  []Receiver
 
 	// Resources holds res/strings.txt and translations such as
 	// res/strings-de.txt, with lines of NAME = TEXT, for [Context.String].
@@ -46,6 +49,7 @@ type App struct {
 	// Preload runs once in each zygote of the app's ABIs. What it builds is
 	// shared copy-on-write with every process forked later, other apps'
 	// included, so it must hold no secret. If it fails the app cannot start.
+	// A standalone app runs it in each of its processes, before OnCreate.
 	Preload func() error
 
 	// OnCreate is the first callback in each of the app's processes. An error ends the process.
@@ -59,6 +63,9 @@ type Activity struct {
 
 	// Filters describe the intents that reach the activity without naming it.
 	Filters []Filter
+
+	// Private keeps out all but the app itself, root and the system.
+	Private bool
 
 	// OnCreate is the first callback of an instance. An error ends the process.
 	OnCreate func(*Instance) error
@@ -81,12 +88,26 @@ var apps = map[string]App{}
 func Register(a App) {
 	apps[a.Package] = a
 	m := packages.Manifest{Name: a.Package, Persistent: a.Persistent, Resources: a.Resources, Preload: a.Preload}
-	for _, activity := range a.Activities {
-		declared := packages.Activity{Component: content.NewComponent(a.Package, activity.Name)}
-		for _, f := range activity.Filters {
-			declared.Filters = append(declared.Filters, content.Filter(f))
+	declare := func(c packages.Component, name string, filters []Filter) {
+		c.Name = content.NewComponent(a.Package, name)
+		for _, f := range filters {
+			c.Filters = append(c.Filters, content.Filter(f))
 		}
-		m.Activities = append(m.Activities, declared)
+		m.Components = append(m.Components, c)
+	}
+	for _, activity := range a.Activities {
+		declare(packages.Component{Kind: packages.Activity, Private: activity.Private}, activity.Name, activity.Filters)
+	}
+	for _, s := range a.Services {
+		declare(packages.Component{Kind: packages.Service, Private: s.Private, Sticky: s.Sticky, Bindable: s.OnBind != nil}, s.Name, s.Filters)
+	}
+	for _, r := range a.Receivers {
+		declare(packages.Component{Kind: packages.Receiver, Private: r.Private}, r.Name, r.Filters)
 	}
 	packages.Register(m)
+}
+
+// isClass reports whether the name of one of a's components stands for class.
+func (a App) isClass(name, class string) bool {
+	return content.NewComponent(a.Package, name).Class == class
 }

@@ -19,6 +19,9 @@ type Context struct {
 	strings    res.Strings
 	main       *looper.Looper
 	activities aidl.ActivityManager
+
+	seq         int64 // the activity manager's name for this process
+	connections *connections
 }
 
 // DataDir returns the folder that only this app can read. It is also the

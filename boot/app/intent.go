@@ -11,7 +11,7 @@ const (
 	CategoryHome = "android.intent.category.HOME"
 )
 
-// An Intent asks for an activity, by name or by what is to be done.
+// An Intent asks for an activity, a service or receivers, by name or by what is to be done.
 type Intent struct {
 	Component  string // such as "com.example.notes/.Main"; if set, no filter is consulted
 	Package    string // if set, only this app's filters are consulted

@@ -34,6 +34,11 @@ func init() {
 			logger.Infof("%d primes, computed by pid %d", len(table), tablePID)
 			return c.Publish(iprimes.Service, iprimes.Serve(nth))
 		},
+		// Daemons find what is published. Apps can bind instead, and then hear of a death.
+		Services: []app.Service{{
+			Name:   ".Table",
+			OnBind: func(*app.ServiceInstance) *binder.Object { return iprimes.Serve(nth) },
+		}},
 	})
 }
 

@@ -52,17 +52,16 @@ type activityService struct {
 	manager *activity.Manager
 }
 
-func (s activityService) StartActivity(c binder.Caller, intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) (err error) {
+func (s activityService) StartActivity(c binder.Caller, intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) error {
 	activityLogger.Infof("START u0 %s from uid %d", intent, c.UID)
-	s.loop.Call(func() {
-		err = s.manager.Start(intent, clearTask, func(l lifecycle.Launch, err error) {
+	return s.request(c, func() error {
+		return s.manager.Start(c.UID, intent, clearTask, func(l lifecycle.Launch, err error) {
 			done(l, err)
 			if err == nil {
 				log.Event(eventtag.WMActivityLaunchTime, log.Int(0), log.Int(0), log.String(l.Component), log.Long(l.Time.Milliseconds()))
 			}
 		})
 	})
-	return err
 }
 
 func (s activityService) FinishActivity(c binder.Caller, token lifecycle.Token) {

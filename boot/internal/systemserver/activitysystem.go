@@ -3,6 +3,7 @@ package systemserver
 import (
 	"errors"
 	"strconv"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -26,12 +27,17 @@ const targetSDK = 31
 // activitySystem carries out the activity manager's decisions.
 type activitySystem struct {
 	*server
-	slowness time.Duration    // stretches every time limit, as it does on Android's emulators
+	slowness time.Duration
 	starting map[*pm.App]bool // whose span in the boot trace is open
 }
 
 func newActivitySystem(s *server) activitySystem {
-	return activitySystem{s, time.Duration(min(max(property.GetInt("ro.hw_timeout_multiplier", 1), 1), 1000)), map[*pm.App]bool{}}
+	return activitySystem{s, slowness(), map[*pm.App]bool{}}
+}
+
+// slowness stretches every time limit, as it does on Android's emulators.
+func slowness() time.Duration {
+	return time.Duration(min(max(property.GetInt("ro.hw_timeout_multiplier", 1), 1), 1000))
 }
 
 func (activitySystem) Now() time.Duration { return trace.Now() }
@@ -42,13 +48,18 @@ func (s activitySystem) After(d time.Duration, f func()) (stop func()) {
 }
 
 func (s activitySystem) Spawn(seq activity.Seq, app *pm.App) {
+	argument := aidl.SeqArgument + strconv.FormatInt(int64(seq), 10)
+	request := spawnRequest(app, aidl.ActivityThreadClass, []string{argument})
+	if app.Standalone {
+		request = spawnRequest(app, aidl.StandaloneClass, standaloneArgs(app, argument))
+	}
 	go func() {
-		child, err := s.zygotes.Start(app.ABI, spawnRequest(seq, app))
+		child, err := s.zygotes.Start(app.ABI, request)
 		s.loop.Post(func() { s.activities.Spawned(seq, child.PID, err) })
 	}()
 }
 
-func spawnRequest(seq activity.Seq, app *pm.App) *zygotewire.Spawn {
+func spawnRequest(app *pm.App, class string, args []string) *zygotewire.Spawn {
 	return &zygotewire.Spawn{
 		UID:              zygotewire.Some(app.UID),
 		GID:              zygotewire.Some(app.UID),
@@ -58,8 +69,8 @@ func spawnRequest(seq activity.Seq, app *pm.App) *zygotewire.Spawn {
 		AppDataDir:       app.DataDir,
 		TargetSDKVersion: targetSDK,
 		MountExternal:    zygotewire.MountExternalDefault,
-		Class:            aidl.ActivityThreadClass,
-		Args:             []string{aidl.SeqArgument + strconv.FormatInt(int64(seq), 10)},
+		Class:            class,
+		Args:             args,
 	}
 }
 
@@ -95,6 +106,9 @@ func (s activitySystem) Report(e activity.Event) {
 		s.endSpan(e.App)
 		activityLogger.Infof("Process %s (pid %d) %s", e.App.Name, e.PID, e.Detail)
 		log.Event(eventtag.AMProcDied, log.Int(user), log.Int(e.PID), log.String(e.App.Name))
+		if strings.HasPrefix(e.Detail, "died") {
+			s.explainDeath(e)
+		}
 	case activity.ActivityResumed:
 		activityLogger.Infof("Displayed %s", e.Detail)
 	case activity.BootCompleted:

@@ -16,6 +16,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/looper"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/activity"
@@ -43,6 +44,7 @@ type server struct {
 	apps       *pm.Manager
 	windows    window.Manager
 	activities *activity.Manager
+	scores     *looper.Looper // sends oom scores to the zygotes, in order
 
 	firstBoot bool          // as opposed to a restart of the runtime
 	appsUp    chan struct{} // closed once every boot app runs
@@ -59,6 +61,7 @@ func Main([]string) error {
 	}
 	s := &server{
 		loop:      looper.New(),
+		scores:    looper.New(),
 		zygotes:   zygoteprocess.New(property.Get("ro.zygote")),
 		firstBoot: starts == 1,
 		appsUp:    make(chan struct{}),
@@ -81,7 +84,9 @@ func Main([]string) error {
 	if err := s.finishBoot(); err != nil {
 		return err
 	}
-	select {}
+	s.announce(content.Intent{Action: content.ActionBootCompleted})
+	s.scores.Loop()
+	return nil
 }
 
 func (s *server) startServices() error {
@@ -93,6 +98,8 @@ func (s *server) startServices() error {
 		{"PackageManagerService", aidl.PackageService, s.startPackage},
 		{"WindowManagerService", aidl.WindowService, s.startWindow},
 		{"ActivityManagerService", aidl.ActivityService, s.startActivity},
+		{"SettingsProvider", aidl.SettingsService, startSettings},
+		{"MemBinder", aidl.MeminfoService, startMeminfo},
 	}
 	for _, service := range services {
 		end := trace.Span(control.SystemService, service.step, "")

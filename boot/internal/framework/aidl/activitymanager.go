@@ -2,6 +2,7 @@ package aidl
 
 import (
 	"errors"
+	"maps"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
@@ -18,6 +19,13 @@ const (
 	finishAttachApplication
 	transactionDone
 	handleApplicationCrash
+	startService
+	stopService
+	stopSelf
+	bindService
+	unbindService
+	broadcastIntent
+	workDone
 )
 
 // The result of a launch comes back by a call of its own. If the caller waited
@@ -30,9 +38,18 @@ const (
 // maxRequest keeps one caller's intent from filling the binder buffer of the app that it is for.
 const maxRequest = 64 << 10
 
+// bounded is like checked for a call that carries an intent.
+func bounded(c *binder.Call, act func() error) error {
+	if size := len(c.Data.Bytes()); size > maxRequest {
+		return binder.IllegalArgument.Errorf("the intent takes %d bytes and the limit is %d; pass large data through a service", size, maxRequest)
+	}
+	return checked(c, act)
+}
+
 // An ActivityManagerServer implements IActivityManager. seq is the number
 // that the activity manager gave the process as its argument.
 type ActivityManagerServer interface {
+	ActiveServicesServer
 	StartActivity(c binder.Caller, intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) error
 	FinishActivity(c binder.Caller, token lifecycle.Token)
 	ForceStopPackage(c binder.Caller, name string) error
@@ -44,13 +61,10 @@ type ActivityManagerServer interface {
 
 // ServeActivityManager returns the object to publish for s.
 func ServeActivityManager(s ActivityManagerServer) *binder.Object {
-	return &binder.Object{Interface: iActivityManager, Methods: binder.Methods{
+	methods := binder.Methods{
 		startActivity: func(c *binder.Call) error {
-			if size := len(c.Data.Bytes()); size > maxRequest {
-				return binder.IllegalArgument.Errorf("the intent takes %d bytes and the limit is %d; pass large data through a service", size, maxRequest)
-			}
 			intent, clearTask, observer := readIntent(c.Data), c.Data.ReadBool(), c.Data.ReadBinder()
-			return checked(c, func() error { return s.StartActivity(c.Caller, intent, clearTask, notifier(observer)) })
+			return bounded(c, func() error { return s.StartActivity(c.Caller, intent, clearTask, notifier(observer)) })
 		},
 		finishActivity: func(c *binder.Call) error {
 			token := lifecycle.Token(c.Data.ReadInt64())
@@ -79,7 +93,9 @@ func ServeActivityManager(s ActivityManagerServer) *binder.Object {
 			seq, reason := c.Data.ReadInt64(), c.Data.ReadString()
 			return infallible(c, func() { s.HandleApplicationCrash(c.Caller, seq, reason) })
 		},
-	}}
+	}
+	maps.Copy(methods, serveActiveServices(s))
+	return &binder.Object{Interface: iActivityManager, Methods: methods}
 }
 
 // notifier returns the function that passes the end of a launch on to observer, which may be nil.
@@ -125,6 +141,11 @@ func (m ActivityManager) startActivity(intent content.Intent, clearTask bool, ob
 
 // StartActivityAndWait returns once the app has acted on the request, or has failed to.
 func (m ActivityManager) StartActivityAndWait(intent content.Intent, clearTask bool) (lifecycle.Launch, error) {
+	return m.await(func(observer binder.Binder) error { return m.startActivity(intent, clearTask, observer) })
+}
+
+// await makes a request, and waits until its observer has been told of its end.
+func (m ActivityManager) await(request func(observer binder.Binder) error) (lifecycle.Launch, error) {
 	type outcome struct {
 		launch lifecycle.Launch
 		err    error
@@ -140,12 +161,12 @@ func (m ActivityManager) StartActivityAndWait(intent content.Intent, clearTask b
 			return nil
 		},
 	}}
-	unlink, err := m.LinkToDeath(func() { ended <- outcome{err: errors.New("system_server died during the launch")} })
+	unlink, err := m.LinkToDeath(func() { ended <- outcome{err: errors.New("system_server died before it had finished")} })
 	if err != nil {
 		return lifecycle.Launch{}, err
 	}
 	defer unlink()
-	if err := m.startActivity(intent, clearTask, observer); err != nil {
+	if err := request(observer); err != nil {
 		return lifecycle.Launch{}, err
 	}
 	o := <-ended

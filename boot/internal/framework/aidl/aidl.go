@@ -5,7 +5,8 @@
 //	err = activities.ForceStopPackage("com.zygoboot.settings")
 //
 // The interfaces bear Android's names, but their methods are a subset with
-// numbers and arguments of their own.
+// numbers and arguments of their own. An installed app outlives the system that
+// packed it, so a method that apps call or serve may be added but not changed.
 package aidl
 
 import (
@@ -20,8 +21,10 @@ import (
 // The names under which system_server publishes its services.
 const (
 	ActivityService = "activity"
+	MeminfoService  = "meminfo"
 	PackageService  = "package"
 	PowerService    = "power"
+	SettingsService = "settings"
 	WindowService   = "window"
 )
 

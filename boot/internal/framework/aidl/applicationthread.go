@@ -12,18 +12,36 @@ const (
 	SeqArgument         = "seq="
 )
 
+// StandaloneClass executes a standalone app's program. Its arguments are that
+// program, the package, its data folder, and either the argument of
+// [ActivityThreadClass] or DescribeArgument. With the last, the program only writes
+// its declaration to what was standard input.
+const (
+	StandaloneClass  = "com.zygoboot.internal.os.StandaloneInit"
+	DescribeArgument = "describe"
+)
+
+// DescribeClass writes to its standard input the declaration of the app that is
+// its argument. It is for an app that only the secondary zygote links.
+const DescribeClass = "com.zygoboot.internal.os.Describe"
+
 // Every method is one-way, so that no app can hold up system_server, and calls arrive in order.
 const iApplicationThread binder.Interface = "android.app.IApplicationThread"
 
 const (
 	bindApplication = binder.FirstCall + iota
 	scheduleTransaction
+	scheduleWork
+	serviceChanged
 )
 
 // An ApplicationThreadServer implements IApplicationThread.
 type ApplicationThreadServer interface {
 	BindApplication(ApplicationInfo)
 	ScheduleTransaction(lifecycle.Transaction)
+	ScheduleWork(lifecycle.Work)
+	// ServiceChanged owns the reference to service, which is nil if the service has gone.
+	ServiceChanged(connection lifecycle.Connection, service binder.Binder)
 }
 
 // ServeApplicationThread returns the object that an app attaches with.
@@ -36,6 +54,14 @@ func ServeApplicationThread(s ApplicationThreadServer) *binder.Object {
 		scheduleTransaction: func(c *binder.Call) error {
 			t := readTransaction(c.Data)
 			return infallible(c, func() { s.ScheduleTransaction(t) })
+		},
+		scheduleWork: func(c *binder.Call) error {
+			w := readWork(c.Data)
+			return infallible(c, func() { s.ScheduleWork(w) })
+		},
+		serviceChanged: func(c *binder.Call) error {
+			connection, service := lifecycle.Connection(c.Data.ReadInt64()), c.Data.ReadBinder()
+			return infallible(c, func() { s.ServiceChanged(connection, service) })
 		},
 	}}
 }
@@ -51,4 +77,17 @@ func (a ApplicationThread) BindApplication(info ApplicationInfo) error {
 // ScheduleTransaction has the app carry out t on its main goroutine.
 func (a ApplicationThread) ScheduleTransaction(t lifecycle.Transaction) error {
 	return iApplicationThread.Send(a.Binder, scheduleTransaction, func(p *binder.Parcel) { writeTransaction(p, t) })
+}
+
+// ScheduleWork has the app carry out w on its main goroutine.
+func (a ApplicationThread) ScheduleWork(w lifecycle.Work) error {
+	return iApplicationThread.Send(a.Binder, scheduleWork, func(p *binder.Parcel) { writeWork(p, w) })
+}
+
+// ServiceChanged gives the app the object of a service that it is bound to, or nil.
+func (a ApplicationThread) ServiceChanged(connection lifecycle.Connection, service binder.Binder) error {
+	return iApplicationThread.Send(a.Binder, serviceChanged, func(p *binder.Parcel) {
+		p.WriteInt64(int64(connection))
+		p.WriteBinder(service)
+	})
 }

@@ -56,6 +56,24 @@ func readTransaction(p *binder.Parcel) lifecycle.Transaction {
 	}
 }
 
+func writeWork(p *binder.Parcel, w lifecycle.Work) {
+	p.WriteInt64(w.Serial)
+	p.WriteString(string(w.Callback))
+	p.WriteString(w.Class)
+	p.WriteInt64(int64(w.Token))
+	writeIntent(p, w.Intent)
+}
+
+func readWork(p *binder.Parcel) lifecycle.Work {
+	return lifecycle.Work{
+		Serial:   p.ReadInt64(),
+		Callback: lifecycle.Callback(p.ReadString()),
+		Class:    p.ReadString(),
+		Token:    lifecycle.Token(p.ReadInt64()),
+		Intent:   readIntent(p),
+	}
+}
+
 func writeLaunch(p *binder.Parcel, l lifecycle.Launch) {
 	p.WriteString(l.Component)
 	p.WriteString(string(l.State))
@@ -75,14 +93,28 @@ type ApplicationInfo struct {
 	Package string
 	UID     int
 	DataDir string
+
+	CodePath   string
+	System     bool // the image has it, or an earlier version of it
+	Standalone bool
 }
 
 func writeApplicationInfo(p *binder.Parcel, a ApplicationInfo) {
 	p.WriteString(a.Package)
 	p.WriteInt32(int32(a.UID))
 	p.WriteString(a.DataDir)
+	p.WriteString(a.CodePath)
+	p.WriteBool(a.System)
+	p.WriteBool(a.Standalone)
 }
 
 func readApplicationInfo(p *binder.Parcel) ApplicationInfo {
-	return ApplicationInfo{Package: p.ReadString(), UID: int(p.ReadInt32()), DataDir: p.ReadString()}
+	return ApplicationInfo{
+		Package:    p.ReadString(),
+		UID:        int(p.ReadInt32()),
+		DataDir:    p.ReadString(),
+		CodePath:   p.ReadString(),
+		System:     p.ReadBool(),
+		Standalone: p.ReadBool(),
+	}
 }

@@ -30,6 +30,8 @@ func TestRoundTrips(t *testing.T) {
 	}
 	roundTrip(t, writeTransaction, readTransaction,
 		lifecycle.Transaction{Serial: 1 << 40, Token: 7, Class: "a.b.C", Target: lifecycle.Stopped, Intents: []content.Intent{intent, {}}})
+	roundTrip(t, writeWork, readWork, lifecycle.Work{Serial: 1 << 40, Callback: lifecycle.Receive, Class: "a.b.C", Token: 7, Intent: intent})
 	roundTrip(t, writeLaunch, readLaunch, lifecycle.Launch{Component: "a.b/.C", State: lifecycle.Warm, Time: time.Hour})
-	roundTrip(t, writeApplicationInfo, readApplicationInfo, ApplicationInfo{Package: "a.b", UID: 10001, DataDir: "/data/data/a.b"})
+	roundTrip(t, writeApplicationInfo, readApplicationInfo,
+		ApplicationInfo{Package: "a.b", UID: 10001, DataDir: "/data/data/a.b", CodePath: "/data/app/a.b", Standalone: true})
 }

@@ -10,6 +10,9 @@ import (
 )
 
 const amUsage = `usage: am start [-W] [-S] [--activity-clear-task] INTENT
+       am startservice INTENT
+       am stopservice INTENT
+       am broadcast INTENT
        am force-stop PACKAGE
 
   -W                     wait for the launch, and print its state and time
@@ -25,18 +28,51 @@ func am(out io.Writer, args []string) error {
 	switch name, args := subcommand(args); name {
 	case "start", "start-activity":
 		return amStart(out, args)
+	case "startservice", "start-service", "start-foreground-service":
+		return withIntent(out, args, "Starting service:", aidl.ActivityManager.StartService)
+	case "stopservice", "stop-service":
+		return withIntent(out, args, "Stopping service:", func(activities aidl.ActivityManager, intent content.Intent) error {
+			wasStarted, err := activities.StopService(intent)
+			if err == nil {
+				fmt.Fprintln(out, map[bool]string{true: "Service stopped", false: "Service not stopped: was not running."}[wasStarted])
+			}
+			return err
+		})
+	case "broadcast":
+		return withIntent(out, args, "Broadcasting:", func(activities aidl.ActivityManager, intent content.Intent) error {
+			err := activities.BroadcastIntentAndWait(intent)
+			if err == nil {
+				fmt.Fprintln(out, "Broadcast completed: result=0")
+			}
+			return err
+		})
 	case "force-stop":
-		if len(args) != 1 {
-			return usageError("force-stop takes one package")
+		_, name, err := onePackage(args, "")
+		if err != nil {
+			return err
 		}
 		activities, err := aidl.GetActivityManager()
 		if err != nil {
 			return err
 		}
-		return activities.ForceStopPackage(args[0])
+		return activities.ForceStopPackage(name)
 	default:
 		return unknownCommand(name)
 	}
+}
+
+// withIntent announces the intent in args, and makes a request of it.
+func withIntent(out io.Writer, args []string, doing string, request func(aidl.ActivityManager, content.Intent) error) error {
+	intent, err := parseIntent(args, nil)
+	if err != nil {
+		return err
+	}
+	activities, err := aidl.GetActivityManager()
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(out, doing, intent)
+	return request(activities, intent)
 }
 
 func amStart(out io.Writer, args []string) error {

@@ -1,4 +1,4 @@
-// Package commands is am, pm, dumpsys and svc: the shell's clients of system_server.
+// Package commands is am, pm, cmd, dumpsys, settings and svc: the shell's clients of system_server.
 //
 //	programs["am"] = commands.AM
 //
@@ -22,6 +22,9 @@ func (e usageError) Error() string { return string(e) }
 
 func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }
 
+// errReported is the error of a command that has printed why it failed.
+var errReported = errors.New("failed")
+
 // run turns a command's outcome into its messages and exit status.
 func run(command func(out io.Writer, args []string) error, usage string, args []string) int {
 	if len(args) == 1 && slices.Contains([]string{"help", "-h", "--help"}, args[0]) {
@@ -31,6 +34,9 @@ func run(command func(out io.Writer, args []string) error, usage string, args []
 	err := command(os.Stdout, args)
 	if err == nil {
 		return 0
+	}
+	if errors.Is(err, errReported) {
+		return 1
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		fmt.Fprintf(os.Stderr, "Error: %v\n\n%s", err, usage)

@@ -9,7 +9,11 @@ import (
 
 const intentUsage = `INTENT is made of:
   [-a ACTION] [-c CATEGORY]... [-d URI] [-t MIME_TYPE] [-n PACKAGE/CLASS] [-p PACKAGE]
-  [-e|--es KEY VALUE]... [URI | PACKAGE | PACKAGE/CLASS]
+  [EXTRA KEY VALUE]... [--esn KEY]... [URI | PACKAGE | PACKAGE/CLASS]
+
+EXTRA gives the value's type: -e or --es for a string, --ez for a boolean, --ei, --el, --ef
+or --ed for a number, --eu for a URI and --ecn for a component. --esa, --eia, --ela, --efa
+and --eda take a list with commas.
 `
 
 // parseIntent reads an intent as Android's shell commands do. It also sets
@@ -17,6 +21,7 @@ const intentUsage = `INTENT is made of:
 func parseIntent(args []string, switches map[string]*bool) (content.Intent, error) {
 	var intent content.Intent
 	var target, user, category string
+	extras := map[string]string{}
 	values := map[string]*string{
 		"-a": &intent.Action, "-d": &intent.Data, "-t": &intent.Type,
 		"-n": &intent.Component, "-p": &intent.Package, "-c": &category, "--user": &user,
@@ -34,14 +39,20 @@ func parseIntent(args []string, switches map[string]*bool) (content.Intent, erro
 			if arg == "-c" {
 				intent.Categories = append(intent.Categories, category)
 			}
-		case arg == "-e" || arg == "--es":
+		case arg == "--esn":
+			if len(rest) < 1 {
+				return intent, usagef("%s needs a key", arg)
+			}
+			extras[rest[0]], args = "", rest[1:]
+		case extraType(arg) != nil:
 			if len(rest) < 2 {
 				return intent, usagef("%s needs a key and a value", arg)
 			}
-			if intent.Extras == nil {
-				intent.Extras = map[string]string{}
+			value, err := extraType(arg)(rest[1])
+			if err != nil {
+				return intent, usagef("%q is not a value for %s %s", rest[1], arg, rest[0])
 			}
-			intent.Extras[rest[0]], args = rest[1], rest[2:]
+			extras[rest[0]], args = value, rest[2:]
 		case strings.HasPrefix(arg, "-"):
 			return intent, usagef("unknown option %s", arg)
 		case target != "":
@@ -50,8 +61,11 @@ func parseIntent(args []string, switches map[string]*bool) (content.Intent, erro
 			target, args = arg, rest
 		}
 	}
-	if user != "" && user != "0" && user != "current" {
-		return intent, usagef("--user %s: the only user is 0", user)
+	if err := checkUser(user); err != nil {
+		return intent, err
+	}
+	if len(extras) > 0 {
+		intent.Extras = extras
 	}
 	return completeIntent(intent, target)
 }

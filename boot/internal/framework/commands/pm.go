@@ -3,19 +3,29 @@ package commands
 import (
 	"fmt"
 	"io"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 )
 
-const pmUsage = `usage: pm list packages [-U] [FILTER]
+const pmUsage = `usage: pm list packages [-f] [-U] [-s | -3] [FILTER]
+       pm list features
        pm path PACKAGE
+       pm install [-r | -R] [-S BYTES] FILE | -
+       pm uninstall [-k] PACKAGE
+       pm clear PACKAGE
        pm resolve-activity INTENT
        pm query-activities INTENT
 
-  -U      show each package's uid
+  -f, -U  show each package's folder, or its uid
+  -s, -3  list only the image's packages, or only the others
   FILTER  list only the names that contain it
+  -r, -R  replace an app that is installed (the default), or refuse to
+  -S      read that much of standard input
+  -k      keep the app's data
 
 ` + intentUsage
 
@@ -25,16 +35,25 @@ func PM(args []string) int { return run(pm, pmUsage, args) }
 func pm(out io.Writer, args []string) error {
 	switch name, args := subcommand(args); name {
 	case "list":
-		what, args := subcommand(args)
-		if what != "packages" {
-			return usageError("only packages can be listed")
+		switch what, args := subcommand(args); what {
+		case "packages", "package":
+			return listPackages(out, args)
+		case "features":
+			return listFeatures(out, os.DirFS("/"))
 		}
-		return listPackages(out, args)
+		return usageError("only packages and features can be listed")
 	case "path":
-		if len(args) != 1 {
-			return usageError("name one package")
+		_, name, err := onePackage(args, "")
+		if err != nil {
+			return err
 		}
-		return printPath(out, args[0])
+		return printPath(out, name)
+	case "install":
+		return install(out, args)
+	case "uninstall":
+		return uninstall(out, args)
+	case "clear":
+		return clearData(out, args)
 	case "resolve-activity":
 		return printActivities(out, args, true)
 	case "query-activities":
@@ -45,30 +64,30 @@ func pm(out io.Writer, args []string) error {
 }
 
 func listPackages(out io.Writer, args []string) error {
-	showUID, filter := false, ""
-	for _, arg := range args {
-		switch {
-		case arg == "-U":
-			showUID = true
-		case strings.HasPrefix(arg, "-"):
-			return usagef("unknown option %s", arg)
-		default:
-			filter = arg
-		}
+	// No package is disabled (-d) or hidden, so -e, -u and -a list them all.
+	given, filters, err := parseOptions(args, "-f -U -s -3 -d -e -u -a")
+	if err != nil {
+		return err
 	}
+	filter, _ := subcommand(filters)
 	packages, err := aidl.GetPackageManager()
 	if err != nil {
 		return err
 	}
 	apps, err := packages.GetInstalledApplications()
 	for _, app := range apps {
-		switch {
-		case !strings.Contains(app.Package, filter):
-		case showUID:
-			fmt.Fprintf(out, "package:%s uid:%d\n", app.Package, app.UID)
-		default:
-			fmt.Fprintf(out, "package:%s\n", app.Package)
+		unwanted := given.has("-d") || given.has("-s") && !app.System || given.has("-3") && app.System
+		if unwanted || !strings.Contains(app.Package, filter) {
+			continue
 		}
+		line := app.Package
+		if given.has("-f") {
+			line = app.CodePath + "=" + line
+		}
+		if given.has("-U") {
+			line += " uid:" + strconv.Itoa(app.UID)
+		}
+		fmt.Fprintf(out, "package:%s\n", line)
 	}
 	return err
 }
@@ -83,10 +102,11 @@ func printPath(out io.Writer, name string) error {
 	if err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(apps, func(app aidl.ApplicationInfo) bool { return app.Package == name }) {
+	i := slices.IndexFunc(apps, func(app aidl.ApplicationInfo) bool { return app.Package == name })
+	if i < 0 {
 		return fmt.Errorf("package %s is not installed", name)
 	}
-	fmt.Fprintf(out, "package:/system/app/%s\n", name)
+	fmt.Fprintf(out, "package:%s\n", apps[i].CodePath)
 	return nil
 }
 

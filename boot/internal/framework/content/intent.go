@@ -19,7 +19,25 @@ const (
 	CategoryLauncher = "android.intent.category.LAUNCHER"
 )
 
-// An Intent asks for an activity. Its fields are those of app.Intent, which
+// The broadcasts that only the system sends.
+const (
+	ActionBootCompleted     = "android.intent.action.BOOT_COMPLETED"
+	ActionPackageAdded      = "android.intent.action.PACKAGE_ADDED"
+	ActionPackageRemoved    = "android.intent.action.PACKAGE_REMOVED"
+	ActionPackageReplaced   = "android.intent.action.PACKAGE_REPLACED"
+	ActionMyPackageReplaced = "android.intent.action.MY_PACKAGE_REPLACED"
+)
+
+// IsProtected reports whether action is one of those.
+func IsProtected(action string) bool {
+	switch action {
+	case ActionBootCompleted, ActionPackageAdded, ActionPackageRemoved, ActionPackageReplaced, ActionMyPackageReplaced:
+		return true
+	}
+	return false
+}
+
+// An Intent asks for a component. Its fields are those of app.Intent, which
 // documents them and converts to it.
 type Intent struct {
 	Component  string
@@ -62,7 +80,7 @@ func (i Intent) Scheme() string {
 	return scheme
 }
 
-// A Component names an activity.
+// A Component names an activity, a service or a receiver.
 type Component struct {
 	Package string
 	Class   string // in full, such as com.example.notes.Main

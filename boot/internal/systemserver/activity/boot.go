@@ -2,6 +2,7 @@ package activity
 
 import (
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 )
 
@@ -27,14 +28,7 @@ func homeIntent() content.Intent {
 // Boot starts the home activity and every persistent app.
 func (m *Manager) Boot() {
 	m.boot.awaited = map[*pm.App]bool{}
-	// A tie goes to the first by name: any home is better than none.
-	if homes := m.apps.Query(homeIntent()); len(homes) > 0 {
-		m.boot.home = homes[0].Component
-		m.boot.homeApp = m.apps.App(m.boot.home.Package)
-	}
-	if m.boot.homeApp != nil {
-		m.ensureProcess(m.boot.homeApp)
-	}
+	m.chooseHome()
 	for _, app := range m.apps.Apps() {
 		if p := m.byApp[app]; m.keepsAlive(app) && (p == nil || !p.running) {
 			m.boot.await(app)
@@ -42,6 +36,22 @@ func (m *Manager) Boot() {
 		}
 	}
 	m.settle()
+}
+
+// chooseHome finds the home activity, and starts its process.
+func (m *Manager) chooseHome() {
+	old := m.boot.homeApp
+	m.boot.homeApp = nil
+	// A tie goes to the first by name: any home is better than none.
+	if homes := m.apps.Query(packages.Activity, homeIntent(), packages.System); len(homes) > 0 {
+		m.boot.home = homes[0].Name
+		m.boot.homeApp = m.apps.App(m.boot.home.Package)
+		m.ensureProcess(m.boot.homeApp)
+	}
+	if old != nil && !m.keepsAlive(old) {
+		m.forgetFailures(old)
+		delete(m.boot.awaited, old)
+	}
 }
 
 func (b *boot) await(app *pm.App) {

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Dump writes what `dumpsys activity [activities|processes|exit-info]` shows.
+// Dump writes what `dumpsys activity [activities|services|broadcasts|processes|exit-info]` shows.
 func (m *Manager) Dump(w io.Writer, args []string) {
 	section := "all"
 	if len(args) > 0 {
@@ -19,11 +19,19 @@ func (m *Manager) Dump(w io.Writer, args []string) {
 	case "all", "-a":
 		m.dumpActivities(w)
 		fmt.Fprintln(w)
+		m.dumpServices(w)
+		fmt.Fprintln(w)
+		m.dumpBroadcasts(w)
+		fmt.Fprintln(w)
 		m.dumpProcesses(w)
 		fmt.Fprintln(w)
 		m.dumpExits(w)
 	case "activities", "a":
 		m.dumpActivities(w)
+	case "services", "s":
+		m.dumpServices(w)
+	case "broadcasts", "b":
+		m.dumpBroadcasts(w)
 	case "processes", "p":
 		m.dumpProcesses(w)
 	case "exit-info":
@@ -52,6 +60,39 @@ func (m *Manager) dumpActivities(w io.Writer) {
 	fmt.Fprintf(w, "  mResumedActivity: %s\n", resumed)
 }
 
+func (m *Manager) dumpServices(w io.Writer) {
+	fmt.Fprintln(w, "ACTIVITY MANAGER SERVICES (dumpsys activity services)")
+	for _, s := range m.services {
+		state, pid := "running", 0
+		switch {
+		case s.held:
+			state = "stopped"
+		case s.delay != nil:
+			state = "restarting"
+		case s.token == 0:
+			state = "starting"
+		}
+		if s.process != nil {
+			pid = s.process.pid
+		}
+		fmt.Fprintf(w, "  * ServiceRecord{%x u0 %s} state=%s pid=%d startRequested=%t crashCount=%d\n",
+			s.token, s.Name, state, pid, s.isStarted(), s.failures)
+		for _, b := range s.bindings {
+			fmt.Fprintf(w, "    Client %d:%s connected=%t\n", b.client.pid, b.client.app.Name, b.connected)
+		}
+	}
+}
+
+func (m *Manager) dumpBroadcasts(w io.Writer) {
+	fmt.Fprintln(w, "ACTIVITY MANAGER BROADCAST STATE (dumpsys activity broadcasts)")
+	for _, b := range m.broadcasts {
+		fmt.Fprintf(w, "  Active: %s from uid %d, pending=%v\n", b.intent, b.uid, b.receivers)
+	}
+	for _, entry := range slices.Backward(m.history) {
+		fmt.Fprintln(w, "  Historical:", entry)
+	}
+}
+
 func (m *Manager) dumpProcesses(w io.Writer) {
 	fmt.Fprintln(w, "ACTIVITY MANAGER RUNNING PROCESSES (dumpsys activity processes)")
 	for _, p := range slices.SortedFunc(maps.Values(m.processes), func(a, b *process) int { return cmp.Compare(a.seq, b.seq) }) {
@@ -64,8 +105,8 @@ func (m *Manager) dumpProcesses(w io.Writer) {
 		} else if p.thread != nil {
 			state = "attached"
 		}
-		fmt.Fprintf(w, "  *%s* UID %d ProcessRecord{%x %d:%s} abi=%s state=%s age=%v\n",
-			kind, p.app.UID, p.seq, p.pid, p.app.Name, p.app.ABI, state, m.since(p.began))
+		fmt.Fprintf(w, "  *%s* UID %d ProcessRecord{%x %d:%s} abi=%s state=%s age=%v oom=%d\n",
+			kind, p.app.UID, p.seq, p.pid, p.app.Name, p.app.ABI, state, m.since(p.began), p.score)
 	}
 	fmt.Fprintf(w, "  mBooted=%t\n", m.boot.completed)
 	for _, app := range m.apps.Apps() {

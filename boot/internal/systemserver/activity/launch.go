@@ -6,6 +6,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 )
 
 // A launch is a request for an activity, held until the app has acted on it.
@@ -22,15 +23,12 @@ type launch struct {
 // under Android's singleTask mode; with clearTask the whole task does.
 //
 // Unless Start fails, done is called once, when the launch has ended. It may be nil.
-func (m *Manager) Start(intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) error {
-	component, err := m.apps.Resolve(intent)
+func (m *Manager) Start(uid int, intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) error {
+	component, err := m.apps.Resolve(packages.Activity, intent, m.apps.Sender(uid))
 	if err != nil {
 		return err
 	}
-	if m.apps.App(component.Package) == nil {
-		return m.apps.Missing(component.Package)
-	}
-	m.push(component, clearTask, &launch{intent: intent, began: m.system.Now(), done: done})
+	m.push(component.Name, clearTask, &launch{intent: intent, began: m.system.Now(), done: done})
 	m.settle()
 	return nil
 }

@@ -70,7 +70,7 @@ func TestFinishResumesTheActivityBelow(t *testing.T) {
 
 func TestAnIntentThatResolvesToNothingChangesNothing(t *testing.T) {
 	w := bootedWorld(t)
-	if err := w.Start(content.Intent{Component: "t.notes/.Gone"}, false, nil); err == nil {
+	if err := w.Start(0, content.Intent{Component: "t.notes/.Gone"}, false, nil); err == nil {
 		t.Error("an unknown activity was started")
 	}
 	w.expect(t)

@@ -1,9 +1,9 @@
-// Package activity is the activity manager: the task stack, the apps'
-// processes, and the end of the boot.
+// Package activity is the activity manager: the task stack, services,
+// broadcasts, the apps' processes, and the end of the boot.
 //
 //	m := activity.New(system, apps)
 //	m.Boot()
-//	err := m.Start(intent, false, func(l lifecycle.Launch, err error) { … })
+//	err := m.Start(uid, intent, false, func(l lifecycle.Launch, err error) { … })
 //
 // A Manager only decides. It is told of each event on one goroutine, and acts
 // through a [System], so its tests neither sleep nor boot.
@@ -12,6 +12,7 @@ package activity
 import (
 	"time"
 
+	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/window"
@@ -31,6 +32,7 @@ type System interface {
 	Spawn(seq Seq, app *pm.App)
 	Kill(pid int)
 	Alive(pid int) bool
+	SetScore(app *pm.App, pid, oomScoreAdj int)
 	Arrange(windows []window.Window)
 	Report(Event)
 }
@@ -40,6 +42,9 @@ type System interface {
 type Thread interface {
 	Bind(app *pm.App)
 	Schedule(lifecycle.Transaction)
+	ScheduleWork(lifecycle.Work)
+	// ServiceChanged gives a client its service's object, or nil once that has gone.
+	ServiceChanged(connection lifecycle.Connection, service binder.Binder)
 }
 
 // An EventKind says what became of a process or of the boot.
@@ -72,13 +77,17 @@ const (
 	attachCheck     = 100 * time.Millisecond // between looks at a process that has not attached
 )
 
-// A Manager holds all state of activities and app processes.
+// A Manager holds all state of components and app processes.
 type Manager struct {
 	system System
 	apps   *pm.Manager
 
 	stack   stack
 	leaving []*record // off the stack, but not yet told to destroy themselves
+
+	services   []*service
+	broadcasts []*broadcast // the first is being delivered
+	history    []string     // the most recent broadcasts, oldest first
 
 	processes map[Seq]*process
 	byApp     map[*pm.App]*process
@@ -136,6 +145,9 @@ func (m *Manager) settle() {
 	m.startHome()
 	m.startBootApps()
 	m.moveActivities()
+	m.moveServices()
+	m.deliverBroadcasts()
 	m.arrangeWindows()
 	m.finishBoot()
+	m.updateScores()
 }

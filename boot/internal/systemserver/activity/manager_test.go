@@ -9,11 +9,13 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/window"
+	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
 // A world is a made-up [System]: a clock, zygotes, and apps that answer when the test lets them.
@@ -24,6 +26,7 @@ type world struct {
 	children map[int]*child // those alive, by pid
 	pending  []step         // what the zygotes and apps will do next, oldest first
 	held     map[string]bool
+	stuck    lifecycle.Callback // it never returns
 	windows  []window.Window
 	log      []string
 }
@@ -44,21 +47,41 @@ type child struct {
 	seq      Seq
 	app      *pm.App
 	attached bool
+	score    int
 }
 
 func (c *child) pid() int { return 100 + int(c.seq) }
 
 // testApps has a home app, a persistent app, an app with two activities, and extra more persistent ones.
 func testApps(t testing.TB, extra int) *pm.Manager {
-	activity := func(name string, filters ...content.Filter) packages.Activity {
+	component := func(kind packages.Kind, name string, filters ...content.Filter) packages.Component {
 		c, _ := content.ParseComponent(name)
-		return packages.Activity{Component: c, Filters: filters}
+		return packages.Component{
+			Kind: kind, Name: c, Filters: filters,
+			Private:  strings.HasSuffix(name, ".Private"),
+			Sticky:   strings.HasSuffix(name, ".Sticky"),
+			Bindable: !strings.HasSuffix(name, ".Sticky"),
+		}
 	}
 	home := content.Filter{Actions: []string{content.ActionMain}, Categories: []string{content.CategoryHome}}
+	ping := func(priority int) content.Filter {
+		return content.Filter{Actions: []string{"ping"}, Priority: priority}
+	}
 	manifests := []packages.Manifest{
-		{Name: "t.home", Activities: []packages.Activity{activity("t.home/.Main", home)}},
-		{Name: "t.kept", Persistent: true, Activities: []packages.Activity{activity("t.kept/.Main")}},
-		{Name: "t.notes", Activities: []packages.Activity{activity("t.notes/.List"), activity("t.notes/.Edit")}},
+		{Name: "t.home", Components: []packages.Component{component(packages.Activity, "t.home/.Main", home)}},
+		{Name: "t.kept", Persistent: true, Components: []packages.Component{
+			component(packages.Activity, "t.kept/.Main"),
+			component(packages.Receiver, "t.kept/.Late", ping(0)),
+			component(packages.Receiver, "t.kept/.Private", ping(-1)),
+		}},
+		{Name: "t.notes", Components: []packages.Component{
+			component(packages.Activity, "t.notes/.List"),
+			component(packages.Activity, "t.notes/.Edit"),
+			component(packages.Service, "t.notes/.Sync"),
+			component(packages.Service, "t.notes/.Sticky"),
+			component(packages.Service, "t.notes/.Private"),
+			component(packages.Receiver, "t.notes/.Early", ping(1)),
+		}},
 	}
 	for i := range extra {
 		manifests = append(manifests, packages.Manifest{Name: fmt.Sprintf("t.extra%d", i), Persistent: true})
@@ -67,7 +90,7 @@ func testApps(t testing.TB, extra int) *pm.Manager {
 	for _, m := range manifests {
 		folders[m.Name+"/abis"] = &fstest.MapFile{Data: []byte("x86\n")}
 	}
-	apps, err := pm.New(packages.Scan(folders, manifests), []string{"x86"}, t.TempDir())
+	apps, err := pm.New(packages.Scan(folders, manifests), []string{"x86"}, t.TempDir(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -119,6 +142,12 @@ func (w *world) Kill(pid int) {
 	}
 }
 
+func (w *world) SetScore(_ *pm.App, pid, score int) {
+	if c := w.children[pid]; c != nil {
+		c.score = score
+	}
+}
+
 func (w *world) Report(e Event) {
 	switch e.Kind {
 	case BootCompleted:
@@ -138,6 +167,17 @@ func (c *child) Bind(*pm.App) {
 func (c *child) Schedule(t lifecycle.Transaction) {
 	c.logf("%s %s", t.Class, t.Target)
 	c.later(func() { c.TransactionDone(c.app.UID, t.Token, t.Serial) })
+}
+
+func (c *child) ScheduleWork(work lifecycle.Work) {
+	c.logf("%s %s", work.Class, work.Callback)
+	if work.Callback != c.stuck {
+		c.later(func() { c.WorkDone(c.seq, c.app.UID, work.Serial, new(binder.Object)) })
+	}
+}
+
+func (c *child) ServiceChanged(id lifecycle.Connection, service binder.Binder) {
+	c.logf("%s %d connected=%t", c.app.Name, id, service != nil)
 }
 
 func (c *child) die() {
@@ -192,7 +232,7 @@ func (w *world) pass(d time.Duration) {
 
 func (w *world) start(t *testing.T, component string, clearTask bool) {
 	t.Helper()
-	err := w.Start(content.Intent{Component: component}, clearTask, func(l lifecycle.Launch, err error) {
+	err := w.Start(aid.Shell, content.Intent{Component: component}, clearTask, func(l lifecycle.Launch, err error) {
 		if err != nil {
 			w.logf("failed: %v", err)
 		} else {

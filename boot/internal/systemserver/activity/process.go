@@ -19,7 +19,12 @@ type process struct {
 	thread  Thread // nil until it attaches
 	running bool   // its Create callback has returned
 	crash   string // what it said of its own end
-	timeout timer
+	timeout timer  // for its attach, then for Create, and then for jobs[0]
+
+	jobs     []job
+	bindings int   // how many it holds
+	score    int   // its oom_score_adj
+	lastUsed int64 // the manager's last id when it was last more than cached
 }
 
 // An exit is the end of a process, kept for dumpsys.
@@ -142,19 +147,26 @@ func (m *Manager) ForceStop(name string) (pid int, err error) {
 	if app == nil {
 		return 0, m.apps.Missing(name)
 	}
-	m.forgetFailures(app)
-	if p := m.byApp[app]; p != nil {
-		if pid = p.pid; pid != 0 {
-			m.system.Kill(pid)
-		}
-		m.ended(p, "was force-stopped", false)
-	}
+	pid = m.stop(app, "was force-stopped")
 	// Without these the system would have no home, or the boot no end.
 	if app == m.boot.homeApp || m.boot.awaited[app] {
 		m.ensureProcess(app)
 	}
 	m.settle()
 	return pid, nil
+}
+
+// stop ends an app on purpose, and returns the pid that it had, or 0.
+func (m *Manager) stop(app *pm.App, reason string) (pid int) {
+	m.forgetFailures(app)
+	if p := m.byApp[app]; p != nil {
+		if pid = p.pid; pid != 0 {
+			m.system.Kill(pid)
+		}
+		m.ended(p, reason, false)
+	}
+	m.holdServices(app.Name)
+	return pid
 }
 
 func (m *Manager) kill(p *process, reason string) {
@@ -180,6 +192,7 @@ func (m *Manager) ended(p *process, reason string, unwanted bool) {
 	}
 	m.stack.remove(owned)
 	m.leaving = slices.DeleteFunc(m.leaving, owned)
+	m.loseServices(p)
 
 	if m.keepsAlive(p.app) {
 		m.boot.await(p.app)

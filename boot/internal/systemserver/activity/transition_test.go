@@ -2,6 +2,7 @@ package activity
 
 import (
 	"flag"
+	"slices"
 	"testing"
 	"time"
 
@@ -33,6 +34,7 @@ func TestAnyHistorySettles(t *testing.T) {
 	}
 	apps := testApps(t, 0)
 	components := rapid.SampledFrom([]string{"t.home/.Main", "t.kept/.Main", "t.notes/.List", "t.notes/.Edit"})
+	services := rapid.SampledFrom([]string{"t.notes/.Sync", "t.notes/.Sticky"})
 	names := rapid.SampledFrom([]string{"t.home", "t.kept", "t.notes"})
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(apps)
@@ -43,7 +45,7 @@ func TestAnyHistorySettles(t *testing.T) {
 				i := len(answers)
 				answers = append(answers, 0)
 				intent := content.Intent{Component: components.Draw(t, "component")}
-				if err := w.Start(intent, rapid.Bool().Draw(t, "clear"), func(lifecycle.Launch, error) { answers[i]++ }); err != nil {
+				if err := w.Start(0, intent, rapid.Bool().Draw(t, "clear"), func(lifecycle.Launch, error) { answers[i]++ }); err != nil {
 					t.Fatal(err)
 				}
 			},
@@ -62,6 +64,39 @@ func TestAnyHistorySettles(t *testing.T) {
 					t.Fatal(err)
 				}
 			},
+			"start a service": func(t *rapid.T) {
+				if err := w.StartService(0, named(services.Draw(t, "service"))); err != nil {
+					t.Fatal(err)
+				}
+			},
+			"stop a service": func(t *rapid.T) {
+				if _, err := w.StopService(0, named(services.Draw(t, "service"))); err != nil {
+					t.Fatal(err)
+				}
+			},
+			"bind": func(t *rapid.T) {
+				if c := w.child(names.Draw(t, "app")); c != nil {
+					_ = c.bind(1, "t.notes/.Sync") // refused if it has not attached
+				}
+			},
+			"unbind": func(t *rapid.T) {
+				if c := w.child(names.Draw(t, "app")); c != nil {
+					w.UnbindService(c.seq, c.app.UID, 1)
+				}
+			},
+			"broadcast": func(t *rapid.T) {
+				i := len(answers)
+				answers = append(answers, 0)
+				if err := w.Broadcast(0, content.Intent{Action: "ping"}, func() { answers[i]++ }); err != nil {
+					t.Fatal(err)
+				}
+			},
+			"replace": func(t *rapid.T) {
+				replacement := *apps.App(names.Draw(t, "app"))
+				w.Withdraw(replacement.Name)
+				w.pass(time.Duration(rapid.IntRange(0, 5).Draw(t, "seconds")) * time.Second)
+				w.Admit(&replacement)
+			},
 			"hold": func(t *rapid.T) { w.held[names.Draw(t, "app")] = rapid.Bool().Draw(t, "held") },
 			"step": func(t *rapid.T) {
 				for range rapid.IntRange(1, 6).Draw(t, "steps") {
@@ -71,7 +106,7 @@ func TestAnyHistorySettles(t *testing.T) {
 			"wait": func(t *rapid.T) { w.pass(time.Duration(rapid.IntRange(0, 12).Draw(t, "seconds")) * time.Second) },
 		})
 		w.held = nil
-		w.pass(time.Minute)
+		w.pass(2 * maxServiceDelay)
 		checkAtRest(t, w)
 		for i, n := range answers {
 			if n != 1 {
@@ -92,6 +127,12 @@ func checkAtRest(t *rapid.T, w *world) {
 	}
 	if len(w.leaving)+len(w.timers)+w.boot.starting != 0 {
 		t.Errorf("left over: %d activities, %d timers, %d starts", len(w.leaving), len(w.timers), w.boot.starting)
+	}
+	for _, s := range w.services {
+		waiting := slices.ContainsFunc(s.bindings, func(b *binding) bool { return !b.connected })
+		if !s.held && (s.token == 0 || len(s.starts) > 0 || waiting) {
+			t.Errorf("%s is wanted but not up: %+v", s.Name, s)
+		}
 	}
 	if len(w.children) != len(w.processes) {
 		t.Errorf("%d processes live, and the manager knows of %d", len(w.children), len(w.processes))

@@ -70,7 +70,8 @@ func (c *Client) Wait() error {
 }
 
 // Start asks the zygote that runs abi for a process, from its pool if it has one.
-func (c *Client) Start(abi string, req *zygotewire.Spawn) (zygotewire.Result, error) {
+// stdio is as for [Conn.Spawn].
+func (c *Client) Start(abi string, req *zygotewire.Spawn, stdio ...int) (zygotewire.Result, error) {
 	z, err := c.zygoteFor(abi)
 	if err != nil {
 		return zygotewire.Result{}, err
@@ -79,9 +80,9 @@ func (c *Client) Start(abi string, req *zygotewire.Spawn) (zygotewire.Result, er
 	defer z.mu.Unlock()
 	// Scripts from before Android 10 give the zygote no socket for a pool.
 	if req.InvokeWith == "" && z.pool.connect() == nil {
-		return z.pool.Spawn(req)
+		return z.pool.Spawn(req, stdio...)
 	}
-	return z.main.Spawn(req)
+	return z.main.Spawn(req, stdio...)
 }
 
 // PreloadDefault has the zygote that runs abi preload, if it was started lazily.
@@ -91,6 +92,31 @@ func (c *Client) PreloadDefault(abi string) error {
 		return err
 	}
 	return z.tell(zygotewire.PreloadDefault)
+}
+
+// SetOOMScore has the zygote that runs abi set the oom_score_adj of one of its children.
+func (c *Client) SetOOMScore(abi string, pid, score int) error {
+	answer, err := c.ask(abi, zygotewire.SetOOMScore.With(pid, score))
+	if err == nil && answer == zygotewire.Refused {
+		err = errors.New("the zygote has no such child")
+	}
+	return err
+}
+
+// WasOOMKilled has the zygote that runs abi find out whether the kernel killed a process for its memory.
+func (c *Client) WasOOMKilled(abi string, pid int) (bool, error) {
+	answer, err := c.ask(abi, zygotewire.WasOOMKilled.With(pid))
+	return answer == 1, err
+}
+
+func (c *Client) ask(abi string, q zygotewire.Query) (int, error) {
+	z, err := c.zygoteFor(abi)
+	if err != nil {
+		return 0, err
+	}
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	return z.main.QueryInt(q)
 }
 
 // BootCompleted tells every zygote that the boot has completed.

@@ -31,16 +31,30 @@ const (
 	HiddenAPILogSamplingRate      Query = "--hidden-api-log-sampling-rate="
 	HiddenAPIStatslogSamplingRate Query = "--hidden-api-statslog-sampling-rate="
 
+	// These are zygoboot's own. Their values are numbers; see [Query.With].
+	SetOOMScore  Query = "--set-oom-score-adj=" // of PID to SCORE; the reply is 0
+	WasOOMKilled Query = "--was-oom-killed="    // PID; the reply is 0 or 1
+
 	// Only a child zygote serves these.
 	PreloadApp     Query = "--preload-app"
 	PreloadPackage Query = "--preload-package"
 )
 
+// With returns the query with its value.
+func (q Query) With(numbers ...int) Query {
+	words := make([]string, len(numbers))
+	for i, n := range numbers {
+		words[i] = strconv.Itoa(n)
+	}
+	return q + Query(strings.Join(words, ","))
+}
+
 // A Request is a Query or, if that is empty, a Spawn.
 type Request struct {
-	Query   Query
-	Enabled bool // the value of USAPPoolEnabled
-	Spawn   Spawn
+	Query      Query
+	Enabled    bool // the value of USAPPoolEnabled
+	PID, Score int  // the values of SetOOMScore and WasOOMKilled
+	Spawn      Spawn
 }
 
 // An ID is a user or group id that may be left out.
@@ -133,6 +147,14 @@ func parseQuery(args []string) (req Request, err error) {
 		_, err = strconv.ParseInt(value, 10, 32)
 	case USAPPoolEnabled:
 		req.Enabled = strings.EqualFold(value, "true")
+	case SetOOMScore:
+		pid, score, _ := strings.Cut(value, ",")
+		req.PID, err = strconv.Atoi(pid)
+		if err == nil {
+			req.Score, err = strconv.Atoi(score)
+		}
+	case WasOOMKilled:
+		req.PID, err = strconv.Atoi(value)
 	case QueryABIList, GetPID, PreloadDefault, BootCompleted:
 	default:
 		return Request{}, nil

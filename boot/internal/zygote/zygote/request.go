@@ -62,6 +62,8 @@ func (z *zygote) handleQuery(c *connection, req zygotewire.Request) error {
 		}
 		z.enablePool(req.Enabled)
 		c.reply(zygotewire.AppendInt(nil, 0))
+	case zygotewire.SetOOMScore, zygotewire.WasOOMKilled:
+		return handleOOMQuery(c, req)
 	case zygotewire.SetAPIDenylistExemptions, zygotewire.SetAPIBlacklistExemptions,
 		zygotewire.HiddenAPILogSamplingRate, zygotewire.HiddenAPIStatslogSamplingRate:
 		c.reply(zygotewire.AppendInt(nil, 0)) // with no virtual machine, no API is hidden

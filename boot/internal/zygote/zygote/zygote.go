@@ -146,6 +146,7 @@ func (z *zygote) preload() (err error) {
 	bootProgress(eventtag.BootProgressPreloadEnd)
 	collectGarbage()
 	z.parent.Descriptors, err = zygotechild.AuditDescriptors(z.ownDescriptors())
+	z.reportLeftovers()
 	end()
 	z.loop.schedule(&z.pool.refill, 0, z.refillPool)
 	return err

@@ -1,0 +1,79 @@
+package systemserver
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
+)
+
+// startMeminfo returns a service that only answers dumpsys. It keeps off the looper, since the walk is slow.
+func startMeminfo() *binder.Object {
+	return &binder.Object{Dump: func(w io.Writer, caller binder.Caller, args []string) {
+		if enforce(caller, "DUMP") != nil {
+			fmt.Fprintln(w, denial(caller, "DUMP"))
+			return
+		}
+		dumpMeminfo(w, slices.DeleteFunc(args, func(arg string) bool { return arg == "-a" }))
+	}}
+}
+
+// dumpMeminfo shows the processes whose names or ids are wanted, or all.
+func dumpMeminfo(w io.Writer, wanted []string) {
+	type row struct {
+		procfs.Memory
+		name string
+		pid  int
+	}
+	processes, err := procfs.Proc.Processes()
+	if err != nil {
+		fmt.Fprintln(w, "Unable to list the processes:", err)
+	}
+	var rows []row
+	for _, p := range processes {
+		name := path.Base(p.Name())
+		if p.KernelThread() || len(wanted) > 0 && !slices.Contains(wanted, name) && !slices.Contains(wanted, strconv.Itoa(p.PID)) {
+			continue
+		}
+		if memory, err := procfs.Proc.Memory(p.PID); err == nil { // or it has just ended
+			rows = append(rows, row{memory, name, p.PID})
+		}
+	}
+	if len(rows) == 0 && len(wanted) > 0 {
+		fmt.Fprintln(w, "No process found for:", wanted[0])
+		return
+	}
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(b.Proportional, a.Proportional) })
+
+	fmt.Fprint(w, "Applications Memory Usage (in Kilobytes):\n\nTotal PSS by process:\n")
+	var total uint64
+	for _, r := range rows {
+		private := r.PrivateClean + r.PrivateDirty
+		fmt.Fprintf(w, "%12s: %s (pid %d) shared=%s private=%s privateDirty=%s\n", kilobytes(r.Proportional), r.name, r.pid,
+			kilobytes(r.Resident-private), kilobytes(private), kilobytes(r.PrivateDirty))
+		total += r.Proportional
+	}
+	fmt.Fprintf(w, "\nTOTAL PSS: %s\n", kilobytes(total))
+	var info unix.Sysinfo_t
+	if len(wanted) == 0 && unix.Sysinfo(&info) == nil {
+		unit := uint64(info.Unit)
+		//nolint:unconvert // they are narrower on 32 bits
+		fmt.Fprintf(w, "Total RAM: %s\n Free RAM: %s\n", kilobytes(uint64(info.Totalram)*unit), kilobytes(uint64(info.Freeram)*unit))
+	}
+}
+
+// kilobytes writes a size as Android does: 12,345K.
+func kilobytes(bytes uint64) string {
+	digits := strconv.FormatUint(bytes>>10, 10)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits + "K"
+}
