@@ -270,7 +270,7 @@ func TestBuild(t *testing.T) {
 		{"system.hcl", replace(`"./greeter"`, `"./words"`), "system.hcl:15: greeter: example.com/small/words is package words"},
 		{"system.hcl", replace(`scripts `, "commands = [\"grpe\"]\nscripts "), `system.hcl:13: u-root has no command "grpe"; did you mean "grep"?`},
 		{"greeter/main.go", replace("println", "printline"), "\n" + p.dir + "/greeter/main.go:5:15: undefined: printline"},
-		{"go.mod", replace("1.26", "1.99"), "go.mod asks for go 1.99, but the guest is compiled with go1."},
+		{"go.mod", replace("1.26", "1.99"), "go.mod asks for go1.99: the installed Go is go1."},
 		{"extra.rc", replace("setprop", "setporp"), "extra.rc:2: error:"},
 	} {
 		t.Run("refused: "+strings.TrimPrefix(test.want, "\n"+p.dir), func(t *testing.T) {

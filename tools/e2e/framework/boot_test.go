@@ -35,7 +35,7 @@ func TestABootAppThatKeepsFailingFailsTheBootWithItsReason(t *testing.T) {
 	match(t, "the boot's error", fmt.Sprint(err), "test.doomed.*unable to create application: no sensor")
 }
 
-// The example's app sorts before the stock ones, so it would shift their uids if they were not stored.
+// The example's apps sort before the stock ones, so they would shift their uids if they were not stored.
 func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 	data := filepath.Join(t.TempDir(), "data.img")
 	g := guest{boottest.Boot(t, boottest.Options{Data: data})}
@@ -47,13 +47,18 @@ func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 	g = guest{boottest.Boot(t, boottest.Options{Config: examples, Target: "primes", Data: data})}
 
 	t.Run("uids and files are kept", func(t *testing.T) {
-		g.expect(t, "pm list packages -U", "^package:com.example.primes uid:10003\n"+before+"$")
+		g.expect(t, "pm list packages -U", "^package:com.example.counter uid:10003\npackage:com.example.primes uid:10004\n"+before+"$")
 		g.expect(t, "cat /data/data/"+settings+"/volume", "^7$")
 		g.expect(t, "am start -W -n "+settings+"/.Main --es volume 8 && cat /data/data/"+settings+"/volume", "\n8$")
 	})
 	t.Run("the zygote computed the app's table", func(t *testing.T) {
 		g.await(t, "logcat -d -s Primes", fmt.Sprintf("78498 primes, computed by pid %d$", g.process(t, "zygote64").PID))
 		g.expect(t, "service call com.example.primes 1 i32 1000", "00001eef") // 7919
+	})
+	t.Run("the other app binds to it", func(t *testing.T) {
+		g.await(t, "logcat -d -s Counter", "Prime number 1 is 2$")
+		g.Sh(t, "am broadcast -a com.example.counter.COUNT --ei n 100")
+		g.await(t, "logcat -d -s Counter", "Prime number 100 is 541$")
 	})
 	t.Run("the daemon follows the app's service", func(t *testing.T) {
 		g.await(t, "getprop vendor.primewatch.prime", "^7919$")

@@ -21,10 +21,12 @@ const (
 	launchesPerRound = 50
 )
 
-// TestSoak has two halves, because a restart of system_server would wipe out
-// the very growth that the first looks for.
+// TestSoak kills the system's processes last, because a restart of system_server
+// would wipe out the very growth that the other parts look for.
 func TestSoak(t *testing.T) {
-	g := guest{boottest.Boot(t, probeOptions(t))}
+	options := probeOptions(t)
+	options.Files = append(options.Files, inGuest(t, map[string][]byte{lone: pack(t, "apps", lone), wide: pack(t, "apps", wide)})...)
+	g := guest{boottest.Boot(t, options)}
 	random := rand.New(rand.NewPCG(1, 1))
 	pick := func(names ...string) string { return names[random.IntN(len(names))] }
 
@@ -36,6 +38,16 @@ func TestSoak(t *testing.T) {
 			}
 			g.launch(t, launchesPerRound)
 			g.kill(t, number(t, g.Eventually(t, "pidof -s "+pick(launcher, hello32, probe, "test.narrow", "usap64", "usap32"))))
+		}
+		g.expectNoGrowth(t, before)
+	})
+	t.Run("installs, services and broadcasts", func(t *testing.T) {
+		var before usage
+		for round := range rounds {
+			if round == rounds/2 {
+				before = g.usageAtRest(t)
+			}
+			g.serve(t, pick(lone, wide))
 		}
 		g.expectNoGrowth(t, before)
 	})
@@ -66,6 +78,27 @@ func (g guest) launch(t *testing.T, n int) {
 	if cold := strings.Count(out, "COLD"); cold != n {
 		t.Fatalf("%d of %d launches were cold starts:\n%s", cold, n, out)
 	}
+}
+
+// serve installs a service and its client, and has them outlive a kill and a
+// new version. It then uninstalls them while they are bound.
+func (g guest) serve(t *testing.T, victim string) {
+	t.Helper()
+	bound := func() {
+		t.Helper()
+		g.Eventually(t, `dumpsys activity services | grep -A1 "Plain.* pid=$(pidof test.lone) " | grep "$(pidof test.wide):test.wide connected=true"`)
+	}
+	g.Sh(t, "pm install /vendor/test.lone.apk && pm install /vendor/test.wide.apk")
+	g.tell(t, wide, "bind", "test.lone/.Plain")
+	bound()
+	g.Sh(t, "for i in 1 2 3 4 5; do am startservice -n test.lone/.Sticky && am broadcast -a test.PING || exit; done")
+	g.kill(t, g.process(t, victim).PID)
+	g.tell(t, wide, "bind", "test.lone/.Plain")
+	bound()
+	g.Sh(t, "pm install -r /vendor/test.lone.apk")
+	bound()
+	g.Sh(t, "pm uninstall test.lone && pm uninstall test.wide")
+	g.expect(t, "dumpsys activity services; ls -A /data/app", `^[^\n]*$`)
 }
 
 // usage holds measures by name. Each comes with how much it may grow without being a leak.

@@ -1,0 +1,21 @@
+//go:build long
+
+package framework_test
+
+import (
+	"testing"
+
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+)
+
+func init() { appsBases = append(appsBases, boottest.ARM64) }
+
+// It downloads that release. Bit 0x40 of a process's flags says "forked without exec".
+func TestAModuleOfANewerGoIsForked(t *testing.T) {
+	t.Setenv("GOTOOLCHAIN", "local")
+	dir := newModule(t, map[string]string{"go.mod": "module example.com/t\n\ngo 1.27.5"})
+	const script = `am start -W com.example.a/.Main >/dev/null; echo $(( $(cut -d" " -f9 /proc/$(pidof com.example.a)/stat) & 64 ))`
+	if r := zygobootIn(t, dir, "run", "--timeout", "20m", "--exec", script); r.Stdout != "64\n" {
+		t.Error(r)
+	}
+}

@@ -1,0 +1,4 @@
+// Package broken is a version of test.lone that cannot start.
+package broken
+
+func init() { panic("no licence key") }
