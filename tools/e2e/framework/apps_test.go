@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
@@ -173,6 +174,7 @@ func (g guest) testMemory(t *testing.T) {
 	// One shell does both, since there will be no memory to start another.
 	g.Sh(t, "pid=$(pidof test.wide); am start -n test.wide/.Do --es do hoard; while test -d /proc/$pid; do :; done")
 	g.await(t, "dumpsys activity exit-info", `package=test.wide .*LOW_MEMORY`)
+	g.expect(t, "dumpsys activity exit-info "+thin, `^[^\n]+(\n[^\n]* package=test.thin [^\n]*)+$`)
 	g.expect(t, "dumpsys activity exit-info", `package=test.thin [^\n]*LOW_MEMORY.*package=test.thin [^\n]*reason="died"`)
 	if now := g.process(t, hello32).PID; now != persistent {
 		t.Errorf("the persistent app was killed: its pid went from %d to %d", persistent, now)
@@ -180,7 +182,8 @@ func (g guest) testMemory(t *testing.T) {
 }
 
 func TestRunNamesWhatAppsLeaveInTheZygote(t *testing.T) {
-	r := boottest.Zygoboot(t, "run", "--config", appsConfig(t), "messy", "--timeout", "4m", "--prop", "ro.hw_timeout_multiplier=3", "--exec", "true")
+	r := boottest.Zygoboot(t, "run", "--config", appsConfig(t), "messy",
+		"--timeout", "4m", "--prop", "ro.hw_timeout_multiplier=3", "--exec", "true")
 	if r.Status != 0 {
 		t.Fatal(r)
 	}
@@ -194,4 +197,12 @@ func TestRunNamesWhatAppsLeaveInTheZygote(t *testing.T) {
 		match(t, "run", report, want)
 	}
 	match(t, "run", report, `^([^\n]+\n){3}[^\n]+$`)
+}
+
+func TestRunIsSilentAboutAppsThatLeaveNothing(t *testing.T) {
+	r := boottest.Zygoboot(t, "run", "--warm", "--config", appsConfig(t), "apps",
+		"--timeout", "4m", "--prop", "ro.hw_timeout_multiplier=3", "--exec", "true")
+	if r.Status != 0 || strings.Contains(r.Stderr, "warning") {
+		t.Error(r)
+	}
 }
