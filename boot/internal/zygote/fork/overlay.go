@@ -6,6 +6,8 @@ import (
 	"os"
 	"syscall"
 	_ "unsafe" // for go:linkname
+
+	"golang.org/x/sys/unix"
 )
 
 // Available reports whether this program was built with the fork.
@@ -15,7 +17,7 @@ const Available = true
 func zygotePin()
 
 //go:linkname zygoteFork runtime.zygoteFork
-func zygoteFork(sysClone uintptr, specialize func()) (pid, errno uintptr)
+func zygoteFork(sysClone, sysGetrandom uintptr, specialize func()) (pid, errno uintptr)
 
 //go:linkname blame runtime.zygoteBlame
 func blame(owner string)
@@ -29,7 +31,7 @@ func fileOwner(fd int) string
 func init() { zygotePin() }
 
 func fork(specialize func()) (int, error) {
-	pid, errno := zygoteFork(syscall.SYS_CLONE, specialize)
+	pid, errno := zygoteFork(unix.SYS_CLONE, unix.SYS_GETRANDOM, specialize)
 	switch syscall.Errno(errno) {
 	case 0:
 		return int(pid), nil

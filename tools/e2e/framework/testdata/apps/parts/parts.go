@@ -2,8 +2,12 @@
 package parts
 
 import (
+	cryptorand "crypto/rand"
 	"crypto/x509"
 	"fmt"
+	"hash/maphash"
+	oldrand "math/rand"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/user"
@@ -98,6 +102,8 @@ func (p *parts) do(c *app.Context, intent app.Intent) {
 		}
 	case "library":
 		p.library()
+	case "random":
+		p.say("random", os.Getpid(), oldrand.Uint64(), rand.Uint64(), maphash.String(maphash.MakeSeed(), ""), cryptorand.Text())
 	case "hoard":
 		go func() {
 			for {
