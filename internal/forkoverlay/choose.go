@@ -60,7 +60,8 @@ func choose(own Toolchain, need string, fetch func(release string) (Toolchain, e
 		}
 		tc, err := fetch(need)
 		if err != nil {
-			return Toolchain{}, fmt.Errorf("the installed Go is %s, and %s could not be fetched; install it from go.dev/dl\n%w", own.Release(), need, err)
+			const advice = "the installed Go is %s, and %s could not be fetched; install it from go.dev/dl\n%w"
+			return Toolchain{}, fmt.Errorf(advice, own.Release(), need, err)
 		}
 		own = tc
 	}

@@ -26,6 +26,14 @@ var qualified = []qualification{
 	{"go1.27.5", "1efddf1203fc17a53b1677dcf364dc908b4e4064ef4c6b9b6ec517953a60a106"},
 }
 
+// Releases returns the qualified releases, the oldest first.
+func Releases() (releases []string) {
+	for _, q := range qualified {
+		releases = append(releases, q.release)
+	}
+	return releases
+}
+
 // dependedOn lists the files of src/runtime whose state a fork has to mend.
 var dependedOn = []string{
 	"cgroup_linux.go", "lock_spinbit.go", "mgc.go", "netpoll.go", "netpoll_epoll.go", "os_linux.go",

@@ -22,6 +22,7 @@ type Program struct {
 	GOARCH  string
 	Test    bool     // its tests, rather than its main
 	Fork    bool     // with fork added to the runtime, as app_process has it
+	Release string   // with Fork, the Go release to compile with, in place of the installed one
 	Flags   []string // for the go command; with Fork, not -tags
 }
 
@@ -31,7 +32,11 @@ func (p Program) Compile(t testing.TB) initramfs.Copy {
 	skipIfShort(t)
 	root, build := Root(t), forkoverlay.Build{Go: "go"}
 	if p.Fork {
-		toolchain, err := forkoverlay.FindToolchain(t.Context(), root)
+		var env []string
+		if p.Release != "" {
+			env = append(env, "GOTOOLCHAIN="+p.Release)
+		}
+		toolchain, err := forkoverlay.FindToolchain(t.Context(), root, env...)
 		if err == nil {
 			build, err = toolchain.Prepare(root, t.TempDir())
 		}
