@@ -22,6 +22,7 @@ import (
 type bench struct {
 	*client
 	guest   *boottest.Guest
+	target  string
 	adbPort int
 	probe   string
 }
@@ -30,7 +31,7 @@ func TestX86(t *testing.T) { testADB(t, boottest.X86, "amd64") }
 
 func testADB(t *testing.T, target, arch string) {
 	probe := boottest.Program{Package: "./tools/e2e/adb/probe", GOARCH: arch}.Compile(t)
-	b := bench{client: newClient(t), adbPort: boottest.FreePort(t), probe: probe.Path}
+	b := bench{client: newClient(t), target: target, adbPort: boottest.FreePort(t), probe: probe.Path}
 	b.guest = boottest.Start(t, boottest.Options{Target: target, ADBPort: b.adbPort, Files: []initramfs.Copy{probe}})
 
 	// What scripts for the emulator do, from before the kernel has started.
@@ -65,6 +66,7 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("failed pushes", b.testFailedPushes)
 	t.Run("forward", b.testForward)
 	t.Run("reverse", b.testReverse)
+	t.Run("install", b.testInstall)
 	t.Run("bugreport", b.testBugreport)
 	t.Run("closing ends a command", b.testClosing)
 	t.Run("adbkit", b.testADBKit)
