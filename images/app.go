@@ -38,7 +38,9 @@ func (b *Builder) PackApp(ctx context.Context, t *Target, name string, out io.Wr
 
 // addCertificates gives the guest the host's CA certificates, where Go and OpenSSL look for them.
 func (t *Target) addCertificates(tree initramfs.Tree) error {
-	bundles := []string{"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem"}
+	bundles := []string{
+		"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
+	}
 	if file := os.Getenv("SSL_CERT_FILE"); file != "" {
 		bundles = []string{file}
 	}

@@ -122,7 +122,8 @@ type listedModule struct {
 
 // list returns the packages and all that they import.
 func (w *workspace) list(ctx context.Context, abi ABI, importPaths []string, env ...string) ([]listedPackage, error) {
-	args := []string{"list", "-e", "-deps", "-json=ImportPath,Name,Dir,GoFiles,SFiles,EmbedFiles,HFiles,SysoFiles,CgoFiles,Deps,Module,Error", "--"}
+	const fields = "ImportPath,Name,Dir,GoFiles,SFiles,EmbedFiles,HFiles,SysoFiles,CgoFiles,Deps,Module,Error"
+	args := []string{"list", "-e", "-deps", "-json=" + fields, "--"}
 	out, err := w.run(ctx, abi, forkoverlay.Build{Env: env}, append(args, importPaths...)...)
 	if err != nil {
 		return nil, err
@@ -147,7 +148,8 @@ func (p listedPackage) check(daemon bool) error {
 	case daemon && p.Name != "main":
 		return fmt.Errorf("%s is package %s, but a daemon is a package main", p.ImportPath, p.Name)
 	case !daemon && p.Name == "main":
-		return fmt.Errorf("%s is a package main, but zygoboot writes an app's main; rename the package and call app.Register from its init", p.ImportPath)
+		return fmt.Errorf("%s is a package main, but zygoboot writes an app's main; rename the package and call app.Register from its init",
+			p.ImportPath)
 	}
 	return nil
 }

@@ -99,7 +99,8 @@ func Register(a App) {
 		declare(packages.Component{Kind: packages.Activity, Private: activity.Private}, activity.Name, activity.Filters)
 	}
 	for _, s := range a.Services {
-		declare(packages.Component{Kind: packages.Service, Private: s.Private, Sticky: s.Sticky, Bindable: s.OnBind != nil}, s.Name, s.Filters)
+		service := packages.Component{Kind: packages.Service, Private: s.Private, Sticky: s.Sticky, Bindable: s.OnBind != nil}
+		declare(service, s.Name, s.Filters)
 	}
 	for _, r := range a.Receivers {
 		declare(packages.Component{Kind: packages.Receiver, Private: r.Private}, r.Name, r.Filters)

@@ -62,8 +62,10 @@ func TestAFailedBuildSaysWhatDiffersFromTheUsersOwn(t *testing.T) {
 		files map[string]string
 		want  string
 	}{
-		"all of a package is cgo":   {map[string]string{"c/c.go": usesC, "a/b.go": callsC}, "note: example.com/t/c needs cgo"},
-		"part of a package is cgo":  {map[string]string{"c/c.go": usesC, "c/doc.go": "package c", "a/b.go": callsC}, "note: example.com/t/c needs cgo"},
+		"all of a package is cgo": {map[string]string{"c/c.go": usesC, "a/b.go": callsC}, "note: example.com/t/c needs cgo"},
+		"part of a package is cgo": {map[string]string{
+			"c/c.go": usesC, "c/doc.go": "package c", "a/b.go": callsC,
+		}, "note: example.com/t/c needs cgo"},
 		"the app itself is all cgo": {map[string]string{"a/a.go": "package a\n\nimport \"C\""}, "note: example.com/t/a needs cgo"},
 		"a replacement breaks zygoboot's code": {map[string]string{
 			"go.mod":           "module example.com/t\n\ngo 1.26\n\nreplace golang.org/x/sys => ./sys",

@@ -86,7 +86,8 @@ func (g guest) serve(t *testing.T, victim string) {
 	t.Helper()
 	bound := func() {
 		t.Helper()
-		g.Eventually(t, `dumpsys activity services | grep -A1 "Plain.* pid=$(pidof test.lone) " | grep "$(pidof test.wide):test.wide connected=true"`)
+		g.Eventually(t, `dumpsys activity services | grep -A1 "Plain.* pid=$(pidof test.lone) " |
+			grep "$(pidof test.wide):test.wide connected=true"`)
 	}
 	g.Sh(t, "pm install /vendor/test.lone.apk && pm install /vendor/test.wide.apk")
 	g.tell(t, wide, "bind", "test.lone/.Plain")

@@ -95,7 +95,8 @@ func checkGo(ctx context.Context) Finding {
 	case version.Compare(release, "go1.21") < 0:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%s is too old; install %s or later from go.dev/dl", tc.GOVERSION, needed)}
 	case !tc.Qualified():
-		detail := fmt.Sprintf("the zygote's fork has not been tested with %s, so a build downloads a release that it has been tested with", tc.GOVERSION)
+		detail := fmt.Sprintf("the zygote's fork has not been tested with %s, so a build downloads a release that it has been tested with",
+			tc.GOVERSION)
 		return Finding{State: Note, Subject: "go", Detail: detail}
 	}
 	return Finding{State: OK, Subject: "go", Detail: tc.GOVERSION}

@@ -41,7 +41,8 @@ const maxRequest = 64 << 10
 // bounded is like checked for a call that carries an intent.
 func bounded(c *binder.Call, act func() error) error {
 	if size := len(c.Data.Bytes()); size > maxRequest {
-		return binder.IllegalArgument.Errorf("the intent takes %d bytes and the limit is %d; pass large data through a service", size, maxRequest)
+		return binder.IllegalArgument.Errorf("the intent takes %d bytes and the limit is %d; pass large data through a service",
+			size, maxRequest)
 	}
 	return checked(c, act)
 }

@@ -33,8 +33,10 @@ func am(out io.Writer, args []string) error {
 	case "stopservice", "stop-service":
 		return withIntent(out, args, "Stopping service:", func(activities aidl.ActivityManager, intent content.Intent) error {
 			wasStarted, err := activities.StopService(intent)
-			if err == nil {
-				fmt.Fprintln(out, map[bool]string{true: "Service stopped", false: "Service not stopped: was not running."}[wasStarted])
+			if wasStarted {
+				fmt.Fprintln(out, "Service stopped")
+			} else if err == nil {
+				fmt.Fprintln(out, "Service not stopped: was not running.")
 			}
 			return err
 		})

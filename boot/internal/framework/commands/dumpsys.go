@@ -17,7 +17,7 @@ const dumpsysUsage = `usage: dumpsys [-t SECONDS] [-l | SERVICE [ARGS...]]
   -l  list the services and dump none
   -t  how long each service may take (default 10)
 
-  dumpsys activity [activities | services | broadcasts | processes | exit-info | memory]
+  dumpsys activity [activities | services | broadcasts | processes | exit-info [PACKAGE] | memory]
   dumpsys meminfo [NAME | PID]
   dumpsys package [PACKAGE]
 `

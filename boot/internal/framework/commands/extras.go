@@ -18,9 +18,9 @@ func extraType(option string) func(string) (string, error) {
 	case "--ecn":
 		return componentExtra
 	case "--ei":
-		return intExtra(32)
+		return intExtra(0, 32) // as on Android, an int may be hexadecimal or octal, and a long may not
 	case "--el":
-		return intExtra(64)
+		return intExtra(10, 64)
 	case "--ef":
 		return floatExtra(32)
 	case "--ed":
@@ -45,9 +45,7 @@ func componentExtra(s string) (string, error) {
 	return c.String(), err
 }
 
-// intExtra reads as Android's command does: an int may be hexadecimal or octal, and a long is decimal.
-func intExtra(bits int) func(string) (string, error) {
-	base := map[int]int{32: 0, 64: 10}[bits]
+func intExtra(base, bits int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		n, err := strconv.ParseInt(s, base, bits)
 		return strconv.FormatInt(n, 10), err

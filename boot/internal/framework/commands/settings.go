@@ -64,7 +64,11 @@ func settings(out io.Writer, args []string) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "Deleted %d rows\n", map[bool]int{true: 1}[found])
+		rows := 0
+		if found {
+			rows = 1
+		}
+		fmt.Fprintf(out, "Deleted %d rows\n", rows)
 		return nil
 	}
 	return service.Put(namespace, args[1], args[2])

@@ -28,7 +28,8 @@ end
 func TestDeclaration(t *testing.T) {
 	want := Manifest{Name: "a.b", Persistent: true, Components: []Component{
 		activity("a.b/.Main", content.Filter{
-			Actions: []string{"go", "line\nbreak"}, Categories: []string{"c"}, Schemes: []string{"file"}, Types: []string{"image/*"}, Priority: -1,
+			Actions: []string{"go", "line\nbreak"}, Categories: []string{"c"},
+			Schemes: []string{"file"}, Types: []string{"image/*"}, Priority: -1,
 		}),
 		{Kind: Service, Name: content.NewComponent("a.b", ".Sync"), Private: true, Sticky: true, Bindable: true},
 		{Kind: Receiver, Name: content.NewComponent("a.b", ".Boot")},
@@ -40,7 +41,9 @@ func TestDeclaration(t *testing.T) {
 	if diff := cmp.Diff(want, got); diff != "" || err != nil {
 		t.Errorf("%v\n%s", err, diff)
 	}
-	for _, bad := range []string{"", version1[:40], "private \"\"\nend\n", "activity \"a.b.C\"\naction \"go\"\nend\n", "activity \"C\"\nend\n"} {
+	for _, bad := range []string{
+		"", version1[:40], "private \"\"\nend\n", "activity \"a.b.C\"\naction \"go\"\nend\n", "activity \"C\"\nend\n",
+	} {
 		if _, err := ParseDeclaration("a.b", []byte(bad)); err == nil {
 			t.Errorf("%q was accepted", bad)
 		}

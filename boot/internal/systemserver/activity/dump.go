@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Dump writes what `dumpsys activity [activities|services|broadcasts|processes|exit-info]` shows.
+// Dump writes what `dumpsys activity [activities|services|broadcasts|processes|exit-info [PACKAGE]]` shows.
 func (m *Manager) Dump(w io.Writer, args []string) {
 	section := "all"
 	if len(args) > 0 {
@@ -25,7 +25,7 @@ func (m *Manager) Dump(w io.Writer, args []string) {
 		fmt.Fprintln(w)
 		m.dumpProcesses(w)
 		fmt.Fprintln(w)
-		m.dumpExits(w)
+		m.dumpExits(w, nil)
 	case "activities", "a":
 		m.dumpActivities(w)
 	case "services", "s":
@@ -35,7 +35,7 @@ func (m *Manager) Dump(w io.Writer, args []string) {
 	case "processes", "p":
 		m.dumpProcesses(w)
 	case "exit-info":
-		m.dumpExits(w)
+		m.dumpExits(w, args[1:])
 	default:
 		fmt.Fprintf(w, "Unknown section %q: see `dumpsys -h`\n", section)
 	}
@@ -116,9 +116,13 @@ func (m *Manager) dumpProcesses(w io.Writer) {
 	}
 }
 
-func (m *Manager) dumpExits(w io.Writer) {
+// dumpExits shows those of the wanted packages, or all.
+func (m *Manager) dumpExits(w io.Writer, wanted []string) {
 	fmt.Fprintln(w, "ACTIVITY MANAGER PROCESS EXIT INFO (dumpsys activity exit-info)")
 	for _, e := range slices.Backward(m.exits) {
+		if len(wanted) > 0 && !slices.Contains(wanted, e.app.Name) {
+			continue
+		}
 		fmt.Fprintf(w, "  %v ago: package=%s pid=%d reason=%q\n", m.since(e.at), e.app.Name, e.pid, e.reason)
 	}
 }

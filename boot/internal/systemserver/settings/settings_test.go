@@ -11,7 +11,9 @@ import (
 func TestSettingsOutliveTheStore(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "settings")
 	first := &Store{Path: path}
-	for _, s := range [][3]string{{"global", "a", "1"}, {"global", "b \"c\"", "x\nend\n\xff"}, {"secure", "a", ""}, {"system", "gone", "1"}} {
+	for _, s := range [][3]string{
+		{"global", "a", "1"}, {"global", "b \"c\"", "x\nend\n\xff"}, {"secure", "a", ""}, {"system", "gone", "1"},
+	} {
 		if err := first.Put(s[0], s[1], s[2]); err != nil {
 			t.Fatal(err)
 		}
