@@ -198,10 +198,10 @@ func BenchmarkTenTimesTheServices(b *testing.B) {
 	}
 }
 
-func TestBootsIn192MiB(t *testing.T) {
+func TestBootsIn128MiB(t *testing.T) {
 	for _, target := range targets {
 		t.Run(target, func(t *testing.T) {
-			g := boottest.Boot(t, boottest.Options{Target: target, Memory: 192})
+			g := boottest.Boot(t, boottest.Options{Target: target, Memory: 128})
 			if log := g.Sh(t, "pidof com.zygoboot.hello32 && dmesg"); strings.Contains(log, "Out of memory") || strings.Contains(log, "unpacking failed") {
 				t.Error(log)
 			}

@@ -51,10 +51,11 @@ type Options struct {
 	Files    []initramfs.Copy  // --file
 	Android  []string          // --android
 
-	Data       string // --data
-	ADBPort    int    // --adb; see FreePort
-	BootImage  string // --boot-img
-	VendorBoot string // --vendor-boot
+	Data       string       // --data
+	ADBPort    int          // --adb; see FreePort
+	Shares     []qemu.Share // --share
+	BootImage  string       // --boot-img
+	VendorBoot string       // --vendor-boot
 
 	Memory int      // in MiB, in place of the target's
 	Args   []string // for QEMU
@@ -119,7 +120,7 @@ func Spec(t testing.TB, o Options) qemu.Spec {
 	}
 	spec, err := qemu.Prepare(t.Context(), image, qemu.Options{
 		Overlay: initramfs.Overlay{Props: o.Props, Scripts: o.Scripts, RCRoot: o.RCRoot, StandIns: o.StandIns, Files: o.Files},
-		Data:    o.Data, ADBPort: o.ADBPort, BootImage: o.BootImage, VendorBoot: o.VendorBoot,
+		Data:    o.Data, ADBPort: o.ADBPort, BootImage: o.BootImage, VendorBoot: o.VendorBoot, Shares: o.Shares,
 	})
 	if err != nil {
 		t.Fatal(err)
