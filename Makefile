@@ -14,6 +14,8 @@ LINT_VERSION := v2.15.0
 LINT := out/tools/golangci-lint-$(LINT_VERSION)
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := out/tools/apidiff-$(APIDIFF_VERSION)
+ACTIONLINT_VERSION := v1.7.12
+ACTIONLINT := out/tools/actionlint-$(ACTIONLINT_VERSION)
 GUEST_GOARCHES := amd64 386 arm64 arm
 
 # Real peers and checkers that the tests use.
@@ -36,7 +38,7 @@ HOST_SOURCES := Makefile go.mod go.sum embed.go boot/boot.go $(COMMAND_TABLES) i
 LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 
-.PHONY: all command image test test-long bench lint apidiff install dist clean certificates test-packages kernel-tools
+.PHONY: all command image test test-long bench lint apidiff install dist clean certificates test-packages long-packages kernel-tools
 
 # The go command knows best whether anything is stale. The lock is for two ./qemu.sh at once.
 all: certificates
@@ -59,21 +61,26 @@ image: command
 test: all test-packages lint apidiff
 	go test -count=1 -timeout=25m ./...
 
-test-long: all test-packages kernel-tools
+test-long: all test-packages long-packages kernel-tools
 	go test -count=1 -timeout=3h -p=1 -tags=long ./...
 
-bench: all test-packages kernel-tools
+bench: all test-packages long-packages kernel-tools
 	go test -run='^$$' -bench=. -timeout=3h -p=1 -tags=long ./...
 
-lint: $(LINT)
+lint: $(LINT) $(ACTIONLINT)
 	@unformatted=$$(gofmt -l *.go */); test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
 	go vet -tags=long,guest ./...
 	for arch in $(GUEST_GOARCHES); do GOARCH=$$arch go vet ./boot/... ./internal/control || exit; done
 	$(LINT) run
+	$(ACTIONLINT) .github/workflows/*.yml
 
 $(LINT): | certificates
 	GOBIN="$(CURDIR)/out/tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv out/tools/golangci-lint $@
+
+$(ACTIONLINT): | certificates
+	GOBIN="$(CURDIR)/out/tools" go install github.com/rhysd/actionlint/cmd/actionlint@$(ACTIONLINT_VERSION)
+	mv out/tools/actionlint $@
 
 apidiff: $(APIDIFF)
 	tools/scripts/apidiff.sh $(APIDIFF)
@@ -97,6 +104,9 @@ certificates:
 
 test-packages:
 	@$(NEED) $(TEST_PACKAGES)
+
+long-packages:
+	@$(NEED) cmake gcc libc6-dev qemu-user smali $(if $(shell command -v cargo),,cargo)
 
 kernel-tools: all
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages qemu-x86_64-fast qemu-arm64-fast)

@@ -3,12 +3,9 @@ package initramfs
 import (
 	"context"
 	"debug/buildinfo"
-	"fmt"
 	"io/fs"
 	"maps"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"sync"
 
 	"golang.org/x/mod/modfile"
@@ -16,11 +13,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
-	"github.com/zygoboot/zygoboot/internal/progress"
 )
-
-// programKind is the cache's name for compiled programs.
-const programKind = "programs"
 
 // Programs is the compiled part of a system.
 type Programs struct {
@@ -36,62 +29,41 @@ type Programs struct {
 
 // Compile builds the system's programs from source, which is this module's
 // tree, or takes them from the cache in cacheDir (by default, the user's).
+// A release carries the stock programs, so those need no Go.
 // It fetches [ToyboxUserland], or fails with a [UserlandError].
 func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Programs, error) {
 	c, err := cache.Open(cacheDir)
 	if err != nil {
 		return nil, err
 	}
-	w, err := newWorkspace(ctx, c, source, s)
+	w, err := newWorkspace(source, s)
 	if err != nil {
 		return nil, err
 	}
 	defer w.remove()
-
-	programs := &Programs{Tree: Tree{}, GoVersion: w.toolchain.GOVERSION}
-	if !w.toolchain.Qualified() {
-		programs.Warning = w.toolchain.Warning()
+	maker, err := w.chooseMaker(ctx, c, s)
+	if err != nil {
+		return nil, err
 	}
-	var mu sync.Mutex
+
+	programs := &Programs{Tree: Tree{}, GoVersion: maker.goVersion, Warning: maker.warning}
 	group, groupCtx := errgroup.WithContext(ctx)
-	add := func(p program) {
-		group.Go(func() error {
-			file, err := w.compile(groupCtx, c, p)
-			mu.Lock()
-			defer mu.Unlock()
-			programs.Tree[p.path] = file
-			return err
-		})
-	}
-	compile := func(path string, abi ABI, inputs []string, build func(ctx context.Context, out string) error) {
-		add(program{path, abi, inputs, build})
-	}
-
-	native := s.Arch.ABI64()
-	compile("/system/bin/"+busybox, native, append([]string{w.moduleDigest}, s.busyboxCommands()...), func(ctx context.Context, out string) error {
-		return w.buildBusybox(ctx, native, s.busyboxCommands(), out)
-	})
 	var debian debianUserland
 	if s.Userland == ToyboxUserland {
 		group.Go(func() (err error) {
 			debian, err = fetchUserland(groupCtx, c, s.Arch)
 			return err
 		})
-	} else {
-		compile("/system/bin/"+gobox, native, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
-			return w.build(ctx, native, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/gobox", out)
+	}
+	var mu sync.Mutex
+	for _, p := range w.programs(s) {
+		group.Go(func() error {
+			file, err := maker.make(groupCtx, c, p)
+			mu.Lock()
+			defer mu.Unlock()
+			programs.Tree[p.path] = file
+			return err
 		})
-	}
-	compile("/system/bin/init", native, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
-		return w.build(ctx, native, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/init", out)
-	})
-	for _, abi := range s.ABIs() {
-		add(w.appProcess(abi))
-	}
-	for _, u := range w.units {
-		if u.daemon || u.standalone {
-			add(w.ownProgram(u))
-		}
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
@@ -112,23 +84,44 @@ type program struct {
 	build  func(ctx context.Context, out string) error
 }
 
-// compile builds a program, or takes it from the cache.
-func (w *workspace) compile(ctx context.Context, c cache.Cache, p program) (File, error) {
-	const file = "program"
-	key := cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH, w.toolchain.GOVERSION}, goFlags, goEnv, p.inputs)...)
-	entry, err := c.Get(ctx, programKind, key, func(dir string) error {
-		defer progress.Step(ctx, fmt.Sprintf("compile %s for %s", p.path, p.abi.Name))()
-		return p.build(ctx, filepath.Join(dir, file))
-	})
-	if err != nil {
-		return File{}, fmt.Errorf("compile %s: %w", p.path, err)
+// recipe digests all that the program is made from, but for the Go release.
+func (p program) recipe() string {
+	return cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH}, goFlags, goEnv, p.inputs)...)
+}
+
+// programs lists all that the system needs compiled.
+func (w *workspace) programs(s System) []program {
+	native, commands := s.Arch.ABI64(), s.busyboxCommands()
+	list := []program{
+		{"/system/bin/" + busybox, native, append([]string{w.moduleDigest}, commands...), func(ctx context.Context, out string) error {
+			return w.buildBusybox(ctx, native, commands, out)
+		}},
+		w.stockProgram("init", native),
 	}
-	return cached(entry, file, executable), nil
+	if s.Userland != ToyboxUserland {
+		list = append(list, w.stockProgram(gobox, native))
+	}
+	for _, abi := range s.ABIs() {
+		list = append(list, w.appProcess(abi))
+	}
+	for _, u := range w.units {
+		if u.daemon || u.standalone {
+			list = append(list, w.ownProgram(u))
+		}
+	}
+	return list
+}
+
+// stockProgram is one of boot/cmd's.
+func (w *workspace) stockProgram(name string, abi ABI) program {
+	return program{"/system/bin/" + name, abi, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
+		return w.build(ctx, abi, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/"+name, out)
+	}}
 }
 
 func (w *workspace) appProcess(abi ABI) program {
 	apps := w.linkedInto(abi)
-	made := append(inputs(abi, apps...), w.sourceDigest, strconv.FormatBool(w.toolchain.Qualified()))
+	made := append(inputs(abi, apps...), w.sourceDigest)
 	return program{"/system/bin/" + appProcess(abi.Bits), abi, made, func(ctx context.Context, out string) error {
 		fork, err := w.fork()
 		if err != nil {

@@ -22,11 +22,17 @@ func (s System) Pack(ctx context.Context, source fs.FS, cacheDir string, app App
 	}
 	app.Standalone = true
 	s.Apps, s.Daemons = []App{app}, nil
-	w, err := newWorkspace(ctx, c, source, s)
+	w, err := newWorkspace(source, s)
 	if err != nil {
 		return err
 	}
 	defer w.remove()
+	if err := needGo("an app has to be compiled"); err != nil {
+		return err
+	}
+	if err := w.prepareToCompile(ctx, c, s.Arch); err != nil {
+		return err
+	}
 
 	file, err := w.compile(ctx, c, w.ownProgram(w.units[0]))
 	if err != nil {

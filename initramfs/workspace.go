@@ -9,14 +9,12 @@ import (
 	"go/version"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 
 	"golang.org/x/mod/modfile"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
@@ -53,26 +51,26 @@ type workspace struct {
 	fork func() (forkoverlay.Build, error) // how to build with the fork
 }
 
-func newWorkspace(ctx context.Context, c cache.Cache, source fs.FS, s System) (*workspace, error) {
+func newWorkspace(source fs.FS, s System) (*workspace, error) {
 	w := &workspace{abis: s.ABIs()}
+	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
 	if err := w.findUnits(s); err != nil {
 		return nil, err
 	}
-	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
-	// These two take most of the time of a build that has nothing to do.
-	var group errgroup.Group
-	group.Go(func() error { return w.findToolchain(ctx, c, source) })
-	group.Go(func() error { return w.readSource(source) })
-	if err := group.Wait(); err != nil {
-		return nil, err
+	return w, w.readSource(source)
+}
+
+// prepareToCompile does all that needs the go command before the programs' recipes are known.
+func (w *workspace) prepareToCompile(ctx context.Context, c cache.Cache, arch Arch) error {
+	if err := w.findToolchain(ctx, c); err != nil {
+		return err
 	}
-	for _, abi := range []ABI{s.Arch.ABI64(), s.Arch.ABI32()} {
+	for _, abi := range []ABI{arch.ABI64(), arch.ABI32()} {
 		if err := w.digestUnits(ctx, abi); err != nil {
-			w.remove()
-			return nil, err
+			return err
 		}
 	}
-	return w, nil
+	return nil
 }
 
 // readSource takes the files that a compiler could read, and digests them.
@@ -99,14 +97,8 @@ func (w *workspace) readSource(source fs.FS) error {
 }
 
 // findToolchain chooses a Go release that satisfies our go.mod and the user's.
-func (w *workspace) findToolchain(ctx context.Context, c cache.Cache, source fs.FS) error {
-	if _, err := exec.LookPath("go"); err != nil {
-		return errors.New("the go command is not on PATH, and the guest is compiled from source; install Go from go.dev/dl")
-	}
-	goMod, err := fs.ReadFile(source, "go.mod")
-	if err != nil {
-		return err
-	}
+func (w *workspace) findToolchain(ctx context.Context, c cache.Cache) error {
+	goMod := w.source["go.mod"]
 	entry, err := c.Get(ctx, "toolchains", cache.Key(string(goMod)), func(dir string) error {
 		return os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o644)
 	})

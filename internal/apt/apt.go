@@ -49,7 +49,7 @@ type Request struct {
 // network is needed.
 func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
 	r = r.withHostsMirror()
-	key := cache.Key(r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite)
+	key := cache.Key(append([]string{r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite}, carriedFor(r, r.Package).key()...)...)
 	entry, err := c.Get(ctx, Kind, key, func(dir string) error {
 		state := filepath.Join(dir, "apt")
 		deb, err := download(ctx, state, r)
@@ -64,10 +64,10 @@ func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
 	return openPackage(entry)
 }
 
-// download returns the path of the .deb, below the folder state.
+// download returns the path of the .deb. It may use the folder state.
 func download(ctx context.Context, state string, r Request) (string, error) {
 	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", r.Package, r.Arch))()
-	a, err := openArchive(ctx, state, r)
+	a, err := openSource(ctx, state, r, r.Package)
 	if err != nil {
 		return "", err
 	}
@@ -75,11 +75,27 @@ func download(ctx context.Context, state string, r Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	debs, err := a.download(ctx, cmp.Or(chosen.dependency(r.Via), r.Package+"="+chosen["Version"]))
+	debs, err := a.download(ctx, cmp.Or(chosen.dependency(r.Via), chosen.pinned()))
 	if err != nil {
 		return "", err
 	}
 	return debs[0], nil
+}
+
+// A source is where packages come from.
+type source interface {
+	// find describes a version of a package, by default the newest.
+	find(ctx context.Context, name, version string) (stanza, error)
+	// download returns the paths of the packages' files. Each is wanted as NAME or NAME=VERSION.
+	download(ctx context.Context, wanted ...string) (debs []string, err error)
+}
+
+// openSource prefers the packages that came with the command.
+func openSource(ctx context.Context, state string, r Request, names ...string) (source, error) {
+	if c := carriedFor(r, names...); c != nil {
+		return c, nil
+	}
+	return openArchive(ctx, state, r)
 }
 
 // An archive is the sources of a request, with their lists fetched.
@@ -97,6 +113,10 @@ func openArchive(ctx context.Context, state string, r Request) (*archive, error)
 	}
 	a := &archive{state: state}
 	_, a.updateErr = a.run(ctx, "apt-get", "update", "--error-on=any")
+	if a.updateErr != nil && r.Mirror == "" {
+		// Ubuntu's sources fail so for another architecture.
+		a.updateErr = fmt.Errorf("%w\n%s", a.updateErr, MirrorAdvice)
+	}
 	return a, nil
 }
 
@@ -106,7 +126,6 @@ func (a *archive) run(ctx context.Context, tool string, args ...string) (string,
 	return hostcmd.Output(cmd)
 }
 
-// find describes a version of a package, by default the newest.
 func (a *archive) find(ctx context.Context, name, version string) (stanza, error) {
 	all, _ := a.run(ctx, "apt-cache", "show", "--", name) // it fails only for want of the package
 	chosen, versions := choose(parseStanzas(all), version)
@@ -121,7 +140,6 @@ func (a *archive) find(ctx context.Context, name, version string) (stanza, error
 	return chosen, nil
 }
 
-// download returns the paths of the packages' files. Each is wanted as NAME or NAME=VERSION.
 func (a *archive) download(ctx context.Context, wanted ...string) (debs []string, err error) {
 	if _, err := a.run(ctx, "apt-get", append([]string{"download", "--"}, wanted...)...); err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/bundle"
 	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
@@ -130,5 +131,27 @@ func TestOpenRefusesWhatIsNoWholePackage(t *testing.T) {
 		if _, err := Open(t.Context(), c, deb); err == nil || !strings.Contains(err.Error(), deb) {
 			t.Errorf("cut to %d bytes: %v", size, err)
 		}
+	}
+}
+
+func TestCarriedPackages(t *testing.T) {
+	m, b := newMirror(t), bundle.Bundle(t.TempDir())
+	t.Setenv(MirrorVariable, "copy:"+m.dir+" stable "+m.keyring)
+	if err := Carry(t.Context(), b, "arm64", "linux-image-arm64"); err != nil {
+		t.Fatal(err)
+	}
+	for _, r := range []Request{{Mirror: "elsewhere"}, {Version: "1.0"}} {
+		if openCarried(b.Packages("arm64"), r, "linux-image-arm64") != nil {
+			t.Errorf("they were taken for %+v", r)
+		}
+	}
+	c := openCarried(b.Packages("arm64"), Request{}, "linux-image-arm64")
+	debs, err := c.download(t.Context(), "linux-image-2=2.0")
+	if err != nil || c.lookup("linux-image-2", "").source() != "linux-image-2 2.0" {
+		t.Fatal(c, err)
+	}
+	m.write(debs[0], "damaged")
+	if _, err := c.download(t.Context(), "linux-image-2"); err == nil || !strings.Contains(err.Error(), "checksum") {
+		t.Errorf("a damaged package gave %v", err)
 	}
 }

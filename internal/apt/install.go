@@ -21,8 +21,8 @@ type Installed struct {
 
 // InstallKey identifies what [Install] would fetch, for a caller that caches it.
 func InstallKey(arch string, names ...string) string {
-	r := Request{}.withHostsMirror()
-	return cache.Key(append([]string{arch, r.Mirror, r.Suite}, names...)...)
+	r := Request{Arch: arch}.withHostsMirror()
+	return cache.Key(slices.Concat([]string{arch, r.Mirror, r.Suite}, names, carriedFor(r, names...).key())...)
 }
 
 // Install unpacks the newest version of some packages, and of the libraries
@@ -30,23 +30,17 @@ func InstallKey(arch string, names ...string) string {
 func Install(ctx context.Context, dir, arch string, names ...string) ([]Installed, error) {
 	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", strings.Join(names, ", "), arch))()
 	ctx = progress.With(ctx, nil) // that is one step, however many packages it takes
-	a, err := openArchive(ctx, filepath.Join(dir, "apt"), Request{Arch: arch}.withHostsMirror())
+	a, err := openSource(ctx, filepath.Join(dir, "apt"), Request{Arch: arch}.withHostsMirror(), names...)
 	if err != nil {
 		return nil, err
 	}
+	stanzas, err := withDependencies(ctx, a, names, "lib")
+	if err != nil {
+		return nil, fmt.Errorf("for %s: %w", arch, err)
+	}
 	var wanted []string
-	names = slices.Clone(names)
-	for i := 0; i < len(names); i++ {
-		chosen, err := a.find(ctx, names[i], "")
-		if err != nil {
-			return nil, fmt.Errorf("%s for %s: %w", names[i], arch, err)
-		}
-		wanted = append(wanted, names[i]+"="+chosen["Version"])
-		for _, library := range chosen.libraries() {
-			if !slices.Contains(names, library) {
-				names = append(names, library)
-			}
-		}
+	for _, s := range stanzas {
+		wanted = append(wanted, s.pinned())
 	}
 	debs, err := a.download(ctx, wanted...)
 	if err != nil {
@@ -67,4 +61,22 @@ func Install(ctx context.Context, dir, arch string, names ...string) ([]Installe
 		}
 	}
 	return installed, nil
+}
+
+// withDependencies describes some packages, and all that they depend on whose names have one of the prefixes.
+func withDependencies(ctx context.Context, from source, names []string, prefixes ...string) (stanzas []stanza, err error) {
+	names = slices.Clone(names)
+	for i := 0; i < len(names); i++ {
+		chosen, err := from.find(ctx, names[i], "")
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", names[i], err)
+		}
+		stanzas = append(stanzas, chosen)
+		for _, needed := range chosen.needs(prefixes) {
+			if !slices.Contains(names, needed) {
+				names = append(names, needed)
+			}
+		}
+	}
+	return stanzas, nil
 }

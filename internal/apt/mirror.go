@@ -1,8 +1,11 @@
 package apt
 
 import (
+	"context"
 	"os"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/hostcmd"
 )
 
 // MirrorVariable names a Debian archive for every package, as "URL [SUITE [KEYRING]]".
@@ -21,4 +24,11 @@ func (r Request) withHostsMirror() Request {
 		r.Keyring = strings.TrimSpace(keyring)
 	}
 	return r
+}
+
+// HostIsDebian guesses, with no network, whether the host's sources have Debian's packages.
+func HostIsDebian(ctx context.Context) bool {
+	release, _ := os.ReadFile("/etc/os-release") // Debian has one
+	sources, err := hostcmd.Output(hostcmd.New(ctx, "apt-get", "indextargets", "--no-release-info", "--format", "$(REPO_URI)"))
+	return err == nil && strings.Contains(sources, "debian") && strings.Contains("\n"+string(release), "\nID=debian\n")
 }

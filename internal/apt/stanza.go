@@ -2,6 +2,8 @@ package apt
 
 import (
 	"cmp"
+	"path"
+	"slices"
 	"strings"
 )
 
@@ -40,11 +42,11 @@ func (s stanza) dependency(prefix string) string {
 	return ""
 }
 
-// libraries returns the library packages that s depends on.
-func (s stanza) libraries() (names []string) {
+// needs returns those of the packages that s depends on whose names have one of the prefixes.
+func (s stanza) needs(prefixes []string) (names []string) {
 	for item := range strings.SplitSeq(s["Pre-Depends"]+","+s["Depends"], ",") {
 		name, _, _ := strings.Cut(strings.TrimSpace(item), " ")
-		if strings.HasPrefix(name, "lib") {
+		if slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
 			names = append(names, name)
 		}
 	}
@@ -57,3 +59,9 @@ func (s stanza) source() string {
 	name, version, _ := strings.Cut(s["Source"], " ")
 	return cmp.Or(name, s["Package"]) + " " + cmp.Or(strings.Trim(version, "()"), s["Version"])
 }
+
+// pinned names that version of the package for apt.
+func (s stanza) pinned() string { return s["Package"] + "=" + s["Version"] }
+
+// file returns the name of the package's .deb.
+func (s stanza) file() string { return path.Base(s["Filename"]) }

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: dist.sh BINARY VERSION DIR
-# Packs the command, its completions and the manual as a tarball and a .deb.
+# Packs the command, the stock guest, the completions and the manual as a tarball and a .deb.
 set -eu
 binary=$1 version=$2 out=$3
 arch=$(go env GOARCH)
@@ -15,6 +15,7 @@ usr=$root/usr
 
 install -D -m 755 "$binary" "$usr/bin/zygoboot"
 mkdir -p "$out" "$usr/share/doc/zygoboot" "$usr/share/bash-completion/completions" "$usr/share/zsh/vendor-completions"
+go run ./tools/internal/mkbundle "$usr/share/zygoboot"
 cp -R README.md docs examples "$usr/share/doc/zygoboot"
 "$binary" completion bash >"$usr/share/bash-completion/completions/zygoboot"
 "$binary" completion zsh >"$usr/share/zsh/vendor-completions/_zygoboot"
@@ -23,8 +24,7 @@ chmod -R u+w,go+rX,go-w "$root"
 tar -C "$root" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" \
 	--transform="s,^usr,$name,S" -czf "$out/$name.tar.gz" usr
 
-# Go is recommended, not required: Debian 12's is too old, so many install it
-# by hand. From 1.21 on, it fetches the release that the guest needs by itself.
+# Go is only for a user's own Go code. From 1.21 on, it fetches the release that the guest needs by itself.
 mkdir "$root/DEBIAN"
 cat >"$root/DEBIAN/control" <<EOF
 Package: zygoboot
@@ -32,16 +32,16 @@ Version: $version
 Architecture: $arch
 Maintainer: ${DEBFULLNAME:-zygoboot} <${DEBEMAIL:-zygoboot@localhost}>
 Installed-Size: $(du -sk --apparent-size "$usr" | cut -f1)
-Depends: qemu-system-x86, qemu-system-arm, ca-certificates
-Recommends: golang-go (>= 2:1.21~)
-Suggests: adb, fastboot, u-boot-qemu, ovmf
+Depends: qemu-system-x86, qemu-system-arm
+Suggests: golang-go (>= 2:1.21~), ca-certificates, adb, fastboot, u-boot-qemu, ovmf
 Section: devel
 Priority: optional
-Description: build an Android-style system from Go source and boot it
+Description: boot Android's process tree, and run programs in it
  zygoboot assembles an initramfs with init, servicemanager, the zygotes and
- system_server, and boots it in QEMU or writes it for a board. It compiles the
- guest with Go 1.26 or later.
+ system_server, and boots it in QEMU or writes it for a board. It runs programs
+ that were built for Android. Go is needed only for Go code of your own.
 EOF
-dpkg-deb --root-owner-group --build "$root" "$out/$name.deb" >/dev/null
+# Most of it is packed already, and gzip is what every dpkg reads.
+dpkg-deb --root-owner-group -Zgzip --build "$root" "$out/$name.deb" >/dev/null
 echo "$out/$name.tar.gz"
 echo "$out/$name.deb"

@@ -17,10 +17,10 @@ func init() {
 		{"go install", `GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.$URL.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/zygoboot/zygoboot \
 			GOPRIVATE=github.com/zygoboot GOBIN="$HOME/bin" go install github.com/zygoboot/zygoboot/tools/zygoboot@main
 			chmod -R u+w go/pkg/mod/github.com/zygoboot; rm -r go/pkg/mod/github.com/zygoboot`},
-		{"tarball", dist + `tar -C unpacked -xzf checkout/out/dist/*.tar.gz; mv unpacked/*/bin/zygoboot bin`},
+		{"tarball", dist + `tar -C unpacked -xzf checkout/out/dist/*.tar.gz; rm -rf share; mv unpacked/*/bin/zygoboot bin; mv unpacked/*/share .`},
 		{"deb", dist + `dpkg-deb -f checkout/out/dist/*.deb Depends | grep -q qemu-system-x86
 			apt-get --simulate install ./checkout/out/dist/*.deb >&2
-			dpkg-deb -x checkout/out/dist/*.deb unpacked; mv unpacked/usr/bin/zygoboot bin`},
+			dpkg-deb -x checkout/out/dist/*.deb unpacked; mv unpacked/usr/bin/zygoboot bin; rm -rf share`},
 	}
 }
 

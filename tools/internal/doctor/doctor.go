@@ -16,6 +16,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/apt"
+	"github.com/zygoboot/zygoboot/internal/bundle"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 	"github.com/zygoboot/zygoboot/internal/kvm"
@@ -60,8 +62,7 @@ func (fs Findings) Packages() (packages []string) {
 
 // Examine checks the host for the targets' needs, and notes what else it lacks.
 func Examine(ctx context.Context, targets []*images.Target) Findings {
-	findings := Findings{checkGo(ctx), checkCache()}
-	findings = append(findings, checkProgram("apt-get", "apt", `the kernel comes through it; without, name one in HCL: kernel { deb = "…" }`))
+	findings := Findings{checkGo(ctx), checkCache(), checkPackages(ctx)}
 	for _, t := range targets {
 		if missing := t.MissingPackages(); len(missing) > 0 {
 			findings = append(findings, Finding{Missing, t.Name, "it needs " + strings.Join(missing, ", "), missing})
@@ -89,7 +90,10 @@ func checkGo(ctx context.Context) Finding {
 	const needed = "go1.26"
 	tc, err := forkoverlay.FindToolchain(ctx, os.TempDir())
 	release := tc.Release()
+	carried, _ := bundle.Installed().Index() // a build reports one that is damaged
 	switch {
+	case len(carried.Programs) > 0 && (err != nil || version.Compare(release, "go1.21") < 0):
+		return Finding{State: Note, Subject: "go", Detail: "the stock programs came with zygoboot; for Go code of your own, install Go from go.dev/dl"}
 	case err != nil:
 		return Finding{State: Missing, Subject: "go", Detail: fmt.Sprintf("%v; install Go from go.dev/dl", err)}
 	case version.Compare(release, "go1.21") < 0:
@@ -100,6 +104,26 @@ func checkGo(ctx context.Context) Finding {
 		return Finding{State: Note, Subject: "go", Detail: detail}
 	}
 	return Finding{State: OK, Subject: "go", Detail: tc.GOVERSION}
+}
+
+// checkPackages says where the kernel and the shell come from.
+func checkPackages(ctx context.Context) Finding {
+	found := func(state State, detail string) Finding {
+		return Finding{State: state, Subject: "packages", Detail: detail}
+	}
+	_, noApt := exec.LookPath("apt-get")
+	mirror := os.Getenv(apt.MirrorVariable)
+	switch {
+	case mirror == "" && apt.Carries(initramfs.HostArch().ABI64().GOARCH, "toybox"):
+		return found(OK, "those of both QEMU targets came with zygoboot")
+	case noApt != nil:
+		return found(Note, `apt-get is not on PATH; use a release of zygoboot, which carries them, or name a kernel in HCL: kernel { deb = "…" }`)
+	case mirror != "":
+		return found(OK, "from the mirror in "+apt.MirrorVariable)
+	case !apt.HostIsDebian(ctx):
+		return found(Note, "this host's apt sources do not seem to be Debian's; "+apt.MirrorAdvice)
+	}
+	return found(OK, "from this host's apt sources, unless "+apt.MirrorVariable+" names a mirror")
 }
 
 func checkCache() Finding {

@@ -1,0 +1,68 @@
+// Command mkbundle writes what a release carries beside the command: the
+// stock programs, kernels and packages of both QEMU targets.
+//
+//	go run ./tools/internal/mkbundle share/zygoboot
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+
+	"github.com/zygoboot/zygoboot"
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/apt"
+	"github.com/zygoboot/zygoboot/internal/bundle"
+	"github.com/zygoboot/zygoboot/internal/progress"
+)
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) != 2 {
+		log.Fatal("usage: mkbundle DIR")
+	}
+	if err := write(context.Background(), os.Args[1]); err != nil {
+		log.Fatal("mkbundle: ", err)
+	}
+}
+
+func write(ctx context.Context, dir string) error {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return err
+	}
+	out, err := os.MkdirTemp("", "mkbundle")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(out)
+	config, err := images.Load(images.LoadOptions{})
+	if err != nil {
+		return err
+	}
+
+	w := &bundle.Writer{Bundle: bundle.Bundle(dir)}
+	builder := images.Builder{Source: zygoboot.GuestSource(), Out: out, Step: progress.NewDisplay(os.Stderr).Step}
+	for _, arch := range initramfs.Arches() {
+		t, err := config.Target("qemu-" + string(arch))
+		if err != nil {
+			return err
+		}
+		image, err := builder.Build(w.Watch(ctx), t)
+		if err != nil {
+			return err
+		}
+		// Such as that the zygotes cannot fork, or that there is no mksh.
+		if len(image.Warnings) > 0 {
+			return fmt.Errorf("%s is not fit for a release: %s", t.Name, image.Warnings[0])
+		}
+		debian := arch.ABI64().GOARCH
+		if err := apt.Carry(ctx, w.Bundle, debian, "linux-image-"+debian, "mksh", "toybox", "busybox"); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
