@@ -47,8 +47,14 @@ func (f *targetFlags) load() (*images.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	return images.Load(images.LoadOptions{Dir: ".", Files: f.configs, Vars: vars, Stock: checkout.Stock()})
+	config, err := images.Load(images.LoadOptions{Dir: ".", Files: f.configs, Vars: vars, Stock: checkout.Stock()})
+	if err != nil && len(f.configs) == 0 && strings.Contains(err.Error(), ".hcl") {
+		err = fmt.Errorf("%w\n%s", err, strayAdvice)
+	}
+	return config, err
 }
+
+const strayAdvice = "Every .hcl file in this folder is read. If that one is another tool's, name yours with --config, or none with --config /dev/null."
 
 // target resolves the target that args begins with, or else the default one.
 func (f *targetFlags) target(args []string) (*images.Target, error) {

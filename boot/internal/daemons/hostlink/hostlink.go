@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -30,6 +31,7 @@ func Main(args []string) int {
 		fmt.Fprintln(os.Stderr, "usage: hostlink TTY|virtio")
 		return 2
 	}
+	syscall.Umask(0o022) // as in adb's shell; init gives its services 077
 	err := serve(args[0])
 	if err == nil {
 		return 0
