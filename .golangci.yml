@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [long, guest]
+  build-tags: [long, guest, zygotedisplay]
 linters:
   default: standard
   enable:

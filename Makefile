@@ -70,7 +70,7 @@ bench: all test-packages long-packages kernel-tools
 lint: $(LINT) $(ACTIONLINT)
 	@unformatted=$$(gofmt -l *.go */); test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
 	go vet -tags=long,guest ./...
-	for arch in $(GUEST_GOARCHES); do GOARCH=$$arch go vet ./boot/... ./internal/control || exit; done
+	for arch in $(GUEST_GOARCHES); do GOARCH=$$arch go vet -tags=zygotedisplay ./boot/... ./internal/control || exit; done
 	$(LINT) run
 	$(ACTIONLINT) .github/workflows/*.yml
 

@@ -22,6 +22,7 @@ require (
 	github.com/u-root/uio v0.0.0-20240224005618-d2acac8f3701
 	github.com/ulikunitz/xz v0.5.17
 	github.com/zclconf/go-cty v1.19.0
+	golang.org/x/image v0.33.0
 	golang.org/x/mod v0.29.0
 	golang.org/x/sync v0.25.0
 	golang.org/x/sys v0.50.0

@@ -16,6 +16,11 @@ target "primes" {
     standalone = true
   }
 
+  # With --display it draws, and takes touches.
+  app "com.example.paint" {
+    package = "./paint"
+  }
+
   daemon "primewatch" {
     package = "./primewatch"
   }

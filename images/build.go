@@ -92,7 +92,7 @@ func (b *Builder) build(ctx context.Context, c cache.Cache, t *Target, system in
 		return nil, err
 	}
 	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c, android: android}
-	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.Name))
+	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.outName()))
 	out, err := openOutDir(ctx, img.Dir)
 	if err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ func (img *Image) addedModules(ctx context.Context, drivers []driver) (initramfs
 			return nil, t.Errorf("kernel", "the kernel (%s) lacks %s, %s", img.kernel.Origin, d.option, d.purpose)
 		}
 	}
-	key := cache.Key(builderID(), img.kernel.Digest, fmt.Sprintf("added %q %q %q", t.Modules, more.Modules, t.OnDemandModules))
+	key := cache.Key(builderID(), img.kernel.Digest, fmt.Sprintf("added %q %q %q", t.Modules, more.Modules, t.onDemandModules()))
 	entry, err := img.cache.Get(ctx, "modules", key, func(dir string) error {
 		system, err := t.system()
 		if err != nil {

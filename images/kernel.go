@@ -97,7 +97,7 @@ func (t *Target) checkKernel(k *kernel.Kernel, s initramfs.System) error {
 	if k.Config[kernel.Binder] == "m" && !slices.ContainsFunc(t.Modules, isBinder) {
 		return t.Errorf("modules", "%s=m in this kernel, but binder_linux is not among the modules", kernel.Binder)
 	}
-	return nil
+	return t.checkDisplay(k.Config.Has, k.Origin)
 }
 
 func isBinder(module string) bool { return strings.HasPrefix(module, "binder") }
@@ -105,7 +105,7 @@ func isBinder(module string) bool { return strings.HasPrefix(module, "binder") }
 // modules returns the guest's /lib/modules, and a warning for each module that
 // the user asked for in vain.
 func (t *Target) modules(ctx context.Context, c cache.Cache, k *kernel.Kernel) (initramfs.Tree, []string, error) {
-	wanted := initramfs.Modules{Dir: k.Modules, Load: t.Modules, OnDemand: t.OnDemandModules}
+	wanted := initramfs.Modules{Dir: k.Modules, Load: t.Modules, OnDemand: t.onDemandModules()}
 	if k.Config[kernel.Binder] == "y" {
 		// Built in, it goes by another name, or the kernel came with no list of such modules.
 		wanted.Load = slices.DeleteFunc(slices.Clone(t.Modules), isBinder)

@@ -28,11 +28,13 @@ func (t *Target) system() (initramfs.System, error) {
 		Userland:   cmp.Or(t.Userland, initramfs.ToyboxUserland),
 		Scripts:    t.Scripts,
 		Stock:      t.stock,
+		Display:    t.Display != nil,
 	}
 	if t.ADB != nil {
 		maps.Copy(s.Properties, map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1", "ro.boot.net": "dhcp"})
 		s.Commands = append(slices.Clone(s.Commands), "dhclient")
 	}
+	maps.Copy(s.Properties, t.displayProperties())
 	maps.Copy(s.Properties, t.Properties)
 	for _, app := range t.Apps {
 		abis, err := t.appABIs(app)

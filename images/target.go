@@ -31,6 +31,7 @@ type Target struct {
 	Daemons         []Daemon           `hcl:"daemon,block"`
 	CACertificates  bool               `hcl:"ca_certificates,optional"` // the host's, for TLS
 	ADB             *ADB               `hcl:"adb,block"`
+	Display         *Display           `hcl:"display,block"`
 	Android         *Android           `hcl:"android,block" json:"-"` // it is not in the ramdisk
 
 	Machine   *Machine          `hcl:"machine,block"`
@@ -42,6 +43,7 @@ type Target struct {
 	stock  fs.FS
 
 	androidIsFlag bool
+	displayIsFlag bool
 }
 
 // Kernel says where a target's kernel comes from: Build, File, Deb or Package,

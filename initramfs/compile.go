@@ -114,31 +114,33 @@ func (w *workspace) programs(s System) []program {
 
 // stockProgram is one of boot/cmd's.
 func (w *workspace) stockProgram(name string, abi ABI) program {
-	return program{"/system/bin/" + name, abi, []string{w.sourceDigest}, func(ctx context.Context, out string) error {
-		return w.build(ctx, abi, forkoverlay.Build{Env: []string{"GOWORK=off"}}, "./boot/cmd/"+name, out)
+	return program{"/system/bin/" + name, abi, w.displayInputs(w.sourceDigest), func(ctx context.Context, out string) error {
+		return w.build(ctx, abi, w.withDisplay(forkoverlay.Build{Env: []string{"GOWORK=off"}}), "./boot/cmd/"+name, out)
 	}}
 }
 
 func (w *workspace) appProcess(abi ABI) program {
 	apps := w.linkedInto(abi)
 	made := append(inputs(abi, apps...), w.sourceDigest)
-	return program{"/system/bin/" + appProcess(abi.Bits), abi, made, func(ctx context.Context, out string) error {
+	return program{"/system/bin/" + appProcess(abi.Bits), abi, w.displayInputs(made...), func(ctx context.Context, out string) error {
 		fork, err := w.fork()
 		if err != nil {
 			return err
 		}
-		return w.explain(ctx, abi, apps, w.build(ctx, abi, fork, "./"+appProcessDir, out))
+		return w.explain(ctx, abi, apps, w.build(ctx, abi, w.withDisplay(fork), "./"+appProcessDir, out))
 	}}
 }
 
 // ownProgram is a daemon's, or a standalone app's.
 func (w *workspace) ownProgram(u *unit) program {
 	path, main, abi := "/vendor/bin/"+u.name, u.importPath, u.abis[0]
+	made, how := append(inputs(abi, u), w.sourceDigest), forkoverlay.Build{}
 	if u.standalone {
 		path, main = standaloneProgram(u.name), "./"+standaloneDir(u.name)
+		made, how = w.displayInputs(made...), w.withDisplay(how)
 	}
-	return program{path, abi, append(inputs(abi, u), w.sourceDigest), func(ctx context.Context, out string) error {
-		return w.explain(ctx, abi, []*unit{u}, w.build(ctx, abi, forkoverlay.Build{}, main, out))
+	return program{path, abi, made, func(ctx context.Context, out string) error {
+		return w.explain(ctx, abi, []*unit{u}, w.build(ctx, abi, how, main, out))
 	}}
 }
 

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,6 +62,7 @@ type System struct {
 	Daemons    []Daemon
 	Userland   Userland // by default [GoUserland]
 	Stock      fs.FS    // the stock scripts; by default [stock.FS]
+	Display    bool     // it has surfaceflinger, and its apps draw
 }
 
 // A Package names a Go package as the go command would in the folder Dir,
@@ -107,16 +109,14 @@ func (s System) Tree() (Tree, error) {
 	if scripts == nil {
 		scripts = stock.FS
 	}
-	err := fs.WalkDir(scripts, "system", func(name string, d fs.DirEntry, err error) error {
-		if err != nil || d.IsDir() {
-			return err
-		}
-		data, err := fs.ReadFile(scripts, name)
-		t.put("/"+name, File{Mode: 0o644, Data: data})
-		return err
-	})
-	if err != nil {
+	if err := t.addStock(scripts, "."); err != nil {
 		return nil, err
+	}
+	if s.Display {
+		if err := t.addStock(stock.Display, "display"); err != nil {
+			return nil, err
+		}
+		t.put("/system/bin/surfaceflinger", link("init"))
 	}
 	s.addPrograms(t)
 	s.addProperties(t)
@@ -134,6 +134,18 @@ func (s System) Tree() (Tree, error) {
 		t.put("/system/app/"+app.Name+"/abis", text(abis.String()))
 	}
 	return t, t.addScripts(s.Scripts)
+}
+
+// addStock adds the folder system, which is in the folder root of scripts.
+func (t Tree) addStock(scripts fs.FS, root string) error {
+	return fs.WalkDir(scripts, path.Join(root, "system"), func(name string, d fs.DirEntry, err error) error {
+		if err != nil || d.IsDir() {
+			return err
+		}
+		data, err := fs.ReadFile(scripts, name)
+		t.put("/"+strings.TrimPrefix(name, root+"/"), File{Mode: 0o644, Data: data})
+		return err
+	})
 }
 
 // addProperties writes build.prop. A value that its format would trim or cut

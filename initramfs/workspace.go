@@ -41,6 +41,7 @@ type workspace struct {
 	modules   []userModule
 	units     []*unit
 	abis      []ABI // of the zygotes
+	display   bool
 
 	sourceDigest string // of all the guest's sources
 	moduleDigest string // of go.mod and go.sum, which are all that the busybox takes from them
@@ -52,7 +53,7 @@ type workspace struct {
 }
 
 func newWorkspace(source fs.FS, s System) (*workspace, error) {
-	w := &workspace{abis: s.ABIs()}
+	w := &workspace{abis: s.ABIs(), display: s.Display}
 	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
 	if err := w.findUnits(s); err != nil {
 		return nil, err

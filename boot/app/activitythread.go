@@ -29,6 +29,7 @@ type activityThread struct {
 	app       App
 	instances map[lifecycle.Token]*Instance
 	services  map[lifecycle.Token]*ServiceInstance
+	windows   aidl.WindowManager // found for the first input
 }
 
 func runActivityThread(args []string) error {
@@ -166,6 +167,8 @@ func (t *activityThread) execute(transaction lifecycle.Transaction) error {
 	}
 	if a.state == lifecycle.Destroyed {
 		delete(t.instances, a.token)
+		a.window.closeSurface()
 	}
+	a.scheduleFrame() // none is drawn while it is stopped
 	return t.context.activities.TransactionDone(transaction)
 }

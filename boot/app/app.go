@@ -23,6 +23,7 @@
 package app
 
 import (
+	"image/draw"
 	"io/fs"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
@@ -78,6 +79,16 @@ type Activity struct {
 
 	// OnNewIntent is called when an instance that exists is started again.
 	OnNewIntent func(*Instance, Intent)
+
+	// OnDraw paints the activity: when it comes to the screen, and after [Instance.Invalidate].
+	// dst is an *image.RGBA of the part that is to change, which holds the last frame or is black.
+	// Do not keep it. Without a display OnDraw is never called.
+	OnDraw func(a *Instance, dst draw.Image)
+
+	OnTouch func(*Instance, Touch)
+
+	// OnKey gets every key but Home. A press of Back or Escape that it does not handle finishes the activity.
+	OnKey func(*Instance, Key) (handled bool)
 }
 
 // apps is written only while Go packages initialise.

@@ -17,6 +17,7 @@ type Instance struct {
 	class    string
 	token    lifecycle.Token
 	state    lifecycle.State
+	window   window
 }
 
 // Finish takes the instance off the stack. Its remaining callbacks follow later.

@@ -23,7 +23,7 @@ const (
 type host struct {
 	kvm     bool   // it can run the guest's architecture itself
 	linkFD  int    // the socket that QEMU inherits for Spec.Link
-	qmpFD   int    // and that for its monitor, if the machine is to be saved or resumed
+	qmpFD   int    // and that for its monitor, if it needs one
 	console string // a -chardev, without its id
 }
 
@@ -39,9 +39,16 @@ func Binary(arch initramfs.Arch) string {
 func (s Spec) command(h host) []string {
 	return slices.Concat(
 		// With -no-reboot and the kernel's panic=-1, a panic ends QEMU.
-		[]string{Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", "none", "-no-reboot"},
-		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.shareArgs(), s.portArgs(), s.warmArgs(h),
-		s.Machine.Args, s.Args)
+		[]string{Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", s.displayType(), "-no-reboot"},
+		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.shareArgs(), s.portArgs(),
+		s.displayArgs(), h.monitorArgs(), s.warmArgs(), s.Machine.Args, s.Args)
+}
+
+func (h host) monitorArgs() []string {
+	if h.qmpFD == 0 {
+		return nil
+	}
+	return []string{"-chardev", fmt.Sprintf("socket,id=qmp,fd=%d", h.qmpFD), "-mon", "qmp,mode=control"}
 }
 
 // is reports whether the machine's type, which may carry a version and options, is of a family.
@@ -109,9 +116,13 @@ func (s Spec) bootArgs(h host) (args []string) {
 func (s Spec) kernelOptions(h host) string {
 	// As on Android devices, RCU's grace periods are hurried: modules, mounts and cgroups all wait for them.
 	options := "quiet panic=-1 rcupdate.rcu_expedited=1"
-	if s.slots > 0 && s.Arch == initramfs.X86_64 {
+	if (s.slots > 0 || s.hasScreen()) && s.Arch == initramfs.X86_64 {
 		// ACPI takes a second to route the interrupts of a few emulated devices.
 		options += " acpi=noirq"
+	}
+	if s.hasScreen() {
+		// The kernel would take a while to put a console on the screen, only for surfaceflinger to cover it.
+		options += " drm_kms_helper.fbdev_emulation=0"
 	}
 	if h.kvm && !s.InstructionClock {
 		return options

@@ -21,12 +21,14 @@ import (
 
 // A Machine is one boot of a running QEMU. Its methods may be called concurrently.
 type Machine struct {
-	qemu     *exec.Cmd
-	keyboard io.WriteCloser
-	link     *control.Conn
-	monitor  *monitor // if it is to be saved or resumed
-	done     chan struct{}
-	enter    func(context.Context) error // readies a booted machine for use, once
+	qemu      *exec.Cmd
+	keyboard  io.WriteCloser
+	link      *control.Conn
+	monitor   *monitor // if it has a screen, or is to be saved or resumed
+	hasScreen bool
+	done      chan struct{}
+	enter     func(context.Context) error // readies a booted machine for use, once
+	lastLook  func() error                // saves a session's screenshot, once
 
 	mu      sync.Mutex
 	record  record
@@ -37,7 +39,8 @@ type Machine struct {
 // Start starts a machine. QEMU ends when the machine is closed or this process ends.
 func Start(spec Spec) (*Machine, error) {
 	path, err := Find(spec.Arch)
-	if err := cmp.Or(err, checkPort("adb", spec.ADBPort), checkPort("gdb", spec.GDBPort)); err != nil {
+	err = cmp.Or(err, checkPort("adb", spec.ADBPort), checkPort("gdb", spec.GDBPort), checkPort("VNC", spec.Viewer.VNCPort))
+	if err != nil {
 		return nil, err
 	}
 	m := &Machine{qemu: exec.Command(path), done: make(chan struct{}), changed: make(chan struct{})}
@@ -57,7 +60,8 @@ func Start(spec Spec) (*Machine, error) {
 	for _, f := range spec.scratch {
 		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", inherit(f)))
 	}
-	if spec.warmth.memory != "" {
+	m.hasScreen = spec.hasScreen()
+	if spec.warmth.memory != "" || m.hasScreen {
 		m.monitor, err = newMonitor()
 		if err != nil {
 			return nil, errors.Join(err, ours.Close())

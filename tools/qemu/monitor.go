@@ -1,21 +1,26 @@
 package qemu
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
 
-// A monitor speaks QMP to QEMU, to move the state of a machine's processors and
-// devices through a socket. Its memory is a file, and stays where it is.
+// A monitor speaks QMP to QEMU, to reach a machine's screen, and to move the state of
+// its processors and devices through a socket. Its memory is a file, and stays where it is.
 type monitor struct {
 	ours, theirs         *os.File
 	ourState, theirState *os.File
 	replies              *json.Decoder
+
+	turn   sync.Mutex // held from a command until its reply
+	lastID int
 }
 
 func newMonitor() (*monitor, error) {
@@ -36,6 +41,44 @@ func (m *monitor) close() {
 		m.ourState.Close()
 		m.theirState.Close()
 	}
+}
+
+// execute runs a command, and waits for its end or for ctx's.
+func (m *monitor) execute(ctx context.Context, command string, arguments any) error {
+	ended := make(chan error, 1)
+	go func() { ended <- m.exchange(command, arguments) }()
+	select {
+	case err := <-ended:
+		return err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (m *monitor) exchange(command string, arguments any) error {
+	m.turn.Lock()
+	defer m.turn.Unlock()
+	encoded, err := json.Marshal(arguments)
+	if err != nil {
+		return err
+	}
+	// The first command is refused if it has been given before, which does no harm.
+	const script = `{"execute": "qmp_capabilities"} {"execute": %q, "arguments": %s, "id": %d}`
+	m.lastID++
+	_, err = fmt.Fprintf(m.ours, script, command, encoded, m.lastID)
+	for err == nil {
+		var reply struct {
+			ID    int
+			Error *struct{ Desc string }
+		}
+		switch err = m.replies.Decode(&reply); {
+		case reply.ID == m.lastID && reply.Error != nil:
+			return fmt.Errorf("QEMU refused %s: %s", command, reply.Error.Desc)
+		case reply.ID == m.lastID:
+			return nil
+		}
+	}
+	return fmt.Errorf("the machine has stopped (QEMU's monitor: %w)", err)
 }
 
 // save stops the machine and writes its state.
@@ -64,6 +107,8 @@ func (m *monitor) restore(state io.Reader) error {
 
 // migrate runs one of the two commands, and waits for the migration's end.
 func (m *monitor) migrate(command string) error {
+	m.turn.Lock()
+	defer m.turn.Unlock()
 	const script = `{"execute": "qmp_capabilities"}
 {"execute": "migrate-set-capabilities", "arguments": {"capabilities": [
 	{"capability": "x-ignore-shared", "state": true}, {"capability": "events", "state": true}]}}

@@ -24,6 +24,7 @@ type Options struct {
 	Data    string // a disk image that keeps /data, made if there is none
 	ADBPort int
 	Shares  []Share // mounted by [Machine.AwaitBoot]
+	Viewer  Viewer  // of the screen, if the target has a display
 
 	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without
 	// it, or on a host that allows no user namespace, they have the host's own ids.
@@ -74,6 +75,9 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	}
 	if t.Android != nil && o.BootImage != "" {
 		return Spec{}, errors.New("an Android tree needs the target's own kernel and ramdisk, so it cannot go with a boot image")
+	}
+	if err := spec.loadDisplay(t, o); err != nil {
+		return Spec{}, err
 	}
 	if !o.Unlinked {
 		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")

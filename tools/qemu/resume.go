@@ -65,13 +65,13 @@ func (w warmth) record() record {
 	return r
 }
 
-func (s Spec) warmArgs(h host) []string {
+func (s Spec) warmArgs() []string {
 	if s.warmth.memory == "" {
 		return nil
 	}
 	backend := fmt.Sprintf("memory-backend-file,id=ram,size=%dM,mem-path=%s",
 		cmp.Or(s.Machine.Memory, defaultMemory), strings.ReplaceAll(s.warmth.memory, ",", ",,"))
-	args := []string{"-machine", "memory-backend=ram", "-chardev", fmt.Sprintf("socket,id=qmp,fd=%d", h.qmpFD), "-mon", "qmp,mode=control"}
+	args := []string{"-machine", "memory-backend=ram"}
 	if s.warmth.resumes() {
 		// A mapping that is not shared is copied on write.
 		return append(args, "-object", backend+",share=off", "-incoming", "defer")

@@ -93,6 +93,7 @@ func (s Spec) savedKey(ctx context.Context, image *images.Image, overlay initram
 	}
 	// These are on the host's side of a device, and may differ at each resume.
 	s.Kernel, s.DeviceTree, s.shares, s.ADBPort = "kernel", "", nil, min(s.ADBPort, 1)
+	s.Viewer = Viewer{}
 	parts = append(parts, s.command(h)...)
 
 	tree, err := overlay.Tree()
@@ -136,7 +137,7 @@ func identify(ctx context.Context, arch initramfs.Arch) (string, error) {
 
 // bootAndSave boots a machine like s with nothing shared, and writes it to dir.
 func (s Spec) bootAndSave(ctx context.Context, image *images.Image, overlay initramfs.Overlay, dir string) (err error) {
-	s.shares, s.shareOwner = nil, nil
+	s.shares, s.shareOwner, s.Viewer = nil, nil, Viewer{}
 	inherited := len(s.scratch)
 	s.scratch = slices.Clone(s.scratch)
 	defer func() { Spec{scratch: s.scratch[inherited:]}.Close() }()

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -32,6 +33,9 @@ type Session struct {
 	Spec    Spec
 	Command *string
 	Timeout time.Duration // for the whole session; with none, only the boot has a limit
+
+	// Screenshot names a PNG file for the machine's screen as the session ends, however it does.
+	Screenshot string
 
 	Stdin          *os.File
 	Stdout, Stderr io.Writer
@@ -75,12 +79,17 @@ func withLimit(ctx context.Context, limit time.Duration) (context.Context, conte
 }
 
 // boot starts a machine, and calls use once it has booted.
-func (s Session) boot(ctx context.Context, use func(*Machine) error) error {
+func (s Session) boot(ctx context.Context, use func(*Machine) error) (err error) {
 	m, err := Start(s.Spec)
 	if err != nil {
 		return err
 	}
 	defer s.release(m)
+	if s.Screenshot != "" {
+		m.lastLook = sync.OnceValue(func() error { return m.saveScreenshot(s.Screenshot) })
+		go m.lookAtShutdown()
+		defer func() { err = errors.Join(err, m.lastLook()) }()
+	}
 	if err := s.awaitBoot(ctx, m); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
@@ -153,6 +162,9 @@ func (s Session) runToEnd(ctx context.Context, m *Machine, stdin io.Reader) (int
 	}
 	if s.Spec.warmth.resumes() {
 		return status, nil // it has no disk to leave in order
+	}
+	if m.lastLook != nil {
+		_ = m.lastLook() // boot reports its error
 	}
 	ctx, cancel := withLimit(ctx, shutdownLimit)
 	defer cancel()

@@ -15,6 +15,7 @@
 package qemu
 
 import (
+	"image"
 	"os"
 	"time"
 
@@ -59,6 +60,8 @@ type Spec struct {
 	ADBPort int // on 127.0.0.1, forwarded to adbd
 	GDBPort int // on 127.0.0.1; the machine waits for a debugger before its first instruction
 
+	Viewer Viewer // of its screen, if it has one
+
 	// InstructionClock makes the guest's time a count of its instructions, one
 	// to the nanosecond, so that a boot takes the same time on any host.
 	InstructionClock bool
@@ -72,6 +75,7 @@ type Spec struct {
 	shareOwner *Owner
 	slots      int // 9p devices, of which the last may serve no share
 	warmth     warmth
+	screen     image.Point   // its size, or zero
 	hasAdbd    bool          // init will start it once the boot completes
 	mayTrace   bool          // its scripts may turn on the kernel's tracing, as a device's do
 	scratch    []*os.File    // files that Prepare made, which the paths above may name

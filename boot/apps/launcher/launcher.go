@@ -1,5 +1,5 @@
-// Package launcher is com.zygoboot.launcher, the home app. With no display to
-// draw on, it logs the apps that it would offer.
+// Package launcher is com.zygoboot.launcher, the home app. It logs the apps that
+// it offers, and on a display it shows them as a grid.
 //
 //	$ logcat -d -s Launcher
 //	I Launcher: Apps: com.zygoboot.hello32/.Main com.zygoboot.settings/.Main
@@ -17,7 +17,7 @@ import (
 var resources embed.FS
 
 func init() {
-	app.Register(app.App{
+	app.Register(withScreen(app.App{
 		Package:   "com.zygoboot.launcher",
 		Resources: resources,
 		Activities: []app.Activity{{
@@ -26,7 +26,7 @@ func init() {
 			Filters:  []app.Filter{{Actions: []string{app.ActionMain}, Categories: []string{app.CategoryHome}, Priority: -1}},
 			OnCreate: listApps,
 		}},
-	})
+	}))
 }
 
 func listApps(a *app.Instance) error {

@@ -1,5 +1,6 @@
 // Package settings is com.zygoboot.settings, which starts on demand. Its main
 // activity keeps the extras that it is started with, as files in its data folder.
+// On a display it shows the device and its processes.
 //
 //	$ am start -W -n com.zygoboot.settings/.Main --es volume 7
 //	$ cat /data/data/com.zygoboot.settings/volume
@@ -22,7 +23,7 @@ var resources embed.FS
 var logger = log.Logger{Tag: "Settings"}
 
 func init() {
-	app.Register(app.App{
+	app.Register(withScreen(app.App{
 		Package:   "com.zygoboot.settings",
 		Resources: resources,
 		Activities: []app.Activity{{
@@ -41,7 +42,7 @@ func init() {
 			Filters:  []app.Filter{{Actions: []string{"android.settings.DEVICE_INFO_SETTINGS"}}},
 			OnResume: describeDevice,
 		}},
-	})
+	}))
 }
 
 func store(a *app.Instance, intent app.Intent) {

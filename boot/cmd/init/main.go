@@ -21,6 +21,9 @@ func byName() map[string]func(args []string) int {
 		// init starts these itself, so they have no link in /system/bin.
 		launch.StandInProgram:   launch.StandInMain,
 		launch.NamespaceProgram: launch.NamespaceMain,
+
+		// Only an image with a display has this link, which would otherwise hide an Android tree's program.
+		"surfaceflinger": surfaceflingerMain,
 	}
 	for _, p := range programs {
 		all[p.Name] = p.Main

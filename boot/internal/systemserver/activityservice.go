@@ -25,7 +25,7 @@ var activityLogger = log.Logger{Tag: "ActivityManager", Buffer: log.System}
 
 func (s *server) startActivity() *binder.Object {
 	s.activities = activity.New(newActivitySystem(s), s.apps)
-	object := aidl.ServeActivityManager(activityService{s.loop, s.activities})
+	object := aidl.ServeActivityManager(activityService{s.loop, s.activities, s.untilFirstFrame})
 	object.Dump = s.dumper(func(w io.Writer, args []string) {
 		if slices.Equal(args, []string{"memory"}) {
 			dumpMemory(w)
@@ -50,17 +50,19 @@ func dumpMemory(w io.Writer) {
 type activityService struct {
 	loop    *looper.Looper
 	manager *activity.Manager
+
+	untilFirstFrame func(done func(lifecycle.Launch, error)) func(lifecycle.Launch, error)
 }
 
 func (s activityService) StartActivity(c binder.Caller, intent content.Intent, clearTask bool, done func(lifecycle.Launch, error)) error {
 	activityLogger.Infof("START u0 %s from uid %d", intent, c.UID)
 	return s.request(c, func() error {
-		return s.manager.Start(c.UID, intent, clearTask, func(l lifecycle.Launch, err error) {
+		return s.manager.Start(c.UID, intent, clearTask, s.untilFirstFrame(func(l lifecycle.Launch, err error) {
 			done(l, err)
 			if err == nil {
 				log.Event(eventtag.WMActivityLaunchTime, log.Int(0), log.Int(0), log.String(l.Component), log.Long(l.Time.Milliseconds()))
 			}
-		})
+		}))
 	})
 }
 

@@ -27,12 +27,11 @@ const targetSDK = 31
 // activitySystem carries out the activity manager's decisions.
 type activitySystem struct {
 	*server
-	slowness time.Duration
 	starting map[*pm.App]bool // whose span in the boot trace is open
 }
 
 func newActivitySystem(s *server) activitySystem {
-	return activitySystem{s, slowness(), map[*pm.App]bool{}}
+	return activitySystem{s, map[*pm.App]bool{}}
 }
 
 // slowness stretches every time limit, as it does on Android's emulators.
@@ -42,10 +41,7 @@ func slowness() time.Duration {
 
 func (activitySystem) Now() time.Duration { return trace.Now() }
 
-func (s activitySystem) After(d time.Duration, f func()) (stop func()) {
-	t := time.AfterFunc(d*s.slowness, func() { s.loop.Post(f) })
-	return func() { t.Stop() }
-}
+func (s activitySystem) After(d time.Duration, f func()) (stop func()) { return s.after(d, f) }
 
 func (s activitySystem) Spawn(seq activity.Seq, app *pm.App) {
 	argument := aidl.SeqArgument + strconv.FormatInt(int64(seq), 10)
@@ -88,7 +84,7 @@ func kill(pid int) {
 	}
 }
 
-func (s activitySystem) Arrange(windows []window.Window) { s.windows.Arrange(windows) }
+func (s activitySystem) Arrange(windows []window.Window) { s.arrange(windows) }
 
 func (s activitySystem) Report(e activity.Event) {
 	const user = 0

@@ -14,15 +14,17 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 )
 
-// startMeminfo returns a service that only answers dumpsys. It keeps off the looper, since the walk is slow.
-func startMeminfo() *binder.Object {
-	return &binder.Object{Dump: func(w io.Writer, caller binder.Caller, args []string) {
+// startMeminfo returns a service that answers dumpsys, and Settings. It keeps off the looper, since the walk is slow.
+func (s *server) startMeminfo() *binder.Object {
+	object := s.newMeminfo()
+	object.Dump = func(w io.Writer, caller binder.Caller, args []string) {
 		if enforce(caller, "DUMP") != nil {
 			fmt.Fprintln(w, denial(caller, "DUMP"))
 			return
 		}
 		dumpMeminfo(w, slices.DeleteFunc(args, func(arg string) bool { return arg == "-a" }))
-	}}
+	}
+	return object
 }
 
 // dumpMeminfo shows the processes whose names or ids are wanted, or all.

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"time"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
@@ -43,9 +44,13 @@ type server struct {
 	zygotes    *zygoteprocess.Client
 	apps       *pm.Manager
 	windows    window.Manager
+	input      *window.Dispatcher
+	display    display   // nil on a system without one
+	waiters    []*func() // for the screen to show the activity in front
 	activities *activity.Manager
 	scores     *looper.Looper // sends oom scores to the zygotes, in order
 
+	slowness  time.Duration
 	firstBoot bool          // as opposed to a restart of the runtime
 	appsUp    chan struct{} // closed once every boot app runs
 }
@@ -63,6 +68,7 @@ func Main([]string) error {
 		loop:      looper.New(),
 		scores:    looper.New(),
 		zygotes:   zygoteprocess.New(property.Get("ro.zygote")),
+		slowness:  slowness(),
 		firstBoot: starts == 1,
 		appsUp:    make(chan struct{}),
 	}
@@ -99,7 +105,7 @@ func (s *server) startServices() error {
 		{"WindowManagerService", aidl.WindowService, s.startWindow},
 		{"ActivityManagerService", aidl.ActivityService, s.startActivity},
 		{"SettingsProvider", aidl.SettingsService, startSettings},
-		{"MemBinder", aidl.MeminfoService, startMeminfo},
+		{"MemBinder", aidl.MeminfoService, s.startMeminfo},
 	}
 	for _, service := range services {
 		end := trace.Span(control.SystemService, service.step, "")
@@ -109,10 +115,6 @@ func (s *server) startServices() error {
 		end()
 	}
 	return nil
-}
-
-func (s *server) startWindow() *binder.Object {
-	return &binder.Object{Interface: aidl.WindowManagerInterface, Dump: s.dumper(s.windows.Dump)}
 }
 
 // finishBoot waits for the zygotes while the boot apps start, since an app of
@@ -131,6 +133,7 @@ func (s *server) finishBoot() error {
 	end()
 
 	<-s.appsUp
+	s.awaitHomeScreen()
 	s.progress(eventtag.BootProgressEnableScreen)
 	if err := s.zygotes.BootCompleted(); err != nil {
 		return err

@@ -22,6 +22,7 @@ type targetFlags struct {
 	android []string
 
 	targetIsNamed bool
+	needsDisplay  bool
 }
 
 // register adds the flags to a verb whose first argument is a target.
@@ -69,6 +70,9 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 	t, err := config.Target(name)
 	if err == nil && len(f.android) > 0 {
 		t.UseAndroid(f.android)
+	}
+	if err == nil && f.needsDisplay {
+		t.UseDisplay()
 	}
 	return t, err
 }

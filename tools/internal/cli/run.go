@@ -28,6 +28,7 @@ const (
 type runFlags struct {
 	targetFlags
 	overlayFlags
+	screen  displayFlags
 	options qemu.Options
 	command string
 	timeout time.Duration
@@ -53,6 +54,7 @@ if the target could not be built or booted.`,
   zygoboot run --prop ro.zygote=zygote32 --timeout 45s < checks.sh
   zygoboot run --warm --share . --exec "ls $PWD"
   zygoboot run --adb 6520 --data data.img
+  zygoboot run --display
   zygoboot run --gdb 1234 -- -smp 1`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return guestStatus(cmd.Context(), func() (int, error) { return f.run(cmd, args) })
@@ -62,6 +64,7 @@ if the target could not be built or booted.`,
 	f.targetFlags.register(cmd)
 	f.registerAndroid(cmd)
 	f.overlayFlags.register(cmd)
+	f.screen.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.command, "exec", "", "run `CMD` in sh as root once booted, print only its output, and power off")
 	flags.DurationVar(&f.timeout, "timeout", 0, fmt.Sprintf("end the run this long after QEMU starts (default: only the boot has a limit, of %v)", qemu.BootLimit))
@@ -100,9 +103,10 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
 		args, qemuArgs = args[:dash], args[dash:]
 	}
-	if err := f.check(cmd, args); err != nil {
+	if err := cmp.Or(f.screen.check(cmd, args), f.check(cmd, args)); err != nil {
 		return 0, err
 	}
+	f.needsDisplay = f.screen.wanted()
 	if f.options.Overlay, err = f.overlay(); err != nil {
 		return 0, err
 	}
@@ -140,6 +144,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 		return 0, err
 	}
 	session := qemu.Session{Spec: spec, Timeout: f.timeout, Stdin: os.Stdin, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr()}
+	session.Screenshot = f.screen.screenshot
 	if cmd.Flags().Changed("exec") {
 		session.Command = &f.command
 	}
@@ -175,6 +180,9 @@ func (f *runFlags) image(cmd *cobra.Command, args []string) (*images.Image, erro
 	if err == nil && !f.dryRun {
 		err = qemu.Check(t)
 	}
+	if err == nil {
+		f.options.Viewer, err = f.screen.viewer(cmd, t.Arch)
+	}
 	switch {
 	case err != nil:
 		return nil, err
@@ -200,6 +208,10 @@ func (f *runFlags) check(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("run takes one target, not %q; quote a command after --exec, and put QEMU's arguments after --", args)
 	case f.timeout < 0:
 		return fmt.Errorf("--timeout %v: want a length of time, such as 45s", f.timeout)
+	case f.screen.wanted() && f.options.BootImage != "":
+		return errors.New("a display needs the target's own kernel and ramdisk, so it cannot go with --boot-img")
+	case f.screen.screenshot != "" && f.dryRun:
+		return errors.New("--dry-run boots nothing, so there is no screen for --screenshot")
 	case f.options.VendorBoot != "" && f.options.BootImage == "":
 		return errors.New("--vendor-boot needs --boot-img, which holds the kernel")
 	}

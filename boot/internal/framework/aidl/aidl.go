@@ -28,9 +28,6 @@ const (
 	WindowService   = "window"
 )
 
-// WindowManagerInterface has no methods while there is no display: it only answers dumpsys.
-const WindowManagerInterface binder.Interface = "android.view.IWindowManager"
-
 // patience covers a restart of system_server on a slow emulator.
 const patience = 20 * time.Second
 

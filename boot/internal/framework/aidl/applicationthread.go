@@ -2,7 +2,9 @@ package aidl
 
 import (
 	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/input"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/gui"
 )
 
 // ActivityThreadClass is the class that every app's process starts in. Its one
@@ -33,6 +35,8 @@ const (
 	scheduleTransaction
 	scheduleWork
 	serviceChanged
+	setSurface
+	dispatchInput
 )
 
 // An ApplicationThreadServer implements IApplicationThread.
@@ -42,6 +46,9 @@ type ApplicationThreadServer interface {
 	ScheduleWork(lifecycle.Work)
 	// ServiceChanged owns the reference to service, which is nil if the service has gone.
 	ServiceChanged(connection lifecycle.Connection, service binder.Binder)
+	// SetSurface owns the handle, which is zero if the activity is to let go of its surface.
+	SetSurface(token lifecycle.Token, handle gui.Handle)
+	DispatchInput(token lifecycle.Token, serial int64, e input.Event)
 }
 
 // ServeApplicationThread returns the object that an app attaches with.
@@ -62,6 +69,14 @@ func ServeApplicationThread(s ApplicationThreadServer) *binder.Object {
 		serviceChanged: func(c *binder.Call) error {
 			connection, service := lifecycle.Connection(c.Data.ReadInt64()), c.Data.ReadBinder()
 			return infallible(c, func() { s.ServiceChanged(connection, service) })
+		},
+		setSurface: func(c *binder.Call) error {
+			token, handle := lifecycle.Token(c.Data.ReadInt64()), gui.ReadHandle(c.Data)
+			return infallible(c, func() { s.SetSurface(token, handle) })
+		},
+		dispatchInput: func(c *binder.Call) error {
+			token, serial, e := lifecycle.Token(c.Data.ReadInt64()), c.Data.ReadInt64(), readInputEvent(c.Data)
+			return infallible(c, func() { s.DispatchInput(token, serial, e) })
 		},
 	}}
 }
@@ -89,5 +104,22 @@ func (a ApplicationThread) ServiceChanged(connection lifecycle.Connection, servi
 	return iApplicationThread.Send(a.Binder, serviceChanged, func(p *binder.Parcel) {
 		p.WriteInt64(int64(connection))
 		p.WriteBinder(service)
+	})
+}
+
+// SetSurface gives an activity a copy of a handle, in place of any surface that it has.
+func (a ApplicationThread) SetSurface(token lifecycle.Token, handle gui.Handle) error {
+	return iApplicationThread.Send(a.Binder, setSurface, func(p *binder.Parcel) {
+		p.WriteInt64(int64(token))
+		gui.WriteHandle(p, handle)
+	})
+}
+
+// DispatchInput gives an activity an event, which it answers with [WindowManager.FinishInputEvent].
+func (a ApplicationThread) DispatchInput(token lifecycle.Token, serial int64, e input.Event) error {
+	return iApplicationThread.Send(a.Binder, dispatchInput, func(p *binder.Parcel) {
+		p.WriteInt64(int64(token))
+		p.WriteInt64(serial)
+		writeInputEvent(p, e)
 	})
 }

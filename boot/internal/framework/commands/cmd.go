@@ -23,6 +23,8 @@ func Cmd(args []string) int {
 		{aidl.PackageService, PM},
 		{aidl.PowerService, func(args []string) int { return Svc(append([]string{"power"}, args...)) }},
 		{aidl.SettingsService, Settings},
+		{aidl.WindowService, WM},
+		{"input", Input},
 	}
 	name, rest := subcommand(args)
 	for _, service := range services {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/gui"
 	"github.com/zygoboot/zygoboot/boot/servicemanager"
 )
 
@@ -69,7 +70,9 @@ func dumpAll(out io.Writer, onlyList bool, timeout time.Duration) error {
 
 func dump(out io.Writer, name string, args []string, timeout time.Duration) error {
 	service, err := servicemanager.Check(name)
-	if errors.Is(err, servicemanager.ErrNotFound) {
+	if errors.Is(err, servicemanager.ErrNotFound) && name == gui.Service {
+		return fmt.Errorf("can't find service: %s, since there is no display", name)
+	} else if errors.Is(err, servicemanager.ErrNotFound) {
 		return fmt.Errorf("can't find service: %s; see `dumpsys -l`", name)
 	} else if err != nil {
 		return err

@@ -97,3 +97,29 @@ func parseRollup(text string) (Memory, error) {
 	}
 	return m, n.err
 }
+
+// sumMappings adds up smaps, but for the mappings of a file.
+func sumMappings(text, without string) (m Memory, err error) {
+	var n numbers
+	skip := false
+	for line := range strings.Lines(text) {
+		name, value, _ := strings.Cut(line, " ")
+		var field *uint64
+		switch name {
+		case "Rss:":
+			field = &m.Resident
+		case "Pss:":
+			field = &m.Proportional
+		case "Private_Clean:":
+			field = &m.PrivateClean
+		case "Private_Dirty:":
+			field = &m.PrivateDirty
+		}
+		if !strings.HasSuffix(name, ":") { // a range of addresses begins each mapping
+			skip = strings.Contains(value, " "+without)
+		} else if field != nil && !skip {
+			*field += n.uint(strings.Trim(value, " kB\n"), 10) << 10
+		}
+	}
+	return m, n.err
+}

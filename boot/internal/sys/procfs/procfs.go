@@ -124,6 +124,15 @@ func (f FS) Memory(pid int) (Memory, error) {
 	return m, nil
 }
 
+// MemoryWithout is [FS.Memory] less the mappings of a file, whose name starts as given. It is slower.
+func (f FS) MemoryWithout(pid int, file string) (Memory, error) {
+	text, err := readFile(f.Path(pid, "smaps"))
+	if err != nil {
+		return Memory{}, err
+	}
+	return sumMappings(text, file)
+}
+
 // collect leaves out those that end while it reads.
 func collect(ids []int, read func(int) (Process, error)) ([]Process, error) {
 	all := make([]Process, 0, len(ids))

@@ -40,6 +40,7 @@ type System interface {
 // A Thread is the connection to an app's main thread. Its methods cannot fail:
 // an app that does not answer dies or times out.
 type Thread interface {
+	window.Client
 	Bind(app *pm.App)
 	Schedule(lifecycle.Transaction)
 	ScheduleWork(lifecycle.Work)

@@ -43,6 +43,7 @@ type step struct {
 
 // A child is an app's process.
 type child struct {
+	window.Client // the activity manager only passes it on
 	*world
 	seq      Seq
 	app      *pm.App

@@ -116,7 +116,8 @@ func (m *Manager) arrangeWindows() {
 	for _, r := range m.records() {
 		if r.state != lifecycle.Initializing {
 			title := r.component.Package + "/" + r.component.Class
-			windows = append(windows, window.Window{Token: r.token, Title: title, PID: r.process.pid, UID: r.process.app.UID, State: r.state})
+			p := r.process
+			windows = append(windows, window.Window{Token: r.token, Title: title, PID: p.pid, UID: p.app.UID, State: r.state, Client: p.thread})
 		}
 	}
 	m.system.Arrange(windows)

@@ -1,5 +1,5 @@
-// Package window is the window manager. There is no display, so what it keeps
-// is the order of windows, which are visible, and which has the focus.
+// Package window is the window manager. It keeps the order of windows, which are
+// visible and which has the focus, and sends input there. Package screen shows them.
 //
 //	var m window.Manager
 //	m.Arrange([]window.Window{{Token: 1, Title: "com.example.notes/com.example.notes.Main", State: lifecycle.Resumed}})
@@ -8,8 +8,11 @@ package window
 import (
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/zygoboot/zygoboot/boot/internal/framework/input"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/gui"
 )
 
 // A Window belongs to an activity that has been created.
@@ -18,6 +21,14 @@ type Window struct {
 	Title    string
 	PID, UID int
 	State    lifecycle.State // of the activity
+	Client   Client
+}
+
+// A Client is the connection to a window's app. Its methods neither wait nor fail.
+type Client interface {
+	// SetSurface gives the window a copy of a handle. The zero handle takes its surface away.
+	SetSurface(token lifecycle.Token, handle gui.Handle)
+	DispatchInput(token lifecycle.Token, serial int64, e input.Event)
 }
 
 // String names the window as Android does.
@@ -50,6 +61,14 @@ func (m *Manager) Arrange(windows []Window) {
 		m.focusChanges++
 	}
 	m.windows, m.focus = windows, focus
+}
+
+// Focus returns the window that gets input. It is zero while no activity is resumed.
+func (m *Manager) Focus() Window { return m.focus }
+
+// Has reports whether a window is still there.
+func (m *Manager) Has(token lifecycle.Token) bool {
+	return slices.ContainsFunc(m.windows, func(w Window) bool { return w.Token == token })
 }
 
 // Dump writes what `dumpsys window` shows.

@@ -1,0 +1,7 @@
+//go:build !zygotedisplay
+
+package settings
+
+import "github.com/zygoboot/zygoboot/boot/app"
+
+func withScreen(a app.App) app.App { return a }
