@@ -1,5 +1,5 @@
 // Command mkbundle writes what a release carries beside the command: the
-// stock programs, kernels and packages of both QEMU targets.
+// stock programs, kernels and packages of both QEMU targets, with and without a display.
 //
 //	go run ./tools/internal/mkbundle share/zygoboot
 package main
@@ -58,6 +58,10 @@ func write(ctx context.Context, dir string) error {
 		// Such as that the zygotes cannot fork, or that there is no mksh.
 		if len(image.Warnings) > 0 {
 			return fmt.Errorf("%s is not fit for a release: %s", t.Name, image.Warnings[0])
+		}
+		t.UseDisplay()
+		if _, err := builder.Build(w.Watch(ctx), t); err != nil {
+			return err
 		}
 		debian := arch.ABI64().GOARCH
 		if err := apt.Carry(ctx, w.Bundle, debian, "linux-image-"+debian, "mksh", "toybox", "busybox"); err != nil {
