@@ -21,6 +21,7 @@ const (
 
 // A host is what a command line needs to know of this computer and this run.
 type host struct {
+	tscKHz  int    // the rate of an x86_64 guest's time-stamp counter, or 0
 	kvm     bool   // it can run the guest's architecture itself
 	linkFD  int    // the socket that QEMU inherits for Spec.Link
 	qmpFD   int    // and that for its monitor, if it needs one
@@ -140,6 +141,10 @@ func (s Spec) kernelOptions(h host) string {
 		// On a busy host the kernel would distrust its timers, and panic or fall back to a slow clock.
 		options += " no_timer_check tsc=reliable"
 	}
+	if h.tscKHz > 0 && !s.InstructionClock {
+		// It may also measure the counter wrongly, and its clock would then run several times too fast.
+		options += fmt.Sprint(" tsc_early_khz=", h.tscKHz)
+	}
 	return options
 }
 
@@ -218,7 +223,7 @@ func (s Spec) Command(dir string) (string, error) {
 		return "", err
 	}
 	s.Link = NoLink // nothing would be at its other end
-	words := s.command(host{kvm: hasKVM(s.Arch), console: "stdio,signal=off"})
+	words := s.command(host{kvm: hasKVM(s.Arch), tscKHz: counterRate(s.Arch), console: "stdio,signal=off"})
 	for i, word := range words {
 		words[i] = shellQuote(word)
 	}

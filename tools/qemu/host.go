@@ -14,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/kvm"
+	"github.com/zygoboot/zygoboot/internal/tsc"
 )
 
 // Find returns the path of the QEMU that emulates arch, or says how to install it.
@@ -52,6 +53,13 @@ func Version(ctx context.Context, arch initramfs.Arch) (string, error) {
 
 func hasKVM(arch initramfs.Arch) bool {
 	return arch == initramfs.HostArch() && kvm.Check() == nil
+}
+
+func counterRate(arch initramfs.Arch) (khz int) {
+	if arch != initramfs.X86_64 {
+		return 0
+	}
+	return tsc.KHz()
 }
 
 // environ returns QEMU's environment. QEMU reads the kernel and the ramdisk

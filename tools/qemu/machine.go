@@ -56,7 +56,7 @@ func Start(spec Spec) (*Machine, error) {
 		m.qemu.ExtraFiles = append(m.qemu.ExtraFiles, f)
 		return firstExtraFD + len(m.qemu.ExtraFiles) - 1
 	}
-	h := host{kvm: hasKVM(spec.Arch), linkFD: inherit(theirs), console: "stdio,signal=off"}
+	h := host{kvm: hasKVM(spec.Arch), tscKHz: counterRate(spec.Arch), linkFD: inherit(theirs), console: "stdio,signal=off"}
 	for _, f := range spec.scratch {
 		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", inherit(f)))
 	}

@@ -87,7 +87,9 @@ func (s Spec) savedKey(ctx context.Context, image *images.Image, overlay initram
 		return "", err
 	}
 	h := host{kvm: hasKVM(s.Arch)}
-	parts := []string{savedVersion, image.Digest, qemu}
+	// A CI's cache moves between hosts, and the guest keeps time by the host's counter. No common rate is near a multiple of this.
+	const rateStep = 41_000
+	parts := []string{savedVersion, image.Digest, qemu, fmt.Sprint(counterRate(s.Arch) / rateStep)}
 	if h.kvm {
 		parts = append(parts, kvm.Processor()) // the guest has seen its features
 	}
