@@ -87,6 +87,10 @@ func (b bench) testTerminal(t *testing.T) {
 	out.awaitWhile(t, "41 by 133", func() { _ = cmd.Process.Signal(unix.SIGWINCH) })
 	fmt.Fprint(keyboard, "\x03") // the probe has no other way to end
 	out.await(t, prompt)
+	// Ctrl-C comes before the shell has even read the line.
+	fmt.Fprint(keyboard, "sleep 1000\r\x03")
+	out.await(t, "^C")
+	out.await(t, prompt)
 	fmt.Fprint(keyboard, "exit 7\r")
 	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 7 {
 		t.Errorf("adb shell ended with %v", err)

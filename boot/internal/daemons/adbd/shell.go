@@ -117,12 +117,13 @@ func (p *subprocess) finishes(ended <-chan struct{}, isExecIn bool) bool {
 // feedBytes passes all that the client sends to the command.
 func (p *subprocess) feedBytes(s *stream) {
 	defer p.closeStdin()
+	input := p.input()
 	for {
 		data, err := s.take(pipeCapacity)
 		if err != nil {
 			return
 		}
-		if _, err := p.stdin.Write(data); err == nil { // a command need not read its input
+		if _, err := input.Write(data); err == nil { // a command need not read its input
 			notify(p.fed)
 		}
 	}
@@ -131,6 +132,7 @@ func (p *subprocess) feedBytes(s *stream) {
 // feedMessages obeys the client's half of the shell protocol.
 func (p *subprocess) feedMessages(s *stream) {
 	var header [shellHeaderSize]byte
+	input := p.input()
 	for {
 		if _, err := io.ReadFull(s, header[:]); err != nil {
 			return
@@ -138,7 +140,7 @@ func (p *subprocess) feedMessages(s *stream) {
 		var size strings.Builder
 		kind, length, to := header[0], le.Uint32(header[1:]), io.Discard
 		if kind == shellStdin {
-			to = p.stdin
+			to = input
 		} else if kind == shellWindowSize && length < 64 {
 			to = &size
 		}

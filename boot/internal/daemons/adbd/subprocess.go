@@ -11,6 +11,9 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/terminal"
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 // A subprocess is a shell in a session of its own, and adbd's ends of its
@@ -51,7 +54,7 @@ func startSubprocess(shell string, r shellRequest) (*subprocess, error) {
 // connect makes the standard descriptors and returns the child's ends.
 func (p *subprocess) connect(r shellRequest) (theirs [3]*os.File, err error) {
 	if r.pty {
-		master, slave, err := openPty()
+		master, slave, err := terminal.OpenPty()
 		if err != nil {
 			return theirs, err
 		}
@@ -70,6 +73,15 @@ func (p *subprocess) connect(r shellRequest) (theirs [3]*os.File, err error) {
 		p.stderr, theirs[2], errErr = os.Pipe()
 	}
 	return theirs, cmp.Or(errIn, errOut, errErr)
+}
+
+// input returns where the client's input goes. On a terminal it is keys, of which none may be lost.
+func (p *subprocess) input() io.Writer {
+	if p.pty == nil {
+		return p.stdin
+	}
+	settle := func(deadline time.Time) { terminal.Settle(p.cmd.Process.Pid, deadline) }
+	return &control.Keyboard{Terminal: p.pty, Settle: settle}
 }
 
 func (p *subprocess) wait() (status byte) {
@@ -114,27 +126,7 @@ func (p *subprocess) resize(text string) {
 	if _, err := fmt.Sscanf(text, "%dx%d,%dx%d", &size.Row, &size.Col, &size.Xpixel, &size.Ypixel); err != nil || p.pty == nil {
 		return
 	}
-	if raw, err := p.pty.SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) { _ = unix.IoctlSetWinsize(int(fd), unix.TIOCSWINSZ, &size) })
-	}
-}
-
-// openPty is not u-root's, which needs its caller to have a terminal already.
-func openPty() (master, slave *os.File, err error) {
-	fd, err := unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
-	if err != nil {
-		return nil, nil, fmt.Errorf("open /dev/ptmx (is devpts mounted on /dev/pts?): %w", err)
-	}
-	master = os.NewFile(uintptr(fd), "/dev/ptmx")
-	n, err := unix.IoctlGetUint32(fd, unix.TIOCGPTN)
-	if err = cmp.Or(err, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0)); err == nil {
-		slave, err = os.OpenFile(fmt.Sprintf("/dev/pts/%d", n), os.O_RDWR|unix.O_NOCTTY, 0)
-	}
-	if err != nil {
-		master.Close()
-		return nil, nil, err
-	}
-	return master, slave, nil
+	_ = terminal.Resize(p.pty, size) // the shell may have just ended
 }
 
 // An output reads what a subprocess writes.
