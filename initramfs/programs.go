@@ -26,6 +26,8 @@ func (s System) addPrograms(t Tree) {
 		for _, program := range debianPrograms {
 			add(program.name, program.commands...)
 		}
+		t.put("/system/bin/grep", File{Mode: executable, Data: []byte(grepScript)})
+		t.put("/system/bin/egrep", link("grep"))
 	} else {
 		add(busybox, uRootCore...)
 		add(gobox, boot.Commands(gobox)...)

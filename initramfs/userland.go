@@ -27,19 +27,29 @@ var debianPrograms = []struct {
 	// These are the commands of Debian 12's toybox that Android links too. The rest run as `toybox NAME`.
 	{"toybox", strings.Fields(`
 		[ acpi base64 basename blkdiscard blkid blockdev bunzip2 bzcat cal cat chattr chmod chroot chrt cksum clear cmp comm cp
-		cpio cut date devmem df dirname dmesg dos2unix du echo egrep env expand fallocate false fgrep file find flock fmt free
-		freeramdisk fsfreeze fsync getconf gpiodetect gpiofind gpioget gpioinfo gpioset grep groups gunzip head hostname hwclock
+		cpio cut date devmem df dirname dmesg dos2unix du echo env expand fallocate false fgrep file find flock fmt free
+		freeramdisk fsfreeze fsync getconf gpiodetect gpiofind gpioget gpioinfo gpioset groups gunzip head hostname hwclock
 		i2cdetect i2cdump i2cget i2cset iconv ifconfig inotifyd insmod install ionice iorenice iotop ln logname losetup ls lsattr
 		lsmod lspci lsusb makedevs md5sum microcom mkdir mkfifo mknod mkswap mktemp modinfo mountpoint mv nc netcat netstat
-		nice nl nohup nproc nsenter od partprobe paste patch pgrep ping ping6 pivot_root pkill pmap printenv printf prlimit pwd
+		nice nl nohup nproc nsenter od partprobe paste patch pgrep ping ping6 pivot_root pkill pmap printenv prlimit pwd
 		pwdx readelf readlink realpath renice rev rfkill rm rmdir rmmod rtcwake sed seq setfattr setsid sha1sum sha224sum
 		sha256sum sha384sum sha512sum sleep sort split strings swapoff swapon sync sysctl tac tail tar taskset tee test time
 		timeout top touch true truncate tty tunctl uclampset umount uname uniq unix2dos unlink unshare uptime usleep uudecode
 		uuencode uuidgen vconfig vmstat watch wc which xargs xxd yes zcat`)},
 	// Debian builds toybox without its unfinished commands, which Android has. And toybox's
 	// mount silently ignores `-t none -o remount,ro none DIR`, which scripts for [GoUserland] say.
-	{"busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount stty tr traceroute unzip vi`)},
+	// Its printf writes a byte at a time, which a file of /sys or /proc takes for as many values.
+	{"busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount printf stty tr traceroute unzip vi`)},
 }
+
+// grepScript is /system/bin/grep and egrep in [ToyboxUserland].
+const grepScript = `#!/system/bin/sh
+# Debian 12's toybox finds nothing for a pattern that starts with "^." and has no repetition.
+for word; do
+	case $word in ?(-*e|--regexp=)^.!(*[*+?{]*)) exec -a "${0##*/}" /system/bin/busybox "$@";; esac
+done
+exec -a "${0##*/}" /system/bin/toybox "$@"
+`
 
 const gobox = "gobox"
 
