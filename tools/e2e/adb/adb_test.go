@@ -74,7 +74,7 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("bad packets", b.testBadPackets)
 	t.Run("apps are refused", b.testAppsAreRefused)
 	t.Run("nothing is left open", func(t *testing.T) {
-		b.guest.Eventually(t, `fds=$(ls -l /proc/$(pidof adbd)/fd) && echo "$fds" && [[ $fds == *socket:* && ! $fds =~ ptmx|/data|pipe: ]]`)
+		b.guest.Eventually(t, `fds=$(ls -l /proc/$(pidof adbd)/fd) && echo "$fds" && [[ $fds == *socket:* && $fds != *@(ptmx|/data|pipe:)* ]]`)
 	})
 	t.Run("reboot", func(t *testing.T) {
 		b.run(t, "reboot", "recovery")
