@@ -87,7 +87,9 @@ func ownPartition(fsys fs.FS, name string) string {
 	if holdsFiles(fsys, "system") && !holdsFiles(fsys, "bin") || hasAny(fsys, "system", "bin", "build.prop", "system") {
 		return ""
 	}
-	if !hasAny(fsys, ".", "build.prop", "bin", "lib", "lib64", "etc", "framework") {
+	// The SDK keeps a copy of build.prop beside its images.
+	onlyProperties := !hasAny(fsys, ".", "bin", "lib", "lib64", "etc", "framework")
+	if onlyProperties && (!hasAny(fsys, ".", "build.prop") || hasAny(fsys, ".", "system.img", "super.img")) {
 		return ""
 	}
 	props := readHead(fsys, "build.prop") + readHead(fsys, "etc/build.prop")

@@ -67,6 +67,10 @@ func TestEveryFormGivesTheSameTree(t *testing.T) {
 	super := at.Super(at.Files{"system_a": systemEROFS, "system_b": "", "vendor_a": vendorExt4, "vendor_b": vendorEROFS[:4096]})
 	sdkSystem := at.Disk(t, at.Files{"vbmeta": "AVB0", "super": at.Super(at.Files{"system": systemExt4})})
 	sdkVendor := at.Disk(t, at.Files{"vendor": vendorExt4})
+	sdk := at.Files{
+		"system.img": sdkSystem, "vendor.img": sdkVendor, "build.prop": "ro.system.build.id=1\n", "source.properties": "Pkg.Revision=1\n",
+		"kernel-ranchu": "x", "ramdisk.img": "x", "userdata.img": "x", "encryptionkey.img": "x", "data/misc/apns/apns-conf.xml": "x",
+	}
 	images := at.Files{
 		"system.img": at.Sparse(t, systemExt4), "vendor.img": vendorEROFS,
 		"boot.img": "ANDROID!", "system_other.img": "x", "super_empty.img": "x", "userdata.img": "x",
@@ -90,7 +94,8 @@ func TestEveryFormGivesTheSameTree(t *testing.T) {
 		"super":                  {at.File(t, "super.img", super)},
 		"sparse super":           {at.Folder(t, at.Files{"super.img": at.Sparse(t, super), "boot.img": "ANDROID!"})},
 		"the SDK's":              {at.File(t, "system.img", sdkSystem), at.File(t, "vendor.img", sdkVendor)},
-		"the SDK's zip":          {at.File(t, "sdk.zip", at.Zip(t, zip.Deflate, at.Files{"x86_64/system.img": sdkSystem, "x86_64/vendor.img": sdkVendor}))},
+		"the SDK's zip":          {at.File(t, "sdk.zip", at.Zip(t, zip.Deflate, sdk.Under("x86_64")))},
+		"the SDK's folder":       {at.Folder(t, sdk)},
 		"a folder of images":     {at.Folder(t, images)},
 		"images with odd names":  {at.Folder(t, at.Files{"gsi.img": systemExt4, "v.img": vendorEROFS, "boot.img": "ANDROID!"})},
 		"a zip of images":        {at.File(t, "images.zip", at.Zip(t, zip.Store, images))},
@@ -104,7 +109,11 @@ func TestEveryFormGivesTheSameTree(t *testing.T) {
 			if tree.Arch != "arm64" || tree.SDK != 33 || len(tree.Warnings) > 0 {
 				t.Errorf("the tree is %+v", tree)
 			}
+			if root.Find("system/vendor/bin/hw/hal") == nil {
+				t.Error("/system/vendor does not lead to /vendor")
+			}
 			delete(root.Children, "apex")
+			delete(root.Children["system"].Children, "vendor")
 			at.Compare(t, at.Contents(t, root), both)
 			if hal := root.Find("vendor/bin/hw/hal"); hal == nil || hal.Mode != 0o755 {
 				t.Errorf("the HAL is not executable: %v", hal)
@@ -143,6 +152,15 @@ func TestAPEXes(t *testing.T) {
 	want := []string{`cut.apex" is left out: apex_payload.img: the ext4 image is truncated`, `the name "../system"`, `junk.capex" is left out: the zip`}
 	if !slices.EqualFunc(tree.Warnings, want, strings.Contains) {
 		t.Errorf("the warnings are %q, want %q", tree.Warnings, want)
+	}
+}
+
+func TestHwservicemanagerOfAndroid15(t *testing.T) {
+	_, root := imported(t, at.Folder(t, at.Join(both, at.Files{"system_ext/bin/hwservicemanager": program})))
+	for _, name := range []string{"/system/bin/hwservicemanager", "/system/system_ext/bin/hwservicemanager"} {
+		if !root.Find(name).IsRegular() {
+			t.Errorf("%s is missing", name)
+		}
 	}
 }
 

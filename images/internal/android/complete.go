@@ -50,6 +50,13 @@ func restoreLinks(root *filetree.File) {
 			restore(path.Join("system", dir, lib), path.Join(runtimeAPEX, dir, "bionic", lib), path.Join("/system", dir, "bootstrap", lib))
 		}
 	}
+	// Scripts name programs by these old paths too.
+	for _, partition := range []string{"vendor", "product", "system_ext"} {
+		if root.Children[partition].IsDir() && root.FindLink("system/"+partition) == nil {
+			root.Put("system/"+partition, filetree.Link("/"+partition))
+		}
+	}
+	restore("system/bin/hwservicemanager", "/system_ext/bin/hwservicemanager") // where Android 15 has it
 	restore("system/bin/dalvikvm", "/system/bin/dalvikvm64", "/system/bin/dalvikvm32")
 	// Go's time package looks only here.
 	restore("system/usr/share/zoneinfo/tzdata", "/apex/com.android.tzdata/etc/tz/tzdata")

@@ -76,6 +76,9 @@ func Of(get func(name string) string, vendor bool) Dialect {
 	if err != nil {
 		return Dialect{Android12, vendor}
 	}
+	if codename := get("ro.build.version.codename"); codename != "" && codename != "REL" {
+		sdk++ // a preview states the level of the release before it
+	}
 	if vendor {
 		// A vendor partition keeps the libbinder that it was built with when the system is upgraded.
 		if own, err := strconv.Atoi(cmp.Or(get("ro.vndk.version"), get("ro.vendor.build.version.sdk"))); err == nil {

@@ -16,6 +16,8 @@ func TestOf(t *testing.T) {
 
 		"ro.android.sdk=33 ro.vndk.version=30":                    {Android13, Android11},
 		"ro.android.sdk=34 ro.vndk.version=UpsideDownCake":        {Android14, Android14},
+		"ro.android.sdk=33 ro.build.version.codename=REL":         {Android13, Android13},
+		"ro.android.sdk=35 ro.build.version.codename=Baklava":     {Android16, Android16},
 		"ro.android.sdk=35 ro.system.build.id=AP3A.240905.015":    {Android14, Android14},
 		"ro.android.sdk=35 ro.system.build.id=AP4A.241205.013":    {Android15QPR1, Android15QPR1},
 		"ro.android.sdk=35 ro.build.id=BP1A.250305.019":           {Android15QPR2, Android15QPR2},
