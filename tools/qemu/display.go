@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"os"
 	"os/exec"
 	"slices"
@@ -67,6 +68,12 @@ func (s *Spec) loadDisplay(t *images.Target, o Options) error {
 		return fmt.Errorf("QEMU's %s has no screen that Linux can draw on; use qemu-arm64, or take out the display block", s.Machine.Type)
 	}
 	s.screen.X, s.screen.Y = t.Display.Size()
+	if t.Board != nil && *t.Display == (images.Display{}) {
+		s.screen = image.Pt(1280, 800) // a board takes what its monitor has
+	}
+	if t.Board != nil && t.Arch == initramfs.X86_64 && (s.screen.X < 640 || s.screen.Y < 480) {
+		return t.Errorf("display", "UEFI does not start on a screen that is smaller than 640x480; give a larger one")
+	}
 	s.Viewer = o.Viewer
 	return nil
 }

@@ -166,7 +166,7 @@ func testCommands(t *testing.T, g guest) {
 }
 
 func testFirstFrame(t *testing.T, g guest) {
-	if ms := g.number(t, "am start -W -n test.probe/.Slow; screencap /tmp/slow.png", `TotalTime: (\d+)`); ms < 1000 {
+	if ms := g.number(t, "am start -S -W -n test.probe/.Slow; screencap /tmp/slow.png", `TotalTime: (\d+)`); ms < 1000 {
 		t.Errorf("TotalTime is %d ms, and the frame takes a second to draw", ms)
 	}
 	if got := decodePNG(t, g.Try(t, "cat /tmp/slow.png").Stdout).RGBAAt(middle.X, middle.Y); got != probeFill {

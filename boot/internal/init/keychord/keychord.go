@@ -4,17 +4,14 @@
 package keychord
 
 import (
-	"encoding/binary"
-	"io"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/evdev"
 )
 
 // A watcher adds up the keys of all devices, since a chord may span several.
@@ -31,72 +28,33 @@ func Watch(dir string, pressed func(held []int)) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	fd, err := unix.InotifyInit1(unix.IN_CLOEXEC | unix.IN_NONBLOCK)
-	if err != nil {
-		return os.NewSyscallError("inotify", err)
-	}
-	changes := os.NewFile(uintptr(fd), dir)
-	if _, err := unix.InotifyAddWatch(fd, dir, unix.IN_CREATE); err != nil {
-		changes.Close()
-		return &os.PathError{Op: "watch", Path: dir, Err: err}
-	}
 	w := &watcher{pressed: pressed, devices: map[string]map[int]bool{}}
-	go func() {
-		for buffer, err := make([]byte, 4096), error(nil); err == nil; _, err = changes.Read(buffer) {
-			w.openAll(dir)
-		}
-	}()
-	return nil
-}
-
-func (w *watcher) openAll(dir string) {
-	entries, _ := os.ReadDir(dir)
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for _, e := range entries {
-		name := filepath.Join(dir, e.Name())
-		if !strings.HasPrefix(e.Name(), "event") || w.devices[name] != nil {
-			continue
-		}
-		if f, err := os.OpenFile(name, os.O_RDONLY|unix.O_NONBLOCK, 0); err == nil {
-			w.devices[name] = map[int]bool{}
-			go w.read(f)
-		}
-	}
-}
-
-// An event is the kernel's struct input_event.
-type event struct {
-	Time       [unsafe.Sizeof(unix.Timeval{})]byte
-	Type, Code uint16
-	Value      int32 // for a key: 0 released, 1 pressed, 2 repeated
+	return evdev.Watch(dir, w.read)
 }
 
 // read runs until the device is unplugged.
-func (w *watcher) read(f *os.File) {
-	defer f.Close()
-	for e, err := readEvent(f); err == nil; e, err = readEvent(f) {
+func (w *watcher) read(d *evdev.Device) {
+	for e := range d.Events() {
 		if e.Type != unix.EV_KEY {
 			continue
 		}
-		if held := w.update(f.Name(), int(e.Code), e.Value != 0); e.Value == 1 {
+		if held := w.update(d.Path(), int(e.Code), e.Value != 0); e.Value == 1 {
 			w.pressed(held)
 		}
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	delete(w.devices, f.Name())
-}
-
-func readEvent(r io.Reader) (e event, err error) {
-	err = binary.Read(r, binary.NativeEndian, &e)
-	return e, err
+	delete(w.devices, d.Path())
 }
 
 func (w *watcher) update(device string, key int, down bool) (held []int) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if delete(w.devices[device], key); down {
+	if w.devices[device] == nil {
+		w.devices[device] = map[int]bool{}
+	}
+	delete(w.devices[device], key)
+	if down {
 		w.devices[device][key] = true
 	}
 	for _, keys := range w.devices {

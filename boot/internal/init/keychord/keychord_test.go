@@ -11,6 +11,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// An event is the kernel's struct input_event.
+type event struct {
+	Time       unix.Timeval
+	Type, Code uint16
+	Value      int32
+}
+
 // plugIn puts a FIFO in dir, already open so that it has a writer when it is first read.
 func plugIn(t *testing.T, dir, name string) *os.File {
 	fifo := filepath.Join(t.TempDir(), name)

@@ -31,3 +31,19 @@ func TestParse(t *testing.T) {
 		}
 	}
 }
+
+func TestSumMappings(t *testing.T) {
+	const smaps = `00400000-00500000 r-xp 00000000 00:02 9    /system/bin/app_process64
+Rss:                 100 kB
+Private_Dirty:         4 kB
+7f0000000000-7f0000100000 rw-s 00000000 00:01 3    /memfd:surface (deleted)
+Rss:                 999 kB
+VmFlags: rd wr sh
+7f0000100000-7f0000200000 rw-p 00000000 00:00 0
+Rss:                  20 kB
+Private_Dirty:        20 kB
+`
+	if got, err := sumMappings(smaps, "/memfd:surface"); err != nil || got != (Memory{Resident: 120 << 10, PrivateDirty: 24 << 10}) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

@@ -1,0 +1,43 @@
+package qemu
+
+import (
+	"bufio"
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestChooseWindow(t *testing.T) {
+	for _, c := range []struct {
+		types      string
+		hasDesktop bool
+		want       string
+	}{
+		{"none gtk sdl curses", true, "{gtk 0} <nil>"},
+		{"none sdl", true, "{sdl 0} <nil>"},
+		{"none curses", true, "apt-get install qemu-system-gui"},
+		{"none gtk", false, "no desktop"},
+	} {
+		if got := fmt.Sprint(chooseWindow(strings.Fields(c.types), c.hasDesktop)); !strings.Contains(got, c.want) {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestReadPPM(t *testing.T) {
+	for text, want := range map[string]string{
+		"P6\n2 1\n255\n\n \tabc":    "[10 32 9 255 97 98 99 255]",
+		"P6\n2 1\n255\nabc":         "cut short",
+		"P6\n99999 1\n255\n":        "99999x1 pixels",
+		"\x89PNG\r\n\x1a\n\x00\x00": "no PPM",
+	} {
+		screen, err := readPPM(bufio.NewReader(strings.NewReader(text)))
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(screen.Pix)
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
