@@ -103,7 +103,7 @@ func (t Tree) addTopScripts(dir string) error {
 		return err
 	}
 	if _, err := os.Stat(filepath.Join(dir, "init.rc")); err != nil {
-		return fmt.Errorf("%s has no init.rc to boot from, and no partition such as system or vendor", dir)
+		return fmt.Errorf("%s has no init.rc to boot from, and no partition with a build.prop or an etc/init", dir)
 	}
 	for _, entry := range entries {
 		name := entry.Name()

@@ -49,9 +49,12 @@ func (f *Firmware) workOutBootloader() rc.Properties {
 
 	for _, name := range []string{platform, fstabSuffix} {
 		values := f.fits(name)
-		if len(values) == 1 {
+		switch soc := f.Properties["ro.board.platform"]; {
+		case len(values) == 1:
 			set(name, values[0], "the names of its files")
-		} else if len(values) > 1 {
+		case slices.Contains(values, soc):
+			set(name, soc, "ro.board.platform")
+		case len(values) > 1:
 			f.notef("%v", ask(name, values))
 		}
 	}

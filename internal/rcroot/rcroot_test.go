@@ -113,6 +113,18 @@ func TestThePlatformFitsEveryPath(t *testing.T) {
 	}
 }
 
+func TestOfSeveralFstabsThePlatformsIsTaken(t *testing.T) {
+	f := twoBoards.with(files{
+		hw + "init.a.rc":           "on fs\nmount_all --early",
+		"vendor/etc/fstab.soc":     "",
+		"vendor/etc/fstab.persist": "",
+		"vendor/build.prop":        "ro.product.board=a\nro.board.platform=soc",
+	}).open(t, nil)
+	if got := f.GuestProperties()[fstabSuffix]; got != "soc" {
+		t.Errorf("%s is %q, with the notes %q", fstabSuffix, got, f.Notes)
+	}
+}
+
 func TestOurDaemonsKeepTheirScripts(t *testing.T) {
 	guest := files{
 		"init.rc":                 "import /init.${ro.zygote}.rc",

@@ -9,11 +9,13 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/rcroot"
 )
 
 const (
 	firmwareMemory    = 2048 // MiB
 	firmwareBootLimit = 15 * time.Minute
+	standInBootLimit  = 5 * time.Minute // when none of the firmware's own programs runs
 )
 
 // armv8Variants are the processors, as Android's build names them, that have nothing which a Cortex-A53 lacks.
@@ -22,6 +24,9 @@ var armv8Variants = []string{"", "generic", "cortex-a53", "cortex-a53.a57", "cor
 // loadAndroid gives the machine the image's Android, if it has one. It returns the overlay and the kernel options that go with that.
 func (s *Spec) loadAndroid(ctx context.Context, image *images.Image, overlay initramfs.Overlay) (initramfs.Overlay, string, error) {
 	if image.AndroidDisk() == "" {
+		if overlay.RCRoot != "" && rcroot.IsFirmware(overlay.RCRoot) {
+			s.makeRoomForFirmware(standInBootLimit)
+		}
 		return overlay, "", nil
 	}
 	if s.Disk == "" && s.is("raspi") {
@@ -30,12 +35,18 @@ func (s *Spec) loadAndroid(ctx context.Context, image *images.Image, overlay ini
 	if s.Disk == "" { // a board's has a partition for it
 		s.Android = image.AndroidDisk()
 	}
-	if overlay.RCRoot != "" { // a device's scripts start its daemons by the hundred
-		s.Machine.Memory, s.bootLimit = cmp.Or(s.Machine.Memory, firmwareMemory), firmwareBootLimit
+	if overlay.RCRoot != "" {
+		s.makeRoomForFirmware(firmwareBootLimit)
 	}
 	boot, err := image.AndroidBoot(ctx, overlay)
 	s.Machine.CPU = androidCPU(s.Arch, s.Machine.CPU, boot.Variant)
 	return boot.Overlay, boot.Cmdline, err
+}
+
+// makeRoomForFirmware is for a device's scripts, which start services by the hundred.
+func (s *Spec) makeRoomForFirmware(bootLimit time.Duration) {
+	s.Machine.Memory = cmp.Or(s.Machine.Memory, firmwareMemory)
+	s.bootLimit = bootLimit
 }
 
 // androidCPU replaces a stock processor by one that has the instructions which Android's programs take for granted.

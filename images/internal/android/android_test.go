@@ -139,6 +139,9 @@ func TestAPEXes(t *testing.T) {
 			"system/apex/cut.apex":        at.APEX(t, at.Ext4(t, runtime)[:100_000]),
 			"system/apex/escapes.apex":    at.APEX(t, at.EROFS(t, apex("../system", 1, ""))),
 			"system/apex/junk.capex":      "junk",
+			"system/apex/split.apex.aa":   "PK",
+			"system/apex/split.apex.ab":   "more",
+			"system/apex/old.apex.xz":     "since restored",
 		})
 	tree, root := imported(t, at.Folder(t, files), at.File(t, "mine.apex", at.APEX(t, at.EROFS(t, apex("mine", 1, "a source")))))
 	for name, want := range map[string]string{"flat": "flattened", "json": "Android 10's", "twice": "newer", "compressed": "compressed", "mine": "a source"} {
@@ -149,7 +152,10 @@ func TestAPEXes(t *testing.T) {
 	if linker := root.Find("/system/bin/linker64"); linker == nil || linker.Mode != 0o755 {
 		t.Errorf("the link to the runtime's linker leads to %v", linker)
 	}
-	want := []string{`cut.apex" is left out: apex_payload.img: the ext4 image is truncated`, `the name "../system"`, `junk.capex" is left out: the zip`}
+	want := []string{
+		`split.apex" is left out: it is split`, `cut.apex" is left out: apex_payload.img: the ext4 image is truncated`,
+		`the name "../system"`, `junk.capex" is left out: the zip`,
+	}
 	if !slices.EqualFunc(tree.Warnings, want, strings.Contains) {
 		t.Errorf("the warnings are %q, want %q", tree.Warnings, want)
 	}

@@ -63,6 +63,7 @@ func (im *importer) activateAPEXes() error {
 	var list strings.Builder
 	origins := map[string]string{}
 	for _, dir := range apexFolders {
+		im.warnOfPackedAPEXes(dir)
 		for name, f := range im.root.Find(dir).Sorted() {
 			if !f.IsDir() && !isAPEXName(name) {
 				continue
@@ -93,6 +94,21 @@ func (im *importer) activateAPEXes() error {
 	active.Put("apex-info-list.xml", filetree.Text(`<?xml version="1.0" encoding="utf-8"?>`+"\n<apex-info-list>\n"+list.String()+"</apex-info-list>\n"))
 	im.root.Children[firmware.APEX] = active
 	return firmware.Mend(active)
+}
+
+// packedAPEX matches what a dump makes of a file that is too large for git: NAME.apex.aa and so on, or NAME.apex.xz.
+var packedAPEX = regexp.MustCompile(`^(.+\.c?apex)\.([a-z]{2}|[0-9]+)$`)
+
+func (im *importer) warnOfPackedAPEXes(dir string) {
+	folder, last := im.root.Find(dir), ""
+	for name := range folder.Sorted() {
+		match := packedAPEX.FindStringSubmatch(name)
+		if match == nil || match[1] == last || folder.FindLink(match[1]) != nil {
+			continue
+		}
+		last = match[1]
+		im.warnf("the APEX %q is left out: it is split or compressed; restore it first, as the dump's own script does", "/"+dir+"/"+last)
+	}
 }
 
 const apexInfo = `  <apex-info moduleName="%[1]s" modulePath="%[2]s/%[1]s" preinstalledModulePath="%[2]s/%[1]s" versionCode="%[3]d"` +

@@ -99,10 +99,16 @@ func (in *installer) readServices() (services []rc.Section) {
 	return services
 }
 
+// scripts ends with those of other boot modes, such as MediaTek's factory_init.rc, which define the usual services in their own way.
 func (in *installer) scripts() (scripts []string) {
+	var otherModes []string
 	for _, dir := range scriptFolders {
 		for name := range in.root.Find(dir).Sorted() {
-			if path.Ext(name) == ".rc" && !strings.HasPrefix(name, "ueventd") && !strings.HasPrefix(name, "init.recovery.") {
+			switch {
+			case path.Ext(name) != ".rc", strings.HasPrefix(name, "ueventd"), strings.HasPrefix(name, "init.recovery."):
+			case path.Base(dir) != "init" && !strings.HasPrefix(name, "init"):
+				otherModes = append(otherModes, path.Join(dir, name))
+			default:
 				scripts = append(scripts, path.Join(dir, name))
 			}
 		}
@@ -110,7 +116,7 @@ func (in *installer) scripts() (scripts []string) {
 	for _, apex := range in.apexes {
 		scripts = append(scripts, in.apexScripts("/apex/"+apex.Name+"/etc")...)
 	}
-	return scripts
+	return append(scripts, otherModes...)
 }
 
 // apexScripts picks, of NAME.rc, NAME.32rc and so on, the one for the newest release that is not newer than the tree.

@@ -92,7 +92,8 @@ service first /system/bin/toybox one
 service first /system/bin/toybox two
 service replaced /system/bin/toybox old
 `,
-		"vendor/etc/passwd": "vendor_radio::2901:2901::/:/bin/sh\n",
+		"vendor/etc/init/hw/factory_init.rc": "service first /vendor/bin/factory\n",
+		"vendor/etc/passwd":                  "vendor_radio::2901:2901::/:/bin/sh\n",
 		"vendor/etc/init/hal.rc": `
 service replaced /system/bin/toybox new
     override

@@ -14,10 +14,10 @@ func bootForClients(t *testing.T, tree []string) *boottest.Guest {
 	const theirs = "/android/system/bin/"
 	t.Run("binder", func(t *testing.T) {
 		expect(t, g, map[string]string{
-			theirs + "service list | grep -c 'package: .android.content.pm.IPackageManager'": "1",
-			theirs + "service check nothing":                                                 "Service nothing: not found",
-			theirs + "dumpsys activity | grep -c 'mResumedActivity.*launcher'":               "1",
-			theirs + "dumpsys | grep -c '^DUMP OF SERVICE '":                                 "5",
+			theirs + "service list | grep -c 'package: .android.content.pm.IPackageManager'":  "1",
+			theirs + "service check nothing":                                                  "Service nothing: not found",
+			theirs + "dumpsys activity | grep -c 'mResumedActivity.*launcher'":                "1",
+			theirs + "dumpsys | grep -cE '^DUMP OF SERVICE (activity|package|power|window):'": "4",
 		})
 	})
 	t.Run("logcat", func(t *testing.T) {
