@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 
+	"golang.org/x/mod/modfile"
+
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -62,11 +64,18 @@ func projectRoot(dir string) string {
 		switch {
 		case has(".git"):
 			return dir
+		case has("src/go.mod") && isGoRoot(dir):
+			root = dir // the standard library's tests read lib and api, beside their module
 		case root == "" && (has("go.mod") || has("Cargo.toml")), has("go.work"), has("Cargo.toml") && isCargoWorkspace(dir):
 			root = dir
 		}
 	}
 	return root
+}
+
+func isGoRoot(dir string) bool {
+	goMod, _ := limit.Text.ReadFile(filepath.Join(dir, "src/go.mod")) // what cannot be read names no module
+	return modfile.ModulePath(goMod) == "std"
 }
 
 func isCargoWorkspace(dir string) bool {
