@@ -3,6 +3,7 @@
 # make test            lint, unit tests and real boots
 # make test-long       soaks and other checks too slow for every change
 # make bench           the figures of docs/performance.md
+# make pictures        the pictures in docs
 # make install         PREFIX/bin/zygoboot
 # make dist            a tarball and a .deb in out/dist
 
@@ -38,7 +39,7 @@ HOST_SOURCES := Makefile go.mod go.sum embed.go boot/boot.go $(COMMAND_TABLES) i
 LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 
-.PHONY: all command image test test-long bench lint apidiff install dist clean certificates test-packages long-packages kernel-tools
+.PHONY: all command image test test-long bench pictures lint apidiff install dist clean certificates test-packages long-packages kernel-tools
 
 # The go command knows best whether anything is stale. The lock is for two ./qemu.sh at once.
 all: certificates
@@ -66,6 +67,9 @@ test-long: all test-packages long-packages kernel-tools
 
 bench: all test-packages long-packages kernel-tools
 	go test -run='^$$' -bench=. -timeout=3h -p=1 -tags=long ./...
+
+pictures: all
+	tools/scripts/pictures.sh $(ZYGOBOOT)
 
 lint: $(LINT) $(ACTIONLINT)
 	@unformatted=$$(gofmt -l *.go */); test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }

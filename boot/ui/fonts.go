@@ -46,10 +46,7 @@ func Preload() error {
 	fonts.Lock()
 	defer fonts.Unlock()
 	for _, style := range [...]Style{Headline, Body, Label, Caption} {
-		f := findFace(style.Medium, style.Size)
-		for r := ' '; r <= '~'; r++ {
-			f.advance(r)
-		}
+		findFace(style.Medium, style.Size)
 	}
 	return nil
 }
