@@ -27,3 +27,14 @@ target "primes" {
 
   scripts = ["primewatch.rc"]
 }
+
+# zygoboot run confined --exec 'ps -AZ'
+target "confined" {
+  extends     = "primes"
+  description = "The same under SELinux, with the daemon in a domain of its own"
+
+  selinux {
+    mode   = "enforcing"
+    policy = ["sepolicy"]
+  }
+}

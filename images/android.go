@@ -106,19 +106,19 @@ func (img *Image) AndroidBoot(ctx context.Context, overlay initramfs.Overlay) (A
 	if err != nil {
 		return AndroidBoot{}, err
 	}
-	setup, err := img.Target.androidSetup(img.android, overlay, img.kernel.Config.Has(ashmemOption))
+	setup, err := img.Target.androidSetup(img.android, overlay, img.kernel.Config.Has(ashmemOption), img.policy.choice)
 	if err != nil {
 		return AndroidBoot{}, err
 	}
 	return AndroidBoot{Overlay: overlay.Over(setup.Files).Over(modules), Cmdline: setup.Cmdline, Variant: setup.Variant}, nil
 }
 
-func (t *Target) androidSetup(tree *android.Tree, overlay initramfs.Overlay, hasAshmem bool) (*android.Setup, error) {
+func (t *Target) androidSetup(tree *android.Tree, overlay initramfs.Overlay, hasAshmem bool, policy android.PolicyChoice) (*android.Setup, error) {
 	files, err := t.FS(overlay)
 	if err != nil {
 		return nil, err
 	}
-	guest := android.Guest{Files: files, HasAshmem: hasAshmem}
+	guest := android.Guest{Files: files, HasAshmem: hasAshmem, Policy: policy}
 	for name := range t.Properties {
 		if t.dir("properties."+name) != "" {
 			guest.Properties = append(guest.Properties, name)
@@ -162,7 +162,7 @@ func (b *Builder) FS(ctx context.Context, t *Target, overlay initramfs.Overlay) 
 	if err != nil {
 		return nil, nil, err
 	}
-	setup, err := t.androidSetup(tree, overlay, false)
+	setup, err := t.androidSetup(tree, overlay, false, android.NoPolicy)
 	if err != nil {
 		return nil, nil, err
 	}

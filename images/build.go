@@ -87,11 +87,15 @@ func (b *Builder) build(ctx context.Context, c cache.Cache, t *Target, system in
 	if err != nil {
 		return nil, err
 	}
+	policy, err := t.buildPolicy(ctx, c, android)
+	if err != nil {
+		return nil, err
+	}
 	k, programs, err := b.gather(ctx, c, t, system)
 	if err != nil {
 		return nil, err
 	}
-	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c, android: android}
+	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c, android: android, policy: policy}
 	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.outName()))
 	out, err := openOutDir(ctx, img.Dir)
 	if err != nil {
@@ -132,7 +136,7 @@ func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.Sys
 	if img.Warnings = append(img.Warnings, warnings...); programs.Warning != "" {
 		img.Warnings = append(img.Warnings, "warning: "+programs.Warning)
 	}
-	tree, err := t.tree(system, programs.Tree, modules)
+	tree, err := t.tree(system, programs.Tree, modules, img.policy.tree(system))
 	if err != nil {
 		return err
 	}
@@ -182,7 +186,7 @@ func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system i
 // inputs digests all that the image's files are made from. The kernel's modules
 // follow from the rest, so they are not read.
 func (img *Image) inputs(ctx context.Context, system initramfs.System, programs *initramfs.Programs) (string, error) {
-	tree, err := img.Target.tree(system, programs.Tree)
+	tree, err := img.Target.tree(system, programs.Tree, img.policy.tree(system))
 	if err != nil {
 		return "", err
 	}
@@ -233,8 +237,12 @@ func (t *Target) FS(overlay initramfs.Overlay) (fs.FS, error) {
 
 // KernelCmdline returns the kernel's command line for the target.
 func (t *Target) KernelCmdline() string {
-	if t.Console == "" {
-		return t.Cmdline
+	cmdline := t.Cmdline
+	if t.SELinux != nil {
+		cmdline = strings.TrimSpace(t.SELinux.cmdline() + " " + cmdline)
 	}
-	return strings.TrimSpace(fmt.Sprintf("console=%s %s", t.Console, t.Cmdline))
+	if t.Console == "" {
+		return cmdline
+	}
+	return strings.TrimSpace(fmt.Sprintf("console=%s %s", t.Console, cmdline))
 }

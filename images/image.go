@@ -29,6 +29,7 @@ type Image struct {
 	kernel  *kernel.Kernel
 	cache   cache.Cache
 	android *android.Tree
+	policy  policy
 }
 
 func (img *Image) setDir(dir string) {

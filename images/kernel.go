@@ -29,12 +29,12 @@ const howToNameAKernel = `Name a kernel in an HCL file instead:
   }`
 
 // MissingPackages returns the Debian packages that this host lacks to build the
-// target's kernel from source, if it is built so.
+// target's SELinux policy, if it has one, and its kernel, if that is built from source.
 func (t *Target) MissingPackages() []string {
 	if t.Kernel.Build == "" {
-		return nil
+		return t.SELinux.missingPackages()
 	}
-	return kernel.MissingTools(t.Arch)
+	return append(kernel.MissingTools(t.Arch), t.SELinux.missingPackages()...)
 }
 
 // findKernel returns the target's kernel, fetched or built if need be, unless it cannot boot the system.
@@ -91,7 +91,7 @@ func (t *Target) openKernel(ctx context.Context, c cache.Cache) (attribute strin
 
 // checkKernel refuses a kernel that could not boot the system.
 func (t *Target) checkKernel(k *kernel.Kernel, s initramfs.System) error {
-	if err := k.Config.Check(t.Arch, s.ABIs(), string(t.compression())); err != nil {
+	if err := errors.Join(k.Config.Check(t.Arch, s.ABIs(), string(t.compression())), t.SELinux.checkKernel(k.Config)); err != nil {
 		return t.Errorf("kernel", "the kernel (%s) cannot boot %s:\n%w", k.Origin, t.Name, err)
 	}
 	if k.Config[kernel.Binder] == "m" && !slices.ContainsFunc(t.Modules, isBinder) {

@@ -32,6 +32,7 @@ type Target struct {
 	CACertificates  bool               `hcl:"ca_certificates,optional"` // the host's, for TLS
 	ADB             *ADB               `hcl:"adb,block"`
 	Display         *Display           `hcl:"display,block"`
+	SELinux         *SELinux           `hcl:"selinux,block"`
 	Android         *Android           `hcl:"android,block" json:"-"` // it is not in the ramdisk
 
 	Machine   *Machine          `hcl:"machine,block"`

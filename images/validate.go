@@ -53,7 +53,7 @@ func (t *Target) validate() (errs []error) {
 	if t.ADB != nil && len(t.ADB.Keys) == 0 {
 		errs = append(errs, t.Errorf("adb.keys", "no key is named, so nobody could connect; name one such as ~/.android/adbkey.pub"))
 	}
-	return slices.Concat(errs, t.validateBlocks(), t.Display.validate(t), t.Board.validate(t), t.BootImage.validate(t))
+	return slices.Concat(errs, t.validateBlocks(), t.Display.validate(t), t.SELinux.validate(t), t.Board.validate(t), t.BootImage.validate(t))
 }
 
 // validateBlocks checks the labelled blocks.

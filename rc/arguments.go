@@ -66,6 +66,9 @@ func ParseExec(args []string) (*Service, error) {
 	if s.Args = args[dashes+1:]; len(s.Args) == 0 {
 		return nil, errors.New(`no program after "--"`)
 	}
+	if dashes > 0 && args[0] != "-" {
+		s.Seclabel = args[0]
+	}
 	var err error
 	if dashes > 1 {
 		s.UID, err = parseID("user", args[1])

@@ -17,7 +17,7 @@ type Keyword struct {
 	Min, Max int // how many arguments it takes
 	Usage    string
 	// Needs names the subsystem for lack of which the keyword is accepted and
-	// has no effect. It is empty for a keyword that works.
+	// has no effect. It is empty for a keyword that always works.
 	Needs string
 
 	check func(args []string) error             // judges a command's arguments
@@ -26,9 +26,11 @@ type Keyword struct {
 
 const many = math.MaxInt
 
+// SELinux is the [Keyword.Needs] of the keywords that work only in a system with a policy.
+const SELinux = "SELinux"
+
 // The subsystems that zygoboot lacks.
 const (
-	selinux    = "SELinux"
 	apex       = "APEX"
 	verity     = "verity"
 	encryption = "file encryption"

@@ -44,7 +44,7 @@ var options = []Keyword{
 	{Name: "reboot_on_failure", Min: 1, Max: 1, Usage: "shutdown|reboot[,REASON]", apply: setRebootOnFailure},
 	{Name: "restart_period", Min: 1, Max: 1, Usage: "SECONDS", apply: setRestartPeriod},
 	{Name: "rlimit", Min: 3, Max: 3, Usage: "RESOURCE SOFT HARD", apply: addRlimit},
-	{Name: "seclabel", Min: 1, Max: 1, Usage: "CONTEXT", Needs: selinux},
+	{Name: "seclabel", Min: 1, Max: 1, Usage: "CONTEXT", Needs: SELinux, apply: setSeclabel},
 	{Name: "setenv", Min: 2, Max: 2, Usage: "NAME VALUE", apply: addEnv},
 	{Name: "shared_kallsyms", apply: addKallsyms},
 	{Name: "shutdown", Min: 1, Max: 1, Usage: "critical", apply: setShutdown},
@@ -63,6 +63,7 @@ func setDisabled(s *Service, _ optionInput) error   { s.Disabled = true; return 
 func setGentleKill(s *Service, _ optionInput) error { s.GentleKill = true; return nil }
 func setOneshot(s *Service, _ optionInput) error    { s.Oneshot = true; return nil }
 func setOverride(s *Service, _ optionInput) error   { s.Override = true; return nil }
+func setSeclabel(s *Service, o optionInput) error   { s.Seclabel = o.Args[0]; return nil }
 func setSigstop(s *Service, _ optionInput) error    { s.Sigstop = true; return nil }
 func setWritePID(s *Service, o optionInput) error   { s.WritePID = o.Args; return nil }
 func setUser(s *Service, o optionInput) error       { return s.parse(o.Args) }
@@ -204,6 +205,9 @@ func addSocket(s *Service, o optionInput) (err error) {
 		if err := oneOf("socket flag", flag, "passcred", "listen"); err != nil {
 			return err
 		}
+	}
+	if len(o.Args) > 5 {
+		socket.Seclabel = o.Args[5]
 	}
 	socket.PassCred, socket.Listen = slices.Contains(kinds, "passcred"), slices.Contains(kinds, "listen")
 	if socket.Mode, err = ParseMode(o.Args[2]); err != nil {

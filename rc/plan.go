@@ -135,7 +135,7 @@ func (p *planner) execute(command Statement) {
 	args, err := ExpandAll(command.Args, p.props.Get)
 	if err == nil {
 		p.step.Command.Args = args
-		if k, _ := LookupCommand(command.Keyword); k.Needs != "" {
+		if k, _ := LookupCommand(command.Keyword); k.Needs != "" && (k.Needs != SELinux || p.props.Get("ro.boot.selinux") == "") {
 			p.notef("no effect: there is no %s", k.Needs)
 		} else if k.check != nil {
 			err = k.check(args)

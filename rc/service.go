@@ -33,6 +33,7 @@ type Service struct {
 	Owner
 	Groups       []uint32 // supplementary
 	Capabilities *uint64  // bit N for capability N; nil leaves them to the uid
+	Seclabel     string   // the SELinux context; "" leaves it to the program's label
 
 	Env         []string // each NAME=VALUE
 	Sockets     []Socket
@@ -51,7 +52,7 @@ type Service struct {
 	PIDNamespace, MountNamespace bool
 	NetNamespace                 string // the path of one to enter
 
-	// NoEffect holds the options whose subsystem is lacking, for init to log.
+	// NoEffect holds the options whose subsystem may be lacking, for init to log.
 	NoEffect []Statement
 }
 
@@ -69,6 +70,7 @@ type Socket struct {
 	PassCred, Listen bool
 	Mode             uint32
 	Owner
+	Seclabel string // the socket's own SELinux context; "" for its service's
 }
 
 // A File is opened by init and passed as ANDROID_FILE_path.
@@ -103,10 +105,11 @@ func newService(section Section, get Getter, problems *Problems) (s *Service, us
 		k, err := match(options, "service option", option)
 		if _, isCommand := LookupCommand(option.Keyword); isCommand {
 			err = fmt.Errorf(`%s is a command, not a service option; put it under "on TRIGGER" or after onrestart`, option.Keyword)
-		} else if err == nil && k.Needs != "" {
-			s.NoEffect = append(s.NoEffect, option)
-		} else if err == nil {
+		} else if err == nil && k.apply != nil {
 			err = k.apply(s, optionInput{option, get})
+		}
+		if err == nil && k.Needs != "" {
+			s.NoEffect = append(s.NoEffect, option)
 		}
 		if !problems.add(option.Pos, err) && !s.distrust(option) {
 			usable = false

@@ -95,8 +95,8 @@ var deviceKeywords = []Keyword{
 	{Name: "firmware_directories", Min: 1, Max: many, Usage: "PATH..."},
 	{Name: "import", Min: 1, Max: 1, Usage: "PATH"},
 	{Name: "modalias_handling", Min: 1, Max: 1, Usage: "enabled|disabled"},
-	{Name: "parallel_restorecon", Min: 1, Max: 1, Usage: "enabled|disabled", Needs: selinux},
-	{Name: "parallel_restorecon_dir", Min: 1, Max: 1, Usage: "PATH", Needs: selinux},
+	{Name: "parallel_restorecon", Min: 1, Max: 1, Usage: "enabled|disabled", Needs: SELinux},
+	{Name: "parallel_restorecon_dir", Min: 1, Max: 1, Usage: "PATH", Needs: SELinux},
 	{Name: "subsystem", Min: 1, Max: 1, Usage: "NAME"},
 	{Name: "uevent_socket_rcvbuf_size", Min: 1, Max: 1, Usage: "BYTES[K|M]"},
 }

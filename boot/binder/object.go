@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
 
@@ -24,6 +25,9 @@ type Object struct {
 
 	// Dump, if set, describes the object's state to dumpsys.
 	Dump func(w io.Writer, caller Caller, args []string)
+
+	// WantsSecurityContext has the kernel name each caller's SELinux context, for [Call.SecurityContext].
+	WantsSecurityContext bool
 
 	id atomic.Uint64 // its name to the driver, in place of an address; 0 until first sent
 }
@@ -58,7 +62,7 @@ func (o *Object) Transact(code uint32, data *Parcel, flags Flags) (*Parcel, erro
 		return nil, data.err
 	}
 	data.pos = 0
-	c := &Call{Caller{UID: os.Geteuid(), PID: os.Getpid()}, data, newParcel()}
+	c := &Call{Caller: Caller{UID: os.Geteuid(), PID: os.Getpid()}, Data: data, Reply: newParcel()}
 	switch err := o.dispatch(code, c); {
 	case flags&Oneway != 0:
 		c.Reply.Close()
@@ -84,7 +88,11 @@ var lastObjectID atomic.Uint64
 
 func (o *Object) flatten() flatObject {
 	o.id.CompareAndSwap(0, lastObjectID.Add(1))
-	return flatObject{kind: typeBinder, flags: objectFlags, value: o.id.Load()}
+	flat := flatObject{kind: typeBinder, flags: objectFlags, value: o.id.Load()}
+	if o.WantsSecurityContext && selinux.Enabled() { // or the driver would fail every call
+		flat.flags |= wantsSecurityContext
+	}
+	return flat
 }
 
 func (o *Object) dispatch(code uint32, c *Call) error {

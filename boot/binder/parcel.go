@@ -22,6 +22,8 @@ type Parcel struct {
 	pos     int
 	objects []object // by rising offset
 	err     error
+
+	senderContext string // of an incoming call
 }
 
 // newParcel makes a parcel and room for a typical reply in one allocation.

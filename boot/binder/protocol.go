@@ -16,6 +16,7 @@ const (
 	ioctlVersion           = iocR | iocW | 4<<16 | 'b'<<8 | 9
 	ioctlGetNodeInfoForRef = iocR | iocW | 24<<16 | 'b'<<8 | 12
 	ioctlSetContextMgrExt  = iocW | flatObjectSize<<16 | 'b'<<8 | 13
+	ioctlGetExtendedError  = iocR | iocW | 12<<16 | 'b'<<8 | 17
 )
 
 // A command is a message to the driver (bc) or from it (br), numbered like an ioctl.
@@ -41,6 +42,7 @@ const (
 	bcDeadBinderDone command = iocW | 8<<16 | 'c'<<8 | 16
 
 	brTransaction         command = iocR | transactionSize<<16 | 'r'<<8 | 2
+	brTransactionSecCtx   command = iocR | (transactionSize+8)<<16 | 'r'<<8 | 2
 	brReply               command = iocR | transactionSize<<16 | 'r'<<8 | 3
 	brDeadReply           command = 'r'<<8 | 5
 	brTransactionComplete command = 'r'<<8 | 6
@@ -76,6 +78,12 @@ type nodeInfoForRef struct {
 	_                   [4]uint32
 }
 
+// extendedError is struct binder_extended_error.
+type extendedError struct {
+	_, _  uint32
+	param int32 // a negated errno
+}
+
 // The kinds of flatObject that can hold a resource.
 const (
 	typeBinder = 's'<<24 | 'b'<<16 | '*'<<8 | 0x85
@@ -84,7 +92,8 @@ const (
 )
 
 const (
-	acceptsFDs = 0x100
+	acceptsFDs           = 0x100
+	wantsSecurityContext = 0x1000
 	// A floor of nice 19 is no floor: a call runs at its caller's priority.
 	objectFlags = acceptsFDs | 19
 )

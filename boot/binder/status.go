@@ -17,6 +17,7 @@ const (
 	ErrBadType            Status = math.MinInt32 + 1 // the wrong interface, or no such object at this place in a parcel
 	ErrFailedTransaction  Status = math.MinInt32 + 2 // refused by the driver; usually too large for the receiver's 1 MB
 	ErrUnexpectedNull     Status = math.MinInt32 + 8
+	ErrPermissionDenied   Status = -1 // refused by SELinux, or by the object
 	ErrBadValue           Status = -22
 	ErrDeadObject         Status = -32 // the object's process has ended
 	ErrInvalidOperation   Status = -38
@@ -32,6 +33,8 @@ func (s Status) Error() string {
 		return "binder: the driver refused the transaction; it may be too large for the receiver's buffer"
 	case ErrUnexpectedNull:
 		return "binder: unexpected null"
+	case ErrPermissionDenied:
+		return "binder: permission denied; if SELinux refused the call, dmesg has the denial"
 	case ErrBadValue:
 		return "binder: bad value"
 	case ErrDeadObject:

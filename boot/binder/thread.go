@@ -81,7 +81,9 @@ func (d *driver) loop(join command) {
 func (t *thread) execute(c command, arg []byte) {
 	switch c {
 	case brTransaction:
-		t.serve(parseTransaction(arg))
+		t.serve(parseTransaction(arg), "")
+	case brTransactionSecCtx:
+		t.serve(parseTransaction(arg), t.receivedString(le.Uint64(arg[transactionSize:])))
 	case brIncRefs:
 		exported.retain(le.Uint64(arg))
 		t.out = append(bcIncRefsDone.append(t.out), arg...)
@@ -143,7 +145,9 @@ func (t *thread) outcome(wantReply bool) (*Parcel, error) {
 			return t.takeReply(parseTransaction(arg))
 		case brDeadReply:
 			return nil, ErrDeadObject
-		case brFailedReply, brFrozenReply:
+		case brFailedReply:
+			return nil, t.whyFailed()
+		case brFrozenReply:
 			return nil, ErrFailedTransaction
 		default:
 			t.execute(c, arg)
@@ -194,10 +198,11 @@ type exchange struct {
 var spareExchange spare[exchange]
 
 // serve runs an incoming call and answers it.
-func (t *thread) serve(tr transaction) {
+func (t *thread) serve(tr transaction, securityContext string) {
 	e := spareExchange.take()
 	e.call = Call{Caller{UID: int(tr.senderUID), PID: int(tr.senderPID)}, &e.data, &e.reply}
 	t.receive(&e.data, tr)
+	e.data.senderContext = securityContext
 	err := exported.find(tr.target).dispatch(tr.code, &e.call)
 	reply := e.call.Reply
 	e.data.reset()

@@ -22,6 +22,7 @@ type writer struct {
 
 	mu      sync.Mutex
 	open    bool
+	grown   bool // it has asked for the privileged buffer
 	fd      int
 	dropped int32
 }
@@ -46,6 +47,12 @@ func (w *writer) send(buffer logwire.Buffer, payload []byte) {
 func (w *writer) write(datagram []byte) error {
 	if w.open {
 		_, err := unix.Write(w.fd, datagram)
+		if errors.Is(err, unix.EAGAIN) && !w.grown {
+			// Only now, since SELinux reports each daemon that asks for it without leave.
+			w.grown = true
+			_ = unix.SetsockoptInt(w.fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, privilegedBuffer) // others keep the default
+			_, err = unix.Write(w.fd, datagram)
+		}
 		if err == nil || errors.Is(err, unix.EAGAIN) {
 			return err
 		}
@@ -55,8 +62,7 @@ func (w *writer) write(datagram []byte) error {
 	if err != nil {
 		return err
 	}
-	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, privilegedBuffer) // others keep the default
-	w.fd, w.open = fd, true
+	w.fd, w.open, w.grown = fd, true, false
 	_, err = unix.Write(fd, datagram)
 	return err
 }

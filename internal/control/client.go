@@ -109,6 +109,20 @@ func (c *Conn) Processes(ctx context.Context, withMemory bool) ([]Process, error
 	return list, nil
 }
 
+// Denials returns the [Denial] events, including those that have yet to come as notices.
+func (c *Conn) Denials(ctx context.Context) (events []Event, err error) {
+	var lines strings.Builder
+	if _, err := c.call(ctx, Message{Type: Denials}, Stdio{Stdout: &lines}); err != nil {
+		return nil, err
+	}
+	for line := range strings.Lines(lines.String()) {
+		if e, err := ParseEvent(line); err == nil { // any system process can write to the log
+			events = append(events, e)
+		}
+	}
+	return events, nil
+}
+
 func (c *Conn) call(ctx context.Context, request Message, stdio Stdio) (Ending, error) {
 	return c.converse(ctx, request, stdio, func(int) {})
 }

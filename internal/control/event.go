@@ -37,6 +37,7 @@ const (
 	Fatal     Kind = "fatal"     // the boot cannot go on because of Name; Detail says why
 	Leftover  Kind = "leftover"  // the Go package or the preload hook in Name left in a zygote what Detail says
 	Passed    Kind = "passed"    // init went on without the wait or the service in Name; Detail says where and why
+	Denial    Kind = "denial"    // SELinux denied something new to the domain in Name; Detail is the line of the kernel's log
 	Completed Kind = "completed" // sys.boot_completed became 1
 	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl
 )

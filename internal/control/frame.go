@@ -26,6 +26,7 @@ const (
 	Signal      Type = 'K' // Body is the fields pid and signal
 	Mount       Type = 'M' // Body is the fields tag, path and "ro" or "rw" of each 9p share; one with no path is only tried
 	Wake        Type = 'U' // the machine was resumed; Body is the time as 8 bytes of Unix nanoseconds, then random bytes
+	Denials     Type = 'D' // answered with the lines of every [Denial] event so far, on Stdout
 	AwaitIdle   Type = 'I' // answered once the guest has nothing left to do
 	AwaitShell  Type = 'T' // answered once the console's processes are asleep, or after the milliseconds in Body
 )

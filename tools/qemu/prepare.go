@@ -79,6 +79,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if err := spec.loadDisplay(t, o); err != nil {
 		return Spec{}, err
 	}
+	spec.hasSELinux = t.SELinux != nil
 	if !o.Unlinked {
 		spec.Link = spec.fastestLink(t.Kernel.Build == "" && t.Kernel.File == "" && o.BootImage == "")
 	}

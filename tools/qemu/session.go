@@ -37,6 +37,9 @@ type Session struct {
 	// Screenshot names a PNG file for the machine's screen as the session ends, however it does.
 	Screenshot string
 
+	// DenialDomains limits the list of SELinux's denials, with which the session ends, to those of these domains.
+	DenialDomains []string
+
 	Stdin          *os.File
 	Stdout, Stderr io.Writer
 }
@@ -90,6 +93,7 @@ func (s Session) boot(ctx context.Context, use func(*Machine) error) (err error)
 		go m.lookAtShutdown()
 		defer func() { err = errors.Join(err, m.lastLook()) }()
 	}
+	defer s.listDenials(m)
 	if err := s.awaitBoot(ctx, m); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}

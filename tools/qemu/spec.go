@@ -75,8 +75,10 @@ type Spec struct {
 	shareOwner *Owner
 	slots      int // 9p devices, of which the last may serve no share
 	warmth     warmth
-	screen     image.Point   // its size, or zero
-	hasAdbd    bool          // init will start it once the boot completes
+	screen     image.Point // its size, or zero
+	hasAdbd    bool        // init will start it once the boot completes
+	hasAdbd    bool        // init will start it once the boot completes
+	hasSELinux bool
 	mayTrace   bool          // its scripts may turn on the kernel's tracing, as a device's do
 	scratch    []*os.File    // files that Prepare made, which the paths above may name
 	bootLimit  time.Duration // in place of BootLimit

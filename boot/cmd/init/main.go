@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/zygoboot/zygoboot/boot/internal/commands/ls"
 	"github.com/zygoboot/zygoboot/boot/internal/commands/toolbox"
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/init/pid1"
@@ -24,6 +25,9 @@ func byName() map[string]func(args []string) int {
 
 		// Only an image with a display has this link, which would otherwise hide an Android tree's program.
 		"surfaceflinger": surfaceflingerMain,
+
+		// This has a link only in an image with SELinux.
+		"ls": ls.BesideToybox,
 	}
 	for _, p := range programs {
 		all[p.Name] = p.Main

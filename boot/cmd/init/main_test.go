@@ -18,7 +18,7 @@ func TestTheImageLinksEveryProgram(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	linked := []string{"init", "surfaceflinger", launch.StandInProgram, launch.NamespaceProgram}
+	linked := []string{"init", "ls", "surfaceflinger", launch.StandInProgram, launch.NamespaceProgram}
 	for name, f := range tree {
 		if string(f.Data) == "init" {
 			linked = append(linked, path.Base(name))

@@ -18,6 +18,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/control/selabel"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
@@ -64,6 +65,7 @@ func spawnRequest(app *pm.App, class string, args []string) *zygotewire.Spawn {
 		PackageName:      app.Name,
 		AppDataDir:       app.DataDir,
 		TargetSDKVersion: targetSDK,
+		SEInfo:           selabel.DefaultSEInfo,
 		MountExternal:    zygotewire.MountExternalDefault,
 		Class:            class,
 		Args:             args,

@@ -153,7 +153,7 @@ func importTo(ctx context.Context, disk string, sources []string) (*Tree, error)
 }
 
 func writeDisk(ctx context.Context, path string, root *filetree.File) error {
-	layout := erofs.Plan(root)
+	layout := erofs.PlanLabelled(root, labeller(root))
 	if err := limit.Android.Check(layout.Size()); err != nil {
 		return err
 	}

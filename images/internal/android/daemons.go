@@ -17,6 +17,7 @@ func (in *installer) addDaemons(defined []string) {
 		in.section("service", "vndservicemanager", vndservicemanager, "/dev/vndbinder")
 		in.line("class", idleClass)
 		in.line("disabled")
+		in.addStockLabel()
 		in.line("user", "system")
 		in.line("group", "system", "readproc")
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/control/selabel"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -48,17 +49,22 @@ func (in *installer) addServices() error {
 }
 
 // addService leaves out the options by which a service would start unasked or take the
-// system with it, and those that speak of the tree's own policy and apexd.
+// system with it, and those that speak of apexd, or of a policy that the guest lacks.
 func (in *installer) addService(s rc.Section, ids map[string]string) {
 	in.section(s.Words()...)
 	in.script.WriteString("    # from " + strconv.Quote(s.Pos.String()) + "\n")
 	in.line("class", idleClass)
 	in.line("disabled")
+	in.addStockLabel()
 	for _, option := range s.Body {
 		words := option.Words()
 		switch option.Keyword {
-		case "class", "disabled", "override", "critical", "reboot_on_failure", "keycodes", "shutdown", "seclabel", "updatable":
+		case "class", "disabled", "override", "critical", "reboot_on_failure", "keycodes", "shutdown", "updatable":
 			continue
+		case "seclabel":
+			if in.guest.Policy != TreePolicy {
+				continue
+			}
 		case "writepid":
 			// These groups divide another machine's processors, and only the tree's actions make them.
 			words = slices.DeleteFunc(words, func(file string) bool { return path.Base(file) == "tasks" })
@@ -70,6 +76,9 @@ func (in *installer) addService(s rc.Section, ids map[string]string) {
 				continue
 			}
 		case "user", "group", "socket":
+			if option.Keyword == "socket" && in.guest.Policy != TreePolicy {
+				words = words[:min(len(words), 6)] // its label is the seventh
+			}
 			for i, word := range words {
 				if id, ok := ids[word]; ok && (option.Keyword != "socket" || i > 3) {
 					words[i] = id
@@ -77,6 +86,13 @@ func (in *installer) addService(s rc.Section, ids map[string]string) {
 			}
 		}
 		in.line(words...)
+	}
+}
+
+// addStockLabel runs a service unconfined under the stock policy, which has no domain for a tree's daemons.
+func (in *installer) addStockLabel() {
+	if in.guest.Policy == StockPolicy {
+		in.line("seclabel", selabel.Shell)
 	}
 }
 

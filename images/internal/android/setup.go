@@ -29,6 +29,7 @@ type Guest struct {
 	Files      fs.FS    // its scripts and properties
 	Properties []string // those that the user has set, and the tree must not change
 	HasAshmem  bool
+	Policy     PolicyChoice
 }
 
 // A Setup is what a guest needs to run a tree's programs, besides the disk.
@@ -54,7 +55,15 @@ type installer struct {
 func (t *Tree) Setup(guest Guest) (*Setup, error) {
 	var files section.Files
 	defer files.Close()
-	partition, err := t.OpenPartition(&files)
+	root, err := t.read(&files)
+	if err != nil {
+		return nil, err
+	}
+	return install(root, t.SDK, guest)
+}
+
+func (t *Tree) read(files *section.Files) (*filetree.File, error) {
+	partition, err := t.OpenPartition(files)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +71,7 @@ func (t *Tree) Setup(guest Guest) (*Setup, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w; `zygoboot cache clean %s` removes it", t.Disk, err, cacheKind)
 	}
-	return install(root, t.SDK, guest)
+	return root, nil
 }
 
 func install(root *filetree.File, sdk int, guest Guest) (*Setup, error) {
@@ -134,7 +143,11 @@ func formatWords(words []string) string {
 func (in *installer) addMounts() {
 	in.section("on", "early-init")
 	in.addFile(mountPoint, fs.ModeDir|0o755, "")
-	in.line("mount", "erofs", "/dev/block/by-name/"+Partition, mountPoint, "ro", "wait")
+	mount := []string{"mount", "erofs", "/dev/block/by-name/" + Partition, mountPoint, "ro", "wait"}
+	if in.guest.Policy == StockPolicy { // which has few of the types on the disk
+		mount = append(mount, "context=u:object_r:system_file:s0")
+	}
+	in.line(mount...)
 	for _, name := range append(slices.Clone(firmware.Partitions), firmware.APEX) {
 		if !in.root.Children[name].IsDir() {
 			continue

@@ -72,6 +72,7 @@ be built or booted or the baseline is not comparable.`,
 	cmd.SetFlagErrorFunc(withStatusNoBoot)
 	f.targetFlags.register(cmd)
 	f.registerAndroid(cmd)
+	f.selinux.register(cmd)
 	f.overlayFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.baseline, "baseline", "", "compare with the report in `FILE`, from an earlier --json")

@@ -35,5 +35,6 @@ same inputs give the same bytes.`,
 		},
 	}
 	flags.register(cmd)
+	flags.selinux.register(cmd)
 	return cmd
 }

@@ -54,6 +54,7 @@ named the default target. It exits 1 if something that they need is missing.`,
 		},
 	}
 	flags.registerConfig(cmd)
+	flags.selinux.register(cmd)
 	cmd.Flags().BoolVar(&packagesOnly, "packages", false, "print only the Debian packages that are needed and missing")
 	return cmd
 }

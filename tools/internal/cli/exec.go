@@ -24,6 +24,7 @@ const androidVariable = "ZYGOBOOT_ANDROID"
 
 type execFlags struct {
 	overlayFlags
+	selinux              selinuxFlags
 	target, user         string
 	configs, vars        []string
 	env, shares, android []string
@@ -57,6 +58,7 @@ The exit status is the program's, 124 after a time-out, 125 if there was no gues
 	}
 	cmd.SetFlagErrorFunc(withStatusNoBoot)
 	f.registerAdditions(cmd)
+	f.selinux.register(cmd)
 	registerShares(cmd, &f.shares)
 	flags := cmd.Flags()
 	flags.SetInterspersed(false)
@@ -116,7 +118,7 @@ func (f *execFlags) machine(cmd *cobra.Command, job *guestexec.Job, options qemu
 	}
 	// Each installed copy and each configuration has a folder, or they would take turns to rebuild one.
 	self, _ := os.Executable() // at worst, they do
-	out, release, err := c.Scratch(ctx, kind, cache.Key(slices.Concat([]string{self}, f.configs, f.vars)...))
+	out, release, err := c.Scratch(ctx, kind, cache.Key(slices.Concat([]string{self, string(f.selinux.mode)}, f.configs, f.vars)...))
 	if err != nil {
 		return qemu.Spec{}, err
 	}
@@ -149,7 +151,7 @@ func (f *execFlags) build(cmd *cobra.Command, builder *images.Builder, job *gues
 		if len(android) > 0 {
 			t.UseAndroid(android)
 		}
-		if err := errors.Join(job.Check(t), qemu.Check(t)); err != nil {
+		if err := errors.Join(f.selinux.apply(t), job.Check(t), qemu.Check(t)); err != nil {
 			return nil, err
 		}
 		return builder.Build(cmd.Context(), t)

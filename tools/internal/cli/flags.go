@@ -20,6 +20,7 @@ type targetFlags struct {
 	vars    []string
 	out     string
 	android []string
+	selinux selinuxFlags
 
 	targetIsNamed bool
 	needsDisplay  bool
@@ -68,13 +69,16 @@ func (f *targetFlags) target(args []string) (*images.Target, error) {
 		name, f.targetIsNamed = args[0], true
 	}
 	t, err := config.Target(name)
-	if err == nil && len(f.android) > 0 {
+	if err != nil {
+		return nil, err
+	}
+	if len(f.android) > 0 {
 		t.UseAndroid(f.android)
 	}
-	if err == nil && f.needsDisplay {
+	if f.needsDisplay {
 		t.UseDisplay()
 	}
-	return t, err
+	return t, f.selinux.apply(t)
 }
 
 // build brings a target up to date, with progress on standard error. Most warnings

@@ -60,6 +60,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 	}
 	target.register(cmd)
 	target.registerAndroid(cmd)
+	target.selinux.register(cmd)
 	overlay.register(cmd)
 	return cmd
 }

@@ -35,6 +35,7 @@ type runFlags struct {
 	gdbPort int
 	dryRun  bool
 	shares  []string
+	denials []string
 }
 
 func newRunCommand() *cobra.Command {
@@ -53,6 +54,7 @@ if the target could not be built or booted.`,
   zygoboot run --rc mydaemon.rc --file ./mydaemon:/vendor/bin/mydaemon
   zygoboot run --prop ro.zygote=zygote32 --timeout 45s < checks.sh
   zygoboot run --warm --share . --exec "ls $PWD"
+  zygoboot run --selinux enforcing --sepolicy mydaemon.te --exec 'ps -AZ'
   zygoboot run --adb 6520 --data data.img
   zygoboot run --display
   zygoboot run --gdb 1234 -- -smp 1`,
@@ -63,6 +65,7 @@ if the target could not be built or booted.`,
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.targetFlags.register(cmd)
 	f.registerAndroid(cmd)
+	f.selinux.register(cmd)
 	f.overlayFlags.register(cmd)
 	f.screen.register(cmd)
 	flags := cmd.Flags()
@@ -74,6 +77,7 @@ if the target could not be built or booted.`,
 	flags.StringVar(&f.options.VendorBoot, "vendor-boot", "", "the vendor_boot image `FILE` that goes with --boot-img")
 	flags.BoolVar(&f.options.Warm, "warm", false, "resume a saved boot, and make one first if need be")
 	registerShares(cmd, &f.shares)
+	flags.StringSliceVar(&f.denials, "denials", nil, "list only the SELinux denials of `DOMAIN` as the run ends")
 	flags.IntVar(&f.gdbPort, "gdb", 0, "wait for a kernel debugger on 127.0.0.1:`PORT`")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "build, and print a QEMU command that boots the result")
 	return cmd
@@ -145,6 +149,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	}
 	session := qemu.Session{Spec: spec, Timeout: f.timeout, Stdin: os.Stdin, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr()}
 	session.Screenshot = f.screen.screenshot
+	session.DenialDomains = f.denials
 	if cmd.Flags().Changed("exec") {
 		session.Command = &f.command
 	}
@@ -186,6 +191,8 @@ func (f *runFlags) image(cmd *cobra.Command, args []string) (*images.Image, erro
 	switch {
 	case err != nil:
 		return nil, err
+	case len(f.denials) > 0 && t.SELinux == nil:
+		return nil, errors.New("--denials needs SELinux; add --selinux enforcing or permissive")
 	case f.options.BootImage != "":
 		return &images.Image{Target: t}, nil
 	}
@@ -212,6 +219,8 @@ func (f *runFlags) check(cmd *cobra.Command, args []string) error {
 		return errors.New("a display needs the target's own kernel and ramdisk, so it cannot go with --boot-img")
 	case f.screen.screenshot != "" && f.dryRun:
 		return errors.New("--dry-run boots nothing, so there is no screen for --screenshot")
+	case f.options.BootImage != "" && f.selinux.given():
+		return errors.New("a boot image has its own ramdisk, so --selinux cannot give it a policy; build it with one")
 	case f.options.VendorBoot != "" && f.options.BootImage == "":
 		return errors.New("--vendor-boot needs --boot-img, which holds the kernel")
 	}

@@ -82,6 +82,9 @@ func Examine(ctx context.Context, targets []*images.Target) Findings {
 		findings = append(findings, f)
 	}
 	return append(findings, checkKVM(),
+		checkProgram("checkpolicy", "checkpolicy", "`--selinux` compiles the policy with it"),
+		checkProgram("m4", "m4", "`--selinux` expands the policy's macros with it"),
+		checkProgram("secilc", "secilc", "it compiles the policy of an Android tree that has no precompiled one"),
 		checkProgram("adb", "adb", "it connects to `run --adb`"),
 		checkProgram("fastboot", "fastboot", "`flash --fastboot` runs it"))
 }

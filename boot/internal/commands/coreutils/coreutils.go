@@ -11,6 +11,7 @@ import (
 	"crypto/sha256"
 
 	"github.com/zygoboot/zygoboot/boot/internal/commands/applet"
+	"github.com/zygoboot/zygoboot/boot/internal/commands/ls"
 )
 
 // Applets lists the commands by name.
@@ -24,7 +25,7 @@ var Applets = []applet.Applet{
 	{Name: "env", Usage: "[-i] [-u NAME] [NAME=VALUE...] [COMMAND [ARG...]]", About: "Run a command in a changed environment, or print it.", Run: env},
 	{Name: "grep", Usage: "[OPTION...] PATTERN [FILE...]", About: "Print the lines that match. The status is 0 if any does, 1 if none, and 2 after an error.", Run: grep},
 	{Name: "head", Usage: "[-N | -n N | -c N] [FILE...]", About: "Print the start of files.", Run: head},
-	{Name: "ls", Usage: "[-1AadhiLlnRrSt] [FILE...]", About: "List files.", Run: ls},
+	{Name: "ls", Usage: ls.Usage, About: "List files.", Run: ls.Run},
 	{Name: "md5sum", Usage: "[-bc] [FILE...]", About: "Print or check MD5 digests.", Run: checksum(md5.New)},
 	{Name: "mv", Usage: "[-fnu] SOURCE... DESTINATION", About: "Move files, across file systems too.", Run: mv},
 	{Name: "rmdir", Usage: "[-p] DIR...", About: "Remove empty folders.", Run: rmdir},

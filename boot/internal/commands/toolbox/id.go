@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/commands/applet"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
@@ -23,9 +24,20 @@ func id(c *applet.Call) error {
 	groups := c.Flags.Bool("groups", "G", "print only the groups")
 	byName := c.Flags.Bool("name", "n", "print names in place of numbers")
 	realIDs := c.Flags.Bool("real", "r", "print the real id, not the effective one")
+	onlyContext := c.Flags.Bool("context", "Z", "print only the SELinux context")
 	args, err := c.Parse(0, 1)
 	if err != nil {
 		return err
+	}
+	context, errContext := "", selinux.ErrDisabled
+	if selinux.Enabled() {
+		context, errContext = selinux.Current()
+	}
+	if *onlyContext {
+		if errContext == nil {
+			c.Printf("%s\n", context)
+		}
+		return errContext
 	}
 	who := identity{uid: os.Geteuid(), gid: os.Getegid()}
 	if *realIDs {
@@ -55,7 +67,11 @@ func id(c *applet.Call) error {
 		c.Printf("%s\n", joinIDs(all, show, " "))
 	default:
 		both := func(n int) string { return fmt.Sprintf("%d(%s)", n, idName(n)) }
-		c.Printf("uid=%s gid=%s groups=%s\n", both(who.uid), both(who.gid), joinIDs(all, both, ","))
+		c.Printf("uid=%s gid=%s groups=%s", both(who.uid), both(who.gid), joinIDs(all, both, ","))
+		if errContext == nil && len(args) == 0 {
+			c.Printf(" context=%s", context)
+		}
+		c.Printf("\n")
 	}
 	return nil
 }

@@ -25,6 +25,7 @@ func ps(c *applet.Call) error {
 	chosen := c.Flags.Strings("format", "o", "show these, each `FIELD[:WIDTH][=TITLE]`")
 	keys := c.Flags.Strings("sort", "k", "sort by these, each `[-]FIELD`")
 	numeric := c.Flags.Bool("numeric", "n", "show users and groups as numbers")
+	labels := c.Flags.Bool("context", "Z", "show SELinux contexts first")
 	c.Flags.Bool("wide", "w", "accepted; lines are never cut")
 	operands, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
@@ -42,6 +43,9 @@ func ps(c *applet.Call) error {
 	}
 	if len(*chosen) == 0 {
 		*chosen = []string{defaultColumns(*full, *long, sel.threads)}
+	}
+	if *labels {
+		*chosen = append([]string{"LABEL"}, *chosen...)
 	}
 	columns, errColumns := parseColumns(fields, splitLists(*chosen))
 	order, errOrder := parseOrder(fields, splitLists(*keys))

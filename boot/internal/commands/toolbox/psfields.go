@@ -43,6 +43,7 @@ func psFields(showID func(int) string) []field {
 		{"F", 1, "1 if forked without exec, plus 4 if it has used root's privilege", func(t task) string { return itoa(int(t.Flags >> 6 & 5)) }},
 		{"GID", 8, "group id", func(t task) string { return itoa(t.GID) }},
 		{"GROUP", -8, "group", func(t task) string { return showID(t.GID) }},
+		{"LABEL", -30, "SELinux context", contextOf},
 		{"NAME", -1, "argv[0], without its folder", shortName},
 		{"NI", 3, "niceness", func(t task) string { return itoa(t.Nice) }},
 		{"PCPU", 5, "like C, to a tenth", func(t task) string { return fmt.Sprintf("%.1f", cpuPercent(t)) }},

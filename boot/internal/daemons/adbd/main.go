@@ -45,7 +45,7 @@ type device struct {
 	reverses reverses
 }
 
-// Main serves until it is killed. It ignores its arguments, which in Android's scripts concern SELinux.
+// Main serves until it is killed. It ignores the --root_seclabel of Android's scripts: the policy gives its shells their domain.
 func Main([]string) int {
 	unix.Umask(0o022)
 	listener, err := listen(port)

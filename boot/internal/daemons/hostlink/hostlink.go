@@ -51,6 +51,11 @@ func serve(device string) error {
 	}
 	ending, stop := signal.NotifyContext(context.Background(), unix.SIGTERM)
 	defer stop()
+	denials, err := followDenials()
+	if err != nil {
+		return err
+	}
+	srv.denials = denials
 	line, err := openLine(device)
 	if err != nil {
 		return err
@@ -65,7 +70,7 @@ func serve(device string) error {
 		ended <- conn.Serve(func(request control.Message, s *control.Stream) { srv.answer(ending, request, s) })
 	}()
 	go func() {
-		ended <- follow(ending, control.EventLog, func(b []byte) error {
+		ended <- follow(denials.after(ending), control.EventLog, func(b []byte) error {
 			defer property.Wait("sys.boot_completed", "1", batchPeriod)
 			return conn.Notify(control.Message{Type: control.Events, Body: b})
 		})

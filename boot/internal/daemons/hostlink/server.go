@@ -20,6 +20,7 @@ type server struct {
 	list      lister
 	answering sync.RWMutex // held for reading during each answer
 	ptys      ptys
+	denials   *denialLog
 }
 
 func (srv *server) answer(ctx context.Context, request control.Message, s *control.Stream) {
@@ -70,6 +71,8 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 		return mountShares(fields)
 	case request.Type == control.Wake:
 		return wake(request.Body)
+	case request.Type == control.Denials:
+		return srv.denials.report(s.Writer(control.Stdout))
 	case request.Type == control.AwaitIdle:
 		return awaitIdle()
 	case request.Type == control.AwaitShell:

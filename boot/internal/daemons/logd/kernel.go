@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
+	"github.com/zygoboot/zygoboot/internal/control/avc"
 )
 
 const (
@@ -21,17 +22,19 @@ const (
 )
 
 // A kernelLog fills the kernel buffer. It reads nothing until a client asks for
-// that buffer, so it costs the boot nothing.
+// that buffer or, with SELinux, the boot has completed. So it costs the boot nothing.
 type kernelLog struct {
 	fd       int // -1 if logd was not given /dev/kmsg
 	followed bool
+	denials  bool // SELinux is on, and its denials go to the main buffer too
 }
 
 // catchUp stores what is waiting for the given buffers. It needs s.mu.
 func (s *server) catchUp(buffers logwire.BufferSet) {
 	s.receive(catchUpLimit)
 	switch {
-	case !buffers.Has(logwire.Kernel) || s.kernel.fd < 0:
+	case s.kernel.fd < 0:
+	case !buffers.Has(logwire.Kernel) && !s.kernel.denials:
 	case s.kernel.followed:
 		s.receiveKernel()
 	default:
@@ -65,7 +68,7 @@ func (s *server) followKernel() {
 func (k kernelLog) read() (entries []logwire.Entry) {
 	boot := logwire.BootTime()
 	record := make([]byte, maxKmsgRecord)
-	for range sequenceGap - 1 {
+	for range sequenceGap/2 - 1 { // a denial makes two entries
 		n, err := unix.Read(k.fd, record)
 		if errors.Is(err, unix.EPIPE) { // the kernel has overwritten some
 			continue
@@ -73,9 +76,21 @@ func (k kernelLog) read() (entries []logwire.Entry) {
 		if n <= 0 {
 			break
 		}
-		entries = append(entries, parseKmsg(string(record[:n]), boot))
+		e := parseKmsg(string(record[:n]), boot)
+		entries = append(entries, e)
+		if line, _, _ := strings.Cut(string(record[:n]), "\n"); k.denials && avc.Is(line) {
+			entries = append(entries, denialEntry(line, e.Time))
+		}
 	}
 	return entries
+}
+
+// denialEntry is a record of the kernel's log as Android's logd would put it in the main buffer.
+func denialEntry(record string, when logwire.Time) logwire.Entry {
+	_, message, _ := strings.Cut(record, ";")
+	text := logwire.Text{Priority: logwire.Warn, Tag: "auditd"}
+	text.Message, _ = logwire.SplitMessage(strings.TrimPrefix(message, "audit: "), text.Room())
+	return logwire.Entry{Buffer: logwire.Main, Time: when, Payload: text.Append(nil)}
 }
 
 // parseKmsg takes "LEVEL,SEQUENCE,MICROSECONDS,FLAGS;TEXT\n", and passes over the lines of keys that may follow.

@@ -18,6 +18,7 @@ import (
 	"sync"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
@@ -94,11 +95,19 @@ func Serve(sockets Sockets, size func(logwire.Buffer) int) error {
 		return fmt.Errorf("logdw: %w", err)
 	}
 	s := &server{
-		writers: sockets.Writers, size: size, kernel: kernelLog{fd: sockets.Kernel},
+		writers: sockets.Writers, size: size, kernel: kernelLog{fd: sockets.Kernel, denials: selinux.Enabled()},
 		datagram: make([]byte, maxDatagram), annotations: make([]byte, annotationSpace),
 	}
 	s.streams = streams{emit: s.add, open: map[streamKey]*stream{}}
 	s.resize()
+	if s.kernel.denials {
+		go func() {
+			property.Wait("sys.boot_completed", "1", property.Forever)
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			s.catchUp(0) // from now on, so that the kernel overwrites none unread
+		}()
+	}
 	failed := make(chan error, 3)
 	go func() { failed <- accept(sockets.Readers, s.serveReader) }()
 	go func() { failed <- accept(sockets.Control, s.serveControl) }()

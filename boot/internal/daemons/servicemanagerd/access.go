@@ -7,7 +7,7 @@ import (
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
-// These rules stand in for Android's service_contexts, there being no SELinux.
+// These rules hold with SELinux or without.
 
 const (
 	firstIsolatedID  = 90000

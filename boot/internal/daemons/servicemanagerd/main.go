@@ -17,6 +17,7 @@ import (
 	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
+	"github.com/zygoboot/zygoboot/internal/control/selabel"
 )
 
 var logger = log.Logger{Tag: "servicemanager"}
@@ -27,8 +28,10 @@ func Main(args []string) int {
 	ready := announce
 	switch {
 	case len(args) == 0 || len(args) == 1 && args[0] == dialect.SystemDevice:
+		r.policy = loadPolicy(selabel.ServicesPath)
 		r.vintf.load = func() *vintf { return loadVINTF("/", property.Get) }
 	case len(args) == 1 && args[0] == dialect.VendorDevice:
+		r.policy = loadPolicy(selabel.VendorServicesPath)
 		dialect.Set(dialect.Of(property.Get, true))
 		ready = func() { trace.Ready("vndservicemanager") }
 	default:

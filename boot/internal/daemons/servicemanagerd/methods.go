@@ -8,7 +8,7 @@ import (
 // object offers the registry as the current dialect's IServiceManager. It has no
 // Dump, as Android's has none: writing to a client's descriptor could block the only thread.
 func (r *registry) object() *binder.Object {
-	o := &binder.Object{Interface: aidl.Interface, Methods: binder.Methods{}, RawMethods: binder.Methods{}}
+	o := &binder.Object{Interface: aidl.Interface, Methods: binder.Methods{}, RawMethods: binder.Methods{}, WantsSecurityContext: true}
 	for m := range aidl.Methods {
 		locked := func(c *binder.Call) error {
 			r.mu.Lock()
@@ -36,11 +36,16 @@ func (r *registry) serve(m aidl.Method, c *binder.Call) error {
 		return r.listServices(c)
 	case aidl.RegisterForNotifications:
 		name, callback := readNamed(c.Data)
+		if err := r.policy.checkFind(c, name); err != nil {
+			return err
+		}
 		return r.watch(c.Caller, name, callback)
 	case aidl.UnregisterForNotifications:
 		return r.unwatch(readNamed(c.Data))
 	case aidl.IsDeclared:
-		c.Reply.WriteBool(r.vintf.get().find(c.Data.ReadString()) != nil)
+		name := c.Data.ReadString()
+		c.Reply.WriteBool(r.vintf.get().find(name) != nil)
+		return r.policy.checkFind(c, name)
 	case aidl.GetDeclaredInstances:
 		c.Reply.WriteStrings(r.vintf.get().instancesOf(c.Data.ReadString()))
 	case aidl.UpdatableViaApex:
@@ -57,12 +62,17 @@ func (r *registry) serve(m aidl.Method, c *binder.Call) error {
 		return r.tryUnregister(c.Caller, name, b)
 	case aidl.GetServiceDebugInfo:
 		r.getServiceDebugInfo(c)
+		return r.policy.checkList(c)
 	}
 	return nil
 }
 
 func (r *registry) getService(m aidl.Method, c *binder.Call) {
 	name := c.Data.ReadString()
+	if r.policy.checkFind(c, name) != nil { // as on Android, the caller hears only that there is none
+		m.WriteService(c.Reply, nil, false)
+		return
+	}
 	b := r.find(c.Caller, name)
 	if b != nil {
 		s := r.services[name]
@@ -103,7 +113,10 @@ func (r *registry) addService(c *binder.Call) error {
 	if err := c.Data.Err(); err != nil {
 		return err
 	}
-	err := r.add(c.Caller, name, s)
+	err := r.policy.checkAdd(c, name)
+	if err == nil {
+		err = r.add(c.Caller, name, s)
+	}
 	if err != nil { // Android's daemons tend to abort with no more than the exception's number
 		logger.Warnf("refused to add %.140q for pid %d: %v", name, c.PID, err)
 	}
@@ -111,6 +124,9 @@ func (r *registry) addService(c *binder.Call) error {
 }
 
 func (r *registry) listServices(c *binder.Call) error {
+	if err := r.policy.checkList(c); err != nil {
+		return err
+	}
 	if !aidl.ListServices.Raw() {
 		c.Reply.WriteStrings(r.list(c.Data.ReadInt32()))
 		return nil

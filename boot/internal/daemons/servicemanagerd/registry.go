@@ -12,7 +12,8 @@ import (
 // A registry is the names and who watches them. Each entry's link to death is
 // what holds its binder, so the callers of these methods release their own.
 type registry struct {
-	start func(name string) // asks for a lazy service, without waiting
+	start  func(name string) // asks for a lazy service, without waiting
+	policy *policy
 
 	// Calls, death notices and the timer that counts clients each take mu for all that they do.
 	mu       sync.Mutex

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -26,8 +27,8 @@ func (d *daemon) coldboot() {
 		// For most devices the kernel's name is Android's, and the rule is all there is to do.
 		if base := path.Base(devpath); !inDev[base] || d.mayRename(devpath) {
 			d.addNode(describe(devpath))
-		} else if rule, ok := d.nodeRule("/dev/" + base); ok {
-			setOwner("/dev/"+base, rule)
+		} else {
+			d.adoptNode("/dev/" + base)
 		}
 	}
 	// In order of name, so that the same disk gets a contested link on every boot.
@@ -43,6 +44,16 @@ func (d *daemon) coldboot() {
 		if devpath := devpathOf("/sys/class/firmware/" + name); devpath != "" {
 			d.handle(describe(devpath))
 		}
+	}
+}
+
+// adoptNode gives a character device's node, which the kernel has made, its label and its rule.
+func (d *daemon) adoptNode(name string) {
+	if selinux.Enabled() {
+		labelNodes([]string{name}, contextOf(name, nil, false))
+	}
+	if rule, ok := d.nodeRule(name); ok {
+		setOwner(name, rule)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -29,6 +30,9 @@ func (d *daemon) addNode(e uevent) {
 		found := probe(e)
 		found.withheld = d.boot.withholds(e)
 		links = d.blockLinks(e, found)
+	}
+	if selinux.Enabled() {
+		labelNodes(nodes, contextOf(node, links, e.isBlock()))
 	}
 	// Links come last, because a script that waits for one opens it at once.
 	if rule, ok := d.nodeRule(slices.Concat(nodes, links)...); ok {
@@ -94,6 +98,9 @@ func inNewDir(name string, create func() error) error {
 	}
 	if err := os.MkdirAll(path.Dir(name), 0o755); err != nil {
 		return err
+	}
+	if selinux.Enabled() {
+		labelFolders(path.Dir(name))
 	}
 	return create()
 }

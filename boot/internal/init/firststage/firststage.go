@@ -1,7 +1,8 @@
 // Package firststage prepares what init needs before it reads any script: the
 // kernel's file systems, the modules in modules.load, binder and loopback.
 //
-//	problems, err := firststage.Run()
+//	start, err := firststage.Begin(os.Args[1:])
+//	problems, err := firststage.Run(start)
 //
 // There is no system partition to switch to, so the second stage follows in
 // the same process, which saves an exec.
@@ -27,9 +28,16 @@ import (
 const inert = unix.MS_NOSUID | unix.MS_NODEV | unix.MS_NOEXEC
 
 // Run does the first stage. The boot can go on after any of the problems, but not after err.
-func Run() (problems []error, err error) {
-	began := trace.Now()
+func Run(start Start) (problems []error, err error) {
+	note := func(err error) {
+		if err != nil {
+			problems = append(problems, err)
+		}
+	}
 	unix.Umask(0)
+	if start.SELinux {
+		note(labelRoot())
+	}
 	for _, m := range []fsmgr.Mount{
 		{Type: "devtmpfs", Target: "/dev", Flags: unix.MS_NOSUID, Data: "mode=0755"},
 		{Type: "proc", Target: "/proc", Flags: inert},
@@ -39,13 +47,15 @@ func Run() (problems []error, err error) {
 			return nil, fmt.Errorf("%w (the kernel needs CONFIG_DEVTMPFS, CONFIG_PROC_FS and CONFIG_SYSFS)", err)
 		}
 	}
-	note := func(err error) {
-		if err != nil {
-			problems = append(problems, err)
-		}
-	}
 	note(createEventLog())
-	trace.Record(control.Event{Time: began, Phase: control.Begin, Kind: control.Stage, Name: "first_stage"})
+	trace.Record(control.Event{Time: start.Time, Phase: control.Begin, Kind: control.Stage, Name: "first_stage"})
+	if start.SELinux {
+		if err := mountSELinux(); err != nil {
+			return nil, err
+		}
+		trace.Record(control.Event{Time: start.Time, Phase: control.Begin, Kind: control.Stage, Name: "selinux_setup"})
+		trace.Record(control.Event{Phase: control.End, Kind: control.Stage, Name: "selinux_setup"})
+	}
 	defer trace.Record(control.Event{Phase: control.End, Kind: control.Stage, Name: "first_stage"})
 
 	// A kernel built without one of these settings needs none of it.
@@ -67,6 +77,9 @@ func Run() (problems []error, err error) {
 
 	note(<-modules)
 	note(openUpBinder())
+	if start.SELinux {
+		note(labelMemory())
+	}
 	return problems, nil
 }
 

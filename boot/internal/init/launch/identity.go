@@ -6,6 +6,8 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 )
 
 // An identity is whom a process runs as.
@@ -15,12 +17,18 @@ type identity struct {
 	// no other. Without, root has them all and other users none.
 	limited bool
 	caps    uint64
+	context string // SELinux's, unless it is ""
 }
 
 // assume arranges that the next child of the calling thread has the identity.
 // It takes capabilities from that thread for good.
 func (id identity) assume(attr *syscall.SysProcAttr) error {
 	attr.Credential = &id.Credential
+	if id.context != "" {
+		if err := selinux.SetExec(id.context); err != nil {
+			return err
+		}
+	}
 	if !id.limited {
 		return nil
 	}

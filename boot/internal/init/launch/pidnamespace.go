@@ -17,7 +17,7 @@ const NamespaceProgram = "pid-namespace"
 
 // namespaceArgs is the command line of the first process of a service's PID namespace.
 func namespaceArgs(id identity, descriptors int, program string, args []string) []string {
-	spec := fmt.Sprint(descriptors, id.limited, id.caps, id.Uid, id.Gid)
+	spec := fmt.Sprint(descriptors, id.limited, id.caps, id.Uid, id.Gid) + " " + strconv.Quote(id.context)
 	groups := make([]string, len(id.Groups))
 	for i, g := range id.Groups {
 		groups[i] = strconv.FormatUint(uint64(g), 10)
@@ -29,7 +29,7 @@ func parseNamespaceArgs(words []string) (id identity, descriptors int, program s
 	if len(words) < 4 {
 		return id, 0, "", nil, errors.New("only init starts this program")
 	}
-	_, err = fmt.Sscan(words[0], &descriptors, &id.limited, &id.caps, &id.Uid, &id.Gid)
+	_, err = fmt.Sscanf(words[0], "%d %t %d %d %d %q", &descriptors, &id.limited, &id.caps, &id.Uid, &id.Gid, &id.context)
 	for word := range strings.FieldsSeq(words[1]) {
 		g, bad := strconv.ParseUint(word, 10, 32)
 		id.Groups, err = append(id.Groups, uint32(g)), errors.Join(err, bad)

@@ -23,6 +23,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -57,6 +58,7 @@ type Prepared struct {
 	StoodIn error
 
 	program   string
+	context   string    // SELinux's; "" for init's own
 	inherited []uintptr // the child's descriptors, from 0
 	pidFiles  map[string]int
 	netNS     int
@@ -95,6 +97,9 @@ func (p *Prepared) prepare() (err error) {
 	// If the program's file system hangs, it must do so here and not in Start.
 	if _, err := p.open(p.program, unix.O_RDONLY); err != nil {
 		return fmt.Errorf("cannot run %s: %w", p.program, errors.Unwrap(err))
+	}
+	if err := p.chooseContext(); err != nil {
+		return err
 	}
 	if err := p.openStdio(); err != nil {
 		return err
@@ -189,7 +194,15 @@ func (p *Prepared) makeSocket(s rc.Socket) (int, error) {
 	if fd, ok := p.Sockets[s.Name]; ok {
 		return fd, nil
 	}
-	fd, err := unix.Socket(unix.AF_UNIX, s.Type|unix.SOCK_CLOEXEC, 0)
+	var fd int
+	var context string
+	if selinux.Enabled() {
+		context = cmp.Or(s.Seclabel, p.context)
+	}
+	err := selinux.WithSocketContext(context, func() (err error) {
+		fd, err = unix.Socket(unix.AF_UNIX, s.Type|unix.SOCK_CLOEXEC, 0)
+		return err
+	})
 	if err != nil {
 		return -1, fmt.Errorf("socket %s: %w", s.Name, err)
 	}
@@ -200,6 +213,9 @@ func (p *Prepared) makeSocket(s rc.Socket) (int, error) {
 	if err = cmp.Or(unix.Fchmod(fd, 0), unix.Bind(fd, &unix.SockaddrUnix{Name: path})); err == nil {
 		p.bound = append(p.bound, path)
 		err = cmp.Or(unix.Lchown(path, int(s.UID), int(s.GID)), unix.Chmod(path, s.Mode))
+	}
+	if err == nil && selinux.Enabled() {
+		err = selinux.LabelNew(path, fs.ModeSocket)
 	}
 	if err == nil && s.PassCred {
 		err = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_PASSCRED, 1)

@@ -107,7 +107,7 @@ func (p *Prepared) forkExec() (pid int, held bool, err error) {
 
 	onConsole := s.Console != "" && isTerminal(p.inherited[0])
 	sys := &syscall.SysProcAttr{Ptrace: true, Setpgid: !onConsole, Setsid: onConsole, Setctty: onConsole}
-	id := identity{Credential: syscall.Credential{Uid: s.UID, Gid: s.GID, Groups: s.Groups}}
+	id := identity{Credential: syscall.Credential{Uid: s.UID, Gid: s.GID, Groups: s.Groups}, context: p.context}
 	if s.Capabilities != nil {
 		id.limited, id.caps = true, *s.Capabilities
 	}

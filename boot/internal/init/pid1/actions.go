@@ -74,7 +74,7 @@ func (d *daemon) beginAction(a *rc.Action) {
 
 // run starts a command, and logs it if it fails.
 func (d *daemon) run(c rc.Statement) *task {
-	if k, _ := rc.LookupCommand(c.Keyword); k.Needs != "" {
+	if k, _ := rc.LookupCommand(c.Keyword); lacks(k) {
 		d.logNoEffect(c, k.Needs)
 		return finished(nil)
 	}

@@ -9,7 +9,7 @@ import (
 func TestEveryCommandWithAnEffectHasABuiltin(t *testing.T) {
 	table := builtins()
 	for _, k := range rc.Commands() {
-		if _, has := table[k.Name]; has != (k.Needs == "") {
+		if _, has := table[k.Name]; has != (k.Needs == "" || k.Needs == rc.SELinux) {
 			t.Errorf("%s: has a builtin: %v, but needs %q", k.Name, has, k.Needs)
 		}
 		delete(table, k.Name)

@@ -35,7 +35,7 @@ func (d *daemon) prepareData() {
 		return
 	}
 	m := fsmgr.Mount{Source: "tmpfs", Type: "tmpfs", Target: "/data", Flags: unix.MS_NOSUID | unix.MS_NODEV, Data: "mode=0771,uid=1000,gid=1000"}
-	if err := m.DoKeepingFiles(); err != nil {
+	if err := errors.Join(m.DoKeepingFiles(), labelMounted(m.Target)); err != nil {
 		d.fail("/data", err.Error())
 	}
 }
@@ -57,7 +57,10 @@ func mount(d *daemon, c rc.Statement) *task {
 		if m.Wait {
 			absent = fsmgr.WaitForSource(m.Source, timeout)
 		}
-		return fsmgr.Mount(m).Do()
+		if err := fsmgr.Mount(m).Do(); err != nil {
+			return err
+		}
+		return labelMounted(m.Target)
 	})
 	job.then(func(error) { d.passAbsent(c, absent) })
 	return traceWait(c, d.within(deviceTimeout, job))
@@ -90,6 +93,9 @@ func mountAll(d *daemon, c rc.Statement) *task {
 		if isUserdata {
 			err = errors.Join(append(outcome.Absent, err)...)
 			outcome.Absent = nil
+		}
+		for _, e := range outcome.Mounted {
+			err = errors.Join(err, labelMounted(e.Target))
 		}
 		d.importing.Lock()
 		defer d.importing.Unlock()

@@ -25,7 +25,6 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
-	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -52,13 +51,13 @@ type daemon struct {
 }
 
 // Main is init. As PID 1 it never returns.
-func Main([]string) int {
+func Main(args []string) int {
 	if os.Getpid() != 1 {
 		fmt.Fprintln(os.Stderr, "init: only the kernel starts init; use start, stop and setprop to talk to it")
 		return 1
 	}
 	d := newDaemon(os.DirFS("/"))
-	if err := d.setUp(); err != nil {
+	if err := d.setUp(args); err != nil {
 		d.announceFatal("init", err.Error())
 		drainConsole()
 		powerRequest{off: true}.carryOut()
@@ -78,14 +77,17 @@ func newDaemon(root fs.FS) *daemon {
 	}
 }
 
-func (d *daemon) setUp() error {
-	started := trace.Now()
-	problems, err := firststage.Run()
+func (d *daemon) setUp(args []string) error {
+	start, err := firststage.Begin(args)
 	if err != nil {
 		return err
 	}
-	firstStage := trace.Now() - started
-	if d.logdw, err = logwire.Listen(logwire.WriteSocket); err != nil {
+	problems, err := firststage.Run(start)
+	if err != nil {
+		return err
+	}
+	firstStage := trace.Now() - start.Time
+	if d.logdw, err = listenForLogd(); err != nil {
 		problems = append(problems, err)
 	}
 	for _, err := range problems {
@@ -96,7 +98,12 @@ func (d *daemon) setUp() error {
 	if err := d.loadProperties(); err != nil {
 		return err
 	}
-	d.setBootTime("init", started)
+	if start.SELinux {
+		if err := d.enforce(); err != nil {
+			return err
+		}
+	}
+	d.setBootTime("init", start.Time)
 	d.setBootTime("init.first_stage", firstStage)
 	if err := d.loadScripts(); err != nil {
 		return err

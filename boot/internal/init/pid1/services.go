@@ -14,6 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/control/selabel"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -69,7 +70,11 @@ func (d *daemon) addServices(list []*rc.Service) {
 		d.byName[s.Name], d.list = s, append(d.list, s)
 		for _, option := range s.NoEffect {
 			k, _ := rc.LookupOption(option.Keyword)
-			d.logNoEffect(option, k.Needs)
+			// The stock scripts name domains for when SELinux is on.
+			isStock := option.Keyword == "seclabel" && (!s.isForeign() || s.Seclabel == selabel.Shell)
+			if lacks(k) && !isStock {
+				d.logNoEffect(option, k.Needs)
+			}
 		}
 	}
 	d.watchKeychords()

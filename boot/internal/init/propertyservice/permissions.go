@@ -42,7 +42,7 @@ var (
 	initOwned = []string{"init.", "ro.boottime."}
 	// anyDaemon is open to every uid below the apps'.
 	anyDaemon = []string{"vendor.", "ro.vendor.", "debug."}
-	// grants stands in for the property_contexts of Android's SELinux policy.
+	// grants holds with SELinux or without, and is modelled on Android's property_contexts.
 	grants = []struct {
 		user  string
 		names []string

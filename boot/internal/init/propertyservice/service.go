@@ -156,6 +156,9 @@ func (s *Service) setFor(from peer, r propertywire.Request) error {
 	if err := r.Check(); err != nil {
 		return err
 	}
+	if err := checkPolicy(from, r); err != nil {
+		return err
+	}
 	if !allowed(from.uid, r.Name) {
 		return propertywire.PermissionDenied
 	}

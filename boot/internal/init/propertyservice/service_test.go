@@ -33,7 +33,7 @@ func must(t *testing.T, err error) {
 
 // setAs sets a property for a client that is process 7.
 func (s *Service) setAs(uid uint32, name, value string) error {
-	return s.setFor(peer{7, uid}, propertywire.Request{Name: name, Value: value})
+	return s.setFor(peer{pid: 7, uid: uid}, propertywire.Request{Name: name, Value: value})
 }
 
 func TestInitLearnsOfEverySetInOrder(t *testing.T) {

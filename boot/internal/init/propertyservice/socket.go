@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 )
 
@@ -28,8 +29,9 @@ const (
 
 // A peer is the process at the other end of a connection, as the kernel names it.
 type peer struct {
-	pid int
-	uid uint32
+	pid     int
+	uid     uint32
+	context string // SELinux's, if that is on
 }
 
 // Listen creates /dev/socket/property_service and serves it until Close.
@@ -94,9 +96,13 @@ func (s *Service) accept(listener uintptr) bool {
 		unix.Close(fd)
 		return true
 	}
+	from := peer{pid: int(cred.Pid), uid: cred.Uid}
+	if selinux.Enabled() {
+		from.context, _ = selinux.PeerContext(fd) // a client with none is refused
+	}
 	go func() {
 		defer s.clients.leave(classOf(cred.Uid))
-		s.serve(os.NewFile(uintptr(fd), "property client"), peer{int(cred.Pid), cred.Uid})
+		s.serve(os.NewFile(uintptr(fd), "property client"), from)
 	}()
 	return true
 }

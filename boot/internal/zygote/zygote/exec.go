@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 )
@@ -63,14 +64,16 @@ func execInit(args, runtimeOptions []string) error {
 	}
 	l := launch{spec: &zygotechild.Spec{Spawn: req.Spawn, SystemServer: systemServer}, report: report}
 
-	if l.spec.InvokeWith == "" { // a wrapped child preloads under its wrapper
+	// Such a child preloads after its next exec.
+	executesAgain := l.spec.InvokeWith != "" || selinux.Enabled()
+	if !executesAgain {
 		Preload()
 	}
 	var err error
 	parent.Descriptors, err = zygotechild.AuditDescriptors([]int{report})
 	l.must(err)
 	l.must(parent.SpecializeExecuted(l.spec))
-	if l.spec.InvokeWith != "" {
+	if executesAgain {
 		executable, err := os.Executable()
 		l.must(err)
 		l.must(l.execWrapper(executable, runtimeOptions))

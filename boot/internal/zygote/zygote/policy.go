@@ -12,8 +12,8 @@ import (
 // applyPolicy refuses what peer may not ask for, and completes req from the
 // peer's credentials and the system's properties.
 //
-// Android now leaves apps to SELinux and to the socket's mode. We have no
-// SELinux, and old scripts open the socket to all, so its older rules for apps hold.
+// Android now leaves apps to SELinux and to the socket's mode. SELinux is
+// off by default, and old scripts open the socket to all, so its older rules for apps hold.
 func applyPolicy(req *zygotewire.Spawn, peer unix.Ucred, getprop func(string) string) error {
 	switch peer.Uid {
 	case aid.Root:

@@ -83,6 +83,9 @@ func (z *zygote) handleSpawn(c *connection, spec *zygotechild.Spec) error {
 	if _, err := class.Lookup(spec.Class); err != nil {
 		return err
 	}
+	if _, err := spec.Context(); err != nil {
+		return err
+	}
 	if err := z.preload(); err != nil {
 		return err
 	}

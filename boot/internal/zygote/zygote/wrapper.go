@@ -77,7 +77,7 @@ func descendsFrom(pid, ancestor int) bool {
 	return pid == ancestor
 }
 
-// execWrapper replaces a specialized child with a shell that runs its wrapper.
+// execWrapper replaces a specialized child with a shell that runs its wrapper or, if it has none, with app_process.
 func (l launch) execWrapper(executable string, runtimeOptions []string) error {
 	if err := zygotechild.KeepCapabilitiesAcrossExec(); err != nil {
 		return err
@@ -87,18 +87,24 @@ func (l launch) execWrapper(executable string, runtimeOptions []string) error {
 			return os.NewSyscallError("fcntl", err)
 		}
 	}
-	err := unix.Exec(shell, []string{shell, "-c", l.wrapperCommand(executable, runtimeOptions)}, os.Environ())
-	return &os.PathError{Op: "exec", Path: shell, Err: err}
+	argv := l.wrappedArgs(executable, runtimeOptions)
+	if l.spec.InvokeWith != "" {
+		argv = []string{shell, "-c", l.wrapperCommand(executable, runtimeOptions)}
+	}
+	return &os.PathError{Op: "exec", Path: argv[0], Err: unix.Exec(argv[0], argv, os.Environ())}
+}
+
+func (l launch) wrappedArgs(executable string, runtimeOptions []string) []string {
+	return slices.Concat([]string{executable}, runtimeOptions, []string{
+		parentDir, "--application", "--nice-name=" + l.spec.Name(),
+		wrapperInitClass, strconv.Itoa(l.report), strconv.Itoa(l.spec.TargetSDKVersion), l.spec.Class,
+	}, l.spec.Args)
 }
 
 // wrapperCommand quotes all but the wrapper itself, which is shell text.
 func (l launch) wrapperCommand(executable string, runtimeOptions []string) string {
-	words := slices.Concat([]string{executable}, runtimeOptions, []string{
-		parentDir, "--application", "--nice-name=" + l.spec.Name(),
-		wrapperInitClass, strconv.Itoa(l.report), strconv.Itoa(l.spec.TargetSDKVersion), l.spec.Class,
-	}, l.spec.Args)
 	command := []string{l.spec.InvokeWith}
-	for _, word := range words {
+	for _, word := range l.wrappedArgs(executable, runtimeOptions) {
 		command = append(command, "'"+strings.ReplaceAll(word, "'", `'\''`)+"'")
 	}
 	return strings.Join(command, " ")

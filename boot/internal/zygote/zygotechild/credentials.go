@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/seccomp"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
@@ -114,7 +115,7 @@ func KeepCapabilitiesAcrossExec() error {
 	return err
 }
 
-func setCredentials(spec *Spec, on threads) error {
+func setCredentials(spec *Spec, filter seccomp.Filter, on threads) error {
 	permitted, err := permittedCapabilities()
 	if err != nil {
 		return err
@@ -128,6 +129,12 @@ func setCredentials(spec *Spec, on threads) error {
 	}
 	if err := on.call("setresgid", sysSetresgid, gid, gid, gid); err != nil {
 		return err
+	}
+	// An app's filter forbids those two calls, and only root can install it.
+	if filter != nil {
+		if err := filter.Install(); err != nil {
+			return err
+		}
 	}
 	if keep != 0 {
 		if err := on.call("prctl", unix.SYS_PRCTL, unix.PR_SET_KEEPCAPS, 1, 0); err != nil {

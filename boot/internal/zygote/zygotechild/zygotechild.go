@@ -19,6 +19,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
@@ -46,6 +47,7 @@ func (s *Spec) Name() string { return cmp.Or(s.NiceName, s.Class) }
 type Parent struct {
 	Cgroup      Cgroup
 	Descriptors Descriptors
+	filters     filters
 }
 
 // NewParent does, once in the zygote, what every child would otherwise repeat.
@@ -64,7 +66,10 @@ func NewParent() (*Parent, error) {
 	if err != nil {
 		logger.Warnf("children will have no cgroups: %v", err)
 	}
-	return &Parent{Cgroup: cgroup}, nil
+	if selinux.Enabled() {
+		selinux.Apps() // read once, for all children
+	}
+	return &Parent{Cgroup: cgroup, filters: newFilters()}, nil
 }
 
 // Detach does the part of a forked child's work that depends on no request, so
@@ -86,15 +91,31 @@ func (p *Parent) Detach(keep ...int) error {
 
 // Specialize makes a detached child what spec says. The process must have one thread.
 func (p *Parent) Specialize(spec *Spec) error {
-	return p.specialize(spec, onlyThread)
+	context, err := spec.Context()
+	if err == nil {
+		err = p.specialize(spec, onlyThread)
+	}
+	if err != nil || context == "" {
+		return err
+	}
+	return selinux.SetCurrent(context)
 }
 
 // SpecializeExecuted is Detach and Specialize for a child that was started by
 // exec, in a mount namespace of its own, and so already has several threads.
+// With those it cannot change its SELinux context, so it gets that from its next exec.
 func (p *Parent) SpecializeExecuted(spec *Spec) error {
 	if err := errors.Join(p.Descriptors.reopen(), setOOMScore(appOOMScore)); err != nil {
 		return err
 	}
+	context, err := spec.Context()
+	if err == nil && context != "" {
+		err = selinux.SetExec(context)
+	}
+	if err != nil {
+		return err
+	}
+	p.filters = newFilters()
 	return p.specialize(spec, allThreads)
 }
 
@@ -117,7 +138,7 @@ func (p *Parent) specialize(spec *Spec, on threads) error {
 		}
 	}
 	if spec.AppDataDir != "" {
-		if err := makeDataDir(spec.AppDataDir, uid, gid); err != nil {
+		if err := errors.Join(makeDataDir(spec.AppDataDir, uid, gid), spec.labelDataDir()); err != nil {
 			logger.Warnf("%s has no data folder: %v", spec.Name(), err)
 		}
 	}
@@ -132,7 +153,7 @@ func (p *Parent) specialize(spec *Spec, on threads) error {
 		return err
 	}
 	log.Close() // a warning may have opened it again, as root
-	return setCredentials(spec, on)
+	return setCredentials(spec, p.filters.of(spec.UID.Value), on)
 }
 
 func setOOMScore(score int) error {

@@ -13,10 +13,11 @@ import (
 )
 
 const (
-	magic        = 0xe0f5e1e2
-	superblockAt = 1024
-	slotSize     = 32 // an inode's number counts these
-	direntSize   = 12
+	magic           = 0xe0f5e1e2
+	superblockAt    = 1024
+	slotSize        = 32 // an inode's number counts these
+	direntSize      = 12
+	xattrHeaderSize = 12
 )
 
 // The ways in which an inode keeps its data.

@@ -86,7 +86,7 @@ func (img *image) inode(number uint64) (inode, error) {
 		in.end = at + slotSize
 	}
 	if in.Xattrs > 0 {
-		in.end += 12 + 4*int64(in.Xattrs-1)
+		in.end += xattrHeaderSize + 4*int64(in.Xattrs-1)
 	}
 	if err != nil || in.Size > 1<<40 {
 		return inode{}, errDamaged

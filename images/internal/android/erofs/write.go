@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -26,6 +27,7 @@ const (
 type Layout struct {
 	nodes []*node
 	size  int64
+	end   int64 // of the inodes
 }
 
 type node struct {
@@ -36,6 +38,7 @@ type node struct {
 	entries []entry // of a folder
 	listing []byte  // the content of a folder or a link
 	at      int64
+	xattrs  []byte // follow its inode, padded to a slot
 }
 
 type entry struct {
@@ -45,9 +48,15 @@ type entry struct {
 
 // Plan lays out the folder root. A file with several names is stored once.
 func Plan(root *filetree.File) *Layout {
-	l := &Layout{}
+	return PlanLabelled(root, func(string, fs.FileMode) string { return "" })
+}
+
+// PlanLabelled is [Plan] with an SELinux context, unless it is "", for each path.
+func PlanLabelled(root *filetree.File, label func(path string, mode fs.FileMode) string) *Layout {
+	l := &Layout{end: blockSize}
 	add := func(f *filetree.File, path string) *node {
-		n := &node{File: f, path: path, number: uint64(blockSize+len(l.nodes)*extendedSize) / slotSize}
+		n := &node{File: f, path: path, number: uint64(l.end) / slotSize, xattrs: encodeLabel(label(path, f.Mode))}
+		l.end += extendedSize + roundUp(int64(len(n.xattrs)), slotSize)
 		l.nodes = append(l.nodes, n)
 		return n
 	}
@@ -70,7 +79,7 @@ func Plan(root *filetree.File) *Layout {
 		}
 	}
 
-	l.size = roundUp(blockSize+int64(len(l.nodes))*extendedSize, blockSize)
+	l.size = roundUp(l.end, blockSize)
 	for _, regular := range []bool{false, true} {
 		for _, n := range l.nodes {
 			if n.IsRegular() == regular {
@@ -81,6 +90,26 @@ func Plan(root *filetree.File) *Layout {
 		}
 	}
 	return l
+}
+
+// encodeLabel returns an inode's extended attributes: a header, and one entry for security.selinux.
+func encodeLabel(context string) []byte {
+	const name, securityPrefix, longest = "selinux", 6, 255
+	if context == "" || len(context) > longest {
+		return nil
+	}
+	b := append(make([]byte, xattrHeaderSize), byte(len(name)), securityPrefix)
+	b = le.AppendUint16(b, uint16(len(context)+1))
+	b = append(b, name+context+"\x00"...)
+	return append(b, make([]byte, -len(b)&3)...)
+}
+
+// xattrCount is how an inode gives the size of its extended attributes.
+func (n *node) xattrCount() uint16 {
+	if n.xattrs == nil {
+		return 0
+	}
+	return uint16((len(n.xattrs)-xattrHeaderSize)/4 + 1)
 }
 
 func (n *node) link(name string, to *node) {
@@ -165,8 +194,10 @@ func (l *Layout) writeInodes(to io.Writer) error {
 	for i, n := range l.nodes {
 		_ = binary.Write(w, le, extendedInode{
 			Format: flatPlain<<1 | 1, Mode: n.UnixMode(), Size: uint64(n.dataSize()), Data: uint32(n.at / blockSize),
-			Number: uint32(i + 1), UID: n.UID, GID: n.GID, Time: fileTime, Links: n.links,
+			Number: uint32(i + 1), UID: n.UID, GID: n.GID, Time: fileTime, Links: n.links, Xattrs: n.xattrCount(),
 		})
+		_, _ = w.Write(n.xattrs)
+		_, _ = w.Write(make([]byte, -len(n.xattrs)&(slotSize-1)))
 	}
 	return w.Flush()
 }

@@ -1,4 +1,9 @@
-package coreutils
+// Package ls lists files.
+//
+//	status := ls.Applet.Main(args)
+//
+// It is the ls of the Go userland. Beside toybox, which Debian builds without SELinux, it serves only ls -Z.
+package ls
 
 import (
 	"cmp"
@@ -14,14 +19,33 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/commands/applet"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
+
+// Applet is the command.
+var Applet = applet.Applet{Name: "ls", Usage: Usage, About: "List files.", Toybox: true, Run: Run}
+
+// Usage is the command's options and operands.
+const Usage = "[-1AadhiLlnRrStZ] [FILE...]"
+
+// BesideToybox is ls in an image that has both toybox and SELinux.
+func BesideToybox(args []string) int {
+	if !slices.ContainsFunc(args, asksForLabels) {
+		_ = unix.Exec("/system/bin/toybox", append([]string{"ls"}, args...), os.Environ()) // without it, ours will do
+	}
+	return Applet.Main(args)
+}
+
+func asksForLabels(arg string) bool {
+	return arg == "--context" || strings.HasPrefix(arg, "-") && !strings.HasPrefix(arg, "--") && strings.Contains(arg, "Z")
+}
 
 type lister struct {
 	*applet.Call
 	all, almostAll, directory, follow, recursive bool
 	long, numeric, human, inodes, onePerLine     bool
-	byTime, bySize, reverse                      bool
+	byTime, bySize, reverse, labels              bool
 
 	width   int // of the terminal; 0 if the output is none
 	printed bool
@@ -34,7 +58,8 @@ type listed struct {
 
 func (f listed) is(kind uint32) bool { return f.Mode&unix.S_IFMT == kind }
 
-func ls(c *applet.Call) error {
+// Run is the body of [Applet].
+func Run(c *applet.Call) error {
 	l := &lister{Call: c}
 	c.Flags.BoolVar(&l.all, "all", "a", "list names that start with a dot")
 	c.Flags.BoolVar(&l.almostAll, "almost-all", "A", "like -a, without . and ..")
@@ -49,6 +74,7 @@ func ls(c *applet.Call) error {
 	c.Flags.BoolVar(&l.byTime, "newest", "t", "put the newest first")
 	c.Flags.BoolVar(&l.bySize, "largest", "S", "put the largest first")
 	c.Flags.BoolVar(&l.reverse, "reverse", "r", "reverse the order")
+	c.Flags.BoolVar(&l.labels, "context", "Z", "show SELinux labels")
 	operands, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
 		return err
@@ -85,6 +111,18 @@ func (f *listed) describe(follow bool) error {
 		return fmt.Errorf("%s: %w", f.path, err)
 	}
 	return nil
+}
+
+// label is that of what describe looked at.
+func (f listed) label() string {
+	read := selinux.TargetLabel
+	if f.is(unix.S_IFLNK) {
+		read = selinux.Label
+	}
+	if label, err := read(f.path); err == nil {
+		return label
+	}
+	return "?"
 }
 
 func (l *lister) folder(path string, titled bool) {
@@ -155,6 +193,13 @@ func (l *lister) print(files []listed) {
 		}
 		if l.long {
 			row, widths = append(row, l.details(f)...), append(widths[:len(row)], -1, 1, -1, -1, 1, -1)
+		}
+		if l.labels {
+			at := len(row)
+			if l.long {
+				at -= 2 // before the size and the time
+			}
+			row, widths = slices.Insert(row, at, f.label()), slices.Insert(widths[:len(row)], at, -1)
 		}
 		name := l.shown(f.name)
 		if l.long && f.is(unix.S_IFLNK) {
