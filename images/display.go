@@ -32,10 +32,14 @@ func (t *Target) UseDisplay() {
 
 // outName is the name of the target's folder.
 func (t *Target) outName() string {
+	name := t.Name
 	if t.displayIsFlag {
-		return t.Name + "+display"
+		name += "+display"
 	}
-	return t.Name
+	if t.selinuxIsFlag {
+		name += "+selinux"
+	}
+	return name
 }
 
 func (d *Display) validate(t *Target) (errs []error) {

@@ -50,7 +50,7 @@ func (t *Target) UseSELinux(mode SELinuxMode, policy []string) error {
 	}
 	s := *cmp.Or(t.SELinux, &SELinux{})
 	s.Mode, s.Policy = cmp.Or(mode, s.Mode), slices.Concat(s.Policy, policy)
-	t.SELinux = &s
+	t.SELinux, t.selinuxIsFlag = &s, true
 	return errors.Join(s.validate(t)...)
 }
 

@@ -45,6 +45,7 @@ type Target struct {
 
 	androidIsFlag bool
 	displayIsFlag bool
+	selinuxIsFlag bool
 }
 
 // Kernel says where a target's kernel comes from: Build, File, Deb or Package,

@@ -77,7 +77,6 @@ type Spec struct {
 	warmth     warmth
 	screen     image.Point // its size, or zero
 	hasAdbd    bool        // init will start it once the boot completes
-	hasAdbd    bool        // init will start it once the boot completes
 	hasSELinux bool
 	mayTrace   bool          // its scripts may turn on the kernel's tracing, as a device's do
 	scratch    []*os.File    // files that Prepare made, which the paths above may name

@@ -35,6 +35,9 @@ const (
 	ARM64 = "qemu-arm64"
 )
 
+// SELinuxVariable, if it is set to a mode, has [Boot] and [Start] give SELinux to every guest, and any denial fail its test.
+const SELinuxVariable = "ZYGOBOOT_TEST_SELINUX"
+
 // Patience is how long a boot, or a step in a guest, may take on a busy machine.
 const Patience = 4 * time.Minute
 
@@ -50,6 +53,9 @@ type Options struct {
 	StandIns bool              // --stand-ins
 	Files    []initramfs.Copy  // --file
 	Android  []string          // --android
+
+	SELinux images.SELinuxMode // --selinux; see also [SELinuxVariable]
+	Policy  []string           // --sepolicy
 
 	Data       string       // --data
 	ADBPort    int          // --adb; see FreePort
@@ -75,7 +81,15 @@ func Boot(t testing.TB, o Options) *Guest {
 // Start is Boot without the wait. Commands run as soon as init has started hostlink.
 func Start(t testing.TB, o Options) *Guest {
 	t.Helper()
-	return StartSpec(t, Spec(t, o))
+	isAmbient := o.SELinux == "" && o.BootImage == "" && os.Getenv(SELinuxVariable) != ""
+	if isAmbient {
+		o.SELinux = images.SELinuxMode(os.Getenv(SELinuxVariable))
+	}
+	g := StartSpec(t, Spec(t, o))
+	if isAmbient {
+		t.Cleanup(func() { g.ExpectNoDenial(t) })
+	}
+	return g
 }
 
 // StartSpec starts a machine that the test has described or adjusted itself.
@@ -113,6 +127,11 @@ func Spec(t testing.TB, o Options) qemu.Spec {
 	}
 	if len(o.Android) > 0 {
 		target.UseAndroid(o.Android)
+	}
+	if o.SELinux != "" {
+		if err := target.UseSELinux(o.SELinux, o.Policy); err != nil {
+			t.Fatal(err)
+		}
 	}
 	image, err := (&images.Builder{Source: zygoboot.GuestSource(), Out: t.TempDir()}).Build(t.Context(), target)
 	if err != nil {

@@ -1,6 +1,7 @@
 package boottest
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -62,6 +63,16 @@ func (g *Guest) Eventually(t testing.TB, command string) string {
 			t.Fatalf("%s never succeeded: %v", command, r)
 		}
 		time.Sleep(pause)
+	}
+}
+
+// ExpectNoDenial fails the test for each thing that SELinux has denied so far.
+func (g *Guest) ExpectNoDenial(t testing.TB) {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(context.Background(), Patience) // the test's own has ended by its clean-up
+	defer cancel()
+	for _, d := range g.Denials(ctx) {
+		t.Errorf("%s\n%s", d.Rule(), d.Text)
 	}
 }
 
