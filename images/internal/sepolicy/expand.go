@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -39,6 +40,9 @@ var (
 // expand runs m4 over the sources, in order. It gives them numbers for names, which need no quoting.
 func expand(ctx context.Context, scratch string, sources []source) ([]line, error) {
 	args := []string{"--synclines", "--fatal-warnings", "--nesting-limit=" + maxNesting}
+	if slices.ContainsFunc(sources, speaksOfTracing) {
+		args = append(args, "--define=speaks_of_tracing")
+	}
 	for i, s := range sources {
 		if err := os.WriteFile(filepath.Join(scratch, strconv.Itoa(i)), []byte(s.text), 0o600); err != nil {
 			return nil, err
@@ -64,6 +68,11 @@ func expand(ctx context.Context, scratch string, sources []source) ([]line, erro
 		return nil, fmt.Errorf("%s:%s: %s", sources[atoi(m[1])].name, m[2], explainM4(m[3]))
 	}
 	return nil, fmt.Errorf("m4: %w: %s", err, strings.TrimSpace(complaint.String()))
+}
+
+// speaksOfTracing is explained in stock/users.
+func speaksOfTracing(s source) bool {
+	return !s.isStock && (strings.Contains(s.text, "tracefs") || strings.Contains(s.text, "debugfs_tracing"))
 }
 
 func explainM4(message string) string {

@@ -50,7 +50,7 @@ func (d *daemon) coldboot() {
 // adoptNode gives a character device's node, which the kernel has made, its label and its rule.
 func (d *daemon) adoptNode(name string) {
 	if selinux.Enabled() {
-		labelNodes([]string{name}, contextOf(name, nil, false))
+		labelKernelNode(name)
 	}
 	if rule, ok := d.nodeRule(name); ok {
 		setOwner(name, rule)

@@ -40,6 +40,13 @@ func labelNodes(nodes []string, context string) {
 	}
 }
 
+// labelKernelNode labels a character device directly in /dev. Most are to keep the label that they were made with.
+func labelKernelNode(name string) {
+	if context := contextOf(name, nil, false); context != "u:object_r:device:s0" {
+		labelNodes([]string{name}, context)
+	}
+}
+
 // labelFolders labels dir and those above it, up to /dev.
 func labelFolders(dir string) {
 	for ; len(dir) > len("/dev"); dir = path.Dir(dir) {

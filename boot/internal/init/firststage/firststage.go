@@ -19,6 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -29,15 +30,7 @@ const inert = unix.MS_NOSUID | unix.MS_NODEV | unix.MS_NOEXEC
 
 // Run does the first stage. The boot can go on after any of the problems, but not after err.
 func Run(start Start) (problems []error, err error) {
-	note := func(err error) {
-		if err != nil {
-			problems = append(problems, err)
-		}
-	}
 	unix.Umask(0)
-	if start.SELinux {
-		note(labelRoot())
-	}
 	for _, m := range []fsmgr.Mount{
 		{Type: "devtmpfs", Target: "/dev", Flags: unix.MS_NOSUID, Data: "mode=0755"},
 		{Type: "proc", Target: "/proc", Flags: inert},
@@ -45,6 +38,11 @@ func Run(start Start) (problems []error, err error) {
 	} {
 		if err := mount(m, fsmgr.Mount.Do); err != nil {
 			return nil, fmt.Errorf("%w (the kernel needs CONFIG_DEVTMPFS, CONFIG_PROC_FS and CONFIG_SYSFS)", err)
+		}
+	}
+	note := func(err error) {
+		if err != nil {
+			problems = append(problems, err)
 		}
 	}
 	note(createEventLog())
@@ -66,6 +64,9 @@ func Run(start Start) (problems []error, err error) {
 	modules := make(chan error, 1)
 	go func() { modules <- modprobe.LoadListed() }()
 
+	if start.SELinux {
+		note(selinux.LabelRamdisk())
+	}
 	note(cgroup.MountUnified())
 	note(mountMemory())
 	// The kernel's root is a tmpfs with mode 1777, in which any app could make /product/bin, the head of root's PATH.

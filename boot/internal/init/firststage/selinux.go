@@ -72,9 +72,6 @@ func loadPolicy() error {
 	return nil
 }
 
-// labelRoot labels the ramdisk, whose archive can hold no labels. Nothing may be mounted yet.
-func labelRoot() error { return selinux.Restorecon("/", selinux.Restore{Recursive: true, Fresh: true}) }
-
 func mountSELinux() error {
 	// The kernel would otherwise log only ten denials in five seconds.
 	_ = os.WriteFile("/proc/sys/kernel/printk_ratelimit", []byte("0"), 0)

@@ -19,6 +19,9 @@ import (
 // digestAttribute says, on /data, which contexts files its labels came from.
 const digestAttribute = "security.sehash"
 
+// rootLabel is for the files of the ramdisk that file_contexts has no line for.
+const rootLabel = "u:object_r:rootfs:s0"
+
 // Restore says how far [Restorecon] goes.
 type Restore struct {
 	Recursive        bool
@@ -26,10 +29,8 @@ type Restore struct {
 	DryRun           bool
 	Changed          func(path, from, to string) // if set, is told of each change
 
-	// Fresh is for files in memory that nothing has labelled, whose labels are not worth reading.
-	Fresh bool
-
 	onlyUnlabeled bool
+	initial string // if set, the label that every file is known to have
 }
 
 // Restorecon gives a file the label that file_contexts has for it or, in an
@@ -55,8 +56,19 @@ func Restorecon(name string, r Restore) error {
 
 // LabelNew labels a file that the caller has just made, by a path that has no link in it.
 func LabelNew(name string, mode fs.FileMode) error {
-	w := walker{Restore: Restore{Fresh: true}}
-	return w.label(name, Files().Lookup(name, mode))
+	if context := Files().Lookup(name, mode); context != "" {
+		return SetLabel(name, context)
+	}
+	return nil
+}
+
+// LabelRamdisk labels the root, whose archive can hold no labels. Nothing may have done so before.
+func LabelRamdisk() error {
+	initial, err := Label("/")
+	if err != nil {
+		return err
+	}
+	return Restorecon("/", Restore{Recursive: true, initial: initial})
 }
 
 // LabelData labels a /data that has just been mounted. If the same contexts
@@ -115,10 +127,13 @@ func (w *walker) note(err error) {
 }
 
 func (w *walker) label(name, context string) error {
-	if context == "" {
-		return nil
+	if w.initial != "" {
+		context = cmp.Or(context, rootLabel)
 	}
-	if w.Fresh {
+	switch {
+	case context == w.initial:
+		return nil
+	case w.initial != "":
 		return SetLabel(name, context)
 	}
 	old, err := Label(name)
