@@ -21,7 +21,7 @@ func TestArguments(t *testing.T) {
 	wantParsed(t, ParseMkdir, "/p", Mkdir{"/p", 0o755, Owner{Unchanged, Unchanged}})
 	wantParsed(t, ParseMkdir, "/p 01771 system misc encryption=Require key=per_boot_ref", Mkdir{"/p", 0o1771, Owner{1000, 9998}})
 	wantParsed(t, ParseExec, "/p a", &Service{Args: []string{"/p", "a"}, Oneshot: true})
-	wantParsed(t, ParseExec, "u:r:x:s0 -- /p -- a", &Service{Args: []string{"/p", "--", "a"}, Oneshot: true})
+	wantParsed(t, ParseExec, "u:r:x:s0 -- /p -- a", &Service{Args: []string{"/p", "--", "a"}, Oneshot: true, Seclabel: "u:r:x:s0"})
 	wantParsed(t, ParseExec, "- system log inet -- /p", &Service{Args: []string{"/p"}, Oneshot: true, Owner: Owner{1000, 1007}, Groups: []uint32{3003}})
 	wantParsed(t, ParseWait, "/p", Wait{"/p", 5 * time.Second})
 	wantParsed(t, ParseWait, "/p 0.25", Wait{"/p", 250 * time.Millisecond})

@@ -20,7 +20,7 @@ func TestTablesAreSorted(t *testing.T) {
 
 func TestEveryOptionWorksOrSaysWhyNot(t *testing.T) {
 	for _, k := range options {
-		if (k.apply == nil) == (k.Needs == "") {
+		if (k.apply == nil) == (k.Needs == "" || k.Needs == SELinux) {
 			t.Errorf("%s needs %q, and has a function: %v", k.Name, k.Needs, k.apply != nil)
 		}
 	}
