@@ -30,7 +30,7 @@ type Restore struct {
 	Changed          func(path, from, to string) // if set, is told of each change
 
 	onlyUnlabeled bool
-	initial string // if set, the label that every file is known to have
+	initial       string // if set, the label that every file is known to have
 }
 
 // Restorecon gives a file the label that file_contexts has for it or, in an
