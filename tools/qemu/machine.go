@@ -43,6 +43,11 @@ func Start(spec Spec) (*Machine, error) {
 	if err != nil {
 		return nil, err
 	}
+	compressed, err := spec.fitRamdisk()
+	defer compressed.Close()
+	if err != nil {
+		return nil, err
+	}
 	m := &Machine{qemu: exec.Command(path), done: make(chan struct{}), changed: make(chan struct{})}
 	ours, theirs, err := socketPair()
 	if err != nil {

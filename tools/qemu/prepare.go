@@ -14,6 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -146,6 +147,9 @@ func (s *Spec) loadImage(ctx context.Context, image *images.Image, overlay initr
 
 func (s *Spec) loadRamdisk(image *images.Image, overlay initramfs.Overlay) (err error) {
 	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return image.WriteRamdisk(w, overlay) })
+	if cmp.Or(compress.Format(image.Target.Compression), compress.None) == compress.None {
+		s.plainRamdisk = s.Ramdisk
+	}
 	return err
 }
 

@@ -71,16 +71,17 @@ type Spec struct {
 	// WhyCold says why the machine will boot although [Options.Warm] was set.
 	WhyCold string
 
-	shares     []Share // in the order in which they are mounted
-	shareOwner *Owner
-	slots      int // 9p devices, of which the last may serve no share
-	warmth     warmth
-	screen     image.Point // its size, or zero
-	hasAdbd    bool        // init will start it once the boot completes
-	hasSELinux bool
-	mayTrace   bool          // its scripts may turn on the kernel's tracing, as a device's do
-	scratch    []*os.File    // files that Prepare made, which the paths above may name
-	bootLimit  time.Duration // in place of BootLimit
+	shares       []Share // in the order in which they are mounted
+	shareOwner   *Owner
+	slots        int // 9p devices, of which the last may serve no share
+	warmth       warmth
+	screen       image.Point // its size, or zero
+	plainRamdisk string      // Ramdisk, if that is known to hold nothing compressed
+	hasAdbd      bool        // init will start it once the boot completes
+	hasSELinux   bool
+	mayTrace     bool          // its scripts may turn on the kernel's tracing, as a device's do
+	scratch      []*os.File    // files that Prepare made, which the paths above may name
+	bootLimit    time.Duration // in place of BootLimit
 }
 
 // A Link is a line to the guest apart from its console, named as ro.boot.hostlink names it.

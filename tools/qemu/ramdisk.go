@@ -1,0 +1,42 @@
+package qemu
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/zygoboot/zygoboot/internal/compress"
+)
+
+// kernelMemory is about what Debian's kernel keeps for itself, in bytes.
+const kernelMemory = 64 << 20
+
+// fitRamdisk compresses a ramdisk that the machine could not otherwise unpack. The kernel's root may fill half of
+// the memory that is left beside the packed copy, so a plain one needs three times its size.
+// The result holds the new file, and is closed once QEMU has started.
+func (s *Spec) fitRamdisk() (added Spec, err error) {
+	if s.Ramdisk == "" || s.Ramdisk != s.plainRamdisk {
+		return added, nil
+	}
+	plain, err := os.Open(s.Ramdisk)
+	if err != nil {
+		return added, err
+	}
+	defer plain.Close()
+	info, err := plain.Stat()
+	if err != nil || kernelMemory+3*info.Size() <= int64(cmp.Or(s.Machine.Memory, defaultMemory))<<20 {
+		return added, err
+	}
+	s.Ramdisk, err = added.addScratch("ramdisk.img.gz", func(w io.Writer) error {
+		packed, err := compress.Gzip.NewWriter(w) // the one format that nearly every kernel reads
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(packed, plain)
+		return errors.Join(err, packed.Close())
+	})
+	s.scratch = slices.Concat(s.scratch, added.scratch)
+	return added, err
+}
