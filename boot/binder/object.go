@@ -7,7 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/log"
 )
 
@@ -89,7 +88,7 @@ var lastObjectID atomic.Uint64
 func (o *Object) flatten() flatObject {
 	o.id.CompareAndSwap(0, lastObjectID.Add(1))
 	flat := flatObject{kind: typeBinder, flags: objectFlags, value: o.id.Load()}
-	if o.WantsSecurityContext && selinux.Enabled() { // or the driver would fail every call
+	if o.WantsSecurityContext && hasSELinux() { // or the driver would fail every call
 		flat.flags |= wantsSecurityContext
 	}
 	return flat

@@ -6,13 +6,14 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 )
 
 // SecurityContext returns the caller's SELinux context, as the kernel vouches for it.
 // It is "" unless the object has WantsSecurityContext, SELinux is on, and the caller is another process.
 func (c *Call) SecurityContext() string { return c.Data.senderContext }
+
+// hasSELinux reports whether init has loaded a policy.
+func hasSELinux() bool { return unix.Access("/sys/fs/selinux/enforce", unix.F_OK) == nil }
 
 // receivedString returns the text at addr in the driver's buffer.
 func (d *driver) receivedString(addr uint64) string {
@@ -22,7 +23,7 @@ func (d *driver) receivedString(addr uint64) string {
 
 // whyFailed tells SELinux's refusal of this thread's last transaction from the driver's own.
 func (d *driver) whyFailed() error {
-	if !selinux.Enabled() {
+	if !hasSELinux() {
 		return ErrFailedTransaction
 	}
 	var e extendedError

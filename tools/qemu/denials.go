@@ -37,7 +37,8 @@ func (m *Machine) Denials(ctx context.Context) []Denial {
 
 // listDenials ends a session with SELinux.
 func (s Session) listDenials(m *Machine) {
-	if !s.Spec.hasSELinux {
+	// A boot image may bring a policy that its target knows nothing of.
+	if !s.Spec.hasSELinux && !slices.ContainsFunc(m.Events(), func(e Event) bool { return e.Kind == control.Denial }) {
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), denialPatience)

@@ -172,6 +172,9 @@ func (s Session) runToEnd(ctx context.Context, m *Machine, stdin io.Reader) (int
 	}
 	ctx, cancel := withLimit(ctx, shutdownLimit)
 	defer cancel()
+	if s.Spec.hasSELinux && s.Spec.Android != "" {
+		m.Denials(ctx) // has the guest report those that only logd holds, while logd runs
+	}
 	if err := m.PowerOff(ctx); err != nil {
 		return status, m.explain(fmt.Errorf("%s exited %d, but the guest did not power off: %w", what, status, err))
 	}

@@ -34,7 +34,7 @@ import (
 const Partition = "android"
 
 // version is that of a cached tree. It must change with whatever changes the disk made from the same sources.
-const version = "2"
+const version = "3"
 
 const (
 	cacheKind   = "android"

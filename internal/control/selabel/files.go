@@ -146,6 +146,11 @@ func hasOuterChoice(pattern string) bool {
 		switch pattern[i] {
 		case '\\':
 			i++
+		case '[':
+			class, _, _ := strings.Cut(pattern[min(i+3, len(pattern)):], "]")
+			if strings.ContainsAny(pattern[i:min(i+3+len(class), len(pattern))], "()") {
+				return strings.Contains(pattern, "|") // it is not worth telling whether those make a group
+			}
 		case '(':
 			depth++
 		case ')':

@@ -162,7 +162,7 @@ func (g guest) testCommands(t *testing.T) {
 	g.expect(t, "mkdir /tmp/d; touch /tmp/d/f; chcon -R u:object_r:probe_data_file:s0 /tmp/d; restorecon -v /tmp/d/f; "+label("/tmp/d"),
 		"Relabeling /tmp/d/f from u:object_r:probe_data_file:s0 to u:object_r:shell_data_file:s0.\nu:object_r:probe_data_file:s0")
 	g.expect(t, "runcon u:r:nosuch:s0 id", "runcon: take the context u:r:nosuch:s0: the policy has no such context.*")
-	g.expect(t, "chcon u:object_r:nosuch:s0 /tmp/d", "chcon: label /tmp/d as u:object_r:nosuch:s0: the policy has no such context.*")
+	g.expect(t, "chcon u:object_r:nosuch:s0 /tmp/d", "chcon: .* u:object_r:nosuch:s0: the policy has no such context.*")
 }
 
 // A wrapper is the way to run a program under an app's filter. The 32-bit app's shell has 64 bits.

@@ -58,6 +58,9 @@ func chcon(c *applet.Call) error {
 	if err != nil {
 		return err
 	}
+	if err := selinux.CheckContext(args[0]); err != nil {
+		return err
+	}
 	change := func(name string, _ fs.DirEntry, err error) error {
 		if c.Check(err) && c.Check(selinux.SetLabel(name, args[0])) && *verbose {
 			c.Printf("chcon '%s' to %s\n", name, args[0])

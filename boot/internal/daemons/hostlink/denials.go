@@ -5,8 +5,10 @@ import (
 	"errors"
 	"io"
 	"os"
+	"os/exec"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -14,6 +16,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/control/avc"
 )
@@ -32,6 +35,9 @@ const (
 type denialLog struct {
 	notes atomic.Int64
 	noted chan string
+
+	mu   sync.Mutex
+	seen map[string]bool
 }
 
 // followDenials returns nil if SELinux is off.
@@ -43,13 +49,12 @@ func followDenials() (*denialLog, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &denialLog{noted: make(chan string, 16)}
+	l := &denialLog{noted: make(chan string, 16), seen: map[string]bool{}}
 	go l.read(kmsg)
 	return l, nil
 }
 
 func (l *denialLog) read(kmsg *os.File) {
-	seen := map[string]bool{}
 	for buf := make([]byte, 8<<10); ; {
 		n, err := kmsg.Read(buf)
 		if errors.Is(err, unix.EPIPE) { // the kernel has overwritten some
@@ -59,18 +64,41 @@ func (l *denialLog) read(kmsg *os.File) {
 			return
 		}
 		line, _, _ := strings.Cut(string(buf[:n]), "\n")
-		if d, ok := avc.Parse(line); ok {
-			key := d.Rule() + strconv.FormatBool(d.CrossesLevels())
-			if !seen[key] && len(seen) < maxDenials {
-				seen[key] = true
-				trace.Mark(control.Denial, d.Domain(), d.Text)
-			}
-		} else if strings.Contains(line, notePrefix) {
+		l.add(line)
+		if strings.Contains(line, notePrefix) {
 			select {
 			case l.noted <- line:
 			default: // nobody has been waiting for these
 			}
 		}
+	}
+}
+
+// add takes a line of a log, which may be a denial.
+func (l *denialLog) add(line string) {
+	d, ok := avc.Parse(line)
+	if !ok {
+		return
+	}
+	key := d.Rule() + strconv.FormatBool(d.CrossesLevels())
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !l.seen[key] && len(l.seen) < maxDenials {
+		l.seen[key] = true
+		trace.Mark(control.Denial, d.Domain(), d.Text)
+	}
+}
+
+// addFromLogd takes the denials of an Android tree's hwservicemanager, which never reach the kernel's log.
+func (l *denialLog) addFromLogd() {
+	if l == nil || property.Get("ro.android.sdk") == "" {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), notePatience)
+	defer cancel()
+	text, _ := exec.CommandContext(ctx, "/system/bin/logcat", "-d", "-v", "raw", "-s", "SELinux").Output() // logd may be down
+	for line := range strings.Lines(string(text)) {
+		l.add(line)
 	}
 }
 
@@ -110,6 +138,7 @@ func (l *denialLog) after(ctx context.Context) context.Context {
 
 // report writes the events of all denials so far.
 func (l *denialLog) report(w io.Writer) error {
+	l.addFromLogd()
 	if err := l.catchUp(); err != nil {
 		return err
 	}

@@ -58,6 +58,12 @@ func digit(on bool) string {
 	return "0"
 }
 
+// CheckContext reports a context that the policy lacks. The kernel lets a privileged caller put one on a file.
+func CheckContext(context string) error {
+	_, err := ask("context", context)
+	return err
+}
+
 // Transition returns the context that a process gets by executing a program with that label.
 func Transition(process, program string) (string, error) {
 	class, err := readFile(Dir + "/class/process/index")
