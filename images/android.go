@@ -31,7 +31,8 @@ func (e *AndroidArchError) Error() string {
 	if slices.Contains(initramfs.Arches(), e.Arch) {
 		remedy = fmt.Sprintf("use a target such as qemu-%s", e.Arch)
 	}
-	return fmt.Sprintf("wrong architecture: the Android tree's programs are for %s, but %s is %s; %s", e.Arch, e.Target.Name, e.Target.Arch, remedy)
+	return fmt.Sprintf("wrong architecture: the Android tree's programs are for %s, but %s is %s; %s",
+		e.Arch, e.Target.Name, e.Target.Arch, remedy)
 }
 
 // UseAndroid replaces the target's android block, as --android does.

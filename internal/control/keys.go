@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// startLimit bounds how long a key is held back. A command that computes never looks settled.
-const startLimit = time.Second
+// startLimit bounds how long a key is held back. A shell that computes never looks settled.
+const startLimit = 5 * time.Second
 
 // A Keyboard writes keys to a shell's terminal so that Ctrl-C is not lost.
 //

@@ -91,7 +91,8 @@ func (im *importer) activateAPEXes() error {
 			fmt.Fprintf(&list, apexInfo, name, origin, versions[name])
 		}
 	}
-	active.Put("apex-info-list.xml", filetree.Text(`<?xml version="1.0" encoding="utf-8"?>`+"\n<apex-info-list>\n"+list.String()+"</apex-info-list>\n"))
+	const prolog = `<?xml version="1.0" encoding="utf-8"?>`
+	active.Put("apex-info-list.xml", filetree.Text(prolog+"\n<apex-info-list>\n"+list.String()+"</apex-info-list>\n"))
 	im.root.Children[firmware.APEX] = active
 	return firmware.Mend(active)
 }

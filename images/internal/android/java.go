@@ -29,6 +29,8 @@ var bootJars = []string{
 	"ext", "framework", "framework2", "telephony-common", "voip-common", "ims-common", "mms-common", "android.policy",
 }
 
+var bootJarFolders = []string{artAPEX + "/javalib", runtimeAPEX + "/javalib", "/apex/com.android.conscrypt/javalib", "/system/framework"}
+
 func hasART(root *filetree.File) bool {
 	for _, dir := range []string{artAPEX, runtimeAPEX, "/system"} {
 		if root.Find(dir+"/lib64/libart.so") != nil || root.Find(dir+"/lib/libart.so") != nil {
@@ -52,7 +54,7 @@ func (in *installer) setClassPaths(env map[string]string) {
 	}
 	if len(paths["BOOTCLASSPATH"]) == 0 {
 		for _, jar := range bootJars {
-			for _, dir := range []string{artAPEX + "/javalib", runtimeAPEX + "/javalib", "/apex/com.android.conscrypt/javalib", "/system/framework"} {
+			for _, dir := range bootJarFolders {
 				paths["BOOTCLASSPATH"] = append(paths["BOOTCLASSPATH"], path.Join(dir, jar+".jar"))
 			}
 		}

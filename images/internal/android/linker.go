@@ -208,7 +208,9 @@ func namespaceOf(apex manifest) string { return strings.ReplaceAll(apex.Name, ".
 
 // provided leaves out bionic, which the runtime APEX keeps in a folder that only the system's links lead to.
 func (in *installer) provided(apex manifest) []string {
-	return slices.DeleteFunc(slices.Clone(apex.Provides), func(lib string) bool { return !isWord(lib) || !in.hasLibrary("/apex/"+apex.Name, lib) })
+	return slices.DeleteFunc(slices.Clone(apex.Provides), func(lib string) bool {
+		return !isWord(lib) || !in.hasLibrary("/apex/"+apex.Name, lib)
+	})
 }
 
 func (in *installer) hasLibrary(dir, lib string) bool {

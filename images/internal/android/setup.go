@@ -75,7 +75,8 @@ func (t *Tree) read(files *section.Files) (*filetree.File, error) {
 }
 
 func install(root *filetree.File, sdk int, guest Guest) (*Setup, error) {
-	in := &installer{Setup: Setup{Files: initramfs.Tree{}, Programs: initramfs.Tree{}}, guest: guest, root: root, sdk: sdk, props: readProperties(root)}
+	in := &installer{guest: guest, root: root, sdk: sdk, props: readProperties(root)}
+	in.Setup = Setup{Files: initramfs.Tree{}, Programs: initramfs.Tree{}}
 	for _, apex := range root.Find(firmware.APEX).Sorted() {
 		if m, err := readManifest(apex); err == nil {
 			in.apexes = append(in.apexes, m)
@@ -184,7 +185,10 @@ func (in *installer) addEnvironment() {
 		}
 	}
 	in.setClassPaths(env)
-	env["PATH"] = "/product/bin:" + runtimeAPEX + "/bin:/system_ext/bin:/system/bin:/system/xbin:/odm/bin:/vendor/bin:/vendor/xbin:" + artAPEX + "/bin"
+	env["PATH"] = strings.Join([]string{
+		"/product/bin", runtimeAPEX + "/bin", "/system_ext/bin", "/system/bin", "/system/xbin",
+		"/odm/bin", "/vendor/bin", "/vendor/xbin", artAPEX + "/bin",
+	}, ":")
 	for _, name := range slices.Sorted(maps.Keys(env)) {
 		in.line("export", name, env[name])
 	}

@@ -41,6 +41,7 @@ func (p *Process) parseStat(text string) error {
 	p.Comm, p.State = text[open+1:end], field(3)[0]
 	p.PPID, p.PGID, p.SID = n.int(field(4)), n.int(field(5)), n.int(field(6))
 	p.TTY, p.Flags = uint64(uint32(n.int(field(7)))), uint32(n.uint(field(9), 10))
+	p.Foreground = n.int(field(8))
 	p.CPU = time.Duration(n.uint(field(14), 10)+n.uint(field(15), 10)) * tick
 	p.Priority, p.Nice, p.Threads = n.int(field(18)), n.int(field(19)), n.int(field(20))
 	p.Started = time.Duration(n.uint(field(22), 10)) * tick

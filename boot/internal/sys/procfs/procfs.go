@@ -35,6 +35,7 @@ type Process struct {
 	PID, TID, PPID int // TID equals PID but in the results of [FS.Threads]
 	PGID, SID      int
 	TTY            uint64 // the controlling terminal's device number, or 0
+	Foreground     int    // that terminal's foreground process group, or -1
 
 	Comm  string   // the kernel's name for the thread, at most 15 bytes
 	Argv  []string // empty for kernel threads and zombies
