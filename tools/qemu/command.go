@@ -117,7 +117,7 @@ func (s Spec) bootArgs(h host) (args []string) {
 func (s Spec) kernelOptions(h host) string {
 	// As on Android devices, RCU's grace periods are hurried: modules, mounts and cgroups all wait for them.
 	options := "quiet panic=-1 rcupdate.rcu_expedited=1"
-	if (s.slots > 0 || s.hasScreen()) && s.Arch == initramfs.X86_64 {
+	if (s.slots > 0 || s.hasScreen() || s.Android != "") && s.Arch == initramfs.X86_64 {
 		// ACPI takes a second to route the interrupts of a few emulated devices.
 		options += " acpi=noirq"
 	}
