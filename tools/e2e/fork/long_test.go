@@ -3,6 +3,7 @@
 package fork_test
 
 import (
+	"flag"
 	"os/exec"
 	"runtime"
 	"testing"
@@ -12,7 +13,8 @@ import (
 )
 
 func init() {
-	forks, rounds = 120, []string{"1", "2", "4"}
+	flag.IntVar(&forks, "forks", 120, "how many forks each round makes")
+	rounds = []string{"1", "2", "4"}
 	releases = forkoverlay.Releases()
 }
 
