@@ -80,7 +80,8 @@ func (tc Toolchain) Release() string {
 // is a qualified release, or a patch release or a vendor's build whose runtime
 // is the same where the fork depends on it.
 func (tc Toolchain) Qualified() bool {
-	if slices.ContainsFunc(qualified, func(q qualification) bool { return q.release == tc.GOVERSION }) {
+	name, _, _ := strings.Cut(tc.GOVERSION, "X:") // experiments follow, after a space or a dash
+	if slices.Contains(Releases(), strings.TrimRight(name, " -")) {
 		return true
 	}
 	digest, err := tc.digest()
