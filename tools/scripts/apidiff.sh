@@ -22,11 +22,13 @@ for fixtures in tools/e2e/release/testdata/*; do
 	git archive "$release" | tar -x -C "$scratch/$release"
 	(cd "$scratch/$release" && "$apidiff" -m -w "$scratch/then.api" "$module")
 	# apidiff succeeds whatever it finds, and remarks on each internal package.
-	"$apidiff" -m -incompatible "$scratch/then.api" "$scratch/now.api" >"$scratch/breaks" 2>"$scratch/remarks" || {
+	"$apidiff" -m -incompatible "$scratch/then.api" "$scratch/now.api" >"$scratch/changes" 2>"$scratch/remarks" || {
 		cat "$scratch/remarks" >&2
 		exit 1
 	}
-	if [ -s "$scratch/breaks" ]; then
+	# No program can import a command, so one may go.
+	(cd "$scratch/$release" && go list -f '{{if eq .Name "main"}}- package {{.ImportPath}}: removed{{end}}' ./...) >"$scratch/commands"
+	if grep -vxFf "$scratch/commands" "$scratch/changes" >"$scratch/breaks"; then
 		echo "These changes break programs written against $release:" >&2
 		cat "$scratch/breaks" >&2
 		exit 1
