@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	"image/png"
 	"io"
 	"os"
@@ -97,12 +98,20 @@ func readPPM(r *bufio.Reader) (*image.RGBA, error) {
 	if min(width, height) < 1 || max(width, height) > maxSide {
 		return nil, fmt.Errorf("QEMU's screenshot is %dx%d pixels", width, height)
 	}
+	rgb, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	stride := len(rgb) / height // QEMU pads each row to four bytes, although the format does not
+	if stride < 3*width {
+		return nil, errors.New("QEMU's screenshot is cut short")
+	}
 	screen := image.NewRGBA(image.Rect(0, 0, width, height))
-	for i := 0; i < len(screen.Pix); i += 4 {
-		if _, err := io.ReadFull(r, screen.Pix[i:i+3]); err != nil {
-			return nil, fmt.Errorf("QEMU's screenshot is cut short: %w", err)
+	for y := range height {
+		for x := range width {
+			pixel := rgb[y*stride+3*x:]
+			screen.SetRGBA(x, y, color.RGBA{pixel[0], pixel[1], pixel[2], 0xff})
 		}
-		screen.Pix[i+3] = 0xff
 	}
 	return screen, nil
 }
@@ -121,8 +130,13 @@ func (m *Machine) saveScreenshot(path string) error {
 	return nil
 }
 
+// screenshotProperty has surfaceflinger.rc hold up a shutdown from when it is "wanted" until it is "taken".
+const screenshotProperty = "sys.hostlink.screenshot"
+
 // lookAtShutdown takes the session's screenshot as soon as the guest begins to stop of its own accord.
 func (m *Machine) lookAtShutdown() {
 	_ = m.await(context.Background(), func(r *record) (bool, error) { return r.powerctl != "" || r.stopped, nil })
 	_ = m.lastLook() // the session reports its error
+
+	_ = m.SetProperty(context.Background(), screenshotProperty, "taken") // the machine may have stopped
 }

@@ -97,6 +97,9 @@ func (s Session) boot(ctx context.Context, use func(*Machine) error) (err error)
 	if err := s.awaitBoot(ctx, m); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
+	if s.Screenshot != "" && !m.shuttingDown() {
+		_ = m.SetProperty(ctx, screenshotProperty, "wanted") // what follows reports a guest that does not answer
+	}
 	fmt.Fprint(s.Stderr, formatPassed(m.Events()), formatLeftovers(m.Events()))
 	if s.Command == nil {
 		s.awaitAdbd(ctx, m)

@@ -48,7 +48,7 @@ func TestScreenshotOfAGuestThatPowersOff(t *testing.T) {
 	if r := boottest.Zygoboot(t, "run", "wide", "--config", config, "--screenshot", shot, "--exec", "poweroff; sleep 60"); r.Status != 0 {
 		t.Fatal(r)
 	}
-	if screen := readPNG(t, shot); screen.Rect.Size() != image.Pt(1001, 601) || screen.RGBAAt(500, 532) != panel {
+	if screen := readPNG(t, shot); screen.Rect.Size() != image.Pt(1001, 601) || screen.RGBAAt(500, 535) != panel {
 		t.Errorf("the screenshot of %v is not of the launcher", screen.Rect)
 	}
 }

@@ -15,6 +15,7 @@ const (
 	margin     = 16
 	padding    = 12
 	cellWidth  = 104 // at least
+	widestCell = 142
 	cellHeight = 112
 )
 
@@ -25,8 +26,12 @@ func layOut(size image.Point, count int) grid {
 	g.height = max((count+g.columns-1)/g.columns, 1) * cellHeight
 	top := max(size.Y-margin-g.height-2*padding, g.header.Max.Y)
 	g.panel = image.Rect(margin, top, size.X-margin, size.Y-margin)
+	if count < g.columns { // a single row is spread out, but not far
+		g.columns = max(count, 1)
+		spare := max(g.panel.Dx()-2*padding-max(count, 3)*widestCell, 0) / 2
+		g.panel.Min.X, g.panel.Max.X = g.panel.Min.X+spare, g.panel.Max.X-spare
+	}
 	g.view = g.panel.Inset(padding)
-	g.columns = min(g.columns, max(count, 1)) // a single row is spread out
 	return g
 }
 
