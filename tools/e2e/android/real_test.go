@@ -1,6 +1,7 @@
 package android
 
 import (
+	"archive/zip"
 	"fmt"
 	"os"
 	"os/exec"
@@ -125,6 +126,18 @@ target "old" {
     suite  = "bullseye"
   }
 }`, mirror))
+	t.Run("exec", func(t *testing.T) {
+		t.Setenv("ZYGOBOOT_ANDROID", strings.Join(tree, ":"))
+		files := at.Files{"classes.dex": at.Read(t, dex.Source), "META-INF/MANIFEST.MF": "Main-Class: Hello\n"}
+		jar := at.File(t, "hello.jar", at.Zip(t, zip.Deflate, files))
+		for _, program := range [][]string{{dex.Source, "Hello"}, {jar}} {
+			r := boottest.Zygoboot(t, append([]string{"exec", "--config", config, "--target", "old"}, program...)...)
+			if r.Status != 0 || r.Stdout != "Hello from Java, as uid 0\n" {
+				t.Errorf("%q: %v", program, r)
+			}
+		}
+	})
+
 	client := boottest.Program{Package: "./tools/e2e/android/probe", GOARCH: "arm64"}.Compile(t)
 	g := boottest.Boot(t, boottest.Options{Target: "old", Config: config, Android: tree, Files: []initramfs.Copy{dex, client}})
 	g.Sh(t, "start zygote_java")
