@@ -6,12 +6,31 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
 )
 
 // kernelMemory is about what Debian's kernel keeps for itself, in bytes.
 const kernelMemory = 64 << 20
+
+// memory returns the machine's memory in MiB, which a later -m among QEMU's arguments overrides.
+func (s Spec) memory() int {
+	mib := cmp.Or(s.Machine.Memory, defaultMemory)
+	args := slices.Concat(s.Machine.Args, s.Args)
+	for i := 1; i < len(args); i++ {
+		size, _, _ := strings.Cut(strings.TrimPrefix(args[i], "size="), ",")
+		number, inGiB := strings.CutSuffix(strings.TrimSuffix(strings.ToUpper(size), "M"), "G")
+		if n, err := strconv.Atoi(number); err == nil && args[i-1] == "-m" {
+			mib = n
+			if inGiB {
+				mib <<= 10
+			}
+		}
+	}
+	return mib
+}
 
 // fitRamdisk compresses a ramdisk that the machine could not otherwise unpack. The kernel's root may fill half of
 // the memory that is left beside the packed copy, so a plain one needs three times its size.
@@ -26,7 +45,7 @@ func (s *Spec) fitRamdisk() (added Spec, err error) {
 	}
 	defer plain.Close()
 	info, err := plain.Stat()
-	if err != nil || kernelMemory+3*info.Size() <= int64(cmp.Or(s.Machine.Memory, defaultMemory))<<20 {
+	if err != nil || kernelMemory+3*info.Size() <= int64(s.memory())<<20 {
 		return added, err
 	}
 	s.Ramdisk, err = added.addScratch("ramdisk.img.gz", func(w io.Writer) error {
