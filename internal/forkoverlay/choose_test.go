@@ -10,9 +10,9 @@ import (
 )
 
 func qualify(t *testing.T, list ...qualification) {
-	real := qualified
+	listed := qualified
 	qualified = list
-	t.Cleanup(func() { qualified = real })
+	t.Cleanup(func() { qualified = listed })
 }
 
 func TestChoose(t *testing.T) {

@@ -58,11 +58,12 @@ func (m *Manager) deliverBroadcasts() {
 		if len(b.receivers) == 0 {
 			m.broadcasts = m.broadcasts[1:]
 			m.finish(b)
-		} else if m.deliver(b) {
-			return
-		} else {
-			b.next()
+			continue
 		}
+		if m.deliver(b) {
+			return
+		}
+		b.next()
 	}
 }
 
