@@ -30,6 +30,10 @@ func defaultEnvironment() []string {
 }
 
 func export(d *daemon, c rc.Statement) *task {
+	if c.Args[0] == "LD_PRELOAD" && rc.IsTrue(d.props.Get(rc.StandIns)) {
+		d.log.warnf("%s: LD_PRELOAD is not exported: its libraries are another system's, and each of our commands would complain", c.Pos)
+		return finished(nil)
+	}
 	if err := d.setEnv(c.Args[0], c.Args[1]); err != nil {
 		return finished(err)
 	}

@@ -63,7 +63,7 @@ func PlanLabelled(root *filetree.File, label func(path string, mode fs.FileMode)
 	top := add(root, "")
 	top.link("..", top)
 	files := map[*filetree.File]*node{}
-	for i := 0; i < len(l.nodes); i++ { // the list grows meanwhile
+	for i := 0; i < len(l.nodes); i++ { //nolint:intrange // the list grows meanwhile
 		n := l.nodes[i]
 		if n.IsDir() {
 			n.link(".", n)
