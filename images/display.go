@@ -92,7 +92,8 @@ func (t *Target) checkDisplay(has func(option string) bool, origin string) error
 		needed = append(needed, "CONFIG_DRM")
 	}
 	if missing := slices.DeleteFunc(needed, has); len(missing) > 0 {
-		return t.Errorf("kernel", "the kernel (%s) lacks %v, which a display needs; use Debian's, or add a fragment that sets them", origin, missing)
+		return t.Errorf("kernel", "the kernel (%s) lacks %v, which a display needs; use Debian's, or add a fragment that sets them",
+			origin, missing)
 	}
 	return nil
 }

@@ -56,7 +56,8 @@ func FindVNC() (Viewer, error) {
 			return Viewer{VNCPort: port}, nil
 		}
 	}
-	return Viewer{}, fmt.Errorf("ports %d to %d are all in use; name another, as in --display=vnc:6000", FirstVNCPort, FirstVNCPort+ports-1)
+	return Viewer{}, fmt.Errorf("ports %d to %d are all in use; name another, as in --display=vnc:6000",
+		FirstVNCPort, FirstVNCPort+ports-1)
 }
 
 // loadDisplay gives the machine a screen, if the target has one.

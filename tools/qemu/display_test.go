@@ -35,7 +35,7 @@ func TestReadPPM(t *testing.T) {
 		screen, err := readPPM(bufio.NewReader(strings.NewReader(text)))
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(screen.Pix)
+			got = fmt.Sprintf("%d", screen.Pix)
 		}
 		if !strings.Contains(got, want) {
 			t.Errorf("%q: got %s, want %s", text, got, want)

@@ -44,10 +44,10 @@ func Start(spec Spec) (*Machine, error) {
 		return nil, err
 	}
 	compressed, err := spec.fitRamdisk()
-	defer compressed.Close()
 	if err != nil {
 		return nil, err
 	}
+	defer compressed.Close()
 	m := &Machine{qemu: exec.Command(path), done: make(chan struct{}), changed: make(chan struct{})}
 	ours, theirs, err := socketPair()
 	if err != nil {

@@ -56,6 +56,10 @@ func (s *Spec) fitRamdisk() (added Spec, err error) {
 		_, err = io.Copy(packed, plain)
 		return errors.Join(err, packed.Close())
 	})
+	if err != nil {
+		added.Close()
+		return Spec{}, err
+	}
 	s.scratch = slices.Concat(s.scratch, added.scratch)
-	return added, err
+	return added, nil
 }

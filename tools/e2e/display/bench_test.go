@@ -21,12 +21,14 @@ func BenchmarkScreen(b *testing.B) {
 			g := guest{boottest.Boot(b, o)}
 			b.ReportMetric(0, "ns/op")
 
-			ratio, err := strconv.ParseFloat(g.expect(b, compose.Path+" -test.run=^$ -test.bench=WholeFrame", `([\d.]+) compose/copy`)[0], 64)
+			figure := g.expect(b, compose.Path+" -test.run=^$ -test.bench=WholeFrame", `([\d.]+) compose/copy`)[0]
+			ratio, err := strconv.ParseFloat(figure, 64)
 			must(b, err)
 			b.ReportMetric(ratio, "compose/copy")
 			b.ReportMetric(g.idleTime(b).Seconds()*1000, "idle-ms/20s")
 			b.ReportMetric(g.privateMiB(b, launcher), "launcher-MiB")
-			g.Sh(b, "am start -W -n "+settings+"/.Main; for i in 1 2 3 4 5; do input swipe 240 600 240 200; input swipe 240 200 240 600; done; sleep 60")
+			g.Sh(b, "am start -W -n "+settings+"/.Main")
+			g.Sh(b, "for i in 1 2 3 4 5; do input swipe 240 600 240 200; input swipe 240 200 240 600; done; sleep 60")
 			b.ReportMetric(g.privateMiB(b, settings), "settings-MiB")
 		})
 	}

@@ -112,7 +112,11 @@ func testNavigation(t *testing.T, g guest) {
 		g.Sh(t, "am start -W -n test.probe/.Main")
 		way.leave()
 		g.awaitLauncher(t)
-		g.Eventually(t, map[bool]string{false: "! "}[way.stays]+"dumpsys window | grep test.probe")
+		if way.stays {
+			g.Sh(t, "dumpsys window | grep test.probe")
+		} else {
+			g.Eventually(t, "! dumpsys window | grep test.probe")
+		}
 	}
 	before := g.expect(t, "dumpsys window", `mCurrentFocus=.*`+launcher+`(.*)`)[0]
 	g.Sh(t, "input keyevent BACK")
@@ -126,7 +130,8 @@ func testDamage(t *testing.T, g guest) {
 	before := g.number(t, "dumpsys SurfaceFlinger", `composedPixels=(\d+)`)
 	g.Sh(t, "input tap 50 100; input tap 150 100; input tap 250 100")
 	const marks, statusBar = 3 * 10 * 10, 480 * 32 // a minute may have begun
-	if composed := g.number(t, "dumpsys SurfaceFlinger", `composedPixels=(\d+)`) - before; composed%statusBar != marks || composed > 4*statusBar {
+	composed := g.number(t, "dumpsys SurfaceFlinger", `composedPixels=(\d+)`) - before
+	if composed%statusBar != marks || composed > 4*statusBar {
 		t.Errorf("%d pixels were composed for marks of %d", composed, marks)
 	}
 	screen := g.screencap(t)
@@ -142,7 +147,8 @@ func testCommands(t *testing.T, g guest) {
 	g.expect(t, "wm size; wm density; cmd window size", "^Physical size: 480x800\nPhysical density: 160\nPhysical size: 480x800$")
 	g.expect(t, "dumpsys SurfaceFlinger --list", "^test.probe/test.probe.Main\nStatusBar\nNavigationBar$")
 	g.expect(t, "ps -A -o USER,PPID,NAME", `system +1 surfaceflinger`)
-	g.expect(t, "cd /tmp; screencap raw; screencap a.png; wc -c <raw; od -An -td4 -N16 raw; head -c4 a.png | tail -c3", `^1536016\n +480 +800 +1 +1\nPNG$`)
+	g.expect(t, "cd /tmp; screencap raw; screencap a.png; wc -c <raw; od -An -td4 -N16 raw; head -c4 a.png | tail -c3",
+		`^1536016\n +480 +800 +1 +1\nPNG$`)
 	g.awaitScreen(t, "what screencap does", func(screen *image.RGBA) bool { return bytes.Equal(screen.Pix, g.screencap(t).Pix) })
 
 	tablet := g.expect(t, "getevent -pl", `(/dev/input/event\d+)\n +name: +"QEMU Virtio Tablet".*?ABS_X +: value \d+, min 0, max 32767`)[0]

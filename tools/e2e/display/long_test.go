@@ -33,7 +33,8 @@ func TestABootGoesOnWithoutItsScreen(t *testing.T) {
 	spec.Cmdline += " module_blacklist=virtio_gpu"
 	g := guest{boottest.StartSpec(t, spec)}
 	must(t, g.AwaitBoot(boottest.Context(t)))
-	g.expect(t, "am start -W -n test.probe/.Main; wm size 2>&1; logcat -d -s WindowManager", "Status: ok.*there is no display.*Going on without a display")
+	g.expect(t, "am start -W -n test.probe/.Main; wm size 2>&1; logcat -d -s WindowManager",
+		"Status: ok.*there is no display.*Going on without a display")
 }
 
 func TestScreenshotOfAGuestThatPowersOff(t *testing.T) {

@@ -72,7 +72,9 @@ func testRun(t *testing.T, target string) {
 func TestWithoutADisplay(t *testing.T) {
 	g := guest{boottest.Boot(t, boottest.Options{})}
 	g.Sh(t, "input keyevent 82 && input keyevent KEYCODE_WAKEUP KEYCODE_TV_POWER")
-	for _, command := range []string{"screencap -p", "input tap 1 1", "input swipe 1 1 2 2", "input text a", "wm size", "getevent", "dumpsys SurfaceFlinger"} {
+	for _, command := range []string{
+		"screencap -p", "input tap 1 1", "input swipe 1 1 2 2", "input text a", "wm size", "getevent", "dumpsys SurfaceFlinger",
+	} {
 		if r := g.Try(t, command); r.Status == 0 || r.Stdout != "" || !strings.Contains(r.Stderr, "there is no display") {
 			t.Errorf("%s: %v", command, r)
 		}

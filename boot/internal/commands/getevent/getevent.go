@@ -148,7 +148,8 @@ func (f format) describe(w io.Writer, d *evdev.Device, eventType uint16) {
 		fmt.Fprint(w, label(code))
 		if eventType == unix.EV_ABS {
 			a := d.Axis(code)
-			fmt.Fprintf(w, " : value %d, min %d, max %d, fuzz %d, flat %d, resolution %d", a.Value, a.Min, a.Max, a.Fuzz, a.Flat, a.Resolution)
+			fmt.Fprintf(w, " : value %d, min %d, max %d, fuzz %d, flat %d, resolution %d",
+				a.Value, a.Min, a.Max, a.Fuzz, a.Flat, a.Resolution)
 		}
 	}
 	if len(codes) > 0 {

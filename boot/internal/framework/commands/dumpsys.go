@@ -70,11 +70,12 @@ func dumpAll(out io.Writer, onlyList bool, timeout time.Duration) error {
 
 func dump(out io.Writer, name string, args []string, timeout time.Duration) error {
 	service, err := servicemanager.Check(name)
-	if errors.Is(err, servicemanager.ErrNotFound) && name == gui.Service {
+	switch {
+	case errors.Is(err, servicemanager.ErrNotFound) && name == gui.Service:
 		return fmt.Errorf("can't find service: %s, since there is no display", name)
-	} else if errors.Is(err, servicemanager.ErrNotFound) {
+	case errors.Is(err, servicemanager.ErrNotFound):
 		return fmt.Errorf("can't find service: %s; see `dumpsys -l`", name)
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	// Collected first, so that a slow reader of ours, such as a pager, does not count against the service.

@@ -29,7 +29,8 @@ func TestTouchesOfAPanel(t *testing.T) {
 	report, dropped := evdev.Event{}, evdev.Event{Code: evdev.SynDropped}
 	down, up := key(evdev.BtnTouch, 1), key(evdev.BtnTouch, 0)
 	panel := mapper{x: evdev.Axis{Min: 100, Max: 199}, y: evdev.Axis{Min: -8, Max: 7}}
-	got := mapAll(panel, x(120), report, down, x(150), report, report, x(9999), report, up, report, down, x(0), report, dropped, up, report)
+	got := mapAll(panel, x(120), report, down, x(150), report, report, x(9999), report, up, report,
+		down, x(0), report, dropped, up, report)
 	const half, last = axisRange / 2, axisRange * 99 / 100
 	want := []input.Event{
 		{Action: input.TouchDown, At: image.Pt(half, half)},

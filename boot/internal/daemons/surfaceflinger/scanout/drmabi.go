@@ -34,11 +34,11 @@ type connector struct {
 type encoder struct{ id, _, _, possibleCRTCs, _ uint32 }
 
 type mode struct {
-	clock                                       uint32
-	width, hSyncStart, hSyncEnd, hTotal, hSkew  uint16
-	height, vSyncStart, vSyncEnd, vTotal, vScan uint16
-	refresh, flags, kind                        uint32
-	name                                        [32]byte
+	clock                                   uint32
+	width, hSyncStart, hSyncEnd, hTotal, _  uint16
+	height, vSyncStart, vSyncEnd, vTotal, _ uint16
+	refresh, _, kind                        uint32
+	_                                       [32]byte
 }
 
 type crtc struct {

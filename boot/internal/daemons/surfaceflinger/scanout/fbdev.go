@@ -82,7 +82,8 @@ func (v variableInfo) format() (Format, error) {
 	case [...]uint32{16, 11, 5, 0}:
 		return RGB565, nil
 	}
-	return "", fmt.Errorf("its pixels have %d bits, with red at bit %d; have the firmware set a mode of 32 or 16", v.bitsPerPixel, v.red.offset)
+	return "", fmt.Errorf("its pixels have %d bits, with red at bit %d; have the firmware set a mode of 32 or 16",
+		v.bitsPerPixel, v.red.offset)
 }
 
 // silenceConsole stops the kernel from drawing its cursor and messages over the frame.
