@@ -131,7 +131,7 @@ func TestAMistakeNeverGrantsPrivilege(t *testing.T) {
 		"group":                            {GID: aid.Nobody},
 		"groups radio":                     {GID: aid.Nobody},
 		"capabilities KILL NOSUCH SETUID":  {Capabilities: new(uint64(1 << 5))},
-		"capabilites KILL":                 {Capabilities: new(uint64(0))},
+		"capabilitie KILL":                 {Capabilities: new(uint64(0))},
 		"socket s stream 0660 root nosuch": {},
 	} {
 		t.Run(option, func(t *testing.T) {

@@ -77,7 +77,7 @@ func inspectProgram(root fs.FS, name string, get Getter) (interpreter string, er
 		}
 		return elfInterpreter(head), nil
 	}
-	return "", fmt.Errorf("%s is neither a program nor a script that starts with #!", name)
+	return "", fmt.Errorf("%s is neither a program nor a #! script", name)
 }
 
 // Package debug/elf would cost every start of init's binary its initializers, so these few fields are read here.

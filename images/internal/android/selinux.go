@@ -90,13 +90,13 @@ func readCIL(root *filetree.File) (texts []string, err error) {
 
 // readContexts joins one contexts file of every partition. Before Android 8 there was only one, in the root.
 func readContexts(root *filetree.File, file string) string {
-	text := readText(root, file)
+	texts := []string{readText(root, file)}
 	for _, p := range policyPartitions {
 		if more := readText(root, p.dir+p.prefix+path.Base(file)); more != "" {
-			text += "\n" + more
+			texts = append(texts, more)
 		}
 	}
-	return text
+	return strings.Join(texts, "\n")
 }
 
 // labeller returns the label of each of a tree's files. Dumps keep none, so they come from its file_contexts.

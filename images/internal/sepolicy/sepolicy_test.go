@@ -96,17 +96,17 @@ func TestMistakesAreNamedByFileAndLine(t *testing.T) {
 	const a = "type a, domain;\nbinder_use(a)\n" // so that the lines after it have moved in m4's output
 	c := newCache(t)
 	for want, added := range map[string]files{
-		`a.te:3: there is no type or attribute sytem_file.*system_file`: {"a.te": a + "allow a sytem_file:file read;"},
-		`a.te:3: there is no type or attribute nosuch_prop`:             {"a.te": a + "set_prop(a, nosuch_prop)\n\n"},
-		`a.te:1: there is no type or attribute domian`:                  {"a.te": "type a, domian;"},
-		`a.te:3: permission reed is not defined`:                        {"a.te": a + "allow a system_file:file reed;"},
-		`a.te:3: unknown class fiel`:                                    {"a.te": a + "allow a system_file:fiel read;"},
-		`a.te:3: there is no macro binder_yuse`:                         {"a.te": a + "binder_yuse(a)"},
-		`a.te:3: .*is a ; missing`:                                      {"a.te": a + "allow a proc:file read\n\nallow a proc:dir read;"},
-		`a.te:3: .*is a ; missing?`:                                     {"a.te": a + "allow a proc:file read", "b.te": "type b, domain;"},
-		`a.te:3: the macro's \( has no closing`:                         {"a.te": a + "binder_use(a\n"},
-		`a.te:3: the quote`:                                             {"a.te": a + "eng(`x)\n"},
-		`b.te:1: duplicate declaration`:                                 {"a.te": a, "b.te": "type a, domain;"},
+		`a.te:3: there is no type or attribute systen_file.*system_file`: {"a.te": a + "allow a systen_file:file read;"},
+		`a.te:3: there is no type or attribute nosuch_prop`:              {"a.te": a + "set_prop(a, nosuch_prop)\n\n"},
+		`a.te:1: there is no type or attribute domian`:                   {"a.te": "type a, domian;"},
+		`a.te:3: permission reed is not defined`:                         {"a.te": a + "allow a system_file:file reed;"},
+		`a.te:3: unknown class fiel`:                                     {"a.te": a + "allow a system_file:fiel read;"},
+		`a.te:3: there is no macro binder_yuse`:                          {"a.te": a + "binder_yuse(a)"},
+		`a.te:3: .*is a ; missing`:                                       {"a.te": a + "allow a proc:file read\n\nallow a proc:dir read;"},
+		`a.te:3: .*is a ; missing?`:                                      {"a.te": a + "allow a proc:file read", "b.te": "type b, domain;"},
+		`a.te:3: the macro's \( has no closing`:                          {"a.te": a + "binder_use(a\n"},
+		`a.te:3: the quote`:                                              {"a.te": a + "eng(`x)\n"},
+		`b.te:1: duplicate declaration`:                                  {"a.te": a, "b.te": "type a, domain;"},
 		`a.te:4: this grants allow untrusted_app block_device:blk_file.*\nwhich stock/app.te:\d+ forbids`: {
 			"a.te": a + "allow a proc:file read;\nallow untrusted_app\n  block_device:blk_file read;\nallow a proc:dir read;",
 		},

@@ -28,19 +28,19 @@ func TestTheListOfDenialsAllowsThem(t *testing.T) {
 }
 
 func TestMistakes(t *testing.T) {
-	bad := boottest.WriteFile(t, "bad.te", "type a, domain;\n\nallow a sytem_file:file read;\n")
+	bad := boottest.WriteFile(t, "bad.te", "type a, domain;\n\nallow a systen_file:file read;\n")
 	hcl := func(block string) string {
 		return boottest.WriteFile(t, "a.hcl", "target \"qemu-x86_64\" {\n  selinux {\n    "+block+"\n  }\n}\n")
 	}
 	for want, args := range map[string][]string{
-		bad + `:3: there is no type or attribute sytem_file`: {"--sepolicy", bad},
-		"want enforcing or permissive":                       {"--selinux", "on"},
-		"--denials needs SELinux":                            {"--denials", "init"},
-		"--selinux cannot give it a policy":                  {"--selinux", "enforcing", "--boot-img", bad},
-		`there is no SELinux mode "enforce"`:                 {"--config", hcl(`mode = "enforce"`)},
-		"a.hcl:3":                                            {"--config", hcl(`policy = ["absent.te"]`)},
-		`it needs mode = "permissive"`:                       {"--config", hcl(`base = "android"`)},
-		"there is no Android tree with a policy":             {"--config", hcl("base = \"android\"\nmode = \"permissive\"")},
+		bad + `:3: there is no type or attribute systen_file`: {"--sepolicy", bad},
+		"want enforcing or permissive":                        {"--selinux", "on"},
+		"--denials needs SELinux":                             {"--denials", "init"},
+		"--selinux cannot give it a policy":                   {"--selinux", "enforcing", "--boot-img", bad},
+		`there is no SELinux mode "enforce"`:                  {"--config", hcl(`mode = "enforce"`)},
+		"a.hcl:3":                                             {"--config", hcl(`policy = ["absent.te"]`)},
+		`it needs mode = "permissive"`:                        {"--config", hcl(`base = "android"`)},
+		"there is no Android tree with a policy":              {"--config", hcl("base = \"android\"\nmode = \"permissive\"")},
 	} {
 		r := boottest.Zygoboot(t, append([]string{"run", boottest.X86, "--exec", "true"}, args...)...)
 		if r.Status != 125 || !strings.Contains(r.Stderr, want) {

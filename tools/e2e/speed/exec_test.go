@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -41,7 +42,7 @@ func BenchmarkGoTests(b *testing.B) {
 		return func() time.Duration {
 			start := time.Now()
 			for _, pkg := range packages {
-				args := append(runner[1:len(runner):len(runner)], filepath.Join(dir, filepath.Base(pkg)+".test"), "-test.short")
+				args := slices.Concat(runner[1:], []string{filepath.Join(dir, filepath.Base(pkg)+".test"), "-test.short"})
 				cmd := exec.CommandContext(boottest.Context(b), runner[0], args...)
 				cmd.Dir = filepath.Join(goroot, "src", pkg)
 				if r := boottest.Run(b, cmd); mustPass && r.Status != 0 {

@@ -35,7 +35,7 @@ const (
 	ARM64 = "qemu-arm64"
 )
 
-// SELinuxVariable, if it is set to a mode, has [Boot] and [Start] give SELinux to every guest, and any denial fail its test.
+// SELinuxVariable may name a mode. [Boot] and [Start] then give SELinux to every guest, and any denial fails its test.
 const SELinuxVariable = "ZYGOBOOT_TEST_SELINUX"
 
 // Patience is how long a boot, or a step in a guest, may take on a busy machine.
