@@ -1,8 +1,10 @@
 package rc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/zygoboot/zygoboot/rc/aid"
@@ -115,11 +117,17 @@ func newService(section Section, get Getter, problems *Problems) (s *Service, us
 			usable = false
 		}
 	}
-	if s.Critical != nil && s.Oneshot {
+	if s.Critical != nil && s.Oneshot && !vendorPredatesAndroid11(get) {
 		problems.errorf(s.Pos, "service %q cannot be both critical and oneshot; drop one of them", s.Name)
 		usable = false
 	}
 	return s, usable
+}
+
+// vendorPredatesAndroid11 reports whether the system is a device's that Android's newer rules spare.
+func vendorPredatesAndroid11(get Getter) bool {
+	level, err := strconv.Atoi(cmp.Or(get("ro.vendor.build.version.sdk"), get("ro.build.version.sdk")))
+	return err == nil && level < 30
 }
 
 func checkServiceHead(args []string) error {

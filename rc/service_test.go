@@ -151,3 +151,13 @@ func TestAMistakeNeverGrantsPrivilege(t *testing.T) {
 	wantProblems(t, problems, "unknown group")
 	wantEqual(t, rules.Dev[len(rules.Dev)-1], Permission{Pattern: Pattern{Path: "/dev/key"}, Mode: 0o660, Owner: Owner{UID: aid.System}})
 }
+
+func TestCriticalOneshotBeforeAndroid11(t *testing.T) {
+	sections, _ := Parse("a.rc", []byte("service a /a\n critical\n oneshot\n"))
+	for level, want := range map[string]bool{"29": true, "30": false, "": false} {
+		props := Properties{"ro.vendor.build.version.sdk": level}
+		if _, usable := newService(sections[0], props.Get, &Problems{}); usable != want {
+			t.Errorf("at API level %q, usable = %v", level, usable)
+		}
+	}
+}

@@ -63,7 +63,7 @@ func TestCheckProgram(t *testing.T) {
 		"/unlinked":   "cannot be loaded: there is no /linker64",
 		"/unlinked32": "cannot be loaded: there is no /linker32",
 		"/script":     "/script cannot be loaded: /arm is for another",
-		"/link":       "neither a program nor a script",
+		"/link":       "neither a program nor a #! script",
 	} {
 		if got := fmt.Sprint(CheckProgram(root, name, Properties{imageABIs + "64": "x86_64"}.Get)); !strings.Contains(got, want) {
 			t.Errorf("%s: got %q, want %q", name, got, want)
