@@ -84,70 +84,115 @@ func Available() bool {
 	return errno == 0
 }
 
-// A stretch is the numbers from first up to the next stretch's, which all get one answer.
+// build returns the filter for a 64-bit architecture and its 32-bit one. It is
+// made short, since the kernel compiles it anew for each child.
+func build(wide int, ifPrivileged uint32) Filter {
+	const numberAt, archAt, argumentAt = 0, 4, 16 // in struct seccomp_data
+	p := program{answers: [...]uint32{open: allow, privileged: ifPrivileged, forbidden: trap, absent: enosys}}
+	// The kernel would run a new filter on all 900 numbers to cache its answers, which takes
+	// longer than a process's first few thousand calls save. It gives up on one that loads an argument.
+	p.load(argumentAt)
+	p.load(archAt)
+	for column := wide; column <= wide+1; column++ {
+		test := p.jump(unix.BPF_JEQ, auditArch[column])
+		p.load(numberAt)
+		p.search(p.stretches(column))
+		p.code[test].Jf = uint8(len(p.code) - test - 1)
+	}
+	return p.finish()
+}
+
+// A stretch is the numbers from first up to the next stretch's. All get one answer, but for the exceptions.
 type stretch struct {
 	first, answer uint32
+	exceptions    []exception
 }
 
-// build returns the filter for a 64-bit architecture and its 32-bit one.
-func build(wide int, ifPrivileged uint32) Filter {
-	const numberAt, archAt = 0, 4 // in struct seccomp_data
-	load := func(offset uint32) unix.SockFilter {
-		return unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset}
-	}
-	f := Filter{load(archAt)}
-	for column := wide; column <= wide+1; column++ {
-		tree := search(stretches(column, ifPrivileged))
-		f = append(f, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: auditArch[column], Jf: uint8(1 + len(tree))})
-		f = append(append(f, load(numberAt)), tree...)
-	}
-	return append(f, answer(trap))
+type exception struct{ number, answer uint32 }
+
+// A program is a filter in the making.
+type program struct {
+	answers [4]uint32 // by class
+	code    Filter
+	exits   []exit
 }
 
-func answer(k uint32) unix.SockFilter { return unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: k} }
+// An exit is a branch of a jump that leads to an answer.
+type exit struct {
+	at     int
+	taken  bool
+	answer uint32
+}
 
-func stretches(column int, ifPrivileged uint32) []stretch {
-	var classes [firstNew]class
+func (p *program) stretches(column int) []stretch {
+	var classes [firstNew + 1]class
 	for i := range calls {
 		if n := calls[i].numbers[column]; n != no {
 			classes[n] = calls[i].class
 		}
 	}
-	answers := [...]uint32{open: allow, privileged: ifPrivileged, forbidden: trap, absent: enosys}
-	list := []stretch{{0, answers[classes[0]]}}
+	classes[firstNew] = absent
+	list := append(make([]stretch, 0, 64), stretch{answer: p.answers[classes[0]]})
 	for n, c := range classes {
-		if answers[c] != list[len(list)-1].answer {
-			list = append(list, stretch{uint32(n), answers[c]})
+		switch last, answer := &list[len(list)-1], p.answers[c]; {
+		case answer == last.answer:
+		case n < firstNew && p.answers[classes[n+1]] != answer:
+			last.exceptions = append(last.exceptions, exception{uint32(n), answer})
+		default:
+			list = append(list, stretch{first: uint32(n), answer: answer})
 		}
 	}
-	list = append(list, stretch{firstNew, enosys})
 	if column == arm {
-		list = append(list, stretch{firstARMPrivate, allow}, stretch{lastARMPrivate + 1, enosys})
+		list = append(list, stretch{first: firstARMPrivate, answer: allow}, stretch{first: lastARMPrivate + 1, answer: enosys})
 	}
 	return list
 }
 
-// search returns a binary search of the stretches. Its leaves jump to the three
-// answers at its end, since the kernel's time to take a filter grows with its length.
-func search(list []stretch) Filter {
-	answers := []uint32{allow, trap, enosys}
-	branches := len(list) - 1
-	f := make(Filter, 0, branches+len(answers))
-	var emit func(list []stretch) (at int)
-	emit = func(list []stretch) int {
-		if len(list) == 1 {
-			return branches + slices.Index(answers, list[0].answer)
+func (p *program) load(offset uint32) {
+	p.code = append(p.code, unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset})
+}
+
+// jump adds a comparison that goes on to the next instruction either way, and returns its place.
+func (p *program) jump(comparison uint16, k uint32) int {
+	p.code = append(p.code, unix.SockFilter{Code: unix.BPF_JMP | comparison | unix.BPF_K, K: k})
+	return len(p.code) - 1
+}
+
+// search adds a binary search of two stretches or more.
+func (p *program) search(list []stretch) {
+	half := len(list) / 2
+	at := p.jump(unix.BPF_JGE, list[half].first)
+	p.branch(at, false, list[:half])
+	p.code[at].Jt = uint8(len(p.code) - at - 1)
+	p.branch(at, true, list[half:])
+}
+
+// branch adds what follows one branch of the jump at that place.
+func (p *program) branch(at int, taken bool, list []stretch) {
+	if len(list) > 1 {
+		p.search(list)
+		return
+	}
+	for _, e := range list[0].exceptions {
+		at, taken = p.jump(unix.BPF_JEQ, e.number), false
+		p.exits = append(p.exits, exit{at, true, e.answer})
+	}
+	p.exits = append(p.exits, exit{at, taken, list[0].answer})
+}
+
+// finish adds the answers, and leads the exits to them. An unknown architecture runs into the first.
+func (p *program) finish() Filter {
+	answers := []uint32{trap, allow, enosys}
+	for _, e := range p.exits {
+		distance := uint8(len(p.code) + slices.Index(answers, e.answer) - e.at - 1)
+		if e.taken {
+			p.code[e.at].Jt = distance
+		} else {
+			p.code[e.at].Jf = distance
 		}
-		at, half := len(f), len(list)/2
-		f = append(f, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JGE | unix.BPF_K, K: list[half].first})
-		below := emit(list[:half])
-		above := emit(list[half:])
-		f[at].Jf, f[at].Jt = uint8(below-at-1), uint8(above-at-1)
-		return at
 	}
-	emit(list)
-	for _, k := range answers {
-		f = append(f, answer(k))
+	for _, answer := range answers {
+		p.code = append(p.code, unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: answer})
 	}
-	return f
+	return p.code
 }
