@@ -47,7 +47,8 @@ func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 	g = guest{boottest.Boot(t, boottest.Options{Config: examples, Target: "primes", Data: data})}
 
 	t.Run("uids and files are kept", func(t *testing.T) {
-		g.expect(t, "pm list packages -U", "^package:com.example.counter uid:10003\npackage:com.example.primes uid:10004\n"+before+"$")
+		const added = "package:com.example.counter uid:10003\npackage:com.example.paint uid:10004\npackage:com.example.primes uid:10005\n"
+		g.expect(t, "pm list packages -U", "^"+added+before+"$")
 		g.expect(t, "cat /data/data/"+settings+"/volume", "^7$")
 		g.expect(t, "am start -W -n "+settings+"/.Main --es volume 8 && cat /data/data/"+settings+"/volume", "\n8$")
 	})

@@ -72,14 +72,17 @@ func BenchmarkFirstOutput(b *testing.B) {
 			}
 			spec := boottest.Spec(b, boottest.Options{Target: target})
 			spec.Ramdisk, spec.Link = emptyRamdisk(b, spec.Arch), qemu.NoLink
-			s := race(b, 7, repeated(asRunWould(b, spec)), repeated(ours(target)), repeated(ours(target+"-fast")), repeated(byHand(b, spec)))
-			b.ReportMetric(s[3], "by-hand-s")
-			b.ReportMetric(s[1]/s[3], "debian/by-hand")
-			b.ReportMetric(s[0], "empty-s")
-			b.ReportMetric(s[1], "debian-s")
-			b.ReportMetric(s[2], "tuned-s")
-			b.ReportMetric(s[1]/s[0], "debian/empty")
-			b.ReportMetric(s[2]/s[1], "tuned/debian")
+			against := func(name string, rival func() time.Duration) {
+				b.Run(name, func(b *testing.B) {
+					s := race(b, 7, repeated(ours(target)), repeated(rival))
+					b.ReportMetric(s[0], "run-s")
+					b.ReportMetric(s[1], name+"-s")
+					b.ReportMetric(s[0]/s[1], "run/"+name)
+				})
+			}
+			against("by-hand", byHand(b, spec))
+			against("empty", asRunWould(b, spec))
+			against("tuned", ours(target+"-fast"))
 		})
 	}
 }
