@@ -29,7 +29,8 @@ const (
 	drmDir         = "/dev/dri"
 	framebufferDir = "/dev/graphics"
 
-	monitorPoll = 2 * time.Second // between looks at a device that has no monitor
+	// Between looks at a device that cannot be used yet.
+	firstPause, longestPause = 100 * time.Millisecond, 2 * time.Second
 )
 
 var logger = log.Logger{Tag: "SurfaceFlinger"}
@@ -74,6 +75,7 @@ func run() error {
 func awaitScreen(changed <-chan struct{}) *scanout.Screen {
 	var again <-chan time.Time
 	var reported string
+	pause := firstPause
 	for {
 		select {
 		case <-changed:
@@ -83,8 +85,9 @@ func awaitScreen(changed <-chan struct{}) *scanout.Screen {
 		if screen != nil {
 			return screen
 		}
-		if errors.Is(err, scanout.ErrNoMonitor) {
-			again = time.After(monitorPoll)
+		// A node appears before its driver is ready, and nothing announces a monitor.
+		if err != nil {
+			again, pause = time.After(pause), min(2*pause, longestPause)
 		}
 		// A new node is root's until ueventd has seen it.
 		if err != nil && !errors.Is(err, os.ErrPermission) && err.Error() != reported {

@@ -21,7 +21,7 @@ func Watch(dirs ...string) (<-chan struct{}, error) {
 	}
 	events := os.NewFile(uintptr(fd), "inotify")
 	for _, dir := range dirs {
-		if _, err := unix.InotifyAddWatch(fd, dir, unix.IN_CREATE|unix.IN_ATTRIB|unix.IN_DELETE); err != nil {
+		if _, err := unix.InotifyAddWatch(fd, dir, unix.IN_CREATE|unix.IN_MOVED_TO|unix.IN_ATTRIB|unix.IN_DELETE); err != nil {
 			events.Close()
 			return nil, &os.PathError{Op: "watch", Path: dir, Err: err}
 		}
