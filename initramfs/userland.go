@@ -34,7 +34,7 @@ var debianPrograms = []struct {
 		nice nl nohup nproc nsenter od partprobe paste patch pgrep ping ping6 pivot_root pkill pmap printenv prlimit pwd
 		pwdx readelf readlink realpath renice rev rfkill rm rmdir rmmod rtcwake sed seq setfattr setsid sha1sum sha224sum
 		sha256sum sha384sum sha512sum sleep sort split strings swapoff swapon sync sysctl tac tail tar taskset tee test time
-		timeout top touch true truncate tty tunctl uclampset umount uname uniq unix2dos unlink unshare uptime usleep uudecode
+		top touch true truncate tty tunctl uclampset umount uname uniq unix2dos unlink unshare uptime usleep uudecode
 		uuencode uuidgen vconfig vmstat watch wc which xargs xxd yes zcat`)},
 	// Debian builds toybox without its unfinished commands, which Android has. And toybox's
 	// mount silently ignores `-t none -o remount,ro none DIR`, which scripts for [GoUserland] say.
@@ -44,9 +44,10 @@ var debianPrograms = []struct {
 
 // grepScript is /system/bin/grep and egrep in [ToyboxUserland].
 const grepScript = `#!/system/bin/sh
-# Debian 12's toybox finds nothing for a pattern that starts with "^." and has no repetition.
+# Debian 12's toybox finds nothing for a pattern that starts with "^." and has no repetition,
+# and takes \|, \?, \+ and \{ for plain characters.
 for word; do
-	case $word in ?(-*e|--regexp=)^.!(*[*+?{]*)) exec -a "${0##*/}" /system/bin/busybox "$@";; esac
+	case $word in ?(-*e|--regexp=)^.!(*[*+?{]*) | *\\[\|?+{]*) exec -a "${0##*/}" /system/bin/busybox "$@";; esac
 done
 exec -a "${0##*/}" /system/bin/toybox "$@"
 `

@@ -33,6 +33,5 @@ var Applets = []applet.Applet{
 	{Name: "sha256sum", Usage: "[-bc] [FILE...]", About: "Print or check SHA-256 digests.", Run: checksum(sha256.New)},
 	{Name: "sort", Usage: "[-fnru] [-t SEPARATOR] [-k FIELD[,FIELD][fnr]] [FILE...]", About: "Sort lines.", Run: sortLines},
 	{Name: "tail", Usage: "[-f] [-N | -n [+]N | -c [+]N] [FILE...]", About: "Print the end of files, or with +N all from the Nth line or byte on.", Run: tail},
-	{Name: "timeout", Usage: "[-s SIGNAL] [-k DURATION] DURATION COMMAND [ARG...]", About: "Run a command, and signal it and exit with 124 if it takes too long.", Run: timeout},
 	{Name: "tr", Usage: "[-cds] SET [SET]", About: "Translate, delete or squeeze bytes. A SET takes a-z, [:alpha:], \\n and \\012.", Run: tr},
 }

@@ -32,5 +32,6 @@ var Applets = []applet.Applet{
 	{Name: "stat", Usage: "[-L] [-c FORMAT] FILE...", About: "Describe files. A FORMAT takes %a %A %b %B %d %f %F %g %G %h %i %n %N %o %s %t %T %u %U %x %X %y %Y %z %Z.", Toybox: true, Run: stat},
 	{Name: "stop", Usage: "[SERVICE...]", About: "Stop init's services, by default the zygotes and with them the framework.", Run: stop},
 	{Name: "su", Usage: "[USER[,GROUP[,GROUP...]] [COMMAND [ARG...]]]", About: "As root, run a command or a shell as another user.", Run: su},
+	{Name: "timeout", Usage: "[-s SIGNAL] [-k DURATION] DURATION COMMAND [ARG...]", About: "Run a command, and signal it and exit with 124 if it takes too long.", Toybox: true, Run: timeout},
 	{Name: "whoami", About: "Print the user's name.", Run: whoami},
 }

@@ -194,7 +194,8 @@ func startPeer(t testing.TB, uid uint32) remote {
 	defer cancel()
 	service, err := servicemanager.Wait(ctx, name)
 	if err != nil {
-		t.Fatal(err)
+		_ = cmd.Process.Signal(syscall.SIGQUIT) // if it is alive, it prints its stacks
+		t.Fatalf("%v; the peer ended with: %v", err, cmd.Wait())
 	}
 	t.Cleanup(service.Release)
 	return remote{service, name, cmd.Process}

@@ -1,4 +1,4 @@
-package coreutils
+package toolbox
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/commands/applet"
 )
 
+// timeout is ours because Debian's toybox may exit with 127 for a command that ends at once.
 func timeout(c *applet.Call) error {
 	c.Flags.OptionsFirst()
 	name := c.Flags.String("signal", "s", "TERM", "the `SIGNAL` to send")
