@@ -10,7 +10,7 @@ import (
 )
 
 // onHost lists the commands that are safe to try on the developer's machine. The boot tests try the rest.
-var onHost = []string{"id", "kill", "pidof", "ps", "pstree", "stat"}
+var onHost = []string{"id", "kill", "pidof", "ps", "pstree", "stat", "timeout"}
 
 func TestMain(m *testing.M) {
 	commands := map[string]func(){}
