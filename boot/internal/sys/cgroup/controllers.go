@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 const mountFlags = unix.MS_NODEV | unix.MS_NOEXEC | unix.MS_NOSUID
@@ -37,7 +39,7 @@ func MountUnified() error {
 	if err != nil {
 		return fmt.Errorf("mount %s, so a service's descendants may outlive it (the kernel needs CONFIG_CGROUPS): %w", unified, err)
 	}
-	_ = write(unified+"/cgroup.subtree_control", "+pids") // see limitTasks
+	_ = ctlfile.Write(unified+"/cgroup.subtree_control", "+pids") // see limitTasks
 	return nil
 }
 
@@ -66,7 +68,7 @@ func LimitMemory(uid uint32, pid int, settings map[string]int64) (Group, error) 
 		return group, err
 	}
 	for name, value := range settings {
-		err = errors.Join(err, write(string(group)+"/memory."+name, strconv.FormatInt(value, 10)))
+		err = errors.Join(err, ctlfile.Write(string(group)+"/memory."+name, strconv.FormatInt(value, 10)))
 	}
 	return group, err
 }

@@ -18,6 +18,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 const unified = "/sys/fs/cgroup"
@@ -38,8 +40,8 @@ func Create(uid uint32, pid int) (Group, error) {
 // Go program that cannot start a thread dies, and PID 1 is one. It does
 // nothing on a kernel without CONFIG_CGROUP_PIDS.
 func (g Group) limitTasks() {
-	if write(path.Dir(string(g))+"/cgroup.subtree_control", "+pids") == nil {
-		_ = write(string(g)+"/pids.max", taskLimit()) // the service runs either way
+	if ctlfile.Write(path.Dir(string(g))+"/cgroup.subtree_control", "+pids") == nil {
+		_ = ctlfile.Write(string(g)+"/pids.max", taskLimit()) // the service runs either way
 	}
 }
 
@@ -67,13 +69,13 @@ func create(root string, uid uint32, pid int) (Group, error) {
 			return "", err
 		}
 	}
-	return Group(dir), write(dir+"/cgroup.procs", strconv.Itoa(pid))
+	return Group(dir), ctlfile.Write(dir+"/cgroup.procs", strconv.Itoa(pid))
 }
 
 // Signal sends sig to every process in the group and in the groups below it.
 func (g Group) Signal(sig unix.Signal) {
 	// Only the kernel's own cgroup.kill (Linux 5.14) cannot be outrun by a fork.
-	if sig == unix.SIGKILL && write(string(g)+"/cgroup.kill", "1") == nil {
+	if sig == unix.SIGKILL && ctlfile.Write(string(g)+"/cgroup.kill", "1") == nil {
 		return
 	}
 	procs, _ := os.ReadFile(string(g) + "/cgroup.procs")
@@ -106,18 +108,4 @@ func (g Group) children() (groups []Group) {
 		}
 	}
 	return groups
-}
-
-// write sets a control file. Unlike os.WriteFile it never creates one, so a
-// controller that is not mounted is an error and leaves nothing in /dev.
-func write(file, value string) error {
-	fd, err := unix.Open(file, unix.O_WRONLY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
-	if err == nil {
-		_, err = unix.Write(fd, []byte(value))
-		unix.Close(fd)
-	}
-	if err != nil {
-		return &fs.PathError{Op: "write", Path: file, Err: err}
-	}
-	return nil
 }

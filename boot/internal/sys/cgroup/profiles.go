@@ -7,6 +7,8 @@ import (
 	"os"
 	"path"
 	"strconv"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // A profile is what one of Android's task profiles does to a process.
@@ -74,12 +76,12 @@ func writeMakingGroup(file, value string) error {
 		// A cpuset takes no process until it has processors and memory.
 		for _, name := range []string{"/cpus", "/mems"} {
 			all, err := os.ReadFile(controller + name)
-			if err = cmp.Or(err, write(group+name, string(all))); err != nil {
+			if err = cmp.Or(err, ctlfile.Write(group+name, string(all))); err != nil {
 				return err
 			}
 		}
 	}
-	return write(file, value)
+	return ctlfile.Write(file, value)
 }
 
 func applyProfiles(write func(file, value string) error, pid int, names []string) error {

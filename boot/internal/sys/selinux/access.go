@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"strings"
 	"sync"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // A Permission is one that a daemon enforces, since the kernel knows nothing of
@@ -38,7 +40,7 @@ func (p *Permission) Check(source, target, subject string) error {
 		denial := fmt.Sprintf("avc:  denied  { %s } for  %s scontext=%s tcontext=%s tclass=%s permissive=%s",
 			p.Name, subject, source, target, p.Class, digit(passes))
 		if d.audited {
-			_ = writeFile("/dev/kmsg", "<5>"+denial+"\n") // the caller still gets the error
+			_ = ctlfile.Write("/dev/kmsg", "<5>"+denial+"\n") // the caller still gets the error
 		}
 		err = fmt.Errorf("SELinux does not let %s %s %s", source, p.Name, target)
 	}

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 const (
@@ -51,7 +53,7 @@ func WithSocketContext(context string, create func() error) error {
 }
 
 func setAttribute(name, context string) error {
-	if err := writeFile(threadAttrs+name, context); err != nil {
+	if err := ctlfile.Write(threadAttrs+name, context); err != nil {
 		return fmt.Errorf("take the context %s: %w", context, explain(errors.Unwrap(err)))
 	}
 	return nil

@@ -17,6 +17,8 @@ import (
 	"sync"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // Dir is where init mounts the kernel's interface, and only if it has loaded a policy.
@@ -37,18 +39,18 @@ func Enforcing() bool {
 }
 
 // SetEnforcing turns the effect of denials on or off.
-func SetEnforcing(on bool) error { return writeFile(Dir+"/enforce", digit(on)) }
+func SetEnforcing(on bool) error { return ctlfile.Write(Dir+"/enforce", digit(on)) }
 
 // SetBoolean changes one of the policy's switches.
 func SetBoolean(name string, on bool) error {
-	err := writeFile(Dir+"/booleans/"+name, digit(on))
+	err := ctlfile.Write(Dir+"/booleans/"+name, digit(on))
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("the policy has no boolean %q", name)
 	}
 	if err != nil {
 		return err
 	}
-	return writeFile(Dir+"/commit_pending_bools", "1")
+	return ctlfile.Write(Dir+"/commit_pending_bools", "1")
 }
 
 func digit(on bool) string {
@@ -129,16 +131,4 @@ func readAll(fd int, path string) (string, error) {
 			return strings.TrimRight(string(text), "\x00\n"), nil
 		}
 	}
-}
-
-func writeFile(path, text string) error {
-	fd, err := unix.Open(path, unix.O_WRONLY|unix.O_CLOEXEC, 0)
-	if err == nil {
-		_, err = unix.Write(fd, []byte(text))
-		unix.Close(fd)
-	}
-	if err != nil {
-		return &fs.PathError{Op: "write", Path: path, Err: err}
-	}
-	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // QueueLength is how many datagrams may wait for logd. The kernel's default of
@@ -20,10 +22,7 @@ const QueueLength = 8192
 func Listen(path string) (*os.File, error) {
 	// A socket takes this limit when it is made. Where it cannot be raised, the log still works.
 	if path == WriteSocket {
-		if fd, err := unix.Open("/proc/sys/net/unix/max_dgram_qlen", unix.O_WRONLY|unix.O_CLOEXEC, 0); err == nil {
-			_, _ = unix.Write(fd, []byte(strconv.Itoa(QueueLength)))
-			unix.Close(fd)
-		}
+		_ = ctlfile.Write("/proc/sys/net/unix/max_dgram_qlen", strconv.Itoa(QueueLength))
 	}
 	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err == nil {

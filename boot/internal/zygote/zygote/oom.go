@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/rc/aid"
@@ -35,13 +36,7 @@ func setOOMScore(pid, score int) error {
 	if pid == os.Getpid() || !descendsFrom(pid, os.Getpid()) {
 		return errors.New("not a child of this zygote")
 	}
-	fd, err := unix.Open(procfs.Proc.Path(pid, "oom_score_adj"), unix.O_WRONLY|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return err
-	}
-	defer unix.Close(fd)
-	_, err = unix.Write(fd, []byte(strconv.Itoa(score)))
-	return err
+	return ctlfile.Write(procfs.Proc.Path(pid, "oom_score_adj"), strconv.Itoa(score))
 }
 
 // wasOOMKilled looks for the kernel's word that it has lately killed a process.

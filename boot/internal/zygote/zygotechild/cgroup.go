@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 const cgroupRoot = "/sys/fs/cgroup"
@@ -57,7 +58,7 @@ func (c Cgroup) enter() error {
 	if err != nil && !errors.Is(err, unix.EEXIST) {
 		return &os.PathError{Op: "mkdir", Path: string(c), Err: err}
 	}
-	return writeFile(string(c)+"/cgroup.procs", "0")
+	return ctlfile.Write(string(c)+"/cgroup.procs", "0")
 }
 
 // Remove removes the cgroup and reports true, or else kills the processes that

@@ -6,19 +6,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// writeFile is for the kernel's control files. os.WriteFile would start the poller.
-func writeFile(path, text string) error {
-	fd, err := unix.Open(path, unix.O_WRONLY|unix.O_CLOEXEC, 0)
-	if err == nil {
-		_, err = unix.Write(fd, []byte(text))
-		unix.Close(fd)
-	}
-	if err != nil {
-		return &os.PathError{Op: "write", Path: path, Err: err}
-	}
-	return nil
-}
-
 // readProcFile returns the start of a small file in /proc, without starting the poller.
 func readProcFile(path string) (string, error) {
 	var buf [2048]byte

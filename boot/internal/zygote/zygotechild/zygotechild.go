@@ -19,6 +19,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/log"
@@ -157,5 +158,5 @@ func (p *Parent) specialize(spec *Spec, on threads) error {
 }
 
 func setOOMScore(score int) error {
-	return writeFile("/proc/self/oom_score_adj", strconv.Itoa(score))
+	return ctlfile.Write("/proc/self/oom_score_adj", strconv.Itoa(score))
 }
