@@ -26,8 +26,9 @@ func (s System) addPrograms(t Tree) {
 		for _, program := range debianPrograms {
 			add(program.name, program.commands...)
 		}
-		t.put("/system/bin/grep", File{Mode: executable, Data: []byte(grepScript)})
-		t.put("/system/bin/egrep", link("grep"))
+		for command, option := range grepModes {
+			t.put("/system/bin/"+command, File{Mode: executable, Data: []byte("#!/system/bin/sh\nexec /system/bin/grep " + option + " \"$@\"\n")})
+		}
 	} else {
 		add(busybox, uRootCore...)
 		add(gobox, boot.Commands(gobox)...)

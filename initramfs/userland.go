@@ -27,7 +27,7 @@ var debianPrograms = []struct {
 	// These are the commands of Debian 12's toybox that Android links too. The rest run as `toybox NAME`.
 	{"toybox", strings.Fields(`
 		[ acpi base64 basename blkdiscard blkid blockdev bunzip2 bzcat cal cat chattr chmod chroot chrt cksum clear cmp comm cp
-		cpio cut date devmem df dirname dmesg dos2unix du echo env expand fallocate false fgrep file find flock fmt free
+		cpio cut date devmem df dirname dmesg dos2unix du echo env expand fallocate false file find flock fmt free
 		freeramdisk fsfreeze fsync getconf gpiodetect gpiofind gpioget gpioinfo gpioset groups gunzip head hostname hwclock
 		i2cdetect i2cdump i2cget i2cset iconv ifconfig inotifyd insmod install ionice iorenice iotop ln logname losetup ls lsattr
 		lsmod lspci lsusb makedevs md5sum microcom mkdir mkfifo mknod mkswap mktemp modinfo mountpoint mv nc netcat netstat
@@ -40,17 +40,12 @@ var debianPrograms = []struct {
 	// mount silently ignores `-t none -o remount,ro none DIR`, which scripts for [GoUserland] say.
 	// Its printf writes a byte at a time, which a file of /sys or /proc takes for as many values.
 	{"busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount printf stty tr traceroute unzip vi`)},
+	// toybox's grep misreads ^., \|, -F with $ and more, and busybox's lacks --include and --line-buffered.
+	{"grep", nil},
 }
 
-// grepScript is /system/bin/grep and egrep in [ToyboxUserland].
-const grepScript = `#!/system/bin/sh
-# Debian 12's toybox finds nothing for a pattern that starts with "^." and has no repetition,
-# and takes \|, \?, \+ and \{ for plain characters.
-for word; do
-	case $word in ?(-*e|--regexp=)^.!(*[*+?{]*) | *\\[\|?+{]*) exec -a "${0##*/}" /system/bin/busybox "$@";; esac
-done
-exec -a "${0##*/}" /system/bin/toybox "$@"
-`
+// grepModes are the commands of [ToyboxUserland] that are grep with an option. It does not go by its name.
+var grepModes = map[string]string{"egrep": "-E", "fgrep": "-F"}
 
 const gobox = "gobox"
 

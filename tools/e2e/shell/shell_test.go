@@ -75,7 +75,7 @@ func TestTheManifestNamesThePackages(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, source := range map[string]string{"mksh": "mksh", "toybox": "toybox", "busybox": "busybox", "libc6": "glibc"} {
+	for name, source := range map[string]string{"mksh": "mksh", "toybox": "toybox", "busybox": "busybox", "grep": "grep", "libc6": "glibc"} {
 		if !slices.ContainsFunc(manifest.Packages, func(p initramfs.DebianPackage) bool {
 			return p.Name == name && p.Version != "" && strings.HasPrefix(p.Source, source+" ")
 		}) {

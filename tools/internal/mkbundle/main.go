@@ -64,7 +64,7 @@ func write(ctx context.Context, dir string) error {
 			return err
 		}
 		debian := arch.ABI64().GOARCH
-		if err := apt.Carry(ctx, w.Bundle, debian, "linux-image-"+debian, "mksh", "toybox", "busybox"); err != nil {
+		if err := apt.Carry(ctx, w.Bundle, debian, "linux-image-"+debian, "mksh", "toybox", "busybox", "grep"); err != nil {
 			return err
 		}
 	}
