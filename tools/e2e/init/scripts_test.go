@@ -122,9 +122,18 @@ func (g guest) testOptions(t *testing.T) {
 		"Groups: 1007 3003", "NSpgid: "+pid, "CapEff: "+caps, "CapBnd: "+caps)
 	g.expect(t, "cd "+full+"; cat cmdline environ", "/system/bin/sleep 9000", "GREETING=hello there", ":/system/bin:",
 		"ANDROID_DATA=/data", "ANDROID_SOCKET_full=3", "ANDROID_FILE__dev_kmsg=4")
-	g.expect(t, "cd "+full+"; cat oom_score_adj limits cgroup", "123 Limit", "core file size 1024 2048", "cpu:/top-app", "cpuset:/foreground", "0::/uid_1001/pid_"+pid)
+	g.expect(t, "cd "+full+"; cat oom_score_adj limits cgroup", "123 Limit", "core file size 1024 2048", "cpu:/top-app", "0::/uid_1001/pid_"+pid)
 	g.expect(t, "cd "+full+"/fd; readlink 0; readlink 4; readlink 3", "/dev/null /dev/kmsg socket:")
-	g.expect(t, "cat /dev/memcg/apps/uid_1001/pid_"+pid+"/memory.limit_in_bytes /tmp/full.pid", "67108864 "+pid)
+	if g.hasVersion1(t, "cpuset") {
+		g.expect(t, "cat "+full+"/cgroup", "cpuset:/foreground")
+	} else {
+		g.Eventually(t, "logcat -d -s init | grep -q 'task_profiles: .*/dev/cpuset/foreground'")
+	}
+	limit := "/dev/memcg/apps/uid_1001/pid_" + pid + "/memory.limit_in_bytes"
+	if !g.hasVersion1(t, "memory") {
+		limit = "/sys/fs/cgroup/uid_1001/pid_" + pid + "/memory.max"
+	}
+	g.expect(t, "cat "+limit+" /tmp/full.pid", "67108864 "+pid)
 	g.expect(t, "ls -l /dev/socket/full", "srw-r----- 1 radio system")
 	g.expect(t, "/data/probe ioprio "+pid, "2 3")
 	if nice := strings.Fields(g.Sh(t, "cat "+full+"/stat"))[18]; nice != "7" {

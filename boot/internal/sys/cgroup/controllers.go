@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strconv"
 
 	"golang.org/x/sys/unix"
 
@@ -54,21 +53,4 @@ func MountControllers(mountedLater func(dir string) bool) {
 			_ = os.Remove(c.dir) // so that whatever uses the controller fails, and says so
 		}
 	}
-}
-
-// LimitMemory puts a process in a memory group of its own, with the given
-// values in its files memory.NAME.
-func LimitMemory(uid uint32, pid int, settings map[string]int64) (Group, error) {
-	const apps = memory + "/apps"
-	if err := os.Mkdir(apps, 0o755); err != nil && !os.IsExist(err) {
-		return "", fmt.Errorf("the kernel lacks the version 1 memory controller: %w", err)
-	}
-	group, err := create(apps, uid, pid)
-	if err != nil {
-		return group, err
-	}
-	for name, value := range settings {
-		err = errors.Join(err, ctlfile.Write(string(group)+"/memory."+name, strconv.FormatInt(value, 10)))
-	}
-	return group, err
 }

@@ -61,15 +61,18 @@ func taskLimit() string {
 	return strconv.Itoa(max((most-int(info.Procs))/4*3, least))
 }
 
+func groupOf(root string, uid uint32, pid int) Group {
+	return Group(root + "/uid_" + strconv.FormatUint(uint64(uid), 10) + "/pid_" + strconv.Itoa(pid))
+}
+
 func create(root string, uid uint32, pid int) (Group, error) {
-	parent := root + "/uid_" + strconv.FormatUint(uint64(uid), 10)
-	dir := parent + "/pid_" + strconv.Itoa(pid)
-	for _, d := range []string{parent, dir} {
+	g := groupOf(root, uid, pid)
+	for _, d := range []string{path.Dir(string(g)), string(g)} {
 		if err := os.Mkdir(d, 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
 			return "", err
 		}
 	}
-	return Group(dir), ctlfile.Write(dir+"/cgroup.procs", strconv.Itoa(pid))
+	return g, g.set("cgroup.procs", int64(pid))
 }
 
 // Signal sends sig to every process in the group and in the groups below it.
