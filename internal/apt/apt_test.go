@@ -111,7 +111,7 @@ func TestFetch(t *testing.T) {
 	data, _ := os.ReadFile(deb)
 	data[len(data)-20] ^= 1
 	m.write(deb, string(data))
-	refused(func(*Request) {}, "Hash Sum mismatch")
+	refused(func(*Request) {}, "Failed to fetch copy:"+deb) // apt 3 no longer says that it is for the checksum
 
 	t.Setenv("PATH", t.TempDir())
 	refused(func(*Request) {}, ErrNoApt.Error())

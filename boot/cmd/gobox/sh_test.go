@@ -23,6 +23,12 @@ func TestScripts(t *testing.T) {
 	if err := os.WriteFile(script, []byte(`echo "${0##*/} $# $2"`), 0o644); err != nil {
 		t.Fatal(err)
 	}
+	// In the guest kill is init's. A host may have none but its shell's.
+	bin := t.TempDir()
+	if err := os.WriteFile(filepath.Join(bin, "kill"), []byte("#!/bin/sh\nkill \"$@\"\n"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
 	c := func(args ...string) []string { return append([]string{"-c"}, args...) }
 	for name, test := range map[string]struct {
 		args          []string

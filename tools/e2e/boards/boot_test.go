@@ -2,6 +2,7 @@ package boards
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -50,7 +51,8 @@ func (c *card) wantNote(t *testing.T, want string) {
 // bootBeside boots c from SATA, which U-Boot tries first, beside a disk on virtio, which Linux finds first.
 func (c *card) bootBeside(t *testing.T, other string) {
 	t.Helper()
-	before := tool(t, "cksum", other)
+	before := filepath.Join(t.TempDir(), "before.img")
+	tool(t, "cp", "--sparse=always", other, before)
 	spec := c.machine(t)
 	spec.Disk = ""
 	spec.Args = []string{
@@ -58,9 +60,9 @@ func (c *card) bootBeside(t *testing.T, other string) {
 		"-drive", "if=none,id=own,format=raw,file=" + c.path, "-device", "ahci,id=sata", "-device", "ide-hd,bus=sata.0,drive=own",
 	}
 	session(t, spec, leaveNote)
-	if tool(t, "cksum", other) != before {
-		t.Error("the other disk was written to")
-	}
+	// Not its boot partition: U-Boot 2025 keeps UEFI's variables on the first one that it finds.
+	tool(t, "cmp", "--bytes", fmt.Sprint(c.boot.Start*512), before, other)
+	tool(t, "cmp", "--ignore-initial", fmt.Sprint(c.userdata.Start*512), before, other)
 }
 
 func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
@@ -81,7 +83,8 @@ func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
 
 func TestGenericX86BootsThroughUEFI(t *testing.T) {
 	c := newCard(t, "generic-x86_64")
-	c.wantDrivers(t, "acpi*:LNXCPU:*", "acpi*:PNP0C0B:*") // a processor and a fan
+	// A processor, by its names in Linux 6.1 and 6.12, and a fan.
+	c.wantDrivers(t, "acpi*:LNXCPU:* platform:acpi-cpufreq", "acpi*:PNP0C0B:*")
 	session(t, c.machine(t), leaveNote)
 	c.wantNote(t, "1\n")
 }

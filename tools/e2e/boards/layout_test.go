@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -105,6 +106,7 @@ target "rpi3" {
 }
 
 // wantDrivers checks that the card's ramdisk has a module for each device, by the modalias that the kernel will ask with.
+// Words in one string are alternatives.
 func (c *card) wantDrivers(t *testing.T, modaliases ...string) {
 	t.Helper()
 	ramdisk, err := os.ReadFile(c.built("ramdisk.img"))
@@ -121,7 +123,8 @@ func (c *card) wantDrivers(t *testing.T, modaliases ...string) {
 		if tree, _ := os.ReadFile(c.built("dtb")); inTree && !bytes.Contains(tree, []byte(compatible+"\x00")) {
 			t.Errorf("the device tree has no %s", compatible)
 		}
-		if !bytes.Contains(aliases, []byte("alias "+modalias+" ")) {
+		driven := func(name string) bool { return bytes.Contains(aliases, []byte("alias "+name+" ")) }
+		if !slices.ContainsFunc(strings.Fields(modalias), driven) {
 			t.Errorf("no module drives %s", modalias)
 		}
 	}
