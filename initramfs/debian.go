@@ -48,18 +48,19 @@ type userlandList struct {
 const userlandListFile = "userland.json"
 
 func fetchUserland(ctx context.Context, c cache.Cache, arch Arch) (debianUserland, error) {
-	var names []string
+	var names, inGuest []string
 	for _, program := range debianPrograms {
-		names = append(names, program.name)
+		names, inGuest = append(names, program.pkg), append(inGuest, program.name)
 	}
 	debianArch := arch.ABI64().GOARCH
-	entry, err := c.Get(ctx, apt.Kind, cache.Key(userlandListFile, apt.InstallKey(debianArch, names...)), func(dir string) error {
+	key := cache.Key(append(inGuest, userlandListFile, apt.InstallKey(debianArch, names...))...)
+	entry, err := c.Get(ctx, apt.Kind, key, func(dir string) error {
 		scratch := filepath.Join(dir, "scratch")
 		defer os.RemoveAll(scratch)
 		installed, err := apt.Install(ctx, scratch, debianArch, names...)
 		if err == nil {
 			picker := userlandPicker{installed: installed, dir: dir, arch: arch}
-			err = picker.pick(names)
+			err = picker.pick()
 		}
 		if err != nil && ctx.Err() == nil {
 			return &UserlandError{err}
@@ -92,9 +93,9 @@ type userlandPicker struct {
 	list      userlandList
 }
 
-func (p *userlandPicker) pick(programs []string) error {
-	for _, name := range programs {
-		if err := p.take("/system/bin/"+name, "bin/"+name); err != nil {
+func (p *userlandPicker) pick() error {
+	for _, program := range debianPrograms {
+		if err := p.take("/system/bin/"+program.name, "bin/"+program.pkg); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package initramfs
 
 import (
+	"fmt"
 	"io/fs"
 	"path"
 
@@ -27,7 +28,7 @@ func (s System) addPrograms(t Tree) {
 			add(program.name, program.commands...)
 		}
 		for command, option := range grepModes {
-			t.put("/system/bin/"+command, File{Mode: executable, Data: []byte("#!/system/bin/sh\nexec /system/bin/grep " + option + " \"$@\"\n")})
+			t.put("/system/bin/"+command, File{Mode: executable, Data: fmt.Appendf(nil, grepScript, option)})
 		}
 	} else {
 		add(busybox, uRootCore...)

@@ -18,14 +18,15 @@ const (
 // Userlands lists every userland.
 func Userlands() []Userland { return []Userland{ToyboxUserland, GoUserland} }
 
-// debianPrograms make up [ToyboxUserland]. Each is in the package of its name.
+// debianPrograms make up [ToyboxUserland].
 var debianPrograms = []struct {
-	name     string
+	pkg      string // and the program's name in Debian
+	name     string // in the guest
 	commands []string
 }{
-	{"mksh", []string{"sh"}},
+	{"mksh", "mksh", []string{"sh"}},
 	// These are the commands of Debian 12's toybox that Android links too. The rest run as `toybox NAME`.
-	{"toybox", strings.Fields(`
+	{"toybox", "toybox", strings.Fields(`
 		[ acpi base64 basename blkdiscard blkid blockdev bunzip2 bzcat cal cat chattr chmod chroot chrt cksum clear cmp comm cp
 		cpio cut date devmem df dirname dmesg dos2unix du echo env expand fallocate false file find flock fmt free
 		freeramdisk fsfreeze fsync getconf gpiodetect gpiofind gpioget gpioinfo gpioset groups gunzip head hostname hwclock
@@ -39,13 +40,16 @@ var debianPrograms = []struct {
 	// Debian builds toybox without its unfinished commands, which Android has. And toybox's
 	// mount silently ignores `-t none -o remount,ro none DIR`, which scripts for [GoUserland] say.
 	// Its printf writes a byte at a time, which a file of /sys or /proc takes for as many values.
-	{"busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount printf stty tr traceroute unzip vi`)},
+	{"busybox", "busybox", strings.Fields(`awk bc dd diff expr getopt gzip hexdump less more mount printf stty tr traceroute unzip vi`)},
 	// toybox's grep misreads ^., \|, -F with $ and more, and busybox's lacks --include and --line-buffered.
-	{"grep", nil},
+	{"grep", "gnugrep", nil},
 }
 
-// grepModes are the commands of [ToyboxUserland] that are grep with an option. It does not go by its name.
-var grepModes = map[string]string{"egrep": "-E", "fgrep": "-F"}
+// grepModes are the commands of [ToyboxUserland] that run gnugrep, with their options.
+var grepModes = map[string]string{"grep": "", "egrep": "-E ", "fgrep": "-F "}
+
+// grepScript passes each line on at once, as Android's grep does, so that a pipeline keeps up with logcat.
+const grepScript = "#!/system/bin/sh\nexec /system/bin/gnugrep --line-buffered %s\"$@\"\n"
 
 const gobox = "gobox"
 

@@ -22,7 +22,7 @@ const ourFiles = `
 /system/bin/mksh u:object_r:shell_exec:s0
 /system/bin/gobox u:object_r:shell_exec:s0
 /system/bin/busybox u:object_r:toolbox_exec:s0
-/system/bin/grep u:object_r:toolbox_exec:s0
+/system/bin/gnugrep u:object_r:toolbox_exec:s0
 /system/bin/bb u:object_r:toolbox_exec:s0
 /\.android(/.*)? u:object_r:system_file:s0
 `
