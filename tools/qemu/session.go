@@ -219,7 +219,7 @@ func (s Session) attend(ctx context.Context, m *Machine, tty *terminal, script i
 	switch {
 	case errors.Is(err, ErrPoweredOff), errors.Is(err, ErrRebooted):
 		return err
-	case errors.Is(err, errQuit), errors.Is(err, context.Canceled):
+	case errors.Is(err, errQuit), errors.Is(ctx.Err(), context.Canceled): // err is the cause, which may be anything
 		return nil
 	case errors.Is(err, ErrTimeout):
 		return fmt.Errorf("%w: the boot had completed, and the guest was still up", err)
