@@ -1,11 +1,11 @@
 package init_test
 
 import (
-	"os/exec"
 	"path/filepath"
 	"testing"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/androidtest"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
@@ -14,9 +14,7 @@ func TestWhatDevicesCountOn(t *testing.T) {
 	t.Parallel() // most of it is a wait for an absent device
 	disk := filepath.Join(t.TempDir(), "fw.img")
 	contents := filepath.Dir(boottest.WriteFile(t, "here", "fw "))
-	if r := boottest.Run(t, exec.Command("mke2fs", "-q", "-t", "ext4", "-L", "fw_a", "-d", contents, disk, "8M")); r.Status != 0 {
-		t.Fatal(r)
-	}
+	androidtest.Run(t, "mke2fs", "-q", "-t", "ext4", "-L", "fw_a", "-d", contents, disk, "8M")
 	text := func(path, text string) initramfs.Copy {
 		return initramfs.Copy{Source: boottest.WriteFile(t, filepath.Base(path), text), Path: path}
 	}
