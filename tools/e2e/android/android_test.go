@@ -102,7 +102,7 @@ func TestTree(t *testing.T) {
 }
 
 // onBoard boots a board's own disk, with a tree that an android block names.
-func onBoard(t *testing.T, board string) {
+func onBoard(t *testing.T, board string, vars map[string]string) {
 	tree := at.Folder(t, at.Files{"bin/linker64": probe(t, "arm64"), "build.prop": "ro.product.model=The tree's\nro.product.brand=tree\n"})
 	config := boottest.WriteFile(t, "board.hcl", fmt.Sprintf(`
 target "mine" {
@@ -110,7 +110,7 @@ target "mine" {
   properties = { "ro.product.model" = "Mine" }
   android { sources = [%q] }
 }`, board, tree))
-	expect(t, boottest.Boot(t, boottest.Options{Target: "mine", Config: config}), map[string]string{
+	expect(t, boottest.Boot(t, boottest.Options{Target: "mine", Config: config, Vars: vars}), map[string]string{
 		"/system/bin/linker64 where": "/system/bin/linker64",
 		"getprop ro.product.model":   "Mine",
 		"getprop ro.product.brand":   "tree",
@@ -119,7 +119,7 @@ target "mine" {
 	})
 }
 
-func TestBoard(t *testing.T) { onBoard(t, "generic-arm64") }
+func TestBoard(t *testing.T) { onBoard(t, "generic-arm64", nil) }
 
 func TestCommandLine(t *testing.T) {
 	tree := at.Folder(t, at.Files{

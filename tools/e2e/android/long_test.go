@@ -9,7 +9,11 @@ import (
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
-func TestRaspberryPi(t *testing.T) { onBoard(t, "rpi3") }
+// QEMU runs none of the Pi's firmware, which is not in Debian's main component.
+func TestRaspberryPi(t *testing.T) {
+	firmware := at.Folder(t, at.Files{"bootcode.bin": "made up", "start.elf": "made up", "fixup.dat": "made up"})
+	onBoard(t, "rpi3", map[string]string{"pi_firmware": firmware})
+}
 
 func TestTunedKernel(t *testing.T) {
 	tree := at.Folder(t, at.Files{"bin/linker64": probe(t, "amd64")})
