@@ -147,3 +147,14 @@ func TestCommandLine(t *testing.T) {
 		}
 	}
 }
+
+func TestFoldersOfBothSurviveAReadOnlyRoot(t *testing.T) {
+	tree := at.Folder(t, at.Files{"bin/linker64": probe(t, "amd64"), "etc/init/hw/theirs": "", "app/Clock/Clock.apk": "PK"})
+	script := boottest.WriteFile(t, "ro.rc", "on post-fs-data\n    mount rootfs rootfs / remount ro\n")
+	g := boottest.Boot(t, boottest.Options{Android: []string{tree}, Scripts: []string{script}})
+	expect(t, g, map[string]string{
+		"touch /new 2>/dev/null || echo refused":    "refused",
+		"cd /system/etc/init/hw; ls init.rc theirs": "init.rc\ntheirs",
+		"pidof com.zygoboot.launcher | wc -w":       "1",
+	})
+}

@@ -33,6 +33,7 @@ func (m Mount) Do() error {
 	if plain := withoutLabels(m.Data); plain != m.Data && !hasPolicy() {
 		m.Data = plain
 	}
+	folders := m.upperFolders()
 	try := func() error { return unix.Mount(source, m.Target, m.Type, m.Flags, m.Data) }
 	err = try()
 	// The kernel asks modprobe itself, unless a script has forbidden that, as Android's do.
@@ -44,6 +45,9 @@ func (m Mount) Do() error {
 	}
 	if err != nil {
 		return fmt.Errorf("mount %s on %s: %w", m.Source, m.Target, err)
+	}
+	for _, folder := range folders {
+		_, _ = os.Lstat(folder) // the lookup is all that is wanted
 	}
 	return nil
 }
