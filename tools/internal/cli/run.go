@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -228,13 +226,3 @@ func (f *runFlags) check(cmd *cobra.Command, args []string) error {
 }
 
 func withStatusNoBoot(_ *cobra.Command, err error) error { return exitError{statusNoBoot, err} }
-
-// signalled returns the status of a command that a signal ended, as a shell reports it.
-func signalled(ctx context.Context) error {
-	for _, signal := range []syscall.Signal{syscall.SIGHUP, syscall.SIGTERM} {
-		if strings.HasPrefix(context.Cause(ctx).Error(), signal.String()) {
-			return exitError{status: 128 + int(signal)}
-		}
-	}
-	return exitError{status: 128 + int(syscall.SIGINT)}
-}
