@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
 )
@@ -94,7 +95,7 @@ func keepLease() error {
 // announce also writes to the console, where the owner of a board looks for its address.
 func announce(text string) {
 	logger.Infof("%s", text)
-	_ = os.WriteFile("/dev/kmsg", []byte("<3>adbd: "+text+"\n"), 0) // at a level that `quiet` shows
+	_ = ctlfile.Write("/dev/kmsg", "<3>adbd: "+text+"\n") // at a level that `quiet` shows
 }
 
 func addressesOf(names []string) (text string) {

@@ -3,11 +3,12 @@ package ueventd
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // A board's loader names its boot partition in androidboot.boot_part_uuid. Only
@@ -97,7 +98,7 @@ func reportCopies(devpaths []string) {
 	text := fmt.Sprintf("%s are copies of one image, so it is not known which was booted, and none is used for /data; "+
 		"remove one, or write it with `zygoboot flash --keep-data`", strings.Join(names, " and "))
 	logger.Errorf("%s", text)
-	warn("writing to", "/dev/kmsg", os.WriteFile("/dev/kmsg", []byte("<2>ueventd: "+text+"\n"), 0o600))
+	warn("writing to", "/dev/kmsg", ctlfile.Write("/dev/kmsg", "<2>ueventd: "+text+"\n"))
 }
 
 // firstInBootOrder returns the one of several identical disks that U-Boot comes to first, or "" if that cannot be known.

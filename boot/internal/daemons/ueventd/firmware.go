@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -44,7 +45,7 @@ func askHandler(h rc.FirmwareHandler, e uevent) (string, error) {
 
 // loadFirmware feeds the first file of that name to the kernel's request, or cancels the request.
 func loadFirmware(request, name string, dirs []string) error {
-	setLoading := func(state string) error { return os.WriteFile(request+"/loading", []byte(state), 0o600) }
+	setLoading := func(state string) error { return ctlfile.Write(request+"/loading", state) }
 	for _, dir := range dirs {
 		if file, err := os.Open(below(dir, name)); err == nil {
 			defer file.Close()

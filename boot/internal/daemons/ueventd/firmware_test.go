@@ -7,8 +7,15 @@ import (
 )
 
 func TestLoadFirmware(t *testing.T) {
-	request, store := t.TempDir(), t.TempDir()
-	err := errors.Join(os.WriteFile(request+"/data", nil, 0o600), os.WriteFile(store+"/wifi.bin", []byte("blob"), 0o600), os.Mkdir(store+"/empty", 0o700))
+	newRequest := func() string {
+		dir := t.TempDir()
+		if err := errors.Join(os.WriteFile(dir+"/data", nil, 0o600), os.WriteFile(dir+"/loading", nil, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		return dir
+	}
+	request, store := newRequest(), t.TempDir()
+	err := errors.Join(os.WriteFile(store+"/wifi.bin", []byte("blob"), 0o600), os.Mkdir(store+"/empty", 0o700))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -16,6 +23,7 @@ func TestLoadFirmware(t *testing.T) {
 	if err := loadFirmware(request, "../wifi.bin", []string{store + "/empty"}); err == nil || readSmall(request+"/loading") != "-1" {
 		t.Errorf("a missing file: error %v, loading %s", err, readSmall(request+"/loading"))
 	}
+	request = newRequest()
 	err = loadFirmware(request, "wifi.bin", []string{store + "/empty", store})
 	if data, loading := readSmall(request+"/data"), readSmall(request+"/loading"); err != nil || data != "blob" || loading != "0" {
 		t.Errorf("error %v, data %q, loading %s", err, data, loading)

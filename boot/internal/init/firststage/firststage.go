@@ -18,6 +18,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
@@ -57,8 +58,8 @@ func Run(start Start) (problems []error, err error) {
 	defer trace.Record(control.Event{Phase: control.End, Kind: control.Stage, Name: "first_stage"})
 
 	// A kernel built without one of these settings needs none of it.
-	_ = os.WriteFile("/proc/sys/kernel/modprobe", []byte("/system/bin/modprobe"), 0)
-	_ = os.WriteFile("/proc/sys/kernel/printk_devkmsg", []byte("on\n"), 0) // or all but ten lines in five seconds are dropped
+	_ = ctlfile.Write("/proc/sys/kernel/modprobe", "/system/bin/modprobe")
+	_ = ctlfile.Write("/proc/sys/kernel/printk_devkmsg", "on\n") // or all but ten lines in five seconds are dropped
 
 	// The kernel spends much of a module's loading asleep.
 	modules := make(chan error, 1)

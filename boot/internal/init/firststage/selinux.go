@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
@@ -74,7 +75,7 @@ func loadPolicy() error {
 
 func mountSELinux() error {
 	// The kernel would otherwise log only ten denials in five seconds.
-	_ = os.WriteFile("/proc/sys/kernel/printk_ratelimit", []byte("0"), 0)
+	_ = ctlfile.Write("/proc/sys/kernel/printk_ratelimit", "0")
 	return mount(fsmgr.Mount{Type: "selinuxfs", Target: selinux.Dir, Flags: unix.MS_NOSUID | unix.MS_NOEXEC}, fsmgr.Mount.Do)
 }
 

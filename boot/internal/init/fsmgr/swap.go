@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -72,7 +73,7 @@ func sizeZram(device, size string) error {
 		size = strconv.FormatInt(int64(info.Totalram)*int64(info.Unit)/100*int64(percent), 10)
 	}
 	_ = modprobe.Load("zram") // it may be built in
-	return os.WriteFile("/sys/block/"+device+"/disksize", []byte(size), 0)
+	return ctlfile.Write("/sys/block/"+device+"/disksize", size)
 }
 
 // formatSwap does what mkswap does. O_EXCL refuses a device that is mounted or already swap.

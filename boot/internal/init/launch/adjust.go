@@ -2,13 +2,13 @@ package launch
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -61,7 +61,7 @@ func (p *Prepared) adjust(process *Process) {
 	}
 	if score != nil {
 		file := "/proc/" + strconv.Itoa(pid) + "/oom_score_adj"
-		note("oom_score_adjust", os.WriteFile(file, []byte(strconv.Itoa(*score)), 0))
+		note("oom_score_adjust", ctlfile.Write(file, strconv.Itoa(*score)))
 	}
 	if p.Stopped {
 		note("sigstop", unix.Kill(pid, unix.SIGSTOP))

@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 // Main is /system/bin/modprobe, with the options of Android's. The kernel runs
@@ -36,7 +38,7 @@ func Main(args []string) int {
 		fmt.Fprint(os.Stderr, message)
 	}
 	if r.syslog {
-		_ = os.WriteFile("/dev/kmsg", []byte(message), 0) // the exit status still tells
+		_ = ctlfile.Write("/dev/kmsg", message) // the exit status still tells
 	}
 	return 1
 }
