@@ -111,7 +111,14 @@ func TestFetch(t *testing.T) {
 	data, _ := os.ReadFile(deb)
 	data[len(data)-20] ^= 1
 	m.write(deb, string(data))
-	refused(func(*Request) {}, "Failed to fetch copy:"+deb) // apt 3 no longer says that it is for the checksum
+	refused(func(*Request) {}, "Failed to fetch copy:"+deb)
+	version, err := exec.CommandContext(t.Context(), "apt-get", "--version").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if strings.HasPrefix(string(version), "apt 2.") { // apt 3 does not give the reason
+		refused(func(*Request) {}, "Hash Sum mismatch")
+	}
 
 	t.Setenv("PATH", t.TempDir())
 	refused(func(*Request) {}, ErrNoApt.Error())

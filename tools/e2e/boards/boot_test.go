@@ -60,9 +60,15 @@ func (c *card) bootBeside(t *testing.T, other string) {
 		"-drive", "if=none,id=own,format=raw,file=" + c.path, "-device", "ahci,id=sata", "-device", "ide-hd,bus=sata.0,drive=own",
 	}
 	session(t, spec, leaveNote)
-	// Not its boot partition: U-Boot 2025 keeps UEFI's variables on the first one that it finds.
 	tool(t, "cmp", "--bytes", fmt.Sprint(c.boot.Start*512), before, other)
 	tool(t, "cmp", "--ignore-initial", fmt.Sprint(c.userdata.Start*512), before, other)
+	bootFiles := func(disk string) string {
+		dir := t.TempDir()
+		tool(t, "mcopy", "-s", "-i", fmt.Sprintf("%s@@%d", disk, c.boot.Start*512), "::*", dir)
+		return dir
+	}
+	// U-Boot 2025 keeps UEFI's variables on the first boot partition that it finds.
+	tool(t, "diff", "--recursive", "--brief", "--exclude=ubootefi.var", bootFiles(before), bootFiles(other))
 }
 
 func TestGenericARM64BootsThroughUBootAndKeepsItsOwnData(t *testing.T) {
