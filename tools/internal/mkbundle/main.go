@@ -6,6 +6,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"log"
 	"os"
@@ -59,14 +60,34 @@ func write(ctx context.Context, dir string) error {
 		if len(image.Warnings) > 0 {
 			return fmt.Errorf("%s is not fit for a release: %s", t.Name, image.Warnings[0])
 		}
+		packages, err := userlandPackages(image)
+		if err != nil {
+			return err
+		}
 		t.UseDisplay()
 		if _, err := builder.Build(w.Watch(ctx), t); err != nil {
 			return err
 		}
 		debian := arch.ABI64().GOARCH
-		if err := apt.Carry(ctx, w.Bundle, debian, "linux-image-"+debian, "mksh", "toybox", "busybox", "grep"); err != nil {
+		if err := apt.Carry(ctx, w.Bundle, debian, append(packages, "linux-image-"+debian)...); err != nil {
 			return err
 		}
 	}
 	return w.Close()
+}
+
+// userlandPackages names the Debian packages that an image's manifest lists.
+func userlandPackages(image *images.Image) (names []string, err error) {
+	data, err := os.ReadFile(filepath.Join(image.Dir, "manifest.json"))
+	if err != nil {
+		return nil, err
+	}
+	var manifest struct{ Packages []initramfs.DebianPackage }
+	if err := json.Unmarshal(data, &manifest); err != nil {
+		return nil, err
+	}
+	for _, p := range manifest.Packages {
+		names = append(names, p.Name)
+	}
+	return names, nil
 }
