@@ -34,12 +34,12 @@ named the default target. It exits 1 if something that they need is missing.`,
 					return err
 				}
 			}
-			findings := doctor.Examine(cmd.Context(), targets)
-			packages := strings.Join(findings.Packages(), " ")
 			if packagesOnly {
-				_, err := fmt.Fprintln(cmd.OutOrStdout(), packages)
+				_, err := fmt.Fprintln(cmd.OutOrStdout(), strings.Join(doctor.MissingPackages(cmd.Context(), targets), " "))
 				return err
 			}
+			findings := doctor.Examine(cmd.Context(), targets)
+			packages := strings.Join(findings.Packages(), " ")
 			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 			for _, f := range findings {
 				fmt.Fprintf(table, "%s\t%s\t%s\n", f.State, f.Subject, printable.String(f.Detail))

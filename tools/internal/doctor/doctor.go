@@ -62,7 +62,17 @@ func (fs Findings) Packages() (packages []string) {
 
 // Examine checks the host for the targets' needs, and notes what else it lacks.
 func Examine(ctx context.Context, targets []*images.Target) Findings {
-	findings := Findings{checkGo(ctx), checkCache(), checkPackages(ctx)}
+	return slices.Concat(Findings{checkGo(ctx), checkCache(), checkPackages(ctx)}, checkTargets(ctx, targets), checkOptional())
+}
+
+// MissingPackages returns the packages of Examine's findings. Every `make image` calls it,
+// so it leaves out the other checks: apt can take a second to list its sources.
+func MissingPackages(ctx context.Context, targets []*images.Target) []string {
+	return checkTargets(ctx, targets).Packages()
+}
+
+// checkTargets makes all the checks that a Debian package can mend.
+func checkTargets(ctx context.Context, targets []*images.Target) (findings Findings) {
 	for _, t := range targets {
 		if missing := t.MissingPackages(); len(missing) > 0 {
 			findings = append(findings, Finding{Missing, t.Name, "it needs " + strings.Join(missing, ", "), missing})
@@ -81,12 +91,18 @@ func Examine(ctx context.Context, targets []*images.Target) Findings {
 		}
 		findings = append(findings, f)
 	}
-	return append(findings, checkKVM(),
+	return findings
+}
+
+func checkOptional() Findings {
+	return Findings{
+		checkKVM(),
 		checkProgram("checkpolicy", "checkpolicy", "`--selinux` compiles the policy with it"),
 		checkProgram("m4", "m4", "`--selinux` expands the policy's macros with it"),
 		checkProgram("secilc", "secilc", "it compiles the policy of an Android tree that has no precompiled one"),
 		checkProgram("adb", "adb", "it connects to `run --adb`"),
-		checkProgram("fastboot", "fastboot", "`flash --fastboot` runs it"))
+		checkProgram("fastboot", "fastboot", "`flash --fastboot` runs it"),
+	}
 }
 
 func checkGo(ctx context.Context) Finding {

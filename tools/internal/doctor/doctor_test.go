@@ -8,6 +8,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/apt"
 )
 
 // hostWith leaves on PATH only those programs, each of which prints its line.
@@ -43,10 +44,31 @@ func TestOnlyWhatTheTargetsNeedIsMissing(t *testing.T) {
 		if !slices.Equal(findings.Packages(), test.want) || findings.Sound() != (test.want == nil) {
 			t.Errorf("%s: %v, want the packages %q", name, findings, test.want)
 		}
+		if got := MissingPackages(t.Context(), []*images.Target{&test.target}); !slices.Equal(got, test.want) {
+			t.Errorf("%s: MissingPackages gives %q, want %q", name, got, test.want)
+		}
 	}
 	tuned := &images.Target{Arch: initramfs.ARM64, Kernel: images.Kernel{Build: "linux-source"}}
 	if got := Examine(t.Context(), []*images.Target{tuned}).Packages(); !slices.Contains(got, "bison") {
 		t.Errorf("a kernel built from source needs only %q", got)
+	}
+}
+
+func TestOnlyTheFullExaminationWaitsForApt(t *testing.T) {
+	hostWith(t, nil)
+	t.Setenv(apt.MirrorVariable, "")
+	aptGet := filepath.Join(os.Getenv("PATH"), "apt-get")
+	if err := os.WriteFile(aptGet, []byte("#!/bin/sh\n: >\"$0.ran\"\n"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	targets := []*images.Target{{Arch: initramfs.X86_64, Machine: &images.Machine{}}}
+	MissingPackages(t.Context(), targets)
+	if _, err := os.Stat(aptGet + ".ran"); err == nil {
+		t.Error("MissingPackages ran apt-get")
+	}
+	Examine(t.Context(), targets)
+	if _, err := os.Stat(aptGet + ".ran"); err != nil {
+		t.Errorf("Examine did not run apt-get: %v", err)
 	}
 }
 
