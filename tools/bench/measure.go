@@ -11,6 +11,7 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/progress"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -44,7 +45,7 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 		Zygote: cmp.Or(o.Overlay.Props["ro.zygote"], t.Properties["ro.zygote"]),
 	}
 	var err error
-	if r.QEMU, err = qemu.Version(ctx, t.Arch); err != nil {
+	if r.QEMU, err = qemuhost.Version(ctx, t.Arch); err != nil {
 		return nil, err
 	}
 	if r.Sizes, err = sizes(image.Dir); err != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 const (
@@ -19,28 +20,11 @@ const (
 	emulatedX86 = "qemu64,vendor=GenuineIntel"
 )
 
-// A host is what a command line needs to know of this computer and this run.
-type host struct {
-	tscKHz  int    // the rate of an x86_64 guest's time-stamp counter, or 0
-	kvm     bool   // it can run the guest's architecture itself
-	linkFD  int    // the socket that QEMU inherits for Spec.Link
-	qmpFD   int    // and that for its monitor, if it needs one
-	console string // a -chardev, without its id
-}
-
-// Binary returns the name of the QEMU that emulates arch.
-func Binary(arch initramfs.Arch) string {
-	if arch == initramfs.ARM64 {
-		return "qemu-system-aarch64"
-	}
-	return "qemu-system-x86_64"
-}
-
 // command returns QEMU's command line.
 func (s Spec) command(h host) []string {
 	return slices.Concat(
 		// With -no-reboot and the kernel's panic=-1, a panic ends QEMU.
-		[]string{Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", s.displayType(), "-no-reboot"},
+		[]string{qemuhost.Binary(s.Arch), "-no-user-config", "-nodefaults", "-display", s.displayType(), "-no-reboot"},
 		s.processorArgs(h), s.bootArgs(h), s.serialArgs(h), s.diskArgs(), s.shareArgs(), s.portArgs(),
 		s.displayArgs(), h.monitorArgs(), s.warmArgs(), s.Machine.Args, s.Args)
 }
@@ -66,12 +50,12 @@ func (s Spec) processorArgs(h host) []string {
 		args = append(args, "-accel", "tcg,thread=single")
 	case h.kvm:
 		// A /dev/kvm that opens may yet refuse a machine, as in some containers. "max" suits both.
-		args, cpu = append(args, "-accel", "kvm", "-accel", "tcg"), "max"
+		args, cpu = append(args, "-accel", "kvm", "-accel", s.emulator(h)), "max"
 		if s.is("virt") {
 			args = append(args, "-machine", "gic-version=max")
 		}
 	default:
-		args = append(args, "-accel", s.emulator())
+		args = append(args, "-accel", s.emulator(h))
 		if s.Arch == initramfs.X86_64 {
 			cpu = cmp.Or(cpu, emulatedX86)
 		}
@@ -85,11 +69,11 @@ func (s Spec) processorArgs(h host) []string {
 	return append(args, "-smp", strconv.Itoa(cpus), "-m", strconv.Itoa(cmp.Or(s.Machine.Memory, defaultMemory)))
 }
 
-// emulator gives each processor a thread, where that is safe. To turn on a
-// tracepoint, x86 Linux puts a breakpoint in its scheduler for a moment. Another
-// thread of QEMU 7.2 can translate that and miss its removal, and then traps for ever.
-func (s Spec) emulator() string {
-	if s.mayTrace && s.Arch == initramfs.X86_64 {
+// emulator gives each processor a thread, where that is safe. To patch its own code, as it does in
+// every boot, x86 Linux puts a breakpoint there for a moment. Before QEMU 8.1, another thread can
+// translate that breakpoint and miss its removal, and then traps for ever. ARM64 patches without one.
+func (s Spec) emulator(h host) string {
+	if s.Arch == initramfs.X86_64 && !h.qemu.AtLeast(8, 1) {
 		return "tcg,thread=single"
 	}
 	return "tcg"
@@ -223,7 +207,7 @@ func (s Spec) Command(dir string) (string, error) {
 		return "", err
 	}
 	s.Link = NoLink // nothing would be at its other end
-	words := s.command(host{kvm: hasKVM(s.Arch), tscKHz: counterRate(s.Arch), console: "stdio,signal=off"})
+	words := s.command(probeHost(s.Arch))
 	for i, word := range words {
 		words[i] = shellQuote(word)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 func TestCommand(t *testing.T) {
@@ -23,6 +24,7 @@ func TestCommand(t *testing.T) {
 	}
 	for name, c := range map[string]struct {
 		spec       Spec
+		qemu       string
 		kvm        bool
 		has, lacks []string
 	}{
@@ -34,10 +36,11 @@ func TestCommand(t *testing.T) {
 			spec: with(virt, func(s *Spec) { s.InstructionClock = true }), kvm: true,
 			has: []string{"-icount shift=0,sleep=off", "-seed 1", "-smp 1", "-cpu cortex-a53", "nokaslr"}, lacks: []string{"kvm"},
 		},
-		"a PC's processors have a thread each": {spec: pc, has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
-		"but not with a device's scripts": {
-			spec: with(pc, func(s *Spec) { s.mayTrace = true }), has: []string{"-accel tcg,thread=single", "-smp 2"},
-		},
+		"a PC's processors have a thread each": {spec: pc, qemu: "8.1.0", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
+		"but not in an older QEMU":             {spec: pc, qemu: "7.2.22", has: []string{"-accel tcg,thread=single", "-smp 2"}},
+		"nor in an unknown one":                {spec: pc, has: []string{"-accel tcg,thread=single"}},
+		"nor if KVM refuses the machine":       {spec: pc, qemu: "7.2.22", kvm: true, has: []string{"-accel kvm -accel tcg,thread=single"}},
+		"ARM64's always have":                  {spec: virt, qemu: "7.2.22", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
 		"ports bind loopback": {
 			spec: with(pc, func(s *Spec) { s.ADBPort, s.GDBPort = 6520, 1234 }),
 			has:  []string{"restrict=on", "hostfwd=tcp:127.0.0.1:6520-:5555", "-gdb tcp:127.0.0.1:1234 -S"},
@@ -54,7 +57,7 @@ func TestCommand(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			line := strings.Join(c.spec.command(host{kvm: c.kvm}), " ")
+			line := strings.Join(c.spec.command(host{qemu: qemuhost.Build{Version: c.qemu}, kvm: c.kvm}), " ")
 			for _, part := range c.has {
 				if !strings.Contains(line, part) {
 					t.Errorf("no %q in %s", part, line)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 // A Viewer is where a machine's screen is shown. With the zero value it is shown nowhere.
@@ -26,7 +27,7 @@ const FirstVNCPort = 5900
 
 // FindWindow returns a viewer that opens a window on this host, or says why there is none.
 func FindWindow(ctx context.Context, arch initramfs.Arch) (Viewer, error) {
-	path, err := Find(arch)
+	path, err := qemuhost.Find(arch)
 	if err != nil {
 		return Viewer{}, err
 	}

@@ -45,9 +45,6 @@ func diagnose(events []Event, log, console string) string {
 	section("what went wrong", mishaps(events))
 	section("errors in the log", lastLines(withoutFailedCommands(nonEmptyLines(log))))
 	section("the console", consoleExcerpt(console))
-	if strings.Contains(console, "] watchdog: BUG: soft lockup") {
-		b.WriteString("\nAn emulated x86_64 can lock up when tracing is turned on; `-- -smp 1` rules that out.")
-	}
 	return b.String()
 }
 

@@ -53,9 +53,3 @@ func TestConsoleExcerptFindsAPanicsCause(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
-
-func TestDiagnoseALockup(t *testing.T) {
-	if got := diagnose(nil, "", "[   48.4] watchdog: BUG: soft lockup - CPU#1 stuck for 45s! [init:93]\n"); !strings.Contains(got, "-smp 1") {
-		t.Errorf("no way out in %q", got)
-	}
-}

@@ -6,49 +6,30 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"os/exec"
 	"strconv"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/internal/tsc"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
-// Find returns the path of the QEMU that emulates arch, or says how to install it.
-func Find(arch initramfs.Arch) (string, error) {
-	path, err := exec.LookPath(Binary(arch))
-	if err != nil {
-		return "", fmt.Errorf("%s is not on PATH; install it with: sudo apt-get install %s", Binary(arch), DebianPackage(arch))
-	}
-	return path, nil
+// A host is what a command line needs to know of this computer and this run.
+type host struct {
+	qemu    qemuhost.Build
+	tscKHz  int    // the rate of an x86_64 guest's time-stamp counter, or 0
+	kvm     bool   // it can run the guest's architecture itself
+	linkFD  int    // the socket that QEMU inherits for Spec.Link
+	qmpFD   int    // and that for its monitor, if it needs one
+	console string // a -chardev, without its id
 }
 
-// DebianPackage names the package that holds the QEMU that emulates arch.
-func DebianPackage(arch initramfs.Arch) string {
-	if arch == initramfs.ARM64 {
-		return "qemu-system-arm"
-	}
-	return "qemu-system-x86"
-}
-
-// Version returns the version of the QEMU that emulates arch, such as "7.2.22".
-func Version(ctx context.Context, arch initramfs.Arch) (string, error) {
-	path, err := Find(arch)
-	if err != nil {
-		return "", err
-	}
-	out, err := exec.CommandContext(ctx, path, "--version").Output()
-	if err != nil {
-		return "", fmt.Errorf("%s --version: %w", path, err)
-	}
-	_, rest, _ := strings.Cut(string(out), " version ")
-	for version := range strings.FieldsSeq(rest) {
-		return version, nil
-	}
-	return "", fmt.Errorf("%s --version printed %q, which names no version", path, out)
+func probeHost(arch initramfs.Arch) host {
+	// A QEMU that does not say its version is taken for an old one, which is the safe side.
+	build, _ := qemuhost.Identify(context.Background(), arch)
+	return host{qemu: build, kvm: hasKVM(arch), tscKHz: counterRate(arch), console: "stdio,signal=off"}
 }
 
 func hasKVM(arch initramfs.Arch) bool {

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 // A Machine is one boot of a running QEMU. Its methods may be called concurrently.
@@ -38,7 +39,7 @@ type Machine struct {
 
 // Start starts a machine. QEMU ends when the machine is closed or this process ends.
 func Start(spec Spec) (*Machine, error) {
-	path, err := Find(spec.Arch)
+	path, err := qemuhost.Find(spec.Arch)
 	err = cmp.Or(err, checkPort("adb", spec.ADBPort), checkPort("gdb", spec.GDBPort), checkPort("VNC", spec.Viewer.VNCPort))
 	if err != nil {
 		return nil, err
@@ -61,7 +62,8 @@ func Start(spec Spec) (*Machine, error) {
 		m.qemu.ExtraFiles = append(m.qemu.ExtraFiles, f)
 		return firstExtraFD + len(m.qemu.ExtraFiles) - 1
 	}
-	h := host{kvm: hasKVM(spec.Arch), tscKHz: counterRate(spec.Arch), linkFD: inherit(theirs), console: "stdio,signal=off"}
+	h := probeHost(spec.Arch)
+	h.linkFD = inherit(theirs)
 	for _, f := range spec.scratch {
 		spec.rename(scratchPath(f), fmt.Sprintf("/proc/self/fd/%d", inherit(f)))
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 // Options change one boot of an image.
@@ -59,7 +60,7 @@ func Check(t *images.Target) error {
 			return t.Errorf("machine.firmware", "%w", err)
 		}
 	}
-	_, err := Find(t.Arch)
+	_, err := qemuhost.Find(t.Arch)
 	return err
 }
 
@@ -70,7 +71,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	if t.Machine == nil {
 		return Spec{}, Check(t)
 	}
-	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort, mayTrace: o.Overlay.RCRoot != ""}
+	spec = Spec{Arch: t.Arch, Machine: *t.Machine, Data: o.Data, ADBPort: o.ADBPort}
 	if spec.is("raspi") && (o.Data != "" || o.ADBPort != 0) {
 		return Spec{}, fmt.Errorf("%s has no virtio bus for a data disk or for adb's network; use qemu-arm64 for those", t.Machine.Type)
 	}

@@ -22,6 +22,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/internal/progress"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 const (
@@ -82,14 +83,14 @@ func (s *Spec) loadSaved(ctx context.Context, image *images.Image, overlay initr
 
 // savedKey digests all that goes into a saved machine.
 func (s Spec) savedKey(ctx context.Context, image *images.Image, overlay initramfs.Overlay) (string, error) {
-	qemu, err := identify(ctx, s.Arch)
+	qemu, err := qemuhost.Identify(ctx, s.Arch)
 	if err != nil {
 		return "", err
 	}
-	h := host{kvm: hasKVM(s.Arch)}
+	h := host{qemu: qemu, kvm: hasKVM(s.Arch)}
 	// A CI's cache moves between hosts, and the guest keeps time by the host's counter. No common rate is near a multiple of this.
 	const rateStep = 41_000
-	parts := []string{savedVersion, image.Digest, qemu, fmt.Sprint(counterRate(s.Arch) / rateStep)}
+	parts := []string{savedVersion, image.Digest, qemu.Stamp, qemu.Version, fmt.Sprint(counterRate(s.Arch) / rateStep)}
 	if h.kvm {
 		parts = append(parts, kvm.Processor()) // the guest has seen its features
 	}
@@ -110,31 +111,6 @@ func (s Spec) savedKey(ctx context.Context, image *images.Image, overlay initram
 		parts = append(parts, name, tree[name].Mode.String(), sum)
 	}
 	return cache.Key(parts...), nil
-}
-
-// identify tells one build of QEMU from another. Asking it takes as long as resuming
-// a machine, so only a wrapper script, which hides what it runs, is asked.
-func identify(ctx context.Context, arch initramfs.Arch) (string, error) {
-	path, err := Find(arch)
-	if err != nil {
-		return "", err
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return "", err
-	}
-	identity := fmt.Sprint(path, " ", info.Size(), " ", info.ModTime().UnixNano())
-	var magic [2]byte
-	if _, err := io.ReadFull(f, magic[:]); err != nil || string(magic[:]) != "#!" {
-		return identity, err
-	}
-	version, err := Version(ctx, arch)
-	return identity + " " + version, err
 }
 
 // bootAndSave boots a machine like s with nothing shared, and writes it to dir.

@@ -79,7 +79,6 @@ type Spec struct {
 	plainRamdisk string      // Ramdisk, if that is known to hold nothing compressed
 	hasAdbd      bool        // init will start it once the boot completes
 	hasSELinux   bool
-	mayTrace     bool          // its scripts may turn on the kernel's tracing, as a device's do
 	scratch      []*os.File    // files that Prepare made, which the paths above may name
 	bootLimit    time.Duration // in place of BootLimit
 }

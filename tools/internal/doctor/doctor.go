@@ -21,7 +21,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 	"github.com/zygoboot/zygoboot/internal/kvm"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 // A State is how much a finding matters.
@@ -167,11 +167,11 @@ func checkCache() Finding {
 }
 
 func checkQEMU(ctx context.Context, arch initramfs.Arch) Finding {
-	release, err := qemu.Version(ctx, arch)
+	release, err := qemuhost.Version(ctx, arch)
 	if err != nil {
-		return Finding{Missing, qemu.Binary(arch), err.Error(), []string{qemu.DebianPackage(arch)}}
+		return Finding{Missing, qemuhost.Binary(arch), err.Error(), []string{qemuhost.DebianPackage(arch)}}
 	}
-	return Finding{State: OK, Subject: qemu.Binary(arch), Detail: release}
+	return Finding{State: OK, Subject: qemuhost.Binary(arch), Detail: release}
 }
 
 func checkKVM() Finding {

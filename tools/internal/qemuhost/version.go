@@ -1,0 +1,101 @@
+package qemuhost
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/cache"
+)
+
+// A Build is one build of QEMU.
+type Build struct {
+	Version string // such as "7.2.22"; "" if it is not known
+	Stamp   string // changes whenever the program's file does
+}
+
+// Identify returns the build of the QEMU that emulates arch. Asking QEMU for its version takes a tenth of a
+// resumed run, so the cache keeps the answer. A wrapper script hides what it runs, and is asked each time.
+func Identify(ctx context.Context, arch initramfs.Arch) (Build, error) {
+	path, err := Find(arch)
+	if err != nil {
+		return Build{}, err
+	}
+	stamp, isScript, err := stampProgram(path)
+	if err != nil {
+		return Build{}, err
+	}
+	b := Build{Stamp: stamp}
+	if isScript {
+		b.Version, err = Version(ctx, arch)
+	} else {
+		b.Version, err = cachedVersion(ctx, arch, stamp)
+	}
+	return b, err
+}
+
+func stampProgram(path string) (stamp string, isScript bool, err error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", false, err
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return "", false, err
+	}
+	magic, err := io.ReadAll(io.LimitReader(f, 2))
+	return fmt.Sprint(path, " ", info.Size(), " ", info.ModTime().UnixNano()), string(magic) == "#!", err
+}
+
+func cachedVersion(ctx context.Context, arch initramfs.Arch, stamp string) (string, error) {
+	const file = "version"
+	c, err := cache.Open("")
+	if err != nil {
+		return "", err
+	}
+	entry, err := c.Get(ctx, "qemu-versions", cache.Key(stamp), func(dir string) error {
+		version, err := Version(ctx, arch)
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(dir, file), []byte(version), 0o644)
+	})
+	if err != nil {
+		return "", err
+	}
+	version, err := os.ReadFile(entry.Path(file))
+	return string(version), err
+}
+
+// Version asks the QEMU that emulates arch for its version.
+func Version(ctx context.Context, arch initramfs.Arch) (string, error) {
+	path, err := Find(arch)
+	if err != nil {
+		return "", err
+	}
+	out, err := exec.CommandContext(ctx, path, "--version").Output()
+	if err != nil {
+		return "", fmt.Errorf("%s --version: %w", path, err)
+	}
+	_, rest, _ := strings.Cut(string(out), " version ")
+	for version := range strings.FieldsSeq(rest) {
+		return version, nil
+	}
+	return "", fmt.Errorf("%s --version printed %q, which names no version", path, out)
+}
+
+// AtLeast reports whether the build is known to be that release or a later one.
+// One from the way to a release, such as 8.0.90 before 8.1, is not.
+func (b Build) AtLeast(major, minor int) bool {
+	var hasMajor, hasMinor int
+	if _, err := fmt.Sscanf(b.Version, "%d.%d", &hasMajor, &hasMinor); err != nil {
+		return false
+	}
+	return hasMajor > major || hasMajor == major && hasMinor >= minor
+}
