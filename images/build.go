@@ -53,24 +53,11 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 		return nil, err
 	}
 	img, err := b.build(ctx, c, t, system)
-	unfetched, ok := errors.AsType[*initramfs.UserlandError](err)
-	if !ok {
-		return img, err
-	}
-	if t.Userland != "" {
+	if unfetched, ok := errors.AsType[*initramfs.UserlandError](err); ok {
 		return nil, t.Errorf("userland", "%w", unfetched)
 	}
-	system.Userland = initramfs.GoUserland
-	img, err = b.build(ctx, c, t, system)
-	if err != nil {
-		return nil, err
-	}
-	img.Warnings = append(img.Warnings, fmt.Sprintf(fallbackWarning, unfetched))
-	return img, nil
+	return img, err
 }
-
-const fallbackWarning = `warning: %v
-The guest has the Go shell and commands instead. To choose them and stop this warning, set userland = "go" in the target.`
 
 func (b *Builder) build(ctx context.Context, c cache.Cache, t *Target, system initramfs.System) (*Image, error) {
 	// Mistakes in the user's files are reported before the slow steps, not after them.

@@ -23,7 +23,7 @@ type Target struct {
 	Modules         []string           `hcl:"modules,optional"`           // loaded by init's first stage: "NAME [OPTION=VALUE]..."
 	OnDemandModules []string           `hcl:"on_demand_modules,optional"` // loaded when a device or a mount asks
 	Properties      map[string]string  `hcl:"properties,optional"`
-	Userland        initramfs.Userland `hcl:"userland,optional"` // by default toybox, or go if that cannot be fetched
+	Userland        initramfs.Userland `hcl:"userland,optional"` // by default toybox
 	Commands        []string           `hcl:"commands,optional"` // of u-root
 	Scripts         []string           `hcl:"scripts,optional" path:""`
 	Files           []File             `hcl:"file,block"`

@@ -56,7 +56,7 @@ func write(ctx context.Context, dir string) error {
 		if err != nil {
 			return err
 		}
-		// Such as that the zygotes cannot fork, or that there is no mksh.
+		// Such as that the zygotes cannot fork.
 		if len(image.Warnings) > 0 {
 			return fmt.Errorf("%s is not fit for a release: %s", t.Name, image.Warnings[0])
 		}
