@@ -6,7 +6,9 @@
 //
 //	go test ./tools/e2e/release -record COMMIT
 //
-// tools/scripts/apidiff.sh compares the exported Go names with the same commits.
+// Only names.txt is written by hand. It lists the host's Go names that the release's
+// docs and package examples show, with the types, fields and methods that those
+// examples use. tools/scripts/apidiff.sh compares them with the same commit.
 package release_test
 
 import (
