@@ -9,9 +9,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -123,16 +123,16 @@ func TestEveryFileOfABoardIsAnInput(t *testing.T) {
 }
 
 func TestAnOverlayFollowsTheDisksRamdisk(t *testing.T) {
-	ramdisk, err := withOverlay(section.Of("\x00"), initramfs.Overlay{Props: map[string]string{"a.b": "c"}})
+	archive, err := withOverlay(section.Of("\x00"), initramfs.Overlay{Props: map[string]string{"a.b": "c"}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var props string
-	err = bootimg.WalkRamdisk(ramdisk, func(_ bootimg.Entry, content io.Reader) error {
+	err = ramdisk.Walk(archive, func(_ ramdisk.Entry, content io.Reader) error {
 		props += textOf(t, content)
 		return nil
 	})
-	if at := strings.Index(textOf(t, ramdisk), "070701"); err != nil || at%4 != 0 || !strings.Contains(props, `a.b="c"`) {
+	if at := strings.Index(textOf(t, archive), "070701"); err != nil || at%4 != 0 || !strings.Contains(props, `a.b="c"`) {
 		t.Errorf("the overlay starts at %d and holds %q: %v", at, props, err)
 	}
 }

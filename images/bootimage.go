@@ -16,6 +16,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -60,13 +61,13 @@ func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error
 		}
 		return otherwise
 	}
-	base := address("base", b.Base, bootimg.DefaultBase)
+	base := address("base", b.Base, bootloader.DefaultBase)
 	h := bootimg.Header{
-		Kind: bootimg.KindBoot, Version: *cmp.Or(b.HeaderVersion, new(uint32(4))), PageSize: cmp.Or(b.PageSize, bootimg.DefaultPageSize),
-		KernelAddr:  base + address("kernel_offset", b.KernelOffset, bootimg.DefaultKernelOffset),
-		RamdiskAddr: base + address("ramdisk_offset", b.RamdiskOffset, bootimg.DefaultRamdiskOffset),
-		TagsAddr:    base + address("tags_offset", b.TagsOffset, bootimg.DefaultTagsOffset),
-		DTBAddr:     base + address("dtb_offset", b.DTBOffset, bootimg.DefaultDTBOffset),
+		Kind: bootimg.KindBoot, Version: *cmp.Or(b.HeaderVersion, new(uint32(4))), PageSize: cmp.Or(b.PageSize, bootloader.DefaultPageSize),
+		KernelAddr:  base + address("kernel_offset", b.KernelOffset, bootloader.DefaultKernelOffset),
+		RamdiskAddr: base + address("ramdisk_offset", b.RamdiskOffset, bootloader.DefaultRamdiskOffset),
+		TagsAddr:    base + address("tags_offset", b.TagsOffset, bootloader.DefaultTagsOffset),
+		DTBAddr:     base + address("dtb_offset", b.DTBOffset, bootloader.DefaultDTBOffset),
 		Name:        b.Board, Cmdline: t.KernelCmdline(),
 	}
 	if b.OSVersion != "" {
@@ -129,8 +130,8 @@ func (b *BootImage) write(_ context.Context, img *Image) error {
 			return err
 		}
 	}
-	b.moveDefaults(bootimg.Regions(boot, vendor))
-	for _, overlap := range bootimg.Overlaps(boot, vendor) {
+	b.moveDefaults(bootloader.Regions(boot, vendor))
+	for _, overlap := range bootloader.Overlaps(boot, vendor) {
 		img.Warnings = append(img.Warnings, fmt.Sprint(img.Target.Errorf("boot_image", "warning: %s, or leave its offset out", overlap)))
 	}
 	if err := writeBootImage(img, "boot.img", boot); err != nil || vendor == nil {
@@ -185,10 +186,10 @@ func (b *BootImage) addVendorParts(t *Target, vendor *bootimg.Image) error {
 
 // moveDefaults moves each address that the block leaves out up, until its region overlaps no other.
 // mkbootimg's defaults give the kernel 16 MiB, and Debian's takes two to four times that.
-func (b *BootImage) moveDefaults(regions []bootimg.Region) {
+func (b *BootImage) moveDefaults(regions []bootloader.Region) {
 	const step = 2 << 20 // also the most that arm64 allows a device tree
 	isDefault := map[string]bool{"ramdisk": b.RamdiskOffset == "", "dtb": b.DTBOffset == "", "tags": b.TagsOffset == ""}
-	placed := slices.DeleteFunc(slices.Clone(regions), func(r bootimg.Region) bool { return isDefault[r.Name] })
+	placed := slices.DeleteFunc(slices.Clone(regions), func(r bootloader.Region) bool { return isDefault[r.Name] })
 	for _, r := range regions {
 		if !isDefault[r.Name] {
 			continue

@@ -10,6 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 )
 
 func TestBootImageVersions(t *testing.T) {
@@ -37,7 +38,7 @@ func TestBootImageVersions(t *testing.T) {
 		} else if version >= 3 || !os.IsNotExist(err) {
 			t.Fatalf("version %d: vendor_boot.img: %v", version, err)
 		}
-		loaded, err := bootimg.Load(boot, vendor)
+		loaded, err := bootloader.Load(boot, vendor)
 		if err != nil {
 			t.Fatal(err)
 		}

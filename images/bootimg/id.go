@@ -13,25 +13,28 @@ import (
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// An idKind is the way in which a tool computed the id of a header up to version 2: a hash of each part and
+// An IDKind is the way in which a tool computed the id of a header up to version 2: a hash of each part and
 // its size. Tools that know the part DT hash its size even when there is none, and AOSP's mkbootimg does not.
-type idKind string
+type IDKind string
+
+// DefaultIDKind is the kind that a new image gets.
+const DefaultIDKind = idSHA1
 
 const (
-	idSHA1         idKind = "sha1+dt" // what Pack writes
-	idSHA1NoDT     idKind = "sha1"
-	idSHA256       idKind = "sha256+dt"
-	idSHA256NoDT   idKind = "sha256"
-	idNotAHash     idKind = "fixed" // zeros, a time or a text, which an edit leaves alone
+	idSHA1         IDKind = "sha1+dt"
+	idSHA1NoDT     IDKind = "sha1"
+	idSHA256       IDKind = "sha256+dt"
+	idSHA256NoDT   IDKind = "sha256"
+	idNotAHash     IDKind = "fixed" // zeros, a time or a text, which an edit leaves alone
 	idKindsInWords        = "sha1, sha1+dt, sha256, sha256+dt or fixed"
 )
 
 // ID returns the hash of the parts that headers up to version 2 carry.
 // That is a SHA-1, unless the image was read with another kind of id.
 func (img *Image) ID() (id [32]byte, err error) {
-	kind := idSHA1
-	if s := img.source; s != nil && s.hasID() {
-		if kind, err = s.kindOfID(); err != nil {
+	kind := DefaultIDKind
+	if img.Source != nil {
+		if kind, err = img.Source.KindOfID(); err != nil {
 			return id, err
 		}
 	}
@@ -42,7 +45,8 @@ func (img *Image) ID() (id [32]byte, err error) {
 	case idSHA256, idSHA256NoDT:
 		sum = sha256.New()
 	case idNotAHash:
-		return img.source.id(), nil
+		id, _ = img.Source.ID()
+		return id, nil
 	default:
 		return id, fmt.Errorf("id_kind is %q, not %s", kind, idKindsInWords)
 	}
@@ -53,7 +57,7 @@ func (img *Image) ID() (id [32]byte, err error) {
 }
 
 // finishID adds the parts that follow Second.
-func finishID(sum hash.Hash, kind idKind, version uint32, parts map[Part]*io.SectionReader) (id [32]byte, err error) {
+func finishID(sum hash.Hash, kind IDKind, version uint32, parts map[Part]*io.SectionReader) (id [32]byte, err error) {
 	rest := []Part{DT, RecoveryDTBO, DTB}[:1+min(version, 2)]
 	if (kind == idSHA1NoDT || kind == idSHA256NoDT) && section.Size(parts[DT]) == 0 {
 		rest = rest[1:]
@@ -73,28 +77,34 @@ func hashParts(sum hash.Hash, parts map[Part]*io.SectionReader, names ...Part) e
 	return nil
 }
 
-func (s *source) hasID() bool { return s.header.Kind == KindBoot && s.header.Version < 3 }
-
-func (s *source) id() [32]byte {
+// ID returns the id that was read. Only boot images up to version 2 have one.
+func (s *Source) ID() (id [32]byte, ok bool) {
+	if s.header.Kind != KindBoot || s.header.Version >= 3 {
+		return id, false
+	}
 	var w bootV0
 	decodeWire(&w, s.page)
-	return w.ID
+	return w.ID, true
 }
 
-// kindOfID tries the kinds on the parts that were read. For an id that is stale it goes by the length.
-func (s *source) kindOfID() (idKind, error) {
-	if s.idKind != "" {
-		return s.idKind, nil
+// KindOfID tries the kinds on the parts that were read. For an id that is stale it goes by the length.
+// A header that has no id gives [DefaultIDKind].
+func (s *Source) KindOfID() (IDKind, error) {
+	id, ok := s.ID()
+	if !ok {
+		return DefaultIDKind, nil
 	}
-	id := s.id()
+	if s.IDKind != "" {
+		return s.IDKind, nil
+	}
 	used := bytes.TrimRight(id[:], "\x00")
 	isText := !slices.ContainsFunc(used, func(b byte) bool { return b < ' ' || b > '~' })
-	sum, kinds := sha1.New(), []idKind{idSHA1, idSHA1NoDT}
+	sum, kinds := sha1.New(), []IDKind{idSHA1, idSHA1NoDT}
 	switch {
 	case isText || len(used) <= 16:
 		return idNotAHash, nil
 	case len(used) > sha1.Size:
-		sum, kinds = sha256.New(), []idKind{idSHA256NoDT, idSHA256}
+		sum, kinds = sha256.New(), []IDKind{idSHA256NoDT, idSHA256}
 	}
 	if err := hashParts(sum, s.parts, Kernel, Ramdisk, Second); err != nil {
 		return "", err

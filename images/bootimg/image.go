@@ -11,7 +11,6 @@
 package bootimg
 
 import (
-	"fmt"
 	"io"
 )
 
@@ -42,17 +41,6 @@ const (
 	ramdiskTable Part = "vendor_ramdisk_table"
 )
 
-// mkbootimg's defaults. An address is the base plus an offset.
-const (
-	DefaultPageSize      = 2048
-	DefaultBase          = 0x10000000
-	DefaultKernelOffset  = 0x00008000
-	DefaultRamdiskOffset = 0x01000000
-	DefaultSecondOffset  = 0x00f00000
-	DefaultTagsOffset    = 0x00000100
-	DefaultDTBOffset     = 0x01f00000
-)
-
 // A Header is what an image says besides where its parts are. A field that
 // the kind and version lack is ignored.
 type Header struct {
@@ -75,8 +63,8 @@ type Image struct {
 	Header
 	Parts     map[Part]*io.SectionReader
 	Fragments []Fragment
+	Source    *Source // nil unless the image was read
 
-	source *source // nil unless the image was read
 	closer io.Closer
 }
 
@@ -112,29 +100,9 @@ func (h *Header) Holds(part Part) bool {
 
 func (h *Header) hasFragments() bool { return h.Kind == KindVendorBoot && h.Version >= 4 }
 
-// A payload is a part or a fragment, under the name of its file.
-type payload struct {
-	name      string
-	content   *io.SectionReader
-	isRamdisk bool
+// AllParts lists the parts, in the order in which images hold them.
+func AllParts() []Part {
+	return []Part{Kernel, Ramdisk, VendorRamdisk, Second, DT, RecoveryDTBO, DTB, Signature, Bootconfig}
 }
-
-// payloads lists those that the image has, in its order.
-func (img *Image) payloads() []payload {
-	var all []payload
-	for i, f := range img.Fragments {
-		all = append(all, payload{fragmentFile(i), f.Content, true})
-	}
-	for _, part := range allParts {
-		if content := img.Parts[part]; content != nil {
-			all = append(all, payload{string(part), content, part == Ramdisk || part == VendorRamdisk})
-		}
-	}
-	return all
-}
-
-var allParts = []Part{Kernel, Ramdisk, VendorRamdisk, Second, DT, RecoveryDTBO, DTB, Signature, Bootconfig}
-
-func fragmentFile(i int) string { return fmt.Sprintf("%s%02d", VendorRamdisk, i) }
 
 func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }

@@ -8,23 +8,26 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// maxFragments is far above what devices have, and keeps Unpack from making a million files.
+// maxFragments is far above what devices have, and keeps `bootimg unpack` from making a million files.
 const maxFragments = 1000
 
-// A source is what an image was read from.
-type source struct {
-	file   *io.SectionReader
-	header Header
-	page   []byte // the header with its padding, where some vendors keep fields of their own
-	end    int64  // of the last part's last page, or of the file if that comes first
+// A Source is what an image was read from. An image that has one is written
+// with the same kind of id, and with any fields that the vendor added to the header.
+type Source struct {
+	File     *io.SectionReader
+	End      int64    // of the last part's last page, or of the file if that comes first
+	Warnings []string // of what is odd in the header
+	IDKind   IDKind   // if it is set, the parts are not hashed to find it out
 
-	parts    map[Part]*io.SectionReader // as they were read
-	idKind   idKind                     // if it is known without them
-	warnings []string
+	header Header
+	page   []byte                     // the header with its padding, where some vendors keep fields of their own
+	parts  map[Part]*io.SectionReader // as they were read
 }
 
 // Open reads the image in a file or partition. Close it when its parts are no longer needed.
@@ -59,8 +62,8 @@ func Read(r io.ReaderAt, size int64) (*Image, error) {
 	if claimed := claimedLength(w); claimed > offset {
 		return nil, fmt.Errorf("header_size is %d, but a version %d header has %d bytes", claimed, img.Version, w.length())
 	}
-	img.source = &source{file: file, header: img.Header}
-	if img.source.page, err = io.ReadAll(io.NewSectionReader(file, 0, offset)); err != nil {
+	img.Source = &Source{File: file, header: img.Header}
+	if img.Source.page, err = io.ReadAll(io.NewSectionReader(file, 0, offset)); err != nil {
 		return nil, err
 	}
 
@@ -76,7 +79,7 @@ func Read(r io.ReaderAt, size int64) (*Image, error) {
 		}
 		if v0, ok := w.(*bootV0); ok && s.part == RecoveryDTBO && length > 0 && v0.RecoveryDTBOOffset != uint64(offset) {
 			const text = "recovery_dtbo_offset is %d, but the sizes before it make %d, so the part is read from there"
-			img.source.warnings = append(img.source.warnings, fmt.Sprintf(text, v0.RecoveryDTBOOffset, offset))
+			img.Source.Warnings = append(img.Source.Warnings, fmt.Sprintf(text, v0.RecoveryDTBOOffset, offset))
 		}
 		// unpack_bootimg writes a file for these even when they are empty.
 		if length > 0 || slices.Contains([]Part{Kernel, Ramdisk, VendorRamdisk, Bootconfig}, s.part) {
@@ -84,7 +87,7 @@ func Read(r io.ReaderAt, size int64) (*Image, error) {
 		}
 		offset += roundUp(length, page)
 	}
-	img.source.end, img.source.parts = min(offset, size), maps.Clone(img.Parts)
+	img.Source.End, img.Source.parts = min(offset, size), maps.Clone(img.Parts)
 
 	if img.hasFragments() {
 		if img.Fragments, err = readFragments(w.(*vendorV3), img.Parts[ramdiskTable], img.Parts[VendorRamdisk]); err != nil {
@@ -168,16 +171,11 @@ func readFragments(w *vendorV3, table, ramdisks *io.SectionReader) ([]Fragment, 
 			return nil, fmt.Errorf("vendor ramdisk table entry %d has ramdisk_offset %d, which overlaps entry %d", i, e.Offset, other)
 		}
 		taken = append(taken, content)
-		fragments = append(fragments, Fragment{Type: e.Type, Name: cString(e.Name[:]), BoardID: e.BoardID, Content: content})
+		fragments = append(fragments, Fragment{Type: e.Type, Name: unix.ByteSliceToString(e.Name[:]), BoardID: e.BoardID, Content: content})
 	}
 	return fragments, nil
 }
 
 func overlap(a, b *io.SectionReader) bool {
-	return max(offsetOf(a), offsetOf(b)) < min(offsetOf(a)+a.Size(), offsetOf(b)+b.Size())
-}
-
-func offsetOf(content *io.SectionReader) int64 {
-	_, offset, _ := content.Outer()
-	return offset
+	return max(section.Offset(a), section.Offset(b)) < min(section.Offset(a)+a.Size(), section.Offset(b)+b.Size())
 }

@@ -1,12 +1,13 @@
 package bootimg
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
+
+	"golang.org/x/sys/unix"
 )
 
 // The structures of Android's bootimg.h, little-endian and packed. Each version
@@ -131,7 +132,7 @@ func (w *bootV0) header() Header {
 	h := Header{
 		Kind: KindBoot, Version: w.version(), PageSize: w.PageSize,
 		KernelAddr: Address(w.KernelAddr), RamdiskAddr: Address(w.RamdiskAddr), SecondAddr: Address(w.SecondAddr), TagsAddr: Address(w.TagsAddr),
-		Name: cString(w.Name[:]), Cmdline: cString(w.Cmdline[:]) + cString(w.ExtraCmdline[:]),
+		Name: unix.ByteSliceToString(w.Name[:]), Cmdline: unix.ByteSliceToString(w.Cmdline[:]) + unix.ByteSliceToString(w.ExtraCmdline[:]),
 	}
 	h.OSVersion, h.PatchLevel = splitOS(w.OS)
 	if h.Version == 2 {
@@ -183,7 +184,7 @@ func (w *bootV3) slots() []slot {
 }
 
 func (w *bootV3) header() Header {
-	h := Header{Kind: KindBoot, Version: w.Version, PageSize: v3PageSize, Cmdline: cString(w.Cmdline[:])}
+	h := Header{Kind: KindBoot, Version: w.Version, PageSize: v3PageSize, Cmdline: unix.ByteSliceToString(w.Cmdline[:])}
 	h.OSVersion, h.PatchLevel = splitOS(w.OS)
 	return h
 }
@@ -222,7 +223,7 @@ func (w *vendorV3) header() Header {
 	return Header{
 		Kind: KindVendorBoot, Version: w.Version, PageSize: w.PageSize,
 		KernelAddr: Address(w.KernelAddr), RamdiskAddr: Address(w.RamdiskAddr), TagsAddr: Address(w.TagsAddr), DTBAddr: Address(w.DTBAddr),
-		Name: cString(w.Name[:]), Cmdline: cString(w.Cmdline[:]),
+		Name: unix.ByteSliceToString(w.Name[:]), Cmdline: unix.ByteSliceToString(w.Cmdline[:]),
 	}
 }
 
@@ -247,19 +248,13 @@ func splitOS(field uint32) (OSVersion, PatchLevel) {
 
 func joinOS(h Header) uint32 { return uint32(h.OSVersion)<<11 | uint32(h.PatchLevel) }
 
-// cString reads a field that ends at a NUL, or is full.
-func cString(field []byte) string {
-	text, _, _ := bytes.Cut(field, []byte{0})
-	return string(text)
-}
-
 func setString(field []byte, name, value string) error {
 	switch {
 	case len(value) > len(field):
 		return fmt.Errorf("%s has %d bytes, but its field holds %d", name, len(value), len(field))
 	case strings.Contains(value, "\x00"):
 		return fmt.Errorf("%s has a NUL in it", name)
-	case value != cString(field):
+	case value != unix.ByteSliceToString(field):
 		clear(field)
 		copy(field, value)
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// WriteFile replaces path with the image, whole or not at all. What followed
-// the last part of an image that was read is not written: see [Repack].
+// WriteFile replaces path with the image, whole or not at all. What followed the last part
+// of an image that was read, such as a signature, is not written; `zygoboot bootimg repack` keeps that.
 func (img *Image) WriteFile(path string) error {
 	return atomicfile.Write(path, 0o644, func(f *os.File) error {
 		_, err := img.Write(f)
@@ -53,8 +53,8 @@ func (img *Image) Check() error {
 	return err
 }
 
-// bytes returns what Write would write.
-func (img *Image) bytes() (*io.SectionReader, error) {
+// Content returns what Write would write. It reads from the parts, which must stay open.
+func (img *Image) Content() (*io.SectionReader, error) {
 	w, page, body, err := img.layOut()
 	if err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func (img *Image) layOut() (w wire, page []byte, body *section.Splice, err error
 		return nil, nil, nil, err
 	}
 	var inherited []byte
-	if s := img.source; s != nil && s.header.Kind == img.Kind && s.header.Version == img.Version {
+	if s := img.Source; s != nil && s.header.Kind == img.Kind && s.header.Version == img.Version {
 		inherited = s.page
 		decodeWire(w, inherited[:w.length()])
 	}

@@ -88,6 +88,12 @@ func Size(s *io.SectionReader) int64 {
 	return s.Size()
 }
 
+// Offset returns where s starts in what it was cut from.
+func Offset(s *io.SectionReader) int64 {
+	_, offset, _ := s.Outer()
+	return offset
+}
+
 // Rewound reads s from its start, and leaves the position of s alone.
 func Rewound(s *io.SectionReader) *io.SectionReader { return io.NewSectionReader(s, 0, Size(s)) }
 

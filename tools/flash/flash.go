@@ -1,5 +1,4 @@
-// Package flash writes a disk image to a card, disk or file, and sends boot
-// images through fastboot.
+// Package flash writes a disk image to a card, disk or file.
 //
 //	job, err := flash.Prepare("out/rpi4/disk.img", "/dev/sdb", flash.Options{})
 //	...

@@ -9,19 +9,20 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 )
 
 // BootImageArch returns the architecture of the kernel in a boot image, or ""
 // if it is none that is known.
 func BootImageArch(path, vendorPath string) (arch initramfs.Arch, err error) {
-	err = withBootImage(path, vendorPath, func(boot *bootimg.Boot) error {
+	err = withBootImage(path, vendorPath, func(boot *bootloader.Boot) error {
 		arch, _, err = sniffKernel(boot.Kernel)
 		return err
 	})
 	return arch, err
 }
 
-func withBootImage(path, vendorPath string, use func(*bootimg.Boot) error) error {
+func withBootImage(path, vendorPath string, use func(*bootloader.Boot) error) error {
 	var opened [2]*bootimg.Image
 	for i, path := range []string{path, vendorPath} {
 		if path == "" {
@@ -34,7 +35,7 @@ func withBootImage(path, vendorPath string, use func(*bootimg.Boot) error) error
 		defer image.Close()
 		opened[i] = image
 	}
-	boot, err := bootimg.Load(opened[0], opened[1])
+	boot, err := bootloader.Load(opened[0], opened[1])
 	if err == nil {
 		err = use(boot)
 	}
@@ -61,7 +62,7 @@ func sniffKernel(kernel io.Reader) (initramfs.Arch, io.Reader, error) {
 }
 
 // loadBootImage does a bootloader's work.
-func (s *Spec) loadBootImage(boot *bootimg.Boot, t *images.Target, overlay initramfs.Overlay) error {
+func (s *Spec) loadBootImage(boot *bootloader.Boot, t *images.Target, overlay initramfs.Overlay) error {
 	arch, kernel, err := sniffKernel(boot.Kernel)
 	switch {
 	case err != nil:

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
@@ -98,7 +98,7 @@ func Prepare(ctx context.Context, image *images.Image, o Options) (spec Spec, er
 	spec.hasAdbd = cmp.Or(overlay.Props["ro.adb.enabled"], t.Properties["ro.adb.enabled"]) == "1"
 
 	if o.BootImage != "" {
-		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootimg.Boot) error { return spec.loadBootImage(boot, t, overlay) })
+		err = withBootImage(o.BootImage, o.VendorBoot, func(boot *bootloader.Boot) error { return spec.loadBootImage(boot, t, overlay) })
 	} else {
 		err = spec.loadImage(ctx, image, overlay, o)
 	}

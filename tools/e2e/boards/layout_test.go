@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
@@ -109,10 +109,10 @@ target "rpi3" {
 // Words in one string are alternatives.
 func (c *card) wantDrivers(t *testing.T, modaliases ...string) {
 	t.Helper()
-	ramdisk, err := os.ReadFile(c.built("ramdisk.img"))
+	archive, err := os.ReadFile(c.built("ramdisk.img"))
 	must(t, err)
 	var aliases []byte
-	must(t, bootimg.WalkRamdisk(section.Of(ramdisk), func(e bootimg.Entry, content io.Reader) (err error) {
+	must(t, ramdisk.Walk(section.Of(archive), func(e ramdisk.Entry, content io.Reader) (err error) {
 		if e.Name == "lib/modules/modules.alias" {
 			aliases, err = io.ReadAll(content)
 		}

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/edit"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
@@ -36,7 +38,7 @@ func newInfoCommand() *cobra.Command {
   zygoboot bootimg info vendor_boot.img --list`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withBootImage(cmd, args[0], func(_ *bootimg.Image, info *bootimg.Info) error {
+			return withBootImage(cmd, args[0], func(_ *bootimg.Image, info *edit.Info) error {
 				out := cmd.OutOrStdout()
 				if asJSON {
 					encoder := json.NewEncoder(out)
@@ -59,7 +61,7 @@ func newInfoCommand() *cobra.Command {
 
 func newUnpackCommand() *cobra.Command {
 	var dir string
-	var options bootimg.UnpackOptions
+	var options edit.UnpackOptions
 	cmd := &cobra.Command{
 		Use:   "unpack IMG",
 		Short: "Write an image's parts to a folder, under unpack_bootimg's names",
@@ -70,8 +72,8 @@ If that would replace something that you have edited, nothing is written.`,
   zygoboot bootimg unpack boot.img --out parts --extract && ls parts/ramdisk.d`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withBootImage(cmd, args[0], func(img *bootimg.Image, info *bootimg.Info) error {
-				warnings, err := img.UnpackWith(dir, options)
+			return withBootImage(cmd, args[0], func(img *bootimg.Image, info *edit.Info) error {
+				warnings, err := edit.Unpack(img, dir, options)
 				warn(cmd, warnings...)
 				if err != nil {
 					return err
@@ -88,7 +90,7 @@ If that would replace something that you have edited, nothing is written.`,
 
 func newRepackCommand() *cobra.Command {
 	var output string
-	var options bootimg.RepackOptions
+	var options edit.RepackOptions
 	cmd := &cobra.Command{
 		Use:   "repack DIR -o IMG",
 		Short: "Make an image of a folder that unpack wrote; unedited, it has the same bytes",
@@ -96,7 +98,7 @@ func newRepackCommand() *cobra.Command {
   echo ro.debuggable=1 >>parts/ramdisk.d/default.prop && zygoboot bootimg repack parts --from-extracted -o new.img`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			warnings, err := bootimg.RepackWith(args[0], output, options)
+			warnings, err := edit.Repack(args[0], output, options)
 			if err == nil {
 				warn(cmd, warnings...)
 			}
@@ -115,13 +117,13 @@ func warn(cmd *cobra.Command, warnings ...string) {
 	}
 }
 
-func withBootImage(cmd *cobra.Command, path string, use func(*bootimg.Image, *bootimg.Info) error) error {
+func withBootImage(cmd *cobra.Command, path string, use func(*bootimg.Image, *edit.Info) error) error {
 	img, err := bootimg.Open(path)
 	if err != nil {
 		return err
 	}
 	defer img.Close()
-	info, err := img.Info()
+	info, err := edit.Describe(img)
 	if err == nil {
 		warn(cmd, info.Warnings...)
 		err = use(img, info)
@@ -133,14 +135,14 @@ func withBootImage(cmd *cobra.Command, path string, use func(*bootimg.Image, *bo
 }
 
 // listRamdisks goes on after one that is damaged.
-func listRamdisks(cmd *cobra.Command, info *bootimg.Info) error {
+func listRamdisks(cmd *cobra.Command, info *edit.Info) error {
 	var errs []error
 	for _, part := range info.Parts {
 		if part.Compression == "" {
 			continue
 		}
 		switch err := listRamdisk(cmd.OutOrStdout(), part); {
-		case errors.Is(err, bootimg.ErrTrailingBytes):
+		case errors.Is(err, ramdisk.ErrTrailingBytes):
 			warn(cmd, part.Name+": "+err.Error())
 		case err != nil:
 			errs = append(errs, fmt.Errorf("%s: %w", part.Name, err))
@@ -149,7 +151,7 @@ func listRamdisks(cmd *cobra.Command, info *bootimg.Info) error {
 	return errors.Join(errs...)
 }
 
-func printInfo(out io.Writer, info *bootimg.Info) error {
+func printInfo(out io.Writer, info *edit.Info) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	row := func(name, value string, shown bool) {
 		if shown {
@@ -190,14 +192,14 @@ func printInfo(out io.Writer, info *bootimg.Info) error {
 	return w.Flush()
 }
 
-func listRamdisk(w io.Writer, part bootimg.PartInfo) error {
+func listRamdisk(w io.Writer, part edit.PartInfo) error {
 	fmt.Fprintf(w, "\n%s:\n", part.Name)
-	return bootimg.WalkRamdisk(part.Content, func(e bootimg.Entry, _ io.Reader) error {
+	return ramdisk.Walk(part.Content, func(e ramdisk.Entry, _ io.Reader) error {
 		name := printable.String(e.Name)
 		if e.Target != "" {
 			name += " -> " + printable.String(e.Target)
 		}
-		_, err := fmt.Fprintf(w, "%11v %5d %5d %9d %s\n", e.Mode, e.UID, e.GID, e.Size, name)
+		_, err := fmt.Fprintf(w, "%11v %5d %5d %9d %s\n", e.FileMode(), e.UID, e.GID, e.Size, name)
 		return err
 	})
 }

@@ -10,19 +10,19 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/mkbootimg"
 )
 
 // packFlags are mkbootimg's.
 type packFlags struct {
-	bootimg.PackOptions
+	mkbootimg.Options
 
-	next        bootimg.PackFragment // gathers flags until --vendor_ramdisk_fragment ends the group
+	next        mkbootimg.Fragment // gathers flags until --vendor_ramdisk_fragment ends the group
 	nextIsNamed bool
 }
 
 func newPackCommand() *cobra.Command {
-	f := packFlags{PackOptions: bootimg.DefaultPackOptions()}
+	f := packFlags{Options: mkbootimg.DefaultOptions()}
 	cmd := &cobra.Command{
 		Use:   "pack",
 		Short: "Make boot images, with mkbootimg's flags and to the same bytes",
@@ -116,7 +116,7 @@ func (f *packFlags) registerFragments(flags *pflag.FlagSet) {
 		}
 		f.next.Path = path
 		f.Fragments = append(f.Fragments, f.next)
-		f.next, f.nextIsNamed = bootimg.PackFragment{}, false
+		f.next, f.nextIsNamed = mkbootimg.Fragment{}, false
 		return nil
 	})
 }
@@ -132,10 +132,10 @@ func parseNumber(text string) (int64, error) {
 }
 
 func (f *packFlags) pack(cmd *cobra.Command) error {
-	if f.nextIsNamed || f.next != (bootimg.PackFragment{}) {
+	if f.nextIsNamed || f.next != (mkbootimg.Fragment{}) {
 		return errors.New("--ramdisk_type, --ramdisk_name and --board_idN go before their --vendor_ramdisk_fragment")
 	}
-	packed, err := bootimg.Pack(f.PackOptions)
+	packed, err := mkbootimg.Pack(f.Options)
 	if err != nil {
 		return err
 	}

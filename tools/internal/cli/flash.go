@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/zygoboot/zygoboot/tools/flash"
+	"github.com/zygoboot/zygoboot/tools/internal/fastboot"
 )
 
 type flashFlags struct {
@@ -110,11 +111,11 @@ func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
 		return err
 	}
 	dir := filepath.Dir(image)
-	plan, err := flash.PlanFastboot(dir)
+	plan, err := fastboot.NewPlan(dir)
 	if err != nil {
 		return err
 	}
-	device := flash.Fastboot{Serial: serial, Output: cmd.ErrOrStderr()}
+	device := fastboot.Device{Serial: serial, Output: cmd.ErrOrStderr()}
 	product, err := device.Product(cmd.Context())
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"bytes"
@@ -10,6 +10,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/imgtest"
 )
 
 const partition = 128 << 10
@@ -44,7 +47,7 @@ func withAVB(image []byte, size int) []byte {
 	header := padded(slices.Concat([]byte("AVB0"), bigEndian[uint32](1, 0), bigEndian(64, uint64(len(auxiliary))), bigEndian[uint32](1),
 		bigEndian(0, 32, 32, 32, 0, 16, 0, 0, 16, uint64(len(descriptors)))), 256)
 	digest := sha256.Sum256(slices.Concat(header, auxiliary))
-	vbmeta := slices.Concat(header, digest[:], noise(32), auxiliary)
+	vbmeta := slices.Concat(header, digest[:], imgtest.Noise(32), auxiliary)
 	front := padded(image, 4096)
 	footer := slices.Concat([]byte("AVBf"), bigEndian[uint32](1, 0), bigEndian(uint64(len(image)), uint64(len(front)), uint64(len(vbmeta))))
 	return slices.Concat(filledTo(slices.Concat(front, vbmeta), size-64, 0), padded(footer, 64))
@@ -54,11 +57,11 @@ func withAVB(image []byte, size int) []byte {
 func withKernel(t *testing.T, file []byte, size int) (got, bare []byte, warnings string) {
 	t.Helper()
 	dir := unpacked(t, file)
-	must(t, os.WriteFile(filepath.Join(dir, "kernel"), noise(size), 0o644))
+	must(t, os.WriteFile(filepath.Join(dir, "kernel"), imgtest.Noise(size), 0o644))
 	got, warnings = repacked(t, dir)
-	img := example(KindBoot, 1)
-	img.Parts[Kernel] = decoded(t, got).Parts[Kernel]
-	return got, encoded(t, img), warnings
+	img := imgtest.Example(bootimg.KindBoot, 1)
+	img.Parts[bootimg.Kernel] = imgtest.Decoded(t, got).Parts[bootimg.Kernel]
+	return got, imgtest.Encoded(t, img), warnings
 }
 
 func TestAnEditedDumpIsWhatTheDevicesToolsWouldMake(t *testing.T) {
@@ -71,11 +74,11 @@ func TestAnEditedDumpIsWhatTheDevicesToolsWouldMake(t *testing.T) {
 		"erased flash":            func(b []byte) []byte { return filledTo(b, partition+512, 0xff) },
 		"a mark, then erased":     func(b []byte) []byte { return filledTo(slices.Concat(b, mark, make([]byte, 9)), partition, 0xff) },
 		"another footer": func(b []byte) []byte {
-			return slices.Concat(filledTo(slices.Concat(b, mark), partition, 0), noise(256))
+			return slices.Concat(filledTo(slices.Concat(b, mark), partition, 0), imgtest.Noise(256))
 		},
 	} {
 		for _, size := range []int{10, 5000, 7000, 50000} {
-			got, bare, warnings := withKernel(t, dump(encoded(t, example(KindBoot, 1))), size)
+			got, bare, warnings := withKernel(t, dump(imgtest.Encoded(t, imgtest.Example(bootimg.KindBoot, 1))), size)
 			if want := dump(bare); !bytes.Equal(got, want) || strings.Contains(warnings, "partition") {
 				t.Errorf("%s, with a kernel of %d: %d bytes unlike the %d wanted; warnings %q", name, size, len(got), len(want), warnings)
 			}
@@ -84,9 +87,9 @@ func TestAnEditedDumpIsWhatTheDevicesToolsWouldMake(t *testing.T) {
 }
 
 func TestADumpWithLeftoversKeepsItsSize(t *testing.T) {
-	image := encoded(t, example(KindBoot, 1))
+	image := imgtest.Encoded(t, imgtest.Example(bootimg.KindBoot, 1))
 	for size, drops := range map[int]bool{10: false, 50000: true} {
-		got, bare, warnings := withKernel(t, slices.Concat(image, noise(partition-len(image))), size)
+		got, bare, warnings := withKernel(t, slices.Concat(image, imgtest.Noise(partition-len(image))), size)
 		if len(got) != partition || !bytes.HasPrefix(got, bare) || strings.Contains(warnings, "were dropped") != drops {
 			t.Errorf("a kernel of %d: %d bytes, warnings %q", size, len(got), warnings)
 		}
@@ -94,20 +97,26 @@ func TestADumpWithLeftoversKeepsItsSize(t *testing.T) {
 }
 
 func TestAnImageThatOutgrowsItsPartition(t *testing.T) {
-	got, bare, warnings := withKernel(t, withAVB(encoded(t, example(KindBoot, 1)), partition), partition)
+	got, bare, warnings := withKernel(t, withAVB(imgtest.Encoded(t, imgtest.Example(bootimg.KindBoot, 1)), partition), partition)
 	if !bytes.Equal(got, withAVB(bare, 0)) || !strings.Contains(warnings, "larger than the partition") {
 		t.Errorf("%d bytes, warnings %q", len(got), warnings)
 	}
 }
 
 func TestDamagedAVBMetadataIsAWarning(t *testing.T) {
-	image := encoded(t, example(KindBoot, 1))
+	image := imgtest.Encoded(t, imgtest.Example(bootimg.KindBoot, 1))
 	whole, vbmeta := withAVB(image, partition), len(padded(image, 4096))
 	// The magic, sizes and offsets in the header, a descriptor's size, and the footer's fields.
 	for _, offset := range []int{vbmeta, vbmeta + 12, vbmeta + 32, vbmeta + 96, vbmeta + 344, partition - 44, partition - 36} {
-		got, _, warnings := withKernel(t, patched(whole, offset, "\x7f"), 9000)
+		got, _, warnings := withKernel(t, imgtest.Patched(whole, offset, "\x7f"), 9000)
 		if len(got) != partition || !strings.Contains(warnings, "still describes the old image") {
 			t.Errorf("damage at %d: %d bytes, warnings %q", offset, len(got), warnings)
 		}
+	}
+}
+
+func TestTheAVBFooterHasAndroidsSize(t *testing.T) {
+	if got := binary.Size(avbFooter{}); got != 64 {
+		t.Errorf("got %d bytes, want 64", got)
 	}
 }

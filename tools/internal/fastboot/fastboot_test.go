@@ -1,4 +1,4 @@
-package flash
+package fastboot
 
 import (
 	"io"
@@ -13,9 +13,22 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/imgtest"
 	"github.com/zygoboot/zygoboot/internal/section"
 	"github.com/zygoboot/zygoboot/tools/internal/fastboottest"
 )
+
+func must(t *testing.T, err error) {
+	if t.Helper(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func wantError(t *testing.T, err error, want string) {
+	if t.Helper(); err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want an error with %q", err, want)
+	}
+}
 
 func bootImages(t *testing.T, version uint32) (dir string, boot, vendor []byte) {
 	t.Helper()
@@ -24,11 +37,11 @@ func bootImages(t *testing.T, version uint32) (dir string, boot, vendor []byte) 
 	write := func(kind bootimg.Kind, version uint32, part bootimg.Part) []byte {
 		img := bootimg.Image{
 			Header: bootimg.Header{Kind: kind, Version: version, PageSize: 2048, Cmdline: "quiet"},
-			Parts:  map[bootimg.Part]*io.SectionReader{part: section.Of(filled('k', 5000))},
+			Parts:  map[bootimg.Part]*io.SectionReader{part: section.Of(imgtest.Noise(5000))},
 		}
 		path := filepath.Join(dir, string(kind)+".img")
 		must(t, img.WriteFile(path))
-		return contentOf(t, path)
+		return imgtest.ReadFile(t, path)
 	}
 	return dir, write(bootimg.KindBoot, version, bootimg.Kernel), write(bootimg.KindVendorBoot, 4, bootimg.DTB)
 }
@@ -38,7 +51,7 @@ func TestFastboot(t *testing.T) {
 		dir, boot, vendor := bootImages(t, version)
 		device := fastboottest.Start(t, "boot", "vendor_boot")
 		var log strings.Builder
-		client := Fastboot{Serial: device.Serial, Wait: time.Minute, Output: &log}
+		client := Device{Serial: device.Serial, Wait: time.Minute, Output: &log}
 		if product, err := client.Product(t.Context()); err != nil || product != fastboottest.Product {
 			t.Fatalf("Product: %q, %v", product, err)
 		}
@@ -61,7 +74,7 @@ func TestFastbootFailures(t *testing.T) {
 	dir, _, _ := bootImages(t, 4)
 	device := fastboottest.Start(t)
 	var log strings.Builder
-	client := Fastboot{Serial: device.Serial, Output: &log}
+	client := Device{Serial: device.Serial, Output: &log}
 	wantError(t, client.Flash(t.Context(), dir), "fastboot flash: exit status 1")
 	if !strings.Contains(log.String(), "no such command, variable or partition") {
 		t.Errorf("the device's reason is not in %q", &log)
@@ -73,7 +86,7 @@ func TestFastbootFailures(t *testing.T) {
 	silent, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	defer silent.Close()
-	_, err = Fastboot{Serial: "tcp:" + silent.Addr().String(), Wait: 100 * time.Millisecond}.Product(t.Context())
+	_, err = Device{Serial: "tcp:" + silent.Addr().String(), Wait: 100 * time.Millisecond}.Product(t.Context())
 	wantError(t, err, "no fastboot device answered")
 
 	t.Setenv("PATH", t.TempDir())
@@ -91,6 +104,6 @@ func (w *stallingWriter) Write(b []byte) (int, error) {
 
 func TestSlowOutputFailsNoFlash(t *testing.T) {
 	dir, _, _ := bootImages(t, 0)
-	client := Fastboot{Serial: fastboottest.Start(t, "boot").Serial, Output: new(stallingWriter)}
+	client := Device{Serial: fastboottest.Start(t, "boot").Serial, Output: new(stallingWriter)}
 	must(t, client.Flash(t.Context(), dir))
 }

@@ -1,4 +1,9 @@
-package bootimg
+// Package mkbootimg makes boot images from files, with the arguments and the rules of Android's mkbootimg.
+//
+//	o := mkbootimg.DefaultOptions()
+//	o.Kernel, o.Output = "Image", "boot.img"
+//	packed, err := mkbootimg.Pack(o)
+package mkbootimg
 
 import (
 	"errors"
@@ -8,18 +13,20 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// PackOptions are mkbootimg's arguments, and errors name them by its flags. Start from [DefaultPackOptions].
-type PackOptions struct {
+// Options are mkbootimg's arguments, and errors name them by its flags. Start from [DefaultOptions].
+type Options struct {
 	Output, VendorBoot string // the files to write; either may be empty
 
 	// The files to read.
 	Kernel, Ramdisk, Second, DT, DTB string
 	RecoveryDTBO, RecoveryACPIO      string
 	VendorRamdisk, VendorBootconfig  string
-	Fragments                        []PackFragment
+	Fragments                        []Fragment
 
 	HeaderVersion, PageSize                   int64
 	Base                                      int64
@@ -32,17 +39,17 @@ type PackOptions struct {
 	ID                                 bool   // return the image's id
 }
 
-// A PackFragment is a fragment whose content is in a file.
-type PackFragment struct {
-	Fragment
+// A Fragment is a fragment whose content is in a file.
+type Fragment struct {
+	bootimg.Fragment
 	Path string
 }
 
-// DefaultPackOptions returns mkbootimg's defaults.
-func DefaultPackOptions() PackOptions {
-	return PackOptions{
-		PageSize: DefaultPageSize, Base: DefaultBase, KernelOffset: DefaultKernelOffset, RamdiskOffset: DefaultRamdiskOffset,
-		SecondOffset: DefaultSecondOffset, TagsOffset: DefaultTagsOffset, DTBOffset: DefaultDTBOffset,
+// DefaultOptions returns mkbootimg's defaults.
+func DefaultOptions() Options {
+	return Options{
+		PageSize: bootloader.DefaultPageSize, Base: bootloader.DefaultBase, KernelOffset: bootloader.DefaultKernelOffset, RamdiskOffset: bootloader.DefaultRamdiskOffset,
+		SecondOffset: bootloader.DefaultSecondOffset, TagsOffset: bootloader.DefaultTagsOffset, DTBOffset: bootloader.DefaultDTBOffset,
 	}
 }
 
@@ -53,8 +60,8 @@ type Packed struct {
 }
 
 // Pack writes the bytes that mkbootimg would, and refuses what it would. A refusal writes nothing.
-func Pack(o PackOptions) (Packed, error) {
-	p := packer{PackOptions: o}
+func Pack(o Options) (Packed, error) {
+	p := packer{Options: o}
 	defer p.files.Close()
 	if err := p.check(); err != nil {
 		return Packed{}, err
@@ -63,7 +70,7 @@ func Pack(o PackOptions) (Packed, error) {
 	if err != nil {
 		return Packed{}, err
 	}
-	outputs := map[string]*Image{o.Output: boot, o.VendorBoot: vendor}
+	outputs := map[string]*bootimg.Image{o.Output: boot, o.VendorBoot: vendor}
 	delete(outputs, "")
 	for path, img := range outputs { // all before any is written
 		if err := img.Check(); err != nil {
@@ -75,7 +82,7 @@ func Pack(o PackOptions) (Packed, error) {
 			return Packed{}, err
 		}
 	}
-	result := Packed{Warnings: append(p.warnings, Overlaps(boot, vendor)...)}
+	result := Packed{Warnings: append(p.warnings, bootloader.Overlaps(boot, vendor)...)}
 	if !o.ID || o.HeaderVersion > 2 {
 		return result, nil
 	}
@@ -85,7 +92,7 @@ func Pack(o PackOptions) (Packed, error) {
 }
 
 type packer struct {
-	PackOptions
+	Options
 	files    section.Files
 	warnings []string
 }
@@ -95,14 +102,14 @@ func (p *packer) warnf(format string, args ...any) {
 }
 
 // check applies those of mkbootimg's rules that are stricter than the format.
-func (o PackOptions) check() error {
+func (o Options) check() error {
 	switch version := o.HeaderVersion; {
 	case o.Output == "" && o.VendorBoot == "":
 		return errors.New("name the image to write, with -o FILE or --vendor_boot FILE")
 	case filepath.Clean(o.Output) == filepath.Clean(o.VendorBoot):
 		return errors.New("-o and --vendor_boot name the same file")
-	case version < 0 || version > maxVersion:
-		return fmt.Errorf("--header_version is %d, but the versions are 0 to %d", version, maxVersion)
+	case version < 0 || version > 4:
+		return fmt.Errorf("--header_version is %d, but the versions are 0 to 4", version)
 	case !slices.Contains([]int64{2048, 4096, 8192, 16384}, o.PageSize):
 		return fmt.Errorf("--pagesize is %d, not 2048, 4096, 8192 or 16384", o.PageSize)
 	case o.RecoveryDTBO != "" && o.RecoveryACPIO != "":
@@ -140,11 +147,11 @@ func checkLength(flag, text string, room int) error {
 
 // header returns the boot image's. Like mkbootimg it reads the start of a
 // version or patch level, and takes a code name for none.
-func (p *packer) header() (Header, error) {
+func (p *packer) header() (bootimg.Header, error) {
 	// An address out of range is refused by the header that has to hold it.
-	at := func(offset int64) Address { return Address(p.Base + offset) }
-	h := Header{
-		Kind: KindBoot, Version: uint32(p.HeaderVersion), PageSize: uint32(p.PageSize), Name: p.Board, Cmdline: p.Cmdline,
+	at := func(offset int64) bootimg.Address { return bootimg.Address(p.Base + offset) }
+	h := bootimg.Header{
+		Kind: bootimg.KindBoot, Version: uint32(p.HeaderVersion), PageSize: uint32(p.PageSize), Name: p.Board, Cmdline: p.Cmdline,
 		KernelAddr: at(p.KernelOffset), RamdiskAddr: at(p.RamdiskOffset), SecondAddr: at(p.SecondOffset),
 		TagsAddr: at(p.TagsOffset), DTBAddr: at(p.DTBOffset),
 	}
@@ -169,50 +176,50 @@ func (p *packer) header() (Header, error) {
 }
 
 // images returns nil for one that is not to be written.
-func (p *packer) images() (boot, vendor *Image, err error) {
+func (p *packer) images() (boot, vendor *bootimg.Image, err error) {
 	h, err := p.header()
 	if err != nil {
 		return nil, nil, err
 	}
 	if p.Output != "" {
-		boot = &Image{Header: h, Parts: map[Part]*io.SectionReader{}}
+		boot = &bootimg.Image{Header: h, Parts: map[bootimg.Part]*io.SectionReader{}}
 	}
 	if p.VendorBoot != "" {
-		h.Kind, h.Cmdline = KindVendorBoot, p.VendorCmdline
-		vendor = &Image{Header: h, Parts: map[Part]*io.SectionReader{}}
+		h.Kind, h.Cmdline = bootimg.KindVendorBoot, p.VendorCmdline
+		vendor = &bootimg.Image{Header: h, Parts: map[bootimg.Part]*io.SectionReader{}}
 	}
 	if err := p.addParts(boot, vendor); err != nil {
 		return nil, nil, err
 	}
-	if boot != nil && boot.sizeOf(Ramdisk) == 0 {
+	if boot != nil && section.Size(boot.Parts[bootimg.Ramdisk]) == 0 {
 		boot.RamdiskAddr = 0
 	}
-	if boot != nil && boot.sizeOf(Second) == 0 {
+	if boot != nil && section.Size(boot.Parts[bootimg.Second]) == 0 {
 		boot.SecondAddr = 0
 	}
-	if p.HeaderVersion == 2 && boot.sizeOf(DTB) == 0 {
+	if p.HeaderVersion == 2 && section.Size(boot.Parts[bootimg.DTB]) == 0 {
 		return nil, nil, errors.New("--header_version 2 needs a --dtb that is not empty")
 	}
-	if vendor != nil && vendor.hasFragments() {
+	if vendor != nil && vendor.Version >= 4 {
 		err = p.addFragments(vendor)
 	}
 	return boot, vendor, err
 }
 
-func (p *packer) addParts(images ...*Image) error {
+func (p *packer) addParts(images ...*bootimg.Image) error {
 	for _, input := range []struct {
 		flag, path string
-		part       Part
+		part       bootimg.Part
 	}{
-		{"--kernel", p.Kernel, Kernel},
-		{"--ramdisk", p.Ramdisk, Ramdisk},
-		{"--second", p.Second, Second},
-		{"--dt", p.DT, DT},
-		{"--recovery_dtbo", p.RecoveryDTBO, RecoveryDTBO},
-		{"--recovery_acpio", p.RecoveryACPIO, RecoveryDTBO},
-		{"--dtb", p.DTB, DTB},
-		{"--vendor_ramdisk", p.VendorRamdisk, VendorRamdisk},
-		{"--vendor_bootconfig", p.VendorBootconfig, Bootconfig},
+		{"--kernel", p.Kernel, bootimg.Kernel},
+		{"--ramdisk", p.Ramdisk, bootimg.Ramdisk},
+		{"--second", p.Second, bootimg.Second},
+		{"--dt", p.DT, bootimg.DT},
+		{"--recovery_dtbo", p.RecoveryDTBO, bootimg.RecoveryDTBO},
+		{"--recovery_acpio", p.RecoveryACPIO, bootimg.RecoveryDTBO},
+		{"--dtb", p.DTB, bootimg.DTB},
+		{"--vendor_ramdisk", p.VendorRamdisk, bootimg.VendorRamdisk},
+		{"--vendor_bootconfig", p.VendorBootconfig, bootimg.Bootconfig},
 	} {
 		if input.path == "" {
 			continue
@@ -221,7 +228,7 @@ func (p *packer) addParts(images ...*Image) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", input.flag, err)
 		}
-		holder := slices.IndexFunc(images, func(img *Image) bool { return img != nil && img.Holds(input.part) })
+		holder := slices.IndexFunc(images, func(img *bootimg.Image) bool { return img != nil && img.Holds(input.part) })
 		if holder < 0 {
 			p.warnf("%s is left out: no image that is being written has a place for it at header version %d", input.flag, p.HeaderVersion)
 			continue
@@ -231,13 +238,13 @@ func (p *packer) addParts(images ...*Image) error {
 	return nil
 }
 
-func (p *packer) addFragments(vendor *Image) (err error) {
-	if content := vendor.Parts[VendorRamdisk]; content != nil {
-		delete(vendor.Parts, VendorRamdisk)
-		vendor.Fragments = []Fragment{{Type: FragmentPlatform, Content: content}}
+func (p *packer) addFragments(vendor *bootimg.Image) (err error) {
+	if content := vendor.Parts[bootimg.VendorRamdisk]; content != nil {
+		delete(vendor.Parts, bootimg.VendorRamdisk)
+		vendor.Fragments = []bootimg.Fragment{{Type: bootimg.FragmentPlatform, Content: content}}
 	}
 	for _, fragment := range p.Fragments {
-		hasName := func(other Fragment) bool { return other.Name == fragment.Name }
+		hasName := func(other bootimg.Fragment) bool { return other.Name == fragment.Name }
 		if fragment.Name == "default" || slices.ContainsFunc(vendor.Fragments, hasName) {
 			return fmt.Errorf("--ramdisk_name %q is taken; each fragment needs its own, and \"default\" is fastboot's", fragment.Name)
 		}

@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"errors"
@@ -8,12 +8,13 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 )
 
 // lostBy names what unpacking img would replace in f, and is neither as an earlier
 // unpack left it nor as this one would. Whatever cannot be read counts as edited.
-func (f *folder) lostBy(img *Image, toExtract []payload) (lost []string) {
+func (f *folder) lostBy(img *bootimg.Image, toExtract []payload) (lost []string) {
 	if info, err := os.Stat(f.dir); err != nil || !info.IsDir() {
 		return nil
 	}
@@ -23,7 +24,7 @@ func (f *folder) lostBy(img *Image, toExtract []payload) (lost []string) {
 		lost = append(lost, manifestFile)
 	}
 
-	payloads, _, remainder := img.cutUp()
+	payloads, _, remainder := cutUp(img)
 	for _, p := range append(payloads, payload{name: remainderFile, content: remainder}) {
 		info, err := os.Lstat(f.path(p.name))
 		// A link is replaced, and what it leads to is not. In an unpacked image, though, making it was an edit.
@@ -48,7 +49,7 @@ func isLink(info fs.FileInfo) bool {
 	return info.Mode().Type() == fs.ModeSymlink || info.Mode().IsRegular() && info.Sys().(*syscall.Stat_t).Nlink > 1
 }
 
-func (f *folder) hasEditedManifest(img *Image) bool {
+func (f *folder) hasEditedManifest(img *bootimg.Image) bool {
 	if f.describes(img) {
 		return false
 	}

@@ -1,4 +1,9 @@
-package bootimg
+// Package bootloader works out what a bootloader does with boot images: where it
+// puts their parts in memory, and what it hands to the kernel.
+//
+//	warnings := bootloader.Overlaps(boot, vendorBoot)
+//	loaded, err := bootloader.Load(boot, vendorBoot)
+package bootloader
 
 import (
 	"errors"
@@ -6,9 +11,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/limit"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -24,21 +30,21 @@ type Boot struct {
 // a normal boot: the vendor's ramdisks, but for recovery's, go before the generic
 // one. Wrappers come off, and bootconfig goes on the command line, where every kernel can read it.
 // The images must stay open while the result is read.
-func Load(boot, vendorBoot *Image) (*Boot, error) {
+func Load(boot, vendorBoot *bootimg.Image) (*Boot, error) {
 	switch {
-	case boot.Kind != KindBoot:
+	case boot.Kind != bootimg.KindBoot:
 		return nil, errors.New("a vendor_boot image was given as the boot image")
-	case section.Size(boot.Parts[Kernel]) == 0:
+	case section.Size(boot.Parts[bootimg.Kernel]) == 0:
 		return nil, errors.New("the boot image has no kernel; is it an init_boot image?")
 	case vendorBoot == nil:
-		vendorBoot = &Image{}
-	case vendorBoot.Kind != KindVendorBoot:
+		vendorBoot = &bootimg.Image{}
+	case vendorBoot.Kind != bootimg.KindVendorBoot:
 		return nil, errors.New("a boot image was given as the vendor_boot image")
 	case boot.Version < 3:
 		return nil, fmt.Errorf("the boot image has header version %d, which takes no vendor_boot image", boot.Version)
 	}
 
-	kernel, err := compress.OpenStream(ramdisk.Unwrap(boot.Parts[Kernel]))
+	kernel, err := compress.OpenStream(ramdisk.Unwrap(boot.Parts[bootimg.Kernel]))
 	if err != nil {
 		return nil, fmt.Errorf("decompress the kernel: %w", err)
 	}
@@ -53,16 +59,16 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 			all.PadTo(4)
 		}
 	}
-	appendRamdisk(vendorBoot.Parts[VendorRamdisk])
+	appendRamdisk(vendorBoot.Parts[bootimg.VendorRamdisk])
 	for _, f := range vendorBoot.Fragments {
-		if f.Type != FragmentRecovery {
+		if f.Type != bootimg.FragmentRecovery {
 			appendRamdisk(f.Content)
 		}
 	}
-	appendRamdisk(boot.Parts[Ramdisk])
+	appendRamdisk(boot.Parts[bootimg.Ramdisk])
 	b.Ramdisk = all.Reader()
 
-	for _, dtb := range []*io.SectionReader{boot.Parts[DTB], vendorBoot.Parts[DTB]} {
+	for _, dtb := range []*io.SectionReader{boot.Parts[bootimg.DTB], vendorBoot.Parts[bootimg.DTB]} {
 		if err := limit.DeviceTree.Check(section.Size(dtb)); err != nil {
 			return nil, fmt.Errorf("dtb: %w", err)
 		}
@@ -71,7 +77,7 @@ func Load(boot, vendorBoot *Image) (*Boot, error) {
 		}
 	}
 
-	words, err := bootconfigWords(vendorBoot.Parts[Bootconfig])
+	words, err := bootconfigWords(vendorBoot.Parts[bootimg.Bootconfig])
 	if err != nil {
 		return nil, err
 	}

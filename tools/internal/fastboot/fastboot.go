@@ -1,4 +1,8 @@
-package flash
+// Package fastboot sends a build's boot images to a device, through the stock client.
+//
+//	device := fastboot.Device{Serial: "tcp:192.0.2.1:5554", Output: os.Stderr}
+//	err := device.Flash(ctx, "out/phone")
+package fastboot
 
 import (
 	"cmp"
@@ -15,21 +19,21 @@ import (
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// Fastboot is a device in its bootloader, reached through the stock client.
-type Fastboot struct {
+// A Device is in its bootloader.
+type Device struct {
 	Serial string        // as in fastboot -s: a serial number, or tcp:HOST:PORT; empty for the only device on USB
 	Wait   time.Duration // for the device to answer at all, where the client would wait for ever; by default 15 s
 	Output io.Writer     // takes the client's progress
 }
 
 // Product asks the device what it is.
-func (f Fastboot) Product(ctx context.Context) (string, error) {
-	wait := cmp.Or(f.Wait, 15*time.Second)
+func (d Device) Product(ctx context.Context) (string, error) {
+	wait := cmp.Or(d.Wait, 15*time.Second)
 	limited, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	var out strings.Builder
-	f.Output = &out
-	err := f.run(limited, "getvar", "product")
+	d.Output = &out
+	err := d.run(limited, "getvar", "product")
 	switch {
 	case err != nil && ctx.Err() == nil && limited.Err() != nil:
 		return "", fmt.Errorf("no fastboot device answered within %v; `adb reboot bootloader` gets one there, and `fastboot devices` lists them", wait)
@@ -44,26 +48,19 @@ func (f Fastboot) Product(ctx context.Context) (string, error) {
 	return "", nil // the variable is optional
 }
 
-// Partitions names those that the boot images in dir go to, each from NAME.img.
-// A vendor_boot.img without a device tree is not among them: the device's own holds
-// the tree that its bootloader needs to start any kernel.
-func Partitions(dir string) ([]string, error) {
-	plan, err := PlanFastboot(dir)
-	return plan.Partitions, err
+// A Plan is what [Device.Flash] would do.
+type Plan struct {
+	Partitions []string // each is written from NAME.img
+	Warning    string   // if the images have no device tree
 }
 
-// A FastbootPlan is what [Fastboot.Flash] would do.
-type FastbootPlan struct {
-	Partitions []string
-	Warning    string // if the images have no device tree
-}
-
-// PlanFastboot checks the boot images in dir.
-func PlanFastboot(dir string) (FastbootPlan, error) {
-	plan := FastbootPlan{Partitions: []string{"boot"}}
+// NewPlan checks the boot images in dir. A vendor_boot.img without a device tree is left
+// out: the device's own holds the tree that its bootloader needs to start any kernel.
+func NewPlan(dir string) (Plan, error) {
+	plan := Plan{Partitions: []string{"boot"}}
 	boot, err := bootimg.Open(filepath.Join(dir, "boot.img"))
 	if err != nil {
-		return FastbootPlan{}, err
+		return Plan{}, err
 	}
 	defer boot.Close()
 	if boot.Version < 3 {
@@ -71,7 +68,7 @@ func PlanFastboot(dir string) (FastbootPlan, error) {
 	}
 	vendor, err := bootimg.Open(filepath.Join(dir, "vendor_boot.img"))
 	if err != nil {
-		return FastbootPlan{}, err
+		return Plan{}, err
 	}
 	defer vendor.Close()
 	if section.Size(vendor.Parts[bootimg.DTB]) == 0 {
@@ -84,25 +81,25 @@ func PlanFastboot(dir string) (FastbootPlan, error) {
 }
 
 // Flash writes the boot images in dir to their partitions.
-func (f Fastboot) Flash(ctx context.Context, dir string) error {
-	partitions, err := Partitions(dir)
+func (d Device) Flash(ctx context.Context, dir string) error {
+	plan, err := NewPlan(dir)
 	if err != nil {
 		return err
 	}
 	var args []string
-	for _, name := range partitions {
+	for _, name := range plan.Partitions {
 		args = append(args, "flash", name, imagePath(dir, name))
 	}
-	return f.run(ctx, args...)
+	return d.run(ctx, args...)
 }
 
 // Boot starts dir's boot.img once, and writes nothing.
-func (f Fastboot) Boot(ctx context.Context, dir string) error {
+func (d Device) Boot(ctx context.Context, dir string) error {
 	// The client would take a file that is no boot image for a kernel.
-	if _, err := Partitions(dir); err != nil {
+	if _, err := NewPlan(dir); err != nil {
 		return err
 	}
-	return f.run(ctx, "boot", imagePath(dir, "boot"))
+	return d.run(ctx, "boot", imagePath(dir, "boot"))
 }
 
 // imagePath never starts with a dash.
@@ -113,14 +110,14 @@ func imagePath(dir, partition string) string {
 	return dir + "/" + partition + ".img"
 }
 
-func (f Fastboot) run(ctx context.Context, args ...string) error {
+func (d Device) run(ctx context.Context, args ...string) error {
 	verb := args[0]
-	if f.Serial != "" {
-		args = append([]string{"-s", f.Serial}, args...)
+	if d.Serial != "" {
+		args = append([]string{"-s", d.Serial}, args...)
 	}
 	cmd := exec.CommandContext(ctx, "fastboot", args...)
 	// The delay is for a wrapper's child that holds the output open. A short one would fail a good flash on a busy host.
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = f.Output, f.Output, 30*time.Second
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = d.Output, d.Output, 30*time.Second
 	switch err := cmd.Run(); {
 	case errors.Is(err, exec.ErrNotFound):
 		return errors.New("fastboot is not installed; `sudo apt install fastboot` installs it")

@@ -1,4 +1,9 @@
-package bootimg
+// Package edit describes a boot image, unpacks it to a folder for the user to edit, and repacks that folder.
+//
+//	warnings, err := edit.Unpack(img, "parts", edit.UnpackOptions{})
+//	// the user replaces parts/kernel
+//	warnings, err = edit.Repack("parts", "new.img", edit.RepackOptions{})
+package edit
 
 import (
 	"cmp"
@@ -14,11 +19,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// UnpackOptions change what [Image.UnpackWith] writes.
+// UnpackOptions change what [Unpack] writes.
 type UnpackOptions struct {
 	Extract bool // each ramdisk too, to a folder NAME.d
 	Force   bool // replace even what was edited
@@ -26,21 +32,16 @@ type UnpackOptions struct {
 
 // Unpack writes each part to dir under the name that unpack_bootimg gives it, with all else
 // that [Repack] needs to make the same bytes again. If that would lose an edit, it writes nothing.
-func (img *Image) Unpack(dir string) error {
-	_, err := img.UnpackWith(dir, UnpackOptions{})
-	return err
-}
-
-// UnpackWith is [Image.Unpack] with options. If a ramdisk cannot be extracted, all else is still written.
-func (img *Image) UnpackWith(dir string, o UnpackOptions) (warnings []string, err error) {
-	if img.source == nil {
+// If a ramdisk cannot be extracted, all else is still written.
+func Unpack(img *bootimg.Image, dir string, o UnpackOptions) (warnings []string, err error) {
+	if img.Source == nil {
 		return nil, errNotRead
 	}
 	f := newFolder(dir)
 	defer f.files.Close()
 	var toExtract []payload
 	if o.Extract {
-		toExtract = slices.DeleteFunc(img.payloads(), func(p payload) bool { return !p.isRamdisk || p.content.Size() == 0 })
+		toExtract = slices.DeleteFunc(payloadsOf(img), func(p payload) bool { return !p.isRamdisk || p.content.Size() == 0 })
 	}
 	if !o.Force {
 		if lost := f.lostBy(img, toExtract); len(lost) > 0 {
@@ -49,7 +50,7 @@ func (img *Image) UnpackWith(dir string, o UnpackOptions) (warnings []string, er
 				dir, strings.Join(lost, ", "))
 		}
 	}
-	if err := img.writeParts(dir); err != nil {
+	if err := writeParts(img, dir); err != nil {
 		return nil, err
 	}
 	for _, name := range f.extracted() {
@@ -78,25 +79,25 @@ func replaceExtracted(content *io.SectionReader, dir string) (skipped []string, 
 }
 
 // cutUp returns the image's payloads in the order of their cuts, which lack their checksums, and all that is left.
-func (img *Image) cutUp() (payloads []payload, cuts []cut, remainder *io.SectionReader) {
-	payloads = img.payloads()
-	slices.SortStableFunc(payloads, func(a, b payload) int { return cmp.Compare(offsetOf(a.content), offsetOf(b.content)) })
+func cutUp(img *bootimg.Image) (payloads []payload, cuts []cut, remainder *io.SectionReader) {
+	payloads = payloadsOf(img)
+	slices.SortStableFunc(payloads, func(a, b payload) int { return cmp.Compare(section.Offset(a.content), section.Offset(b.content)) })
 	var rest section.Splice
 	var next int64
 	for _, p := range payloads {
-		c := cut{File: p.name, Offset: max(offsetOf(p.content), next), Size: p.content.Size(), Wrapper: ramdisk.Wrapper(p.content)}
+		c := cut{File: p.name, Offset: max(section.Offset(p.content), next), Size: p.content.Size(), Wrapper: ramdisk.Wrapper(p.content)}
 		if c.Size == 0 {
 			c.Offset = next // an empty fragment may claim any offset
 		}
 		cuts = append(cuts, c)
-		rest.Add(io.NewSectionReader(img.source.file, next, c.Offset-next))
+		rest.Add(io.NewSectionReader(img.Source.File, next, c.Offset-next))
 		next = c.Offset + c.Size
 	}
-	rest.Add(section.From(img.source.file, next))
+	rest.Add(section.From(img.Source.File, next))
 	return payloads, cuts, rest.Reader()
 }
 
-func (img *Image) writeParts(dir string) error {
+func writeParts(img *bootimg.Image, dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
@@ -110,14 +111,12 @@ func (img *Image) writeParts(dir string) error {
 		return err
 	}
 
-	m := img.manifest()
-	payloads, cuts, remainder := img.cutUp()
+	m := manifestOf(img)
+	payloads, cuts, remainder := cutUp(img)
 	m.Original.Cuts = cuts
 	var group errgroup.Group // hashing takes as long as copying
 	group.Go(func() (err error) {
-		if img.source.hasID() {
-			m.Original.IDKind, err = img.source.kindOfID()
-		}
+		m.Original.IDKind, err = img.Source.KindOfID()
 		return err
 	})
 	group.Go(func() (err error) {
@@ -132,7 +131,7 @@ func (img *Image) writeParts(dir string) error {
 	if err := cmp.Or(group.Wait(), linkByName(root, m.Fragments)); err != nil {
 		return err
 	}
-	if m.Original.IDKind == idSHA1 {
+	if m.Original.IDKind == bootimg.DefaultIDKind {
 		m.Original.IDKind = ""
 	}
 	text, err := json.MarshalIndent(m, "", "  ")

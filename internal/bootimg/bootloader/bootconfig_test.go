@@ -1,4 +1,4 @@
-package bootimg
+package bootloader
 
 import (
 	"strings"

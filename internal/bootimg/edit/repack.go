@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"fmt"
@@ -7,26 +7,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// RepackOptions change what [RepackWith] packs.
+// RepackOptions change what [Repack] packs.
 type RepackOptions struct {
 	// FromExtracted packs each folder NAME.d in place of the ramdisk NAME. That file
 	// still supplies what a folder cannot hold: owners, device nodes, compression and wrapper.
 	FromExtracted bool
 }
 
-// Repack writes the image that [Image.Unpack] left in dir. If nothing there was
+// Repack writes the image that [Unpack] left in dir. If nothing there was
 // edited, it has the original's bytes. The warnings say what an edit broke.
-func Repack(dir, path string) (warnings []string, err error) {
-	return RepackWith(dir, path, RepackOptions{})
-}
-
-// RepackWith is [Repack] with options.
-func RepackWith(dir, path string, o RepackOptions) (warnings []string, err error) {
+func Repack(dir, path string, o RepackOptions) (warnings []string, err error) {
 	f := newFolder(dir)
 	defer f.files.Close()
 	if err := f.readManifest(); err != nil {
@@ -91,20 +88,20 @@ func (f *folder) repack() (file *io.SectionReader, warnings []string, err error)
 		edits = append(edits, manifestFile)
 	}
 	if len(edits) == 0 {
-		return before.source.file, warnings, nil
+		return before.Source.File, warnings, nil
 	}
 
 	keepInvalidText(img, before)
-	img.source = before.source
-	packed, err := img.bytes()
+	img.Source = before.Source
+	packed, err := img.Content()
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", f.path(manifestFile), err)
 	}
-	t, err := before.source.tail()
+	t, err := tailOf(before)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, signature := range []string{t.signature(), nameIfPresent(img, Signature)} {
+	for _, signature := range []string{t.signature(), nameIfPresent(img, bootimg.Signature)} {
 		if signature != "" {
 			const text = "%s changed, so the signature no longer holds (%s); sign the image again, or boot it on an unlocked device"
 			warnings = append(warnings, fmt.Sprintf(text, strings.Join(edits, " and "), signature))
@@ -114,17 +111,17 @@ func (f *folder) repack() (file *io.SectionReader, warnings []string, err error)
 	return file, slices.Concat(warnings, checkAddresses(img, before), notes), err
 }
 
-func nameIfPresent(img *Image, part Part) string {
-	if img.sizeOf(part) == 0 {
+func nameIfPresent(img *bootimg.Image, part bootimg.Part) string {
+	if section.Size(img.Parts[part]) == 0 {
 		return ""
 	}
 	return string(part)
 }
 
 // image returns what the folder holds now.
-func (f *folder) image() (img *Image, err error) {
+func (f *folder) image() (img *bootimg.Image, err error) {
 	const advice = "%w; to leave it out, take it off the list in " + manifestFile
-	img = &Image{Header: f.Header, Parts: map[Part]*io.SectionReader{}}
+	img = &bootimg.Image{Header: f.Header, Parts: map[bootimg.Part]*io.SectionReader{}}
 	for _, part := range f.Parts {
 		if img.Parts[part], err = f.open(string(part)); err != nil {
 			return nil, fmt.Errorf(advice, err)
@@ -159,19 +156,20 @@ func (f *folder) checkParts(edits []string) (warnings []string) {
 }
 
 // checkAddresses warns of what the edit has made wrong. An overlap that the device booted with is no fault.
-func checkAddresses(img, before *Image) (warnings []string) {
-	if img.source.hasID() && img.RamdiskAddr == 0 && img.sizeOf(Ramdisk) > 0 && before.sizeOf(Ramdisk) == 0 {
+func checkAddresses(img, before *bootimg.Image) (warnings []string) {
+	hasRamdiskAddr := before.Kind == bootimg.KindBoot && before.Version < 3
+	if hasRamdiskAddr && img.RamdiskAddr == 0 && section.Size(img.Parts[bootimg.Ramdisk]) > 0 && section.Size(before.Parts[bootimg.Ramdisk]) == 0 {
 		warnings = append(warnings, "the new ramdisk would load at address 0; set ramdisk_addr in "+manifestFile)
 	}
-	pairsOf := func(img *Image) []regionPair {
-		if img.Kind == KindVendorBoot {
-			return overlappingPairs(Regions(nil, img))
+	pairsOf := func(img *bootimg.Image) []bootloader.Overlap {
+		if img.Kind == bootimg.KindVendorBoot {
+			return bootloader.FindOverlaps(bootloader.Regions(nil, img))
 		}
-		return overlappingPairs(Regions(img, nil))
+		return bootloader.FindOverlaps(bootloader.Regions(img, nil))
 	}
 	old := pairsOf(before)
 	for _, pair := range pairsOf(img) {
-		if !slices.ContainsFunc(old, func(o regionPair) bool { return o[0].Name == pair[0].Name && o[1].Name == pair[1].Name }) {
+		if !slices.ContainsFunc(old, func(o bootloader.Overlap) bool { return o[0].Name == pair[0].Name && o[1].Name == pair[1].Name }) {
 			warnings = append(warnings, pair.String()+" in "+manifestFile)
 		}
 	}
@@ -183,7 +181,7 @@ func (f *folder) leftOut(o RepackOptions) (warnings []string) {
 	unlisted := func(name string) {
 		warnings = append(warnings, fmt.Sprintf("%s is left out, for %s does not list it", name, manifestFile))
 	}
-	for _, part := range allParts {
+	for _, part := range bootimg.AllParts() {
 		if _, err := os.Stat(f.path(string(part))); err == nil && f.Holds(part) && !slices.Contains(f.Parts, part) {
 			unlisted(string(part))
 		}
@@ -201,7 +199,7 @@ func (f *folder) leftOut(o RepackOptions) (warnings []string) {
 }
 
 // keepInvalidText gives back the bytes that JSON could not hold, in strings that were not edited.
-func keepInvalidText(img, before *Image) {
+func keepInvalidText(img, before *bootimg.Image) {
 	keep := func(now *string, was string) {
 		if *now == asJSONHasIt(was) {
 			*now = was

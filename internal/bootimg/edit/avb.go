@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"bytes"
@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"hash"
 	"io"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -128,7 +130,7 @@ func updateHashDescriptor(body []byte, oldSize uint64, image *io.SectionReader) 
 	if len(digest) == 0 { // the device keeps it
 		return nil
 	}
-	name := cString(d.Algorithm[:])
+	name := unix.ByteSliceToString(d.Algorithm[:])
 	newHash := avbHashes[name]
 	if newHash == nil || newHash().Size() != len(digest) {
 		return fmt.Errorf("its hash %q is not known", name)

@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"bytes"
@@ -9,22 +9,24 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/imgtest"
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // withRamdisk returns a read image whose ramdisk has one file, etc/note.
-func withRamdisk(t *testing.T, note string) *Image {
-	img := example(KindBoot, 1)
+func withRamdisk(t *testing.T, note string) *bootimg.Image {
+	img := imgtest.Example(bootimg.KindBoot, 1)
 	img.Cmdline = note
-	img.Parts[Ramdisk] = section.Of(compressed(t, compress.Gzip, archive(regular("etc/note", note))))
-	return decoded(t, encoded(t, img))
+	img.Parts[bootimg.Ramdisk] = section.Of(imgtest.Compressed(t, compress.Gzip, imgtest.Archive(imgtest.Regular("etc/note", note))))
+	return imgtest.Decoded(t, imgtest.Encoded(t, img))
 }
 
 func snapshot(t *testing.T, dir string) map[string]string {
 	files := map[string]string{}
-	for _, name := range filesBelow(t, dir) {
-		files[name] = string(readFile(t, dir, name))
+	for _, name := range imgtest.FilesBelow(t, dir) {
+		files[name] = string(imgtest.ReadFile(t, dir, name))
 	}
 	return files
 }
@@ -48,15 +50,15 @@ func TestUnpackLosesNoEdit(t *testing.T) {
 	} {
 		for _, second := range []string{"first", "another"} {
 			dir := t.TempDir()
-			_, err := withRamdisk(t, "first").UnpackWith(dir, UnpackOptions{Extract: true})
+			_, err := Unpack(withRamdisk(t, "first"), dir, UnpackOptions{Extract: true})
 			must(t, err)
 			test.edit(dir)
 			before := snapshot(t, dir)
-			_, err = withRamdisk(t, second).UnpackWith(dir, UnpackOptions{Extract: true})
+			_, err = Unpack(withRamdisk(t, second), dir, UnpackOptions{Extract: true})
 			if err == nil || !strings.Contains(err.Error(), "("+test.lost) || !maps.Equal(before, snapshot(t, dir)) {
 				t.Errorf("%s edited, then the %s image: %v", test.lost, second, err)
 			}
-			_, err = withRamdisk(t, second).UnpackWith(dir, UnpackOptions{Extract: true, Force: true})
+			_, err = Unpack(withRamdisk(t, second), dir, UnpackOptions{Extract: true, Force: true})
 			if got := snapshot(t, dir); err != nil || got["ramdisk.d/etc/note"] != second || got["kernel"] == "mine" {
 				t.Errorf("%s edited, then the %s image by force: %v", test.lost, second, err)
 			}
@@ -67,8 +69,8 @@ func TestUnpackLosesNoEdit(t *testing.T) {
 func TestUnpackReplacesWhatWasNotEdited(t *testing.T) {
 	dir := t.TempDir()
 	for _, note := range []string{"first", "first", "another"} {
-		warnings, err := withRamdisk(t, note).UnpackWith(dir, UnpackOptions{Extract: true})
-		if err != nil || warnings != nil || string(readFile(t, dir, "ramdisk.d/etc/note")) != note {
+		warnings, err := Unpack(withRamdisk(t, note), dir, UnpackOptions{Extract: true})
+		if err != nil || warnings != nil || string(imgtest.ReadFile(t, dir, "ramdisk.d/etc/note")) != note {
 			t.Fatalf("%s: %q, %v", note, warnings, err)
 		}
 		must(t, os.Remove(filepath.Join(dir, "second")))
@@ -76,17 +78,17 @@ func TestUnpackReplacesWhatWasNotEdited(t *testing.T) {
 }
 
 func TestABadFragmentStopsNeitherTheRestNorARetry(t *testing.T) {
-	good := compressed(t, compress.LZ4, archive(regular("note", "good")))
-	cutShort := archive(regular("a", "whole"), regular("b", string(noise(5000))))[:3000]
-	img := example(KindVendorBoot, 4)
-	img.Fragments = []Fragment{{Name: "bad", Content: section.Of(cutShort)}, {Name: "good", Content: section.Of(good)}}
-	dir, file := t.TempDir(), encoded(t, img)
+	good := imgtest.Compressed(t, compress.LZ4, imgtest.Archive(imgtest.Regular("note", "good")))
+	cutShort := imgtest.Archive(imgtest.Regular("a", "whole"), imgtest.Regular("b", string(imgtest.Noise(5000))))[:3000]
+	img := imgtest.Example(bootimg.KindVendorBoot, 4)
+	img.Fragments = []bootimg.Fragment{{Name: "bad", Content: section.Of(cutShort)}, {Name: "good", Content: section.Of(good)}}
+	dir, file := t.TempDir(), imgtest.Encoded(t, img)
 	for range 2 {
-		_, err := decoded(t, file).UnpackWith(dir, UnpackOptions{Extract: true})
+		_, err := Unpack(imgtest.Decoded(t, file), dir, UnpackOptions{Extract: true})
 		if err == nil || !strings.HasPrefix(err.Error(), "vendor_ramdisk00: ") {
 			t.Fatalf("got %v", err)
 		}
-		if got := readFile(t, dir, "vendor_ramdisk01.d/note"); string(got) != "good" {
+		if got := imgtest.ReadFile(t, dir, "vendor_ramdisk01.d/note"); string(got) != "good" {
 			t.Errorf("the good fragment's file holds %q", got)
 		}
 		if left, _ := fs.Glob(os.DirFS(dir), "*vendor_ramdisk00.*"); left != nil {

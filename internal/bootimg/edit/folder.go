@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -30,23 +31,23 @@ const (
 // A manifest is for the user to edit, all but Original.
 type manifest struct {
 	Format int `json:"format"`
-	Header
-	Parts     []Part             `json:"parts"`
+	bootimg.Header
+	Parts     []bootimg.Part     `json:"parts"`
 	Fragments []manifestFragment `json:"fragments,omitzero"`
 	Original  original           `json:"original"`
 }
 
 type manifestFragment struct {
 	File string `json:"file"`
-	Fragment
+	bootimg.Fragment
 }
 
 // original says how the image was cut up. The checksums are there to notice an
 // edit, which a CRC does at a tenth of the cost of a hash.
 type original struct {
-	Cuts      []cut  `json:"cuts"`
-	Remainder uint32 `json:"remainder_crc32c"`
-	IDKind    idKind `json:"id_kind,omitzero"` // unless it is what Pack writes
+	Cuts      []cut          `json:"cuts"`
+	Remainder uint32         `json:"remainder_crc32c"`
+	IDKind    bootimg.IDKind `json:"id_kind,omitzero"` // unless it is the default
 }
 
 type cut struct {
@@ -57,22 +58,22 @@ type cut struct {
 	Wrapper string `json:"wrapper,omitzero"`
 }
 
-// manifest returns all of the image's but Original.
-func (img *Image) manifest() manifest {
-	m := manifest{Format: manifestFormat, Header: img.Header, Parts: []Part{}}
-	for i, p := range img.payloads() {
+// manifestOf returns all of an image's manifest but Original.
+func manifestOf(img *bootimg.Image) manifest {
+	m := manifest{Format: manifestFormat, Header: img.Header, Parts: []bootimg.Part{}}
+	for i, p := range payloadsOf(img) {
 		if i < len(img.Fragments) {
 			m.Fragments = append(m.Fragments, manifestFragment{p.name, img.Fragments[i]})
 		} else {
-			m.Parts = append(m.Parts, Part(p.name))
+			m.Parts = append(m.Parts, bootimg.Part(p.name))
 		}
 	}
 	return m
 }
 
 // describes reports whether m is what unpacking img would write, apart from Original.
-func (m manifest) describes(img *Image) bool {
-	want := img.manifest()
+func (m manifest) describes(img *bootimg.Image) bool {
+	want := manifestOf(img)
 	want.Name, want.Cmdline = asJSONHasIt(want.Name), asJSONHasIt(want.Cmdline)
 	sameFragment := func(got, want manifestFragment) bool {
 		want.Name, want.Content = asJSONHasIt(want.Name), nil
@@ -92,7 +93,7 @@ func (m manifest) ramdiskFiles() (names []string) {
 		names = append(names, fragment.File)
 	}
 	for _, part := range m.Parts {
-		if part == Ramdisk || part == VendorRamdisk {
+		if part == bootimg.Ramdisk || part == bootimg.VendorRamdisk {
 			names = append(names, string(part))
 		}
 	}
@@ -160,7 +161,7 @@ func (f *folder) open(name string) (*io.SectionReader, error) {
 
 // original puts the unpacked image together again from the files that are open,
 // with zeros in place of those that were edited or dropped, which it lists.
-func (f *folder) original() (img *Image, edits []string, err error) {
+func (f *folder) original() (img *bootimg.Image, edits []string, err error) {
 	damaged := fmt.Errorf("%s or the \"original\" section of %s was changed; %s", f.path(remainderFile), manifestFile, unpackAgain)
 	remainder, err := f.open(remainderFile)
 	if err != nil {
@@ -191,10 +192,10 @@ func (f *folder) original() (img *Image, edits []string, err error) {
 		}
 	}
 	whole.Add(section.From(remainder, used))
-	if img, err = Read(&whole, whole.Size()); err != nil {
+	if img, err = bootimg.Read(&whole, whole.Size()); err != nil {
 		return nil, nil, damaged
 	}
-	img.source.idKind = f.Original.IDKind
+	img.Source.IDKind = f.Original.IDKind
 	return img, edits, nil
 }
 
@@ -218,7 +219,7 @@ func (f *folder) extracted() (names []string) {
 	entries, _ := os.ReadDir(f.dir) // what keeps it from being read is reported by its next use
 	for _, entry := range entries {
 		name, ok := strings.CutSuffix(entry.Name(), extractedSuffix)
-		if ok && (name == string(Ramdisk) || strings.TrimRight(name, "0123456789") == string(VendorRamdisk)) {
+		if ok && (name == string(bootimg.Ramdisk) || strings.TrimRight(name, "0123456789") == string(bootimg.VendorRamdisk)) {
 			names = append(names, name)
 		}
 	}

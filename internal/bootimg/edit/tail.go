@@ -1,4 +1,4 @@
-package bootimg
+package edit
 
 import (
 	"bytes"
@@ -6,13 +6,15 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // A tail is what follows the last part: perhaps a signature, and in a partition's
 // dump the padding and whatever else the partition held.
 type tail struct {
-	*source
+	*bootimg.Source
+	pageSize int64
 	blank    blanks
 	footer   *avbFooter
 	footerAt int64
@@ -52,22 +54,23 @@ func findBlanks(s *io.SectionReader) (b blanks, err error) {
 	return b, nil
 }
 
-func (s *source) tail() (t tail, err error) {
-	t.source = s
+func tailOf(img *bootimg.Image) (t tail, err error) {
+	s := img.Source
+	t = tail{Source: s, pageSize: int64(img.PageSize)}
 	if t.blank, err = findBlanks(t.bytes()); err != nil {
 		return t, err
 	}
 	// The footer ends the partition, unless the image was written to a larger one.
-	from := max(s.end, s.end+t.blank.dataEnd-avbFooterSize)
-	at := bytes.LastIndex(section.Head(section.From(s.file, from), avbFooterSize), []byte(avbFooterMagic))
+	from := max(s.End, s.End+t.blank.dataEnd-avbFooterSize)
+	at := bytes.LastIndex(section.Head(section.From(s.File, from), avbFooterSize), []byte(avbFooterMagic))
 	var footer avbFooter
-	if at >= 0 && binary.Read(section.From(s.file, from+int64(at)), binary.BigEndian, &footer) == nil {
+	if at >= 0 && binary.Read(section.From(s.File, from+int64(at)), binary.BigEndian, &footer) == nil {
 		t.footer, t.footerAt = &footer, from+int64(at)
 	}
 	return t, nil
 }
 
-func (t tail) bytes() *io.SectionReader { return section.From(t.file, t.end) }
+func (t tail) bytes() *io.SectionReader { return section.From(t.File, t.End) }
 
 // signature names what in the tail vouches for the parts, if anything does.
 func (t tail) signature() string {
@@ -88,8 +91,7 @@ func (t tail) signature() string {
 // isDump reports whether the file has the size of a partition.
 func (t tail) isDump() bool {
 	const eraseBlock = 64 << 10
-	page := int64(t.header.PageSize)
-	return t.footer != nil || t.blank.longest() >= page || t.bytes().Size() >= page && t.file.Size()%eraseBlock == 0
+	return t.footer != nil || t.blank.longest() >= t.pageSize || t.bytes().Size() >= t.pageSize && t.File.Size()%eraseBlock == 0
 }
 
 // after returns the whole file for a new header and parts. A dump keeps its size; if that fails, a warning says so.
@@ -101,18 +103,18 @@ func (t tail) after(image *io.SectionReader) (file *io.SectionReader, warnings [
 		return whole.Reader(), nil, nil
 	}
 	// Between these two, bytes may give way.
-	from, to := t.end, t.file.Size()
+	from, to := t.End, t.File.Size()
 	var last *io.SectionReader
 	if t.footer != nil {
 		to = t.footerAt
-		last = section.From(t.file, to)
+		last = section.From(t.File, to)
 		if footer, vbmetaEnd, err := t.addVBMeta(&whole); err != nil {
 			warnings = append(warnings, fmt.Sprintf("the AVB metadata still describes the old image: %v", err))
 		} else {
 			from, last = vbmetaEnd, section.Patched(last, section.Patch{Data: footer})
 		}
 	}
-	free, warning, err := resize(io.NewSectionReader(t.file, from, to-from), to-whole.Size(), int64(t.header.PageSize))
+	free, warning, err := resize(io.NewSectionReader(t.File, from, to-from), to-whole.Size(), t.pageSize)
 	if warning != "" {
 		warnings = append(warnings, warning)
 	}
@@ -128,14 +130,14 @@ func (t tail) addVBMeta(whole *section.Splice) (footer []byte, oldEnd int64, err
 		return nil, 0, errDamagedVBMeta
 	}
 	oldEnd = int64(f.VBMetaOffset + f.VBMetaSize)
-	if oldEnd > t.footerAt || oldEnd < t.end {
+	if oldEnd > t.footerAt || oldEnd < t.End {
 		return nil, 0, errDamagedVBMeta
 	}
 	var covered section.Splice
 	covered.Add(whole.Reader())
-	extra := io.NewSectionReader(t.file, t.end, max(int64(f.ImageSize)-t.end, 0)) // such as Samsung's mark
+	extra := io.NewSectionReader(t.File, t.End, max(int64(f.ImageSize)-t.End, 0)) // such as Samsung's mark
 	covered.Add(extra)
-	vbmeta := section.Head(section.From(t.file, int64(f.VBMetaOffset)), int(f.VBMetaSize))
+	vbmeta := section.Head(section.From(t.File, int64(f.VBMetaOffset)), int(f.VBMetaSize))
 	if vbmeta, err = updateVBMeta(vbmeta, f.ImageSize, covered.Reader()); err != nil {
 		return nil, 0, err
 	}

@@ -1,9 +1,11 @@
-package bootimg
+package bootloader
 
 import (
 	"fmt"
 	"io"
 	"strings"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -21,9 +23,9 @@ func bootconfigWords(content *io.SectionReader) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := bootconfigParser{rest: cString(text), values: map[string][]string{}}
+	p := bootconfigParser{rest: unix.ByteSliceToString(text), values: map[string][]string{}}
 	if err := p.block(""); err != nil {
-		read := strings.TrimSuffix(cString(text), p.rest)
+		read := strings.TrimSuffix(unix.ByteSliceToString(text), p.rest)
 		return nil, fmt.Errorf("bootconfig:%d: %w", 1+strings.Count(read, "\n"), err)
 	}
 	var words []string

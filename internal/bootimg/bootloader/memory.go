@@ -1,24 +1,25 @@
-package bootimg
+package bootloader
 
 import (
 	"encoding/binary"
 	"fmt"
 	"io"
 
-	"github.com/zygoboot/zygoboot/images/internal/ramdisk"
+	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // A Region is the memory that a bootloader fills with one thing.
 type Region struct {
-	Name string   // kernel, ramdisk, second, dtb or tags
-	Addr *Address // in the header that has it
-	Size int64    // 0 if the images lack the thing
+	Name string           // kernel, ramdisk, second, dtb or tags
+	Addr *bootimg.Address // in the header that has it
+	Size int64            // 0 if the images lack the thing
 }
 
 // End is the first address after r.
-func (r Region) End() Address { return *r.Addr + Address(r.Size) }
+func (r Region) End() bootimg.Address { return *r.Addr + bootimg.Address(r.Size) }
 
 // Overlaps reports whether r and other share a byte.
 func (r Region) Overlaps(other Region) bool {
@@ -27,41 +28,41 @@ func (r Region) Overlaps(other Region) bool {
 
 // Regions returns where a bootloader puts the parts of boot and vendorBoot, either of which may be nil.
 // From version 3 the addresses are vendorBoot's, so without it there are none.
-func Regions(boot, vendorBoot *Image) []Region {
+func Regions(boot, vendorBoot *bootimg.Image) []Region {
 	addressed := boot
 	if vendorBoot != nil {
 		addressed = vendorBoot
 	} else if boot == nil || boot.Version >= 3 {
 		return nil
 	}
-	size := func(parts ...Part) (total int64) {
-		for _, img := range []*Image{boot, vendorBoot} {
+	size := func(parts ...bootimg.Part) (total int64) {
+		for _, img := range []*bootimg.Image{boot, vendorBoot} {
 			for _, part := range parts {
-				total += img.sizeOf(part)
+				total += sizeOf(img, part)
 			}
 		}
 		return total
 	}
 	var kernel int64
 	if boot != nil {
-		kernel = memoryOfKernel(boot.Parts[Kernel])
+		kernel = memoryOfKernel(boot.Parts[bootimg.Kernel])
 	}
 	return []Region{
 		{"kernel", &addressed.KernelAddr, kernel},
-		{"ramdisk", &addressed.RamdiskAddr, size(VendorRamdisk, Ramdisk, Bootconfig)},
-		{"second", &addressed.SecondAddr, size(Second)},
-		{"dtb", &addressed.DTBAddr, size(DTB)},
+		{"ramdisk", &addressed.RamdiskAddr, size(bootimg.VendorRamdisk, bootimg.Ramdisk, bootimg.Bootconfig)},
+		{"second", &addressed.SecondAddr, size(bootimg.Second)},
+		{"dtb", &addressed.DTBAddr, size(bootimg.DTB)},
 		{"tags", &addressed.TagsAddr, 1}, // only the bootloader knows how many it writes
 	}
 }
 
 // sizeOf counts the fragments as VendorRamdisk.
-func (img *Image) sizeOf(part Part) int64 {
+func sizeOf(img *bootimg.Image, part bootimg.Part) int64 {
 	if img == nil {
 		return 0
 	}
 	size := section.Size(img.Parts[part])
-	if part == VendorRamdisk {
+	if part == bootimg.VendorRamdisk {
 		for _, f := range img.Fragments {
 			size += section.Size(f.Content)
 		}
@@ -88,27 +89,29 @@ func memoryOfKernel(kernel *io.SectionReader) int64 {
 }
 
 // Overlaps returns a warning for each two of the [Regions] that overlap. An address of 0 leaves the choice to the bootloader.
-func Overlaps(boot, vendorBoot *Image) (warnings []string) {
-	for _, pair := range overlappingPairs(Regions(boot, vendorBoot)) {
+func Overlaps(boot, vendorBoot *bootimg.Image) (warnings []string) {
+	for _, pair := range FindOverlaps(Regions(boot, vendorBoot)) {
 		warnings = append(warnings, pair.String())
 	}
 	return warnings
 }
 
-type regionPair [2]Region
+// An Overlap is two regions that share a byte.
+type Overlap [2]Region
 
-func overlappingPairs(regions []Region) (pairs []regionPair) {
+// FindOverlaps compares each region with every other.
+func FindOverlaps(regions []Region) (pairs []Overlap) {
 	for i, a := range regions {
 		for _, b := range regions[i+1:] {
 			if *a.Addr != 0 && *b.Addr != 0 && a.Overlaps(b) {
-				pairs = append(pairs, regionPair{a, b})
+				pairs = append(pairs, Overlap{a, b})
 			}
 		}
 	}
 	return pairs
 }
 
-func (p regionPair) String() string {
+func (p Overlap) String() string {
 	a, b := p[0], p[1]
 	if *b.Addr < *a.Addr {
 		a, b = b, a
