@@ -2,13 +2,14 @@ package rc
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
 	"path"
 	"strconv"
-	"unicode/utf16"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // Limits on what is read, each far above what any device ships.
@@ -25,55 +26,49 @@ var errTooLarge = errors.New("the file is larger than the limit of " + strconv.I
 
 var errTooManyStatements = errors.New("over the limit of " + strconv.Itoa(maxStatements) + " statements; no more are read")
 
-// DecodeText returns a text file as UTF-8 with LF line ends, however it was
-// saved: with a byte-order mark, as UTF-16, or with CRLF. Bytes of a legacy
-// code page pass unchanged.
+// DecodeText returns a text file as UTF-8 with LF line ends. The file may have a
+// byte-order mark or CRLF, and may be UTF-16 if it has the mark. Bytes of a
+// legacy code page pass unchanged.
 func DecodeText(data []byte) ([]byte, error) {
-	text, _, err := decodeText(data)
-	return text, err
-}
-
-// decodeText also says, in misread, how Android would go wrong on the file.
-func decodeText(data []byte) (text []byte, misread string, err error) {
-	const bom = "\ufeff"
-	if order := utf16Order(data); order != nil {
-		if len(data)%2 != 0 {
-			return nil, "", errors.New("this UTF-16 file ends in half a character; save it again as UTF-8")
-		}
-		units := make([]uint16, len(data)/2)
-		for i := range units {
-			units[i] = order.Uint16(data[2*i:])
-		}
-		data = []byte(string(utf16.Decode(units)))
-		misread = "the file is UTF-16, which Android cannot read; save it as UTF-8"
-	} else if bytes.HasPrefix(data, []byte(bom)) {
-		misread = "Android takes the byte-order mark for part of the first line and loses that line; save the file without one"
+	if isUTF16(data) && len(data)%2 != 0 {
+		return nil, errors.New("this UTF-16 file ends in half a character; save it again as UTF-8")
+	}
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if err != nil {
+		return nil, err
 	}
 	// NULs pad a file that was cut out of a partition; DOS ends one with Ctrl-Z.
-	data = bytes.TrimRight(bytes.TrimLeft(data, bom), "\x00\x1a")
-	if i := bytes.IndexByte(data, 0); i >= 0 {
-		line := 1 + bytes.Count(data[:i], []byte("\n"))
-		return nil, "", fmt.Errorf("line %d holds a NUL byte, so this is not UTF-8 or UTF-16 text; save it as UTF-8", line)
+	text = bytes.TrimRight(text, "\x00\x1a")
+	if before, _, found := bytes.Cut(text, []byte{0}); found {
+		line := 1 + bytes.Count(before, []byte("\n"))
+		return nil, fmt.Errorf("line %d holds a NUL byte, so the file is UTF-16 with no byte-order mark, UTF-32 or not text; save it as UTF-8", line)
 	}
-	if bytes.IndexByte(data, '\r') < 0 {
-		return data, misread, nil
+	if endsLinesInCR(text) {
+		return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
 	}
-	if bytes.IndexByte(data, '\n') < 0 && bytes.Count(data, []byte("\r")) > 1 {
-		misread = "lines end in CR alone, so Android reads the file as one line; save it with LF line ends"
-		return bytes.ReplaceAll(data, []byte("\r"), []byte("\n")), misread, nil
-	}
-	return bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), misread, nil
+	return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), nil
 }
 
-// utf16Order knows UTF-16 by its mark or, without one, by two ASCII characters at the start.
-func utf16Order(b []byte) binary.ByteOrder {
+// androidMisreads says how Android goes wrong on a file that [DecodeText] takes, or returns "" if it does not.
+func androidMisreads(data []byte) string {
 	switch {
-	case bytes.HasPrefix(b, []byte{0xff, 0xfe}), len(b) >= 4 && b[0] != 0 && b[1] == 0 && b[2] != 0 && b[3] == 0:
-		return binary.LittleEndian
-	case bytes.HasPrefix(b, []byte{0xfe, 0xff}), len(b) >= 4 && b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0:
-		return binary.BigEndian
+	case isUTF16(data):
+		return "the file is UTF-16, which Android cannot read; save it as UTF-8"
+	case endsLinesInCR(data):
+		return "lines end in CR alone, so Android reads the file as one line; save it with LF line ends"
+	case bytes.HasPrefix(data, []byte("\ufeff")):
+		return "Android takes the byte-order mark for part of the first line and loses that line; save the file without one"
 	}
-	return nil
+	return ""
+}
+
+// isUTF16 reports whether data starts with a byte-order mark of UTF-16.
+func isUTF16(data []byte) bool {
+	return bytes.HasPrefix(data, []byte{0xff, 0xfe}) || bytes.HasPrefix(data, []byte{0xfe, 0xff})
+}
+
+func endsLinesInCR(text []byte) bool {
+	return bytes.IndexByte(text, '\n') < 0 && bytes.Count(text, []byte("\r")) > 1
 }
 
 // fileText is where every kind of file enters: it applies the size limit and decodes.
@@ -82,9 +77,11 @@ func fileText(name string, data []byte, problems *Problems) string {
 		problems.add(Pos{name, 1}, errTooLarge)
 		return ""
 	}
-	text, misread, err := decodeText(data)
-	problems.add(Pos{name, 1}, err)
-	if misread != "" {
+	text, err := DecodeText(data)
+	if !problems.add(Pos{name, 1}, err) {
+		return ""
+	}
+	if misread := androidMisreads(data); misread != "" {
 		problems.warnf(Pos{name, 1}, "%s", misread)
 	}
 	return string(text)

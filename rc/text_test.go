@@ -2,6 +2,7 @@ package rc
 
 import (
 	"encoding/binary"
+	"fmt"
 	"io/fs"
 	"reflect"
 	"strings"
@@ -35,8 +36,6 @@ var savings = []struct {
 	{"byte-order mark", func(s string) string { return "\ufeff" + s }, "byte-order mark"},
 	{"Notepad's Unicode", func(s string) string { return toUTF16(binary.LittleEndian, "\ufeff"+toCRLF(s)) }, "UTF-16"},
 	{"UTF-16BE", func(s string) string { return toUTF16(binary.BigEndian, "\ufeff"+s) }, "UTF-16"},
-	{"unmarked UTF-16LE", func(s string) string { return toUTF16(binary.LittleEndian, s) }, "UTF-16"},
-	{"unmarked UTF-16BE", func(s string) string { return toUTF16(binary.BigEndian, s) }, "UTF-16"},
 }
 
 // testSavings checks that parse gives the same for text however it was saved.
@@ -89,6 +88,25 @@ func TestUnreadableText(t *testing.T) {
 	} {
 		_, problems := wordsOf(text)
 		wantProblems(t, problems, "f:1: "+want)
+	}
+}
+
+func TestUTF16WithNoMarkIsRefusedByName(t *testing.T) {
+	for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
+		lines, problems := wordsOf(toUTF16(order, "on boot\n\tstart a\n"))
+		wantEqual(t, lines, nil)
+		wantProblems(t, problems, "f:1: error: line 1 …UTF-16 with no byte-order mark…save it as UTF-8")
+	}
+}
+
+func TestLegacyBytesAreNeverReplaced(t *testing.T) {
+	for _, mark := range []string{"", "\ufeff"} {
+		lines, _ := wordsOf(mark + "write /a caf\xe9\r\n")
+		wantEqual(t, lines, [][]string{{"write", "/a", "caf\xe9"}})
+
+		var problems Problems
+		wantEqual(t, len(parseProps("f", []byte(mark+"# c\na=caf\xe9\n"), &problems)), 0)
+		wantEqual(t, fmt.Sprint(problems.Err()), "f:2: the value of a is not UTF-8 text; save it as UTF-8")
 	}
 }
 

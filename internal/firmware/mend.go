@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/filetree"
+	"github.com/zygoboot/zygoboot/rc"
 )
 
 // homes are where a device without such a partition keeps its files.
@@ -59,7 +60,9 @@ func textLink(name string, f *filetree.File) (string, error) {
 	}
 	// Cygwin's form, in UTF-16, which extractors for Windows write.
 	if rest, ok := bytes.CutPrefix(data, []byte("!<symlink>")); ok {
-		data = bytes.ReplaceAll(bytes.TrimPrefix(rest, []byte("\xff\xfe")), []byte{0}, nil)
+		if data, err = rc.DecodeText(rest); err != nil {
+			return "", fmt.Errorf("the target of this Cygwin link cannot be read: %w", err)
+		}
 	}
 	// Elsewhere, a path on a line of its own is more likely a setting.
 	if inFolder(name, "bin", "xbin", "lib", "lib64") {

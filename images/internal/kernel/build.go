@@ -104,14 +104,22 @@ func (r Recipe) options() (ours, theirs Config, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		maps.Copy(ours, ParseConfig(data))
+		fragment, err := ParseConfig(data)
+		if err != nil {
+			return nil, nil, err
+		}
+		maps.Copy(ours, fragment)
 	}
 	for _, file := range r.Fragments {
 		data, err := limit.Text.ReadFile(file)
 		if err != nil {
 			return nil, nil, err
 		}
-		maps.Copy(theirs, ParseConfig(data))
+		fragment, err := ParseConfig(data)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", file, err)
+		}
+		maps.Copy(theirs, fragment)
 	}
 	return ours, theirs, nil
 }
@@ -164,8 +172,12 @@ func (r Recipe) compile(ctx context.Context, scratch, out string, ours, theirs C
 	if err != nil {
 		return err
 	}
+	options, err := ParseConfig(config)
+	if err != nil {
+		return err
+	}
 	// Ours span several releases, so not all of them hold in each.
-	if err := theirs.holdIn(ParseConfig(config)); err != nil {
+	if err := theirs.holdIn(options); err != nil {
 		return err
 	}
 

@@ -15,10 +15,13 @@ import (
 type Config map[string]string
 
 // ParseConfig reads a .config file or a fragment of one.
-func ParseConfig(data []byte) Config {
+func ParseConfig(data []byte) (Config, error) {
+	text, err := rc.DecodeText(data)
+	if err != nil {
+		return nil, err
+	}
 	// Some ten thousand options are read before every boot.
-	config := make(Config, bytes.Count(data, []byte("CONFIG_")))
-	text, _ := rc.DecodeText(data) // what is no text has no options
+	config := make(Config, bytes.Count(text, []byte("CONFIG_")))
 	for line := range strings.Lines(string(text)) {
 		line = strings.TrimSpace(line)
 		if name, unset := strings.CutSuffix(strings.TrimPrefix(line, "# "), " is not set"); unset {
@@ -28,7 +31,7 @@ func ParseConfig(data []byte) Config {
 			config[name] = value
 		}
 	}
-	return config
+	return config, nil
 }
 
 // Has reports whether an option is built in or a module.

@@ -123,5 +123,9 @@ func open(ctx context.Context, c cache.Cache, files Files, arch initramfs.Arch, 
 	if err := errors.Join(configErr, releaseErr); err != nil {
 		return nil, err
 	}
-	return &Kernel{files, entry.Path("direct"), ParseConfig(config), string(release), origin, digest}, nil
+	options, err := ParseConfig(config)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", cmp.Or(files.ConfigFile, files.Shipped), err)
+	}
+	return &Kernel{files, entry.Path("direct"), options, string(release), origin, digest}, nil
 }

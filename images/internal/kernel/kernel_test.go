@@ -118,10 +118,26 @@ func TestCheckNamesWhatIsMissing(t *testing.T) {
 		if test.with32 {
 			abis = append(abis, test.arch.ABI32())
 		}
-		err := ParseConfig([]byte(test.config)).Check(test.arch, abis, test.compression)
+		config, err := ParseConfig([]byte(test.config))
+		if err != nil {
+			t.Fatal(err)
+		}
+		err = config.Check(test.arch, abis, test.compression)
 		if (err == nil) != (test.want == "") || err != nil && !strings.HasPrefix(err.Error(), "it lacks "+test.want) {
 			t.Errorf("got %v, want %q", err, test.want)
 		}
+	}
+}
+
+func TestAFragmentThatCannotBeDecodedIsNamed(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "board.config")
+	unmarkedUTF16 := strings.Join(strings.Split("CONFIG_SMP=y\n", ""), "\x00") + "\x00"
+	if err := os.WriteFile(file, []byte(unmarkedUTF16), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	_, _, err := Recipe{Arch: initramfs.X86_64, Fragments: []string{file}}.options()
+	if err == nil || !strings.HasPrefix(err.Error(), file+": ") || !strings.Contains(err.Error(), "UTF-16 with no byte-order mark") {
+		t.Errorf("got %v, want the file and the cause", err)
 	}
 }
 
