@@ -7,7 +7,7 @@ import (
 	"io/fs"
 )
 
-//go:embed go.mod go.sum boot internal/control rc
+//go:embed go.mod go.sum boot internal/control internal/initlang rc
 var source embed.FS
 
 // GuestSource returns the part of this module that guest programs are built from.

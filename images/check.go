@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/checker"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -16,10 +18,10 @@ func (t *Target) checkScripts(tree initramfs.Tree) (warnings []string, err error
 		return nil, err
 	}
 	props, problems := rc.BootProperties(root, t.KernelCmdline())
-	if err := rc.CheckZygote(root, props.Get); err != nil {
+	if err := zygotevariant.Check(root, props.Get); err != nil {
 		return nil, t.Errorf("properties.ro.zygote", "%w", err)
 	}
-	inScripts, err := rc.Check(root, props.Get)
+	inScripts, err := checker.System(root, props.Get)
 	if err != nil {
 		return nil, err
 	}

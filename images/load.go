@@ -24,8 +24,8 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 	"github.com/zygoboot/zygoboot/internal/limit"
-	"github.com/zygoboot/zygoboot/rc"
 )
 
 //go:embed *.hcl
@@ -148,7 +148,7 @@ func parseFile(name string) (*hclsyntax.Body, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := rc.DecodeText(data)
+	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 	"github.com/zygoboot/zygoboot/internal/limit"
-	"github.com/zygoboot/zygoboot/rc"
 )
 
 // system returns what the target asks of package initramfs.
@@ -172,7 +172,7 @@ func (t *Target) addKeys(tree initramfs.Tree) error {
 		if err != nil {
 			return t.Errorf("adb.keys."+file, "%w", err)
 		}
-		text, _ := rc.DecodeText(data) // what is no text is no key either
+		text, _ := textfile.Decode(data) // what is no text is no key either
 		for line := range strings.SplitSeq(strings.TrimSpace(string(text)), "\n") {
 			encoded, _, _ := strings.Cut(strings.TrimSpace(line), " ")
 			if key, err := base64.StdEncoding.DecodeString(encoded); err != nil || len(key) != keySize {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/compress"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 )
 
 var (
@@ -30,7 +30,7 @@ func (t *Target) validate() (errs []error) {
 		errs = append(errs, t.Errorf("userland", "there is no userland %q%s", t.Userland, choices(t.Userland, initramfs.Userlands())))
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.Properties)) {
-		if err := rc.CheckProperty(name, t.Properties[name]); err != nil {
+		if err := sysprop.CheckInitial(name, t.Properties[name]); err != nil {
 			errs = append(errs, t.Errorf("properties."+name, "%w", err))
 		}
 	}

@@ -8,8 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/internal/rcroot"
-	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/rc/stock"
 )
 
@@ -44,10 +46,10 @@ func (o Overlay) Tree() (Tree, error) {
 	props := map[string]string{}
 	maps.Copy(props, o.Props)
 	if o.StandIns {
-		props[rc.StandIns] = "1"
+		props[standin.StandIns] = "1"
 	}
 	if len(props) > 0 {
-		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
+		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: propfile.FormatQuoted(props)})
 	}
 	if o.RCRoot != "" {
 		if err := t.addRCRoot(o); err != nil {
@@ -67,7 +69,7 @@ func (o Overlay) Tree() (Tree, error) {
 }
 
 func (t Tree) linkAppProcess(zygote string) {
-	if bits := rc.ZygoteBits(zygote); bits != nil {
+	if bits := zygotevariant.Bits(zygote); bits != nil {
 		t.put("/system/bin/app_process", link(appProcess(bits[0])))
 	}
 }
@@ -88,9 +90,9 @@ func (t Tree) addRCRoot(o Overlay) error {
 	}
 	props := f.GuestProperties()
 	if o.StandIns {
-		props[rc.PassWaits] = "1"
+		props[standin.PassWaits] = "1"
 	}
-	t.put(quotedPropDir+"/40-firmware.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(props)})
+	t.put(quotedPropDir+"/40-firmware.qprop", File{Mode: 0o644, Data: propfile.FormatQuoted(props)})
 	t.linkAppProcess(props["ro.zygote"])
 	return nil
 }

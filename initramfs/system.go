@@ -11,12 +11,14 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
+	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/stockdisplay"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc/aid"
 	"github.com/zygoboot/zygoboot/rc/stock"
 )
@@ -88,7 +90,7 @@ type Daemon struct {
 // ABIs returns those that the system's ro.zygote has a zygote for, the primary
 // first. A variant of the user's own may need either, so it gets both.
 func (s System) ABIs() []ABI {
-	bits := rc.ZygoteBits(s.Properties["ro.zygote"])
+	bits := zygotevariant.Bits(s.Properties["ro.zygote"])
 	if bits == nil {
 		bits = []int{64, 32}
 	}
@@ -109,11 +111,11 @@ func (s System) Tree() (Tree, error) {
 	if scripts == nil {
 		scripts = stock.FS
 	}
-	if err := t.addStock(scripts, "."); err != nil {
+	if err := t.addStock(scripts); err != nil {
 		return nil, err
 	}
 	if s.Display {
-		if err := t.addStock(stock.Display, "display"); err != nil {
+		if err := t.addStock(stockdisplay.FS); err != nil {
 			return nil, err
 		}
 		t.put("/system/bin/surfaceflinger", link("init"))
@@ -137,13 +139,13 @@ func (s System) Tree() (Tree, error) {
 }
 
 // addStock adds the folder system, which is in the folder root of scripts.
-func (t Tree) addStock(scripts fs.FS, root string) error {
-	return fs.WalkDir(scripts, path.Join(root, "system"), func(name string, d fs.DirEntry, err error) error {
+func (t Tree) addStock(scripts fs.FS) error {
+	return fs.WalkDir(scripts, "system", func(name string, d fs.DirEntry, err error) error {
 		if err != nil || d.IsDir() {
 			return err
 		}
 		data, err := fs.ReadFile(scripts, name)
-		t.put("/"+strings.TrimPrefix(name, root+"/"), File{Mode: 0o644, Data: data})
+		t.put("/"+name, File{Mode: 0o644, Data: data})
 		return err
 	})
 }
@@ -168,7 +170,7 @@ func (s System) addProperties(t Tree) {
 	}
 	t.put("/system/build.prop", text(plain.String()))
 	if len(awkward) > 0 {
-		t.put(quotedPropDir+"/10-build.qprop", File{Mode: 0o644, Data: rc.FormatQuotedProps(awkward)})
+		t.put(quotedPropDir+"/10-build.qprop", File{Mode: 0o644, Data: propfile.FormatQuoted(awkward)})
 	}
 }
 
@@ -178,9 +180,9 @@ const namedApps = 1000
 
 // addAccounts names Android's ids for toybox's and u-root's commands, which look in /etc.
 func addAccounts(t Tree) {
-	accounts := aid.All()
-	for id := uint32(aid.AppStart); id < aid.AppStart+namedApps; id++ {
-		accounts = append(accounts, aid.Entry{Name: aid.Name(id), ID: id})
+	accounts := fixedid.All()
+	for id := uint32(fixedid.AppStart); id < fixedid.AppStart+namedApps; id++ {
+		accounts = append(accounts, fixedid.Entry{Name: aid.Name(id), ID: id})
 	}
 	var passwd, group strings.Builder
 	for _, account := range accounts {

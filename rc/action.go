@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/keyword"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 )
 
 // An Action is an "on" section. It runs on its event, if its conditions then
@@ -46,20 +49,20 @@ func (a *Action) holds(changed Condition, get Getter) bool {
 }
 
 // newAction reads a section, leaving out bad commands and using up its body. It is nil if the triggers are bad.
-func newAction(section Section, problems *Problems) *Action {
+func newAction(section syntax.Section, problems *Problems) *Action {
 	a := &Action{Pos: section.Pos, Commands: section.Body[:0]}
-	usable := problems.add(section.Pos, a.setTriggers(section.Args))
+	usable := problems.Add(section.Pos, a.setTriggers(section.Args))
 	for _, command := range section.Body {
-		if problems.full() {
+		if problems.Full() {
 			return nil
 		}
-		k, err := match(commands, "command", command)
+		k, err := keyword.MatchCommand(command)
 		if k.Name == "" {
-			if _, isOption := LookupOption(command.Keyword); isOption {
+			if _, isOption := keyword.LookupOption(command.Keyword); isOption {
 				err = fmt.Errorf(`%s is a service option, not a command; put it under "service"`, command.Keyword)
 			}
 		}
-		if problems.add(command.Pos, err) {
+		if problems.Add(command.Pos, err) {
 			a.Commands = append(a.Commands, command)
 		}
 	}

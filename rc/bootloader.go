@@ -6,6 +6,9 @@ import (
 	"maps"
 	"path"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 )
 
 const deviceTree = "/proc/device-tree"
@@ -18,7 +21,7 @@ func bootloaderProperties(root fs.FS, cmdline string, problems *Problems) Proper
 	for _, arg := range append(splitCmdline(cmdline), splitBootconfig(string(bootconfig))...) {
 		if arg, ok := strings.CutPrefix(arg, "androidboot."); ok {
 			name, value, _ := strings.Cut("ro.boot."+arg, "=")
-			if problems.add(Pos{File: "kernel command line"}, checkProperty(name, value)) {
+			if problems.Add(Pos{File: "kernel command line"}, sysprop.Check(name, value)) {
 				props.setDefault(name, value) // ro.* is set once
 			}
 		}
@@ -27,7 +30,7 @@ func bootloaderProperties(root fs.FS, cmdline string, problems *Problems) Proper
 	maps.Copy(props, deviceTreeProperties(root, node, problems))
 
 	// A bootloader that was not written for Android, such as U-Boot, leaves the board's number here.
-	if serial := deviceTreeString(root, deviceTree+"/serial-number"); checkProperty("ro.boot.serialno", serial) == nil {
+	if serial := deviceTreeString(root, deviceTree+"/serial-number"); sysprop.Check("ro.boot.serialno", serial) == nil {
 		props.setDefault("ro.boot.serialno", serial)
 	}
 	return props
@@ -38,7 +41,7 @@ func deviceTreeProperties(root fs.FS, node string, problems *Problems) Propertie
 		return nil
 	}
 	props := Properties{}
-	entries, _ := fs.ReadDir(root, fsPath(node)) // it has just been read from
+	entries, _ := fs.ReadDir(root, rootfs.Path(node)) // it has just been read from
 	for _, entry := range entries {
 		if entry.IsDir() || entry.Name() == "compatible" || entry.Name() == "name" {
 			continue
@@ -46,7 +49,7 @@ func deviceTreeProperties(root fs.FS, node string, problems *Problems) Propertie
 		file := path.Join(node, entry.Name())
 		name := "ro.boot." + entry.Name()
 		value := strings.ReplaceAll(deviceTreeString(root, file), ",", ".") // as Android does
-		if problems.add(Pos{File: file}, checkProperty(name, value)) {
+		if problems.Add(Pos{File: file}, sysprop.Check(name, value)) {
 			props.setDefault(name, value)
 		}
 	}
@@ -55,7 +58,7 @@ func deviceTreeProperties(root fs.FS, node string, problems *Problems) Propertie
 
 // deviceTreeString returns the first string of a property in the device tree, or "" if there is none.
 func deviceTreeString(root fs.FS, name string) string {
-	data, _ := readFile(root, name)
+	data, _ := rootfs.ReadFile(root, name)
 	first, _, _ := strings.Cut(string(data), "\x00")
 	return first
 }

@@ -5,6 +5,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/importer"
+	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
 )
 
 // propFiles are read in this order, and a later value wins. Those before
@@ -40,13 +44,13 @@ func BootProperties(root fs.FS, cmdline string) (Properties, Problems) {
 
 	// These are read before the files, whose imports may name them.
 	overrides := bootloaderProperties(root, cmdline, &problems)
-	quoted := importer{root: root, problems: &problems}
-	quoted.read = func(name string, data []byte) {
+	quoted := importer.Importer{Root: root, Problems: &problems}
+	quoted.Read = func(name string, data []byte) {
 		if strings.HasSuffix(name, ".qprop") {
-			overrides.readQuoted(name, data, &problems)
+			propfile.ReadQuoted(overrides, name, data, &problems)
 		}
 	}
-	quoted.follow("/system/etc/prop.d", Pos{})
+	quoted.Follow("/system/etc/prop.d", Pos{})
 	for _, k := range kernelProps {
 		overrides.setDefault(k.to, overrides[k.from])
 	}
@@ -69,48 +73,32 @@ func (p Properties) readFiles(root fs.FS, overrides Properties, problems *Proble
 		return p[name]
 	}
 	var filter string // of the import being followed: a name, or a prefix and "*"
-	im := importer{root: root, problems: problems}
-	im.read = func(name string, data []byte) {
-		for _, line := range parseProps(name, data, problems) {
-			key, isDefault := strings.CutSuffix(line.name, "?")
+	im := importer.Importer{Root: root, Problems: problems}
+	im.Read = func(name string, data []byte) {
+		for _, line := range propfile.Parse(name, data, problems) {
+			key, isDefault := strings.CutSuffix(line.Name, "?")
 			prefix, isPrefix := strings.CutSuffix(filter, "*")
 			switch {
-			case line.isImport && filter == "":
-				filter = line.value
-				im.followImport(Statement{line.pos, "import", []string{line.name}}, get)
+			case line.IsImport && filter == "":
+				filter = line.Value
+				im.FollowImport(Statement{Pos: line.Pos, Keyword: "import", Args: []string{line.Name}}, get)
 				filter = ""
-			case line.isImport, filter != "" && key != filter && (!isPrefix || !strings.HasPrefix(key, prefix)):
+			case line.IsImport, filter != "" && key != filter && (!isPrefix || !strings.HasPrefix(key, prefix)):
 			case isDefault:
-				p.setDefault(key, line.value)
+				p.setDefault(key, line.Value)
 			default:
-				p[key] = line.value
+				p[key] = line.Value
 			}
 		}
 	}
 	for _, name := range propFiles {
 		partition := strings.TrimSuffix(name, "/etc/build.prop")
-		if slices.Contains(hadLegacyProps, partition) && !exists(root, name) {
-			im.followFile(partition+"/default.prop", Pos{})
+		if slices.Contains(hadLegacyProps, partition) && !rootfs.Exists(root, name) {
+			im.FollowFile(partition+"/default.prop", Pos{})
 			name = partition + "/build.prop"
 		}
-		im.followFile(name, Pos{})
+		im.FollowFile(name, Pos{})
 	}
 	filter = "ro.*"
-	im.followFile("/factory/factory.prop", Pos{})
-}
-
-// LocalProperties returns those of /data/local.prop, which a debuggable system sets just before the persistent ones.
-func LocalProperties(root fs.FS) (Properties, Problems) {
-	props := Properties{}
-	var problems Problems
-	im := importer{root: root, problems: &problems}
-	im.read = func(name string, data []byte) {
-		for _, line := range parseProps(name, data, &problems) {
-			if !line.isImport {
-				props[strings.TrimSuffix(line.name, "?")] = line.value
-			}
-		}
-	}
-	im.followFile("/data/local.prop", Pos{})
-	return props, problems
+	im.FollowFile("/factory/factory.prop", Pos{})
 }

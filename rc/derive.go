@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 )
 
 // derive sets the properties that Android's init works out from others, unless a file has set them.
@@ -54,13 +56,13 @@ func (p Properties) fingerprint(id string) string {
 
 // deriveABIs lists the ABIs of the zygotes that will run, the primary's first.
 func (p Properties) deriveABIs() {
-	order := ZygoteBits(p["ro.zygote"])
+	order := zygotevariant.Bits(p["ro.zygote"])
 	if order == nil {
 		order = []int{64, 32}
 	}
 	var all []string
 	for _, bits := range order {
-		if abis := p[imageABIs+strconv.Itoa(bits)]; abis != "" {
+		if abis := p[zygotevariant.ImageABIs+strconv.Itoa(bits)]; abis != "" {
 			p.setDefault("ro.product.cpu.abilist"+strconv.Itoa(bits), abis)
 			all = append(all, abis)
 		}

@@ -6,25 +6,26 @@ import (
 	"path"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/accounts"
+	"github.com/zygoboot/zygoboot/internal/initlang/importer"
+	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc/printable"
-)
-
-const (
-	topScripts    = "/system/etc/init/hw"
-	systemScripts = "/system/etc/init"
 )
 
 // A Config is all the scripts of one boot.
 type Config struct {
 	Actions  []*Action  // in the order in which they run on a common trigger
 	Services []*Service // in the order in which a class starts them
+	Refused  []*Service // those that a mistake keeps from running
 	Problems Problems   // none of them stops a boot
 
 	root       fs.FS
 	get        Getter
-	accounts   *accounts
+	accounts   *accounts.Table
 	byName     map[string]*Service
-	refused    []*Service // for the checker to find their other mistakes
 	loaded     map[string]bool
 	statements int
 }
@@ -34,24 +35,29 @@ type Config struct {
 // imports straight after it. It fails only if there can be no boot: the first
 // script is missing, or ro.zygote names no variant that the image has.
 func Load(root fs.FS, get Getter) (*Config, error) {
-	if err := CheckZygote(root, get); err != nil {
+	if err := zygotevariant.Check(root, get); err != nil {
 		return nil, err
 	}
-	places := []string{topScripts + "/init.rc", systemScripts, "/system_ext/etc/init", "/vendor/etc/init", "/odm/etc/init", "/product/etc/init"}
+	places := []string{rootfs.TopScripts + "/init.rc", rootfs.SystemScripts, "/system_ext/etc/init", "/vendor/etc/init", "/odm/etc/init", "/product/etc/init"}
 	if only := get("ro.boot.init_rc"); only != "" {
 		places = []string{only}
 	}
-	if _, err := fs.Stat(root, fsPath(places[0])); err != nil {
-		return nil, fmt.Errorf("cannot read the first script, %s: %w", printable.String(places[0]), withoutPath(err))
+	if _, err := fs.Stat(root, rootfs.Path(places[0])); err != nil {
+		return nil, fmt.Errorf("cannot read the first script, %s: %w", printable.String(places[0]), rootfs.WithoutPath(err))
 	}
-	c := newConfig(root, get)
+	c := NewConfig(root, get)
 	c.load(places)
 	return c, nil
 }
 
-func newConfig(root fs.FS, get Getter) *Config {
-	return &Config{root: root, get: get, accounts: &accounts{root: root}, byName: map[string]*Service{}, loaded: map[string]bool{}}
+// NewConfig returns a Config with no scripts, for [Config.AddScript] to fill.
+// root gives the device's own users and groups, and may be nil.
+func NewConfig(root fs.FS, get Getter) *Config {
+	return &Config{root: root, get: get, accounts: &accounts.Table{Root: root}, byName: map[string]*Service{}, loaded: map[string]bool{}}
 }
+
+// Service returns the service of that name, or nil if there is none.
+func (c *Config) Service(name string) *Service { return c.byName[name] }
 
 // Import reads further files or folders, as mount_all does with the scripts it
 // is given, and returns only what they add. Files read before are passed over.
@@ -64,18 +70,18 @@ func (c *Config) Import(names ...string) *Config {
 func (c *Config) load(places []string) {
 	earlier := c.loaded
 	c.loaded = map[string]bool{}
-	im := importer{root: c.root, problems: &c.Problems}
-	im.read = func(name string, data []byte) {
+	im := importer.Importer{Root: c.root, Problems: &c.Problems}
+	im.Read = func(name string, data []byte) {
 		if earlier[name] {
 			return
 		}
 		c.loaded[name] = true
-		for _, s := range c.addScript(name, data) {
-			im.followImport(s, c.get)
+		for _, s := range c.AddScript(name, data) {
+			im.FollowImport(s, c.get)
 		}
 	}
 	for _, place := range places {
-		im.follow(place, Pos{})
+		im.Follow(place, Pos{})
 	}
 	for name := range c.loaded {
 		earlier[name] = true
@@ -84,24 +90,24 @@ func (c *Config) load(places []string) {
 	c.Services = slices.DeleteFunc(c.Services, func(s *Service) bool { return c.byName[s.Name] != s })
 }
 
-// addScript takes in one file and returns its imports, which Android follows at the file's end.
-func (c *Config) addScript(name string, data []byte) (imports []Statement) {
+// AddScript takes in one file and returns its imports, which Android follows at the file's end.
+func (c *Config) AddScript(name string, data []byte) (imports []Statement) {
 	var problems Problems
-	stray, sections := split(c.accounts.resolve(statements(name, data, &problems)), isSectionHead)
+	stray, sections := syntax.Split(c.accounts.Resolve(syntax.Statements(name, data, &problems)), syntax.IsSectionHead)
 	if last := len(sections) - 1; problems.Err() != nil && last >= 0 && sections[last].Keyword == "service" {
 		// The text broke off, and the lost lines may have named a user.
-		problems.errorf(sections[last].Pos, "this service is left out, because the rest of its options is lost")
+		problems.Errorf(sections[last].Pos, "this service is left out, because the rest of its options is lost")
 		sections = sections[:last]
 	}
 	if len(stray) > 0 {
 		// It is nearly always a mistyped head, which loses its whole section.
-		problems.errorf(stray[0].Pos, "%s", outsideSections(stray[0]))
+		problems.Errorf(stray[0].Pos, "%s", syntax.OutsideSections(stray[0]))
 	}
-	for i := 0; i < len(sections) && c.statements <= maxStatements && !problems.full(); i++ {
+	for i := 0; i < len(sections) && c.statements <= syntax.MaxStatements && !problems.Full(); i++ {
 		section := sections[i]
 		switch c.statements += 1 + len(section.Body); {
-		case c.statements > maxStatements:
-			problems.add(section.Pos, errTooManyStatements)
+		case c.statements > syntax.MaxStatements:
+			problems.Add(section.Pos, syntax.ErrTooManyStatements)
 		case section.Keyword == "on":
 			if a := newAction(section, &problems); a != nil && len(a.Commands) > 0 {
 				c.Actions = append(c.Actions, a)
@@ -110,17 +116,17 @@ func (c *Config) addScript(name string, data []byte) (imports []Statement) {
 			if s, usable := newService(section, c.get, &problems); usable {
 				c.addService(s, &problems)
 			} else if s != nil {
-				c.refused = append(c.refused, s)
+				c.Refused = append(c.Refused, s)
 			}
 		default:
 			if imports = append(imports, section.Statement); len(section.Body) > 0 {
 				s := section.Body[0]
-				problems.errorf(s.Pos, `%q follows an import, which ends the section before it; start a new "on" or "service" section`, s.Keyword)
+				problems.Errorf(s.Pos, `%q follows an import, which ends the section before it; start a new "on" or "service" section`, s.Keyword)
 			}
 		}
 	}
-	if problems.full() {
-		problems.errorf(problems[len(problems)-1].Pos, "%d problems, so this is hardly a script; the rest of it is not read", maxProblems)
+	if problems.Full() {
+		problems.Errorf(problems[len(problems)-1].Pos, "%d problems, so this is hardly a script; the rest of it is not read", syntax.MaxProblems)
 	}
 	c.Problems = append(c.Problems, problems...)
 	return imports
@@ -132,15 +138,11 @@ func (c *Config) addService(s *Service, problems *Problems) {
 		c.byName[s.Name] = s
 		c.Services = append(c.Services, s)
 	case first.Pos == s.Pos:
-		problems.warnf(s.Pos, "service %q is ignored this time, because the file is read twice; import it once", s.Name)
-	case path.Dir(s.Pos.File) == systemScripts && (path.Dir(first.Pos.File) == topScripts || path.Dir(first.Pos.File) == "/"):
+		problems.Warnf(s.Pos, "service %q is ignored this time, because the file is read twice; import it once", s.Name)
+	case path.Dir(s.Pos.File) == rootfs.SystemScripts && (path.Dir(first.Pos.File) == rootfs.TopScripts || path.Dir(first.Pos.File) == "/"):
 		// A device's top-level scripts may well bring their own servicemanager.
-		problems.warnf(s.Pos, "service %q gives way to the one at %s", s.Name, first.Pos)
+		problems.Warnf(s.Pos, "service %q gives way to the one at %s", s.Name, first.Pos)
 	default:
-		problems.add(s.Pos, duplicateService(s, first))
+		problems.Add(s.Pos, servicedef.Duplicate(s, first))
 	}
-}
-
-func duplicateService(s, first *Service) error {
-	return fmt.Errorf(`duplicate service %q is ignored: the first is at %s; rename it, or add "override"`, s.Name, first.Pos)
 }

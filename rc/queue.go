@@ -3,6 +3,9 @@ package rc
 import (
 	"errors"
 	"slices"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 )
 
 // A Queue decides which command runs next, as Android's ActionManager does:
@@ -70,15 +73,13 @@ var errQueueFull = errors.New("too many events are waiting, so this one is dropp
 func NewQueue(actions []*Action, get Getter) *Queue {
 	q := &Queue{get: get, byEvent: map[string][]*Action{}, byProperty: map[string][]*Action{}}
 	q.Add(actions)
-	if IsTrue(get(StandIns)) {
+	if sysprop.IsTrue(get(standin.StandIns)) {
 		q.given = awaitedAndSet(actions, get)
 	}
 	q.pending = []event{{name: "early-init"}, {kind: coldboot}, {name: "init"}}
-	stages := []string{"late-init"}
+	stages := append([]string{"late-init"}, BuiltinStages(actions)...)
 	if get("ro.bootmode") == "charger" {
 		stages = []string{"charger"}
-	} else if !firesStages(actions) {
-		stages = append(stages, builtinStages...)
 	}
 	for _, name := range stages {
 		q.pending = append(q.pending, event{name: name})
@@ -106,15 +107,17 @@ func awaitedAndSet(actions []*Action, get Getter) map[Condition]bool {
 // builtinStages are what init itself fired up to Android 4.4. Since then late-init does.
 var builtinStages = []string{"early-fs", "fs", "post-fs", "post-fs-data", "early-boot", "boot"}
 
-func firesStages(actions []*Action) bool {
+// BuiltinStages returns the stages from early-fs to boot, which the queue fires
+// after late-init, or nil if the actions fire the stages themselves.
+func BuiltinStages(actions []*Action) []string {
 	for _, a := range actions {
 		for _, c := range a.Commands {
 			if c.Keyword == "trigger" && (c.Args[0] == "boot" || a.Event == "late-init" && slices.Contains(builtinStages, c.Args[0])) {
-				return true
+				return nil
 			}
 		}
 	}
-	return false
+	return slices.Clone(builtinStages)
 }
 
 // Add makes further actions known. They run for events that are yet to be served.
@@ -200,7 +203,7 @@ func (q *Queue) Next() (Step, bool) {
 	// that the user gave in the daemon's place is set again.
 	q.restored = !q.restored && q.waiting && q.given[Condition{c.Args[0], c.Args[1]}]
 	if q.restored {
-		return Step{Action: a, Command: Statement{c.Pos, "setprop", c.Args}, First: step.First}, true
+		return Step{Action: a, Command: Statement{Pos: c.Pos, Keyword: "setprop", Args: c.Args}, First: step.First}, true
 	}
 	if q.next++; step.Last {
 		q.running, q.next = q.running[1:], 0
@@ -242,7 +245,7 @@ func (q *Queue) inPlaceOfVold(e event) []*Action {
 		return nil
 	}
 	q.dataReported = true
-	if !IsTrue(q.get(PassWaits)) || q.get("ro.crypto.state") != "" {
+	if !sysprop.IsTrue(q.get(standin.PassWaits)) || q.get("ro.crypto.state") != "" {
 		return nil
 	}
 	return builtinAction("report_data_ready", []string{"setprop", "ro.crypto.state", "unsupported"}, []string{"trigger", "nonencrypted"})
@@ -251,7 +254,7 @@ func (q *Queue) inPlaceOfVold(e event) []*Action {
 func builtinAction(name string, commands ...[]string) []*Action {
 	a := &Action{Pos: Pos{File: "<builtin>"}, Event: name}
 	for _, words := range commands {
-		a.Commands = append(a.Commands, Statement{a.Pos, words[0], words[1:]})
+		a.Commands = append(a.Commands, Statement{Pos: a.Pos, Keyword: words[0], Args: words[1:]})
 	}
 	return []*Action{a}
 }

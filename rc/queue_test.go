@@ -4,6 +4,8 @@ import (
 	"errors"
 	"strings"
 	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/langtest"
 )
 
 // drain runs a queue as init would, and returns what the write commands wrote.
@@ -42,8 +44,8 @@ func queueOf(t *testing.T, props Properties, actions ...string) *Queue {
 			script += command + "\n"
 		}
 	}
-	config := mustLoad(t, files{initRC: script}, props)
-	wantProblems(t, config.Problems)
+	config := mustLoad(t, langtest.Files{langtest.InitRC: script}, props)
+	langtest.WantProblems(t, config.Problems)
 	return NewQueue(config.Actions, props.Get)
 }
 
@@ -61,7 +63,7 @@ func TestBootOrder(t *testing.T) {
 		{"coldboot", Properties{}, "early-init: setprop init.svc.ueventd running", "early ro.cold_boot_done init fs boot"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			wantEqual(t, drain(t, queueOf(t, c.props, append(stages, c.more)...), c.props), c.want)
+			langtest.WantEqual(t, drain(t, queueOf(t, c.props, append(stages, c.more)...), c.props), c.want)
 		})
 	}
 }
@@ -73,15 +75,15 @@ func TestPropertyTriggers(t *testing.T) {
 		"property:a=1: one", "property:a=*: any", "property:a=2 && property:b=*: both", "property:a=* && property:c=: unset",
 		"flip: setprop a 1; setprop a 3")
 	// Changes before the queue watches count once, by their last value.
-	wantEqual(t, drain(t, q, props), "boot one any unset")
+	langtest.WantEqual(t, drain(t, q, props), "boot one any unset")
 	for _, c := range [][3]string{{"a", "2", "any unset"}, {"b", "x", "both"}, {"b", "x", "both"}, {"c", "x", ""}, {"a", "", "any"}} {
 		props[c[0]] = c[1]
-		wantEqual(t, q.PropertyChanged(c[0], c[1]), nil)
-		wantEqual(t, drain(t, q, props), c[2])
+		langtest.WantEqual(t, q.PropertyChanged(c[0], c[1]), nil)
+		langtest.WantEqual(t, drain(t, q, props), c[2])
 	}
 	// Each change counts by the value it made, though the next has been made too.
-	wantEqual(t, q.Trigger("flip"), nil)
-	wantEqual(t, drain(t, q, props), "one any any")
+	langtest.WantEqual(t, q.Trigger("flip"), nil)
+	langtest.WantEqual(t, drain(t, q, props), "one any any")
 }
 
 func TestQueueIsBoundedAndClears(t *testing.T) {
@@ -97,13 +99,13 @@ func TestQueueIsBoundedAndClears(t *testing.T) {
 		t.Errorf("past the limit: %v", err)
 	}
 	q.Clear()
-	wantEqual(t, q.Trigger("shutdown"), nil)
-	wantEqual(t, drain(t, q, nil), "down")
+	langtest.WantEqual(t, q.Trigger("shutdown"), nil)
+	langtest.WantEqual(t, drain(t, q, nil), "down")
 }
 
 func TestBootingCoversWhatTheBootTriggers(t *testing.T) {
 	const script = "on boot\ntrigger a\non a\ntrigger b\non b\nwrite /last 1\non init\ntrigger loop\non loop\ntrigger loop"
-	q := NewQueue(mustLoad(t, files{initRC: script}, nil).Actions, unset)
+	q := NewQueue(mustLoad(t, langtest.Files{langtest.InitRC: script}, nil).Actions, langtest.Unset)
 	wrote := false
 	for steps := 0; ; steps++ {
 		step, _ := q.Next()
@@ -119,5 +121,5 @@ func TestBootingCoversWhatTheBootTriggers(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	wantEqual(t, wrote, true)
+	langtest.WantEqual(t, wrote, true)
 }

@@ -5,11 +5,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
+	"github.com/zygoboot/zygoboot/internal/initlang/langtest"
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 )
 
 func TestEveryOption(t *testing.T) {
-	config := mustLoad(t, files{initRC: `service s /bin/s ${arg}
+	config := mustLoad(t, langtest.Files{langtest.InitRC: `service s /bin/s ${arg}
 	capabilities NET_RAW CHECKPOINT_RESTORE
 	class main late_start
 	console ttyS1
@@ -52,26 +57,26 @@ service ueventd /sbin/ueventd
 	critical window=${w:-off}
 	capabilities
 `}, Properties{"kmsg": "/dev/kmsg", "keys": "115,114"})
-	wantProblems(t, config.Problems)
-	wantEqual(t, config.Services, []*Service{{
-		Pos: Pos{initRC, 1}, Name: "s", Args: []string{"/bin/s", "${arg}"}, Classes: []string{"main", "late_start"},
+	langtest.WantProblems(t, config.Problems)
+	langtest.WantEqual(t, config.Services, []*Service{{
+		Pos: Pos{File: langtest.InitRC, Line: 1}, Name: "s", Args: []string{"/bin/s", "${arg}"}, Classes: []string{"main", "late_start"},
 		Disabled: true, Override: true, GentleKill: true, ShutdownCritical: true, Sigstop: true,
-		Critical:        &Critical{7 * time.Minute, "recovery"},
-		OnRestart:       []Statement{{Pos{initRC, 20}, "restart", []string{"other"}}},
+		Critical:        &servicedef.Critical{Window: 7 * time.Minute, Target: "recovery"},
+		OnRestart:       []Statement{{Pos: Pos{File: langtest.InitRC, Line: 20}, Keyword: "restart", Args: []string{"other"}}},
 		RebootOnFailure: "reboot,why", RestartPeriod: new(time.Duration(0)), TimeoutPeriod: 3 * time.Second,
-		Interfaces: []string{"a.b@1.0::I/default"}, InterfacePos: []Pos{{initRC, 11}}, Keycodes: []int{114, 115},
-		Owner: Owner{1000, 1001}, Groups: []uint32{3003, 77}, Capabilities: new(uint64(1<<13 | 1<<40)),
+		Interfaces: []string{"a.b@1.0::I/default"}, InterfacePos: []Pos{{File: langtest.InitRC, Line: 11}}, Keycodes: []int{114, 115},
+		Owner: argument.Owner{UID: 1000, GID: 1001}, Groups: []uint32{3003, 77}, Capabilities: new(uint64(1<<13 | 1<<40)),
 		Seclabel: "u:r:s:s0",
 		Env:      []string{"A=b c"}, Console: "/dev/ttyS1",
-		Sockets:  []Socket{{Name: "sock", Type: 5, PassCred: true, Listen: true, Mode: 0o660, Owner: Owner{1000, 1007}, Seclabel: "u:object_r:x:s0"}},
-		Files:    []File{{Path: "/dev/kmsg", Write: true}, {Path: "/proc/kallsyms", Read: true}},
-		Priority: -20, IOPriority: 2<<13 | 2, OOMScoreAdjust: new(-1000), Rlimits: []Rlimit{{7, 10, math.MaxUint64}},
-		Memcg:        Memcg{new(int64(1 << 32)), new(int64(5)), new(int64(10)), new(int64(0)), "p"},
+		Sockets:  []servicedef.Socket{{Name: "sock", Type: 5, PassCred: true, Listen: true, Mode: 0o660, Owner: argument.Owner{UID: 1000, GID: 1007}, Seclabel: "u:object_r:x:s0"}},
+		Files:    []servicedef.File{{Path: "/dev/kmsg", Write: true}, {Path: "/proc/kallsyms", Read: true}},
+		Priority: -20, IOPriority: 2<<13 | 2, OOMScoreAdjust: new(-1000), Rlimits: []argument.Rlimit{{Resource: 7, Soft: 10, Hard: math.MaxUint64}},
+		Memcg:        servicedef.Memcg{LimitInBytes: new(int64(1 << 32)), SoftLimitInBytes: new(int64(5)), LimitPercent: new(int64(10)), Swappiness: new(int64(0)), LimitProperty: "p"},
 		TaskProfiles: []string{"A", "B"}, WritePID: []string{"/a", "/b"},
 		PIDNamespace: true, MountNamespace: true, NetNamespace: "/ns",
-		NoEffect: []Statement{{Pos{initRC, 27}, "seclabel", []string{"u:r:s:s0"}}, {Pos: Pos{initRC, 35}, Keyword: "updatable"}},
+		NoEffect: []Statement{{Pos: Pos{File: langtest.InitRC, Line: 27}, Keyword: "seclabel", Args: []string{"u:r:s:s0"}}, {Pos: Pos{File: langtest.InitRC, Line: 35}, Keyword: "updatable"}},
 	}, {
-		Pos: Pos{initRC, 38}, Name: "ueventd", Args: []string{"/system/bin/ueventd"}, Classes: []string{"default"},
+		Pos: Pos{File: langtest.InitRC, Line: 38}, Name: "ueventd", Args: []string{"/system/bin/ueventd"}, Classes: []string{"default"},
 		Oneshot: true, StdioToKmsg: true, Capabilities: new(uint64(0)),
 	}})
 }
@@ -99,9 +104,9 @@ func TestBadOptionIsLeftOut(t *testing.T) {
 		"onrestart starrt a":         `did you mean "start"?`,
 	} {
 		t.Run(option, func(t *testing.T) {
-			config := mustLoad(t, files{initRC: "service s /s\n" + option}, nil)
-			wantProblems(t, config.Problems, initRC+":2: error: …"+want)
-			wantEqual(t, len(config.Services), 1)
+			config := mustLoad(t, langtest.Files{langtest.InitRC: "service s /s\n" + option}, nil)
+			langtest.WantProblems(t, config.Problems, langtest.InitRC+":2: error: …"+want)
+			langtest.WantEqual(t, len(config.Services), 1)
 		})
 	}
 }
@@ -113,9 +118,9 @@ func TestRefusedServices(t *testing.T) {
 		"service s /s\nuser nosuch":       `unknown user "nosuch"`, // and so must not run as root
 		"service s /s\ncritical\noneshot": "both critical and oneshot",
 	} {
-		config := mustLoad(t, files{initRC: script}, nil)
-		wantProblems(t, config.Problems, want)
-		wantEqual(t, config.Services, nil)
+		config := mustLoad(t, langtest.Files{langtest.InitRC: script}, nil)
+		langtest.WantProblems(t, config.Problems, want)
+		langtest.WantEqual(t, config.Services, nil)
 	}
 }
 
@@ -127,33 +132,33 @@ func TestAMistakeNeverGrantsPrivilege(t *testing.T) {
 	}
 	for option, want := range map[string]identity{
 		"group radio inet nosuch log":      {GID: 1001, Groups: []uint32{3003}},
-		"group nosuch inet":                {GID: aid.Nobody},
-		"group":                            {GID: aid.Nobody},
-		"groups radio":                     {GID: aid.Nobody},
+		"group nosuch inet":                {GID: fixedid.Nobody},
+		"group":                            {GID: fixedid.Nobody},
+		"groups radio":                     {GID: fixedid.Nobody},
 		"capabilities KILL NOSUCH SETUID":  {Capabilities: new(uint64(1 << 5))},
 		"capabilitie KILL":                 {Capabilities: new(uint64(0))},
 		"socket s stream 0660 root nosuch": {},
 	} {
 		t.Run(option, func(t *testing.T) {
-			config := mustLoad(t, files{initRC: "service s /s\n" + option}, nil)
+			config := mustLoad(t, langtest.Files{langtest.InitRC: "service s /s\n" + option}, nil)
 			s := config.Services[0]
-			wantProblems(t, config.Problems, ":2: error")
-			wantEqual(t, identity{s.GID, s.Groups, s.Capabilities}, want)
-			wantEqual(t, s.Sockets, nil)
+			langtest.WantProblems(t, config.Problems, ":2: error")
+			langtest.WantEqual(t, identity{s.GID, s.Groups, s.Capabilities}, want)
+			langtest.WantEqual(t, s.Sockets, nil)
 		})
 	}
 	for _, options := range []string{"user", "user a b", "user foo_bar", "usr system", "setenv A \"b\nuser system"} {
-		if config := mustLoad(t, files{initRC: "service s /s\n" + options}, nil); len(config.Services) > 0 {
+		if config := mustLoad(t, langtest.Files{langtest.InitRC: "service s /s\n" + options}, nil); len(config.Services) > 0 {
 			t.Errorf("with %q the service would run as root", options)
 		}
 	}
-	rules, problems := LoadDeviceRules(files{"/ueventd.rc": "/dev/* 0666 root root\n/dev/key 0660 system nosuch"}.fs(), unset)
-	wantProblems(t, problems, "unknown group")
-	wantEqual(t, rules.Dev[len(rules.Dev)-1], Permission{Pattern: Pattern{Path: "/dev/key"}, Mode: 0o660, Owner: Owner{UID: aid.System}})
+	rules, problems := devicerules.Load(langtest.Files{"/ueventd.rc": "/dev/* 0666 root root\n/dev/key 0660 system nosuch"}.FS(), langtest.Unset)
+	langtest.WantProblems(t, problems, "unknown group")
+	langtest.WantEqual(t, rules.Dev[len(rules.Dev)-1], devicerules.Permission{Pattern: devicerules.Pattern{Path: "/dev/key"}, Mode: 0o660, Owner: argument.Owner{UID: fixedid.System}})
 }
 
 func TestCriticalOneshotBeforeAndroid11(t *testing.T) {
-	sections, _ := Parse("a.rc", []byte("service a /a\n critical\n oneshot\n"))
+	sections, _ := syntax.Parse("a.rc", []byte("service a /a\n critical\n oneshot\n"))
 	for level, want := range map[string]bool{"29": true, "30": false, "": false} {
 		props := Properties{"ro.vendor.build.version.sdk": level}
 		if _, usable := newService(sections[0], props.Get, &Problems{}); usable != want {

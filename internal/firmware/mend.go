@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/filetree"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 )
 
 // homes are where a device without such a partition keeps its files.
@@ -60,7 +60,7 @@ func textLink(name string, f *filetree.File) (string, error) {
 	}
 	// Cygwin's form, in UTF-16, which extractors for Windows write.
 	if rest, ok := bytes.CutPrefix(data, []byte("!<symlink>")); ok {
-		if data, err = rc.DecodeText(rest); err != nil {
+		if data, err = textfile.Decode(rest); err != nil {
 			return "", fmt.Errorf("the target of this Cygwin link cannot be read: %w", err)
 		}
 	}

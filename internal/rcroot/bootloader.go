@@ -11,6 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/rc/printable"
@@ -28,7 +31,7 @@ const (
 func (f *Firmware) workOutBootloader() rc.Properties {
 	found := rc.Properties{}
 	set := func(name, value, from string) {
-		if f.Properties[name] != "" || value == "" || rc.CheckProperty(name, value) != nil {
+		if f.Properties[name] != "" || value == "" || sysprop.CheckInitial(name, value) != nil {
 			return
 		}
 		found[name], f.Properties[name] = value, value
@@ -129,7 +132,7 @@ func (f *Firmware) boards(paths []string) []string {
 	imports, _ := f.paths()
 	imported := map[string]bool{}
 	for _, name := range imports {
-		if name, err := rc.Expand(name, f.Properties.Get); err == nil {
+		if name, err := sysprop.Expand(name, f.Properties.Get); err == nil {
 			imported[path.Base(name)] = true
 		}
 	}
@@ -170,7 +173,7 @@ func (f *Firmware) fits(property string) []string {
 // matches returns, by the value that an unset property would need, the files that a path with it could name.
 func (f *Firmware) matches(name, property string) map[string]string {
 	const hole = "\x00"
-	expanded, err := rc.Expand(name, func(other string) string {
+	expanded, err := sysprop.Expand(name, func(other string) string {
 		if other == property && f.Properties[other] == "" {
 			return hole
 		}
@@ -201,7 +204,7 @@ func (f *Firmware) paths() (imports, fstabs []string) {
 				imports = append(imports, s.Args...)
 			}
 			for _, c := range s.Body {
-				if m, err := rc.ParseMountAll(c.Args); c.Keyword == "mount_all" && err == nil {
+				if m, err := fstab.ParseMountAll(c.Args); c.Keyword == "mount_all" && err == nil {
 					fstabs = append(fstabs, cmp.Or(m.Fstab, f.defaultFstab()))
 				}
 			}
@@ -223,13 +226,13 @@ func (f *Firmware) defaultFstab() string {
 
 // SkippedBoard asks for ro.hardware if the loose scripts in dir would pick a board's by it, and is nil otherwise.
 func SkippedBoard(dir string, given map[string]string) error {
-	f := &Firmware{Files: map[string][]byte{}, Properties: given, sections: map[string][]rc.Section{}}
+	f := &Firmware{Files: map[string][]byte{}, Properties: given, sections: map[string][]syntax.Section{}}
 	entries, _ := os.ReadDir(dir) // whoever boots from it reports that
 	for _, entry := range entries {
 		if name := entry.Name(); path.Ext(name) == ".rc" {
 			data, _ := limit.Text.ReadFile(filepath.Join(dir, name))
 			f.Files["/"+name], f.Files[topScripts+"/"+name] = data, data
-			f.sections[name], _ = rc.Parse(name, data)
+			f.sections[name], _ = syntax.Parse(name, data)
 		}
 	}
 	imports, _ := f.paths()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing/fstest"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/checker"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -33,7 +34,7 @@ func (f *Firmware) Check(stock fs.FS) (rc.Problems, error) {
 	props := rc.Properties{"ro.zygote": f.likeliestZygote()}
 	maps.Copy(props, f.Properties)
 
-	booted, err := rc.Check(system, props.Get)
+	booted, err := checker.System(system, props.Get)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +51,7 @@ func (f *Firmware) Check(stock fs.FS) (rc.Problems, error) {
 	}
 	var others rc.Problems
 	if len(own) > 0 {
-		others = rc.CheckFiles(own, []string{"."}, func(name string) string { return "/" + name }, stock)
+		others = checker.Files(own, []string{"."}, func(name string) string { return "/" + name }, stock)
 		others = slices.DeleteFunc(others, func(p rc.Problem) bool { return p.Warning || read[p.Pos.File] })
 	}
 	return f.onHost(slices.Concat(f.fileProblems, booted, others)), nil

@@ -8,7 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 )
 
 // machinePrefixes start the properties that describe the machine or steer our own daemons. A firmware's values for them are not set.
@@ -71,16 +72,16 @@ func (f *Firmware) withTopScripts(stock fs.FS) map[string][]byte {
 
 // withoutServicesOf blanks each service of a script that runs a program which ours has a service for. Lines keep their numbers.
 func withoutServicesOf(ours, script []byte) []byte {
-	isService := func(s rc.Section) bool { return s.Keyword == "service" && len(s.Args) > 1 }
-	text, err := rc.DecodeText(script)
+	isService := func(s syntax.Section) bool { return s.Keyword == "service" && len(s.Args) > 1 }
+	text, err := textfile.Decode(script)
 	if err != nil {
 		return script
 	}
 	lines := slices.Collect(bytes.Lines(text))
-	own, _ := rc.Parse("", ours)
-	sections, _ := rc.Parse("", text)
+	own, _ := syntax.Parse("", ours)
+	sections, _ := syntax.Parse("", text)
 	for i, s := range sections {
-		isRival := func(our rc.Section) bool {
+		isRival := func(our syntax.Section) bool {
 			return isService(our) && (our.Args[0] == s.Args[0] || our.Args[1] == s.Args[1])
 		}
 		if !isService(s) || !slices.ContainsFunc(own, isRival) {

@@ -22,6 +22,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/firmware"
+	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -45,8 +47,8 @@ type Firmware struct {
 
 	dir          string
 	parts        []firmware.Part
-	sections     map[string][]rc.Section // of each script
-	fileProblems rc.Problems             // in its property files
+	sections     map[string][]syntax.Section // of each script
+	fileProblems rc.Problems                 // in its property files
 }
 
 // IsFirmware reports whether dir holds partitions, as opposed to loose scripts or sources.
@@ -71,7 +73,7 @@ func Open(dir string, given map[string]string) (*Firmware, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Firmware{Files: map[string][]byte{}, dir: dir, parts: findParts(dir), sections: map[string][]rc.Section{}}
+	f := &Firmware{Files: map[string][]byte{}, dir: dir, parts: findParts(dir), sections: map[string][]syntax.Section{}}
 	if err := f.readFiles(root); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}
@@ -89,7 +91,7 @@ func (f *Firmware) readFiles(root *filetree.File) error {
 		if !file.IsRegular() {
 			continue
 		}
-		data, err := file.Head(rc.MaxFileSize + 1) // one byte too many, for init to refuse
+		data, err := file.Head(rootfs.MaxFileSize + 1) // one byte too many, for init to refuse
 		if err != nil {
 			return err
 		}
@@ -98,7 +100,7 @@ func (f *Firmware) readFiles(root *filetree.File) error {
 		}
 		f.Files["/"+name] = data
 		if path.Ext(name) == ".rc" {
-			f.sections["/"+name], _ = rc.Parse(name, data) // init, plan and check report the problems
+			f.sections["/"+name], _ = syntax.Parse(name, data) // init, plan and check report the problems
 		}
 	}
 	return nil

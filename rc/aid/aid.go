@@ -5,22 +5,14 @@
 package aid
 
 import (
-	"cmp"
 	"hash/fnv"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
-
-// An Entry is a name that is both a user's and a group's.
-type Entry struct {
-	Name string
-	ID   uint32
-}
-
-// All returns the fixed names in order of id.
-func All() []Entry { return slices.Clone(fixed[:]) }
 
 // Lookup returns the id for a fixed name, a decimal number, oem_2901 or u0_a1.
 //
@@ -28,7 +20,7 @@ func All() []Entry { return slices.Clone(fixed[:]) }
 // vendor_qrtr. Scripts do not say which ids those have, so each gets one from
 // its partition's range that depends on the name alone.
 func Lookup(name string) (id uint32, ok bool) {
-	if id, ok := lookupFixed(name); ok {
+	if id, ok := fixedid.Lookup(name); ok {
 		return id, true
 	}
 	if id, ok := number(name); ok {
@@ -51,34 +43,22 @@ func Lookup(name string) (id uint32, ok bool) {
 	return lookupPerUser(name)
 }
 
-func lookupFixed(name string) (uint32, bool) {
-	if name == "virtmanager" { // Android 12's name for it
-		name = "virtualizationservice"
-	}
-	for i := range fixed {
-		if fixed[i].Name == name {
-			return fixed[i].ID, true
-		}
-	}
-	return 0, false
-}
-
 // lookupPerUser reads u0_a1, u0_i5, u0_a1_cache and u10_system.
 func lookupPerUser(name string) (uint32, bool) {
 	head, tail, _ := strings.Cut(name, "_")
 	digits, hasU := strings.CutPrefix(head, "u")
 	user, ok := number(digits)
-	if !hasU || !ok || user >= math.MaxUint32/UserOffset {
+	if !hasU || !ok || user >= math.MaxUint32/fixedid.UserOffset {
 		return 0, false
 	}
-	if id, ok := lookupFixed(tail); ok {
-		return user*UserOffset + id, true
+	if id, ok := fixedid.Lookup(tail); ok {
+		return user*fixedid.UserOffset + id, true
 	}
 	for _, r := range numbered {
 		digits, hasLetter := strings.CutPrefix(tail, r.letter)
 		digits, hasSuffix := strings.CutSuffix(digits, r.suffix)
 		if n, ok := number(digits); ok && hasLetter && hasSuffix && n <= r.last-r.first {
-			return user*UserOffset + r.first + n, true
+			return user*fixedid.UserOffset + r.first + n, true
 		}
 	}
 	return 0, false
@@ -95,13 +75,13 @@ func number(s string) (uint32, bool) {
 
 // Name returns what Android's ps and id print for id: its name, or else its number.
 func Name(id uint32) string {
-	appID, user := id%UserOffset, "u"+decimal(id/UserOffset)+"_"
-	i, isFixed := slices.BinarySearchFunc(fixed[:], appID, func(e Entry, id uint32) int { return cmp.Compare(e.ID, id) })
+	appID, user := id%fixedid.UserOffset, "u"+decimal(id/fixedid.UserOffset)+"_"
+	name, isFixed := fixedid.Name(appID)
 	switch {
 	case isFixed && id == appID:
-		return fixed[i].Name
+		return name
 	case isFixed:
-		return user + fixed[i].Name
+		return user + name
 	case oemLow.contains(id) || oemHigh.contains(id):
 		return "oem_" + decimal(id)
 	}

@@ -3,14 +3,19 @@ package aid
 import (
 	"slices"
 	"testing"
+
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 func TestLookup(t *testing.T) {
 	for name, want := range map[string]uint32{
-		"root": Root, "system": System, "shell": Shell, "logd": Logd, "log": Log, "inet": Inet, "nobody": Nobody,
-		"bluetooth": Bluetooth, "readproc": ReadProc, "wakelock": WakeLock, "everybody": Everybody,
+		"root": fixedid.Root, "system": fixedid.System, "shell": fixedid.Shell, "logd": fixedid.Logd,
+		"log": fixedid.Log, "inet": fixedid.Inet, "nobody": fixedid.Nobody,
+		"bluetooth": fixedid.Bluetooth, "readproc": fixedid.ReadProc,
+		"wakelock": fixedid.WakeLock, "everybody": fixedid.Everybody,
 		"mediadrm": 1031, "net_bt_stack": 3008, "virtmanager": 1081, "4242": 4242, "oem_2901": 2901, "oem_5999": 5999,
-		"u0_a0": AppStart, "u0_a9999": AppEnd, "u10_a5": 1010005, "u0_i7": 90007, "u0_a3_cache": 20003, "u10_system": 1001000,
+		"u0_a0": fixedid.AppStart, "u0_a9999": fixedid.AppEnd, "u10_a5": 1010005,
+		"u0_i7": 90007, "u0_a3_cache": 20003, "u10_system": 1001000,
 	} {
 		if got, ok := Lookup(name); !ok || got != want {
 			t.Errorf("Lookup(%q) = %d, %v; want %d", name, got, ok, want)
@@ -33,10 +38,10 @@ func TestDeviceNamesGetIDsOfTheirPartition(t *testing.T) {
 }
 
 func TestNameIsTheInverseOfLookup(t *testing.T) {
-	if !slices.IsSortedFunc(All(), func(a, b Entry) int { return int(a.ID) - int(b.ID) }) {
+	if !slices.IsSortedFunc(fixedid.All(), func(a, b fixedid.Entry) int { return int(a.ID) - int(b.ID) }) {
 		t.Error("the table is out of order")
 	}
-	for id := range uint32(UserOffset + AppEnd) {
+	for id := range uint32(fixedid.UserOffset + fixedid.AppEnd) {
 		if got, ok := Lookup(Name(id)); !ok || got != id {
 			t.Fatalf("Name(%d) = %q, which is %d, %v", id, Name(id), got, ok)
 		}

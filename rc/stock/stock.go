@@ -10,8 +10,3 @@ import "embed"
 //
 //go:embed system
 var FS embed.FS
-
-// Display holds, in its folder "display", what is added to that root when there is a screen.
-//
-//go:embed display
-var Display embed.FS

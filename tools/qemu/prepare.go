@@ -15,6 +15,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
@@ -161,7 +162,7 @@ func checkZygote(t *images.Target, overlay initramfs.Overlay) error {
 		return err
 	}
 	props, _ := rc.BootProperties(root, t.KernelCmdline()) // the build has reported their problems
-	return rc.CheckZygote(root, props.Get)
+	return zygotevariant.Check(root, props.Get)
 }
 
 // fastestLink prefers a UART, whose driver Debian builds in, to virtio, whose modules take time to load.

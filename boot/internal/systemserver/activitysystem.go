@@ -19,7 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // targetSDK is the API level of Android 12, whose behaviour apps get.
@@ -60,7 +60,7 @@ func spawnRequest(app *pm.App, class string, args []string) *zygotewire.Spawn {
 	return &zygotewire.Spawn{
 		UID:              zygotewire.Some(app.UID),
 		GID:              zygotewire.Some(app.UID),
-		Groups:           []uint32{aid.Inet, aid.Everybody},
+		Groups:           []uint32{fixedid.Inet, fixedid.Everybody},
 		NiceName:         app.Name,
 		PackageName:      app.Name,
 		AppDataDir:       app.DataDir,

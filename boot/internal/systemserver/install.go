@@ -8,7 +8,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // These methods run one at a time on their callers' binder threads. Only the
@@ -140,7 +140,7 @@ func (s *server) announceReplacement(name string) {
 // announce sends one of the system's broadcasts.
 func (s *server) announce(intent content.Intent) {
 	s.loop.Post(func() {
-		if err := s.activities.Broadcast(aid.System, intent, nil); err != nil {
+		if err := s.activities.Broadcast(fixedid.System, intent, nil); err != nil {
 			activityLogger.Errorf("Unable to broadcast %s: %v", intent, err)
 		}
 	})

@@ -4,14 +4,14 @@ import (
 	"fmt"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // enforce stands for Android's signature permissions, which root, system and
 // the shell hold and no app does.
 func enforce(c binder.Caller, permission string) error {
 	switch c.UID {
-	case aid.Root, aid.System, aid.Shell:
+	case fixedid.Root, fixedid.System, fixedid.Shell:
 		return nil
 	}
 	return binder.Security.Errorf("%s", denial(c, permission))

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -30,7 +31,7 @@ func (in *installer) addDaemons(defined []string) {
 	in.line("write", "/proc/sys/kernel/core_pattern", "|/system/bin/crash_log %P %I %s %e")
 }
 
-func serviceNames(ours []*rc.Service, trees []rc.Section) (names []string) {
+func serviceNames(ours []*rc.Service, trees []syntax.Section) (names []string) {
 	for _, s := range ours {
 		names = append(names, s.Name)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -26,7 +27,7 @@ func (in *installer) addServices() error {
 	if err != nil {
 		return err
 	}
-	services := slices.DeleteFunc(in.readServices(), func(s rc.Section) bool {
+	services := slices.DeleteFunc(in.readServices(), func(s syntax.Section) bool {
 		return slices.ContainsFunc(ours.Services, func(our *rc.Service) bool { return our.Name == s.Args[0] })
 	})
 	ids := in.readAccounts()
@@ -40,7 +41,7 @@ func (in *installer) addServices() error {
 	}
 	// It asks the kernel for each caller's SELinux context, though it needs no policy.
 	in.Cmdline = "security=selinux"
-	if slices.ContainsFunc(services, func(s rc.Section) bool { return s.Args[0] == "hwservicemanager" }) {
+	if slices.ContainsFunc(services, func(s syntax.Section) bool { return s.Args[0] == "hwservicemanager" }) {
 		// Its clients wait until it is ready, and the boot has no use for it.
 		in.section("on", "property:sys.boot_completed=1")
 		in.line("start", "hwservicemanager")
@@ -50,7 +51,7 @@ func (in *installer) addServices() error {
 
 // addService leaves out the options by which a service would start unasked or take the
 // system with it, and those that speak of apexd, or of a policy that the guest lacks.
-func (in *installer) addService(s rc.Section, ids map[string]string) {
+func (in *installer) addService(s syntax.Section, ids map[string]string) {
 	in.section(s.Words()...)
 	in.script.WriteString("    # from " + strconv.Quote(s.Pos.String()) + "\n")
 	in.line("class", idleClass)
@@ -97,7 +98,7 @@ func (in *installer) addStockLabel() {
 }
 
 // readServices returns the first service of each name, unless a later one overrides it.
-func (in *installer) readServices() (services []rc.Section) {
+func (in *installer) readServices() (services []syntax.Section) {
 	index := map[string]int{}
 	for _, script := range in.scripts() {
 		for _, s := range in.readScript(script) {

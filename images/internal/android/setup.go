@@ -12,6 +12,8 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/firmware"
+	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/internal/section"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -93,7 +95,7 @@ func install(root *filetree.File, sdk int, guest Guest) (*Setup, error) {
 		return nil, err
 	}
 	in.listPrograms()
-	in.addFile(propFile, 0o644, string(rc.FormatQuotedProps(in.guestProperties())))
+	in.addFile(propFile, 0o644, string(propfile.FormatQuoted(in.guestProperties())))
 	in.addFile(scriptFile, 0o644, in.script.String())
 	return &in.Setup, nil
 }
@@ -195,7 +197,7 @@ func (in *installer) addEnvironment() {
 }
 
 // readScript returns what can be read of one of the tree's scripts. `rc check` is there to judge them.
-func (in *installer) readScript(name string) []rc.Section {
-	sections, _ := rc.Parse(name, []byte(readText(in.root, name)))
+func (in *installer) readScript(name string) []syntax.Section {
+	sections, _ := syntax.Parse(name, []byte(readText(in.root, name)))
 	return sections
 }

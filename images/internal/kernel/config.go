@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 )
 
 // A Config is a kernel's options, such as "CONFIG_SMP": "y". One that is
@@ -16,7 +16,7 @@ type Config map[string]string
 
 // ParseConfig reads a .config file or a fragment of one.
 func ParseConfig(data []byte) (Config, error) {
-	text, err := rc.DecodeText(data)
+	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
 	}

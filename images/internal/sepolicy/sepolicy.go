@@ -20,8 +20,8 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 	"github.com/zygoboot/zygoboot/internal/limit"
-	"github.com/zygoboot/zygoboot/rc"
 )
 
 //go:embed stock
@@ -217,7 +217,7 @@ func readSource(file string) (source, error) {
 	if err != nil {
 		return source{}, err
 	}
-	if data, err = rc.DecodeText(data); err != nil {
+	if data, err = textfile.Decode(data); err != nil {
 		return source{}, fmt.Errorf("%s: %w", file, err)
 	}
 	k, _ := kindOf(filepath.Base(file))

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
@@ -175,10 +176,10 @@ func selects(selector, value string) bool {
 }
 
 func userOf(uid uint32) string {
-	switch id := uid % aid.UserOffset; {
+	switch id := uid % fixedid.UserOffset; {
 	case id >= firstIsolatedID:
 		return "_isolated"
-	case id >= aid.AppStart:
+	case id >= fixedid.AppStart:
 		return "_app"
 	default:
 		return aid.Name(id)
@@ -187,11 +188,11 @@ func userOf(uid uint32) string {
 
 // levelOf spells the app's number in two categories, and its user's in two more, as Android does.
 func (r *appRule) levelOf(uid uint32) string {
-	id, user := uid%aid.UserOffset, uid/aid.UserOffset
+	id, user := uid%fixedid.UserOffset, uid/fixedid.UserOffset
 	if id >= firstIsolatedID {
 		id -= firstIsolatedID
-	} else if id >= aid.AppStart {
-		id -= aid.AppStart
+	} else if id >= fixedid.AppStart {
+		id -= fixedid.AppStart
 	}
 	pair := func(n, first uint32) string {
 		return "c" + strconv.Itoa(int(first+n&0xff)) + ",c" + strconv.Itoa(int(first+256+n>>8&0xff))

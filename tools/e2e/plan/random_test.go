@@ -12,6 +12,8 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/bootplan"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 	"github.com/zygoboot/zygoboot/tools/qemu"
@@ -36,7 +38,7 @@ func testVerdicts(t *testing.T, first, end uint64) {
 	}
 }
 
-func planOf(t *testing.T, o boottest.Options) *rc.BootPlan {
+func planOf(t *testing.T, o boottest.Options) *bootplan.BootPlan {
 	config, err := images.Load(images.LoadOptions{})
 	if err != nil {
 		t.Fatal(err)
@@ -50,14 +52,14 @@ func planOf(t *testing.T, o boottest.Options) *rc.BootPlan {
 		t.Fatal(err)
 	}
 	props, _ := rc.BootProperties(root, target.KernelCmdline())
-	plan, err := rc.Plan(root, props)
+	plan, err := bootplan.Plan(root, props)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return plan
 }
 
-func checkVerdict(t *testing.T, g *boottest.Guest, plan *rc.BootPlan) {
+func checkVerdict(t *testing.T, g *boottest.Guest, plan *bootplan.BootPlan) {
 	await := func(kind control.Kind, detail string) {
 		if _, err := g.AwaitEvent(boottest.Context(t), func(e qemu.Event) bool { return e.Kind == kind && e.Detail == detail }); err != nil {
 			t.Fatalf("the boot has no %s at %s: %v", kind, detail, err)
@@ -137,7 +139,7 @@ on fs
 		Props:    map[string]string{"ro.zygote": pick(r, "zygote64", "zygote64_32")},
 	}
 	if r.IntN(4) == 0 {
-		o.Props[rc.PassWaits] = "1"
+		o.Props[standin.PassWaits] = "1"
 	}
 	return o
 }

@@ -44,7 +44,7 @@ func sourceFor(command string) fs.FS {
 }
 
 // roots are the patterns of the root package's go:embed line.
-var roots = []string{"go.mod", "go.sum", "boot", "internal/control", "rc"}
+var roots = []string{"go.mod", "go.sum", "boot", "internal/control", "internal/initlang", "rc"}
 
 // An embeddable lists only those files of a checkout that go:embed takes.
 type embeddable struct{ fs.FS }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/internal/progress"
-	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
 
@@ -127,7 +127,7 @@ func (f *overlayFlags) overlay() (initramfs.Overlay, error) {
 		return o, err
 	}
 	for name, value := range o.Props {
-		if err := rc.CheckProperty(name, value); err != nil {
+		if err := sysprop.CheckInitial(name, value); err != nil {
 			return o, fmt.Errorf("--prop: %w", err)
 		}
 	}

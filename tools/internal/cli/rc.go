@@ -13,6 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/checker"
+	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
@@ -44,7 +47,7 @@ nothing expanded, merged or judged. FILE may be - for standard input.`,
 			if err != nil {
 				return err
 			}
-			sections, problems := rc.Parse(args[0], data)
+			sections, problems := syntax.Parse(args[0], data)
 			if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 				return err
 			}
@@ -65,7 +68,7 @@ func readScript(stdin io.Reader, name string) ([]byte, error) {
 		defer f.Close()
 		stdin = f
 	}
-	return io.ReadAll(io.LimitReader(stdin, rc.MaxFileSize+1))
+	return io.ReadAll(io.LimitReader(stdin, rootfs.MaxFileSize+1))
 }
 
 type scriptDump struct {
@@ -86,7 +89,7 @@ type serviceDump struct {
 }
 
 // newScriptDump makes every list empty rather than nil, so that none is null in JSON.
-func newScriptDump(sections []rc.Section) scriptDump {
+func newScriptDump(sections []syntax.Section) scriptDump {
 	dump := scriptDump{[]string{}, []actionDump{}, []serviceDump{}}
 	for _, section := range sections {
 		args, body := append([]string{}, section.Args...), [][]string{}
@@ -132,7 +135,7 @@ problem is an error.`,
 			if err != nil {
 				return err
 			}
-			problems = append(problems, rc.CheckFiles(os.DirFS("/"), names, display, checkout.Stock())...)
+			problems = append(problems, checker.Files(os.DirFS("/"), names, display, checkout.Stock())...)
 			return printProblems(cmd.OutOrStdout(), problems)
 		},
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/bootplan"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -44,7 +45,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 				return err
 			}
 			props, problems := rc.BootProperties(root, t.KernelCmdline())
-			plan, err := rc.Plan(root, props)
+			plan, err := bootplan.Plan(root, props)
 			if err != nil {
 				return err
 			}
@@ -65,7 +66,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 	return cmd
 }
 
-func printPlanSteps(w io.Writer, plan *rc.BootPlan) {
+func printPlanSteps(w io.Writer, plan *bootplan.BootPlan) {
 	steps := plan.Steps
 	if plan.Endless {
 		steps = steps[:min(len(steps), 2000)]
@@ -85,7 +86,7 @@ func printPlanSteps(w io.Writer, plan *rc.BootPlan) {
 	}
 }
 
-func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
+func printPlanOutcome(w io.Writer, plan *bootplan.BootPlan) {
 	fmt.Fprintln(w)
 	for _, step := range plan.Passed {
 		fmt.Fprintf(w, "init would pass the wait at %s: %s\n", step.Command.Pos, step.Command)
@@ -97,7 +98,7 @@ func printPlanOutcome(w io.Writer, plan *rc.BootPlan) {
 			fmt.Fprintf(w, "%s %s: %s\n", lead, step.Command.Pos, step.Command)
 			lead = "  and after that at"
 		}
-		if slices.ContainsFunc(plan.Blocks, func(step rc.PlannedStep) bool { return step.Command.Keyword == "wait_for_prop" }) {
+		if slices.ContainsFunc(plan.Blocks, func(step bootplan.PlannedStep) bool { return step.Command.Keyword == "wait_for_prop" }) {
 			fmt.Fprintln(w, "If a program of yours sets such a property, or to go on without one, give it with --prop NAME=VALUE.")
 		}
 	case plan.Endless:

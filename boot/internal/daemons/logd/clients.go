@@ -10,7 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 const (
@@ -33,20 +33,20 @@ type viewer struct {
 
 func (v viewer) sees(r record) bool {
 	if r.Buffer == logwire.Security {
-		return v.uid == aid.Root || v.uid == aid.System
+		return v.uid == fixedid.Root || v.uid == fixedid.System
 	}
 	return v.privileged || r.UID == v.uid
 }
 
 func isPrivileged(uid uint32) bool {
-	return uid == aid.Root || uid == aid.System || uid == aid.Log || uid == aid.Shell
+	return uid == fixedid.Root || uid == fixedid.System || uid == fixedid.Log || uid == fixedid.Shell
 }
 
 func viewerOf(cred *unix.Ucred) viewer {
 	v := viewer{uid: cred.Uid, privileged: isPrivileged(cred.Uid)}
 	if !v.privileged {
 		p, _ := procfs.Proc.Process(int(cred.Pid)) // one that has gone is in no group
-		v.privileged = cred.Gid == aid.Log || p.UID == int(cred.Uid) && slices.Contains(p.Groups, aid.Log)
+		v.privileged = cred.Gid == fixedid.Log || p.UID == int(cred.Uid) && slices.Contains(p.Groups, fixedid.Log)
 	}
 	return v
 }

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // These rules hold with SELinux or without.
@@ -18,8 +18,8 @@ const (
 
 var systemPrefixes = [...]string{"android.", "com.android.", "vendor."}
 
-func isApp(uid int) bool      { return uint32(uid)%aid.UserOffset >= aid.AppStart }
-func isIsolated(uid int) bool { return uint32(uid)%aid.UserOffset >= firstIsolatedID }
+func isApp(uid int) bool      { return uint32(uid)%fixedid.UserOffset >= fixedid.AppStart }
+func isIsolated(uid int) bool { return uint32(uid)%fixedid.UserOffset >= firstIsolatedID }
 
 func checkName(name string) error {
 	if name == "" || len(name) > maxNameLength || strings.Trim(name, nameCharacters) != "" {
@@ -45,7 +45,7 @@ func checkAdd(uid int, name string, old *service) error {
 		return binder.Security.Errorf("isolated uid %d may not add services", uid)
 	case isApp(uid) && isSystemName(name):
 		return binder.Security.Errorf("app uid %d may not add the system name %q; put it under the app's package, as in \"com.example.app.NAME\"", uid, name)
-	case old != nil && old.owner.UID != uid && uid != aid.Root && uid != aid.System:
+	case old != nil && old.owner.UID != uid && uid != fixedid.Root && uid != fixedid.System:
 		return binder.Security.Errorf("uid %d may not replace %q, which belongs to uid %d", uid, name, old.owner.UID)
 	case isApp(uid):
 		return systemFolders.checkClaim(uid, name)

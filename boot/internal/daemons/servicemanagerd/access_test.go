@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 func TestCheckAdd(t *testing.T) {
@@ -16,19 +16,19 @@ func TestCheckAdd(t *testing.T) {
 		name       string
 		allowed    bool
 	}{
-		{aid.System, nobody, "activity", true},
+		{fixedid.System, nobody, "activity", true},
 		{media, nobody, "media.player", true},
 		{app, nobody, "com.example.echo", true},
 		{app, app, "com.example.echo", true},
-		{aid.System, app, "com.example.echo", true},
-		{aid.Root, aid.System, "activity", true},
+		{fixedid.System, app, "com.example.echo", true},
+		{fixedid.Root, fixedid.System, "activity", true},
 		{app, nobody, "activity", false},
 		{app, nobody, "android.hardware.light.ILights/default", false},
 		{app, nobody, "vendor.sensor", false},
-		{app + 10*aid.UserOffset, nobody, "activity", false},
+		{app + 10*fixedid.UserOffset, nobody, "activity", false},
 		{app, otherApp, "com.example.echo", false},
 		{app, media, "media.player", false},
-		{media, aid.System, "activity", false},
+		{media, fixedid.System, "activity", false},
 		{99000, nobody, "com.example.echo", false},
 	} {
 		var old *service

@@ -10,7 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/dialect"
 	aidl "github.com/zygoboot/zygoboot/boot/internal/wire/iservicemanager"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // A mortal is an object that a test can kill.
@@ -24,7 +24,7 @@ func (m *mortal) LinkToDeath(died func()) (func(), error) {
 	return func() { m.died = nil }, nil
 }
 
-var system = binder.Caller{UID: aid.System}
+var system = binder.Caller{UID: fixedid.System}
 
 func speak(t *testing.T, release dialect.Release) {
 	before := dialect.Current()

@@ -11,7 +11,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/gui"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // A service carries binder calls to the compositor, one at a time. None of them waits for a client.
@@ -23,7 +23,7 @@ type service struct {
 
 // enforce stands for one of Android's permissions, which root, system and the others hold.
 func enforce(c binder.Caller, permission string, others ...int) error {
-	if c.UID == aid.Root || c.UID == aid.System || slices.Contains(others, c.UID) {
+	if c.UID == fixedid.Root || c.UID == fixedid.System || slices.Contains(others, c.UID) {
 		return nil
 	}
 	return binder.Security.Errorf("Permission Denial: pid=%d, uid=%d lacks android.permission.%s", c.PID, c.UID, permission)
@@ -94,7 +94,7 @@ func (s *service) SetLayers(c binder.Caller, layers []gui.Layer) error {
 
 func (s *service) CaptureDisplay(c binder.Caller) (*os.File, image.Point, error) {
 	size := s.compositor.display.Size
-	if err := enforce(c, "READ_FRAME_BUFFER", aid.Shell); err != nil {
+	if err := enforce(c, "READ_FRAME_BUFFER", fixedid.Shell); err != nil {
 		return nil, size, err
 	}
 	memory, err := gui.Allocate("screencap", size, 1)
@@ -115,7 +115,7 @@ func (s *service) CaptureDisplay(c binder.Caller) (*os.File, image.Point, error)
 
 // dump writes to memory first, so that a reader that stalls does not stall the screen.
 func (s *service) dump(w io.Writer, c binder.Caller, args []string) {
-	if err := enforce(c, "DUMP", aid.Shell); err != nil {
+	if err := enforce(c, "DUMP", fixedid.Shell); err != nil {
 		fmt.Fprintln(w, err)
 		return
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 // coldboot handles the devices that were there before ueventd. Android has the
@@ -80,7 +80,7 @@ func (n namer) mayRename(devpath string) bool {
 }
 
 // matchingDevices returns the folders that fit a pattern, and reads no others than lead to them.
-func matchingDevices(p rc.Pattern) (devices []string) {
+func matchingDevices(p devicerules.Pattern) (devices []string) {
 	literal, rest, hasStar := strings.Cut(p.Path, "*")
 	if !hasStar {
 		return []string{p.Path}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 func TestMatchingDevices(t *testing.T) {
@@ -17,7 +17,7 @@ func TestMatchingDevices(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for pattern, want := range map[rc.Pattern]string{
+	for pattern, want := range map[devicerules.Pattern]string{
 		{Path: "/other"}:                     "/other",
 		{Path: "/in*"}:                       "/in0 /in0/ev0 /in0/ev0/led",
 		{Path: "/*/ev0"}:                     "/in0/ev0",

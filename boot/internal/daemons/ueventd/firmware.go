@@ -12,11 +12,11 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 // serveFirmware answers a driver whose firmware the kernel did not find by itself.
-func serveFirmware(e uevent, rules *rc.DeviceRules) {
+func serveFirmware(e uevent, rules *devicerules.Rules) {
 	name := e.firmware
 	for _, h := range rules.FirmwareHandlers {
 		if h.Match(e.devpath) {
@@ -33,7 +33,7 @@ func serveFirmware(e uevent, rules *rc.DeviceRules) {
 }
 
 // askHandler returns the name of the file that a device's own program picks.
-func askHandler(h rc.FirmwareHandler, e uevent) (string, error) {
+func askHandler(h devicerules.FirmwareHandler, e uevent) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute) // when the kernel gives up too
 	defer cancel()
 	cmd := exec.CommandContext(ctx, h.Program)

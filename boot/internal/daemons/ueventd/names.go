@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 // A namer decides what a device is called and which rules apply to it.
 type namer struct {
-	rules        *rc.DeviceRules
+	rules        *devicerules.Rules
 	bootDevices  []string // the controllers whose disks go in /dev/block/by-name; all, if empty
 	partitionMap string   // "vdb,metadata;vdc,userdata"
 }
@@ -106,17 +106,17 @@ func controllerOf(devpath string, busOf func(devpath string) string) (bus, contr
 }
 
 // nodeRule returns the last rule that matches any of a device's names.
-func (n namer) nodeRule(names ...string) (rc.Permission, bool) {
+func (n namer) nodeRule(names ...string) (devicerules.Permission, bool) {
 	for _, rule := range slices.Backward(n.rules.Dev) {
 		if slices.ContainsFunc(names, rule.Match) {
 			return rule, true
 		}
 	}
-	return rc.Permission{}, false
+	return devicerules.Permission{}, false
 }
 
 // attributeRules returns the rules that match a device under any of its paths in /sys.
-func (n namer) attributeRules(e uevent) (matched []rc.Permission) {
+func (n namer) attributeRules(e uevent) (matched []devicerules.Permission) {
 	base := path.Base(e.devpath)
 	paths := []string{"/sys" + e.devpath, "/sys/class/" + e.subsystem + "/" + base, "/sys/bus/" + e.subsystem + "/devices/" + base}
 	for _, rule := range n.rules.Sys {

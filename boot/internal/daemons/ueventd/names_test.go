@@ -6,12 +6,13 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
 func namerFor(t *testing.T, text string) namer {
 	t.Helper()
-	rules, problems := rc.LoadDeviceRules(fstest.MapFS{"ueventd.rc": {Data: []byte(text)}}, rc.Properties{}.Get)
+	rules, problems := devicerules.Load(fstest.MapFS{"ueventd.rc": {Data: []byte(text)}}, rc.Properties{}.Get)
 	if err := problems.Err(); err != nil {
 		t.Fatal(err)
 	}

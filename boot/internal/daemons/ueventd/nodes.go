@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 // addNode makes a device's Android node and links, and applies its rule. It may run again for the same device.
@@ -105,7 +105,7 @@ func inNewDir(name string, create func() error) error {
 	return create()
 }
 
-func setOwner(name string, rule rc.Permission) {
+func setOwner(name string, rule devicerules.Permission) {
 	err := unix.Chown(name, int(rule.UID), int(rule.GID))
 	if err == nil {
 		err = unix.Chmod(name, rule.Mode)

@@ -21,7 +21,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/boot/property"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 )
 
 var logger = log.Logger{Tag: "ueventd"}
@@ -46,7 +46,7 @@ func Main([]string) int {
 }
 
 func run() error {
-	rules, problems := rc.LoadDeviceRules(os.DirFS("/"), property.Get)
+	rules, problems := devicerules.Load(os.DirFS("/"), property.Get)
 	for _, p := range problems {
 		logger.Warnf("%s", p)
 	}

@@ -24,7 +24,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
 	"github.com/zygoboot/zygoboot/internal/control"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 const inert = unix.MS_NOSUID | unix.MS_NODEV | unix.MS_NOEXEC
@@ -97,7 +97,7 @@ func createEventLog() error {
 		return &fs.PathError{Op: "create", Path: control.EventLog, Err: err}
 	}
 	defer unix.Close(fd)
-	return os.NewSyscallError("chown "+control.EventLog, unix.Fchown(fd, 0, aid.System))
+	return os.NewSyscallError("chown "+control.EventLog, unix.Fchown(fd, 0, fixedid.System))
 }
 
 // mountMemory gives each writable folder a file system of its own, because

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 )
 
 // DeviceTimeout is how long Android waits for a device of an fstab.
@@ -18,7 +18,7 @@ const DeviceTimeout = 20 * time.Second
 
 // An Outcome is what became of an fstab's entries, apart from failures.
 type Outcome struct {
-	Mounted []rc.FstabEntry
+	Mounted []fstab.Entry
 	Absent  []error // one for each mount point that was skipped for lack of its device
 }
 
@@ -27,10 +27,10 @@ var errAbsent = errors.New("skipped")
 // MountAll mounts the entries in order, and waits for their devices for timeout
 // in all. Entries for one mount point are alternatives, and the first that works
 // is taken. One marked nofail may fail.
-func MountAll(entries []rc.FstabEntry, timeout time.Duration) (Outcome, error) {
+func MountAll(entries []fstab.Entry, timeout time.Duration) (Outcome, error) {
 	deadline := time.Now().Add(timeout)
 	entries = slices.DeleteFunc(slices.Clone(entries), isInPlace)
-	return mountAll(entries, func(e rc.FstabEntry) error {
+	return mountAll(entries, func(e fstab.Entry) error {
 		if e.MayBeAbsent() {
 			patience := time.Duration(0)
 			if e.Wait {
@@ -49,17 +49,17 @@ func MountAll(entries []rc.FstabEntry, timeout time.Duration) (Outcome, error) {
 }
 
 // isInPlace reports whether an earlier mount has done what the entry asks for.
-func isInPlace(e rc.FstabEntry) bool {
+func isInPlace(e fstab.Entry) bool {
 	if e.Target == "/data" {
 		return slices.ContainsFunc(currentMounts(), func(m Mount) bool { return m.Target == e.Target && m.Type != "tmpfs" })
 	}
 	return e.Has("first_stage_mount") && Mounted(e.Target)
 }
 
-func mountAll(entries []rc.FstabEntry, mount func(rc.FstabEntry) error) (outcome Outcome, err error) {
+func mountAll(entries []fstab.Entry, mount func(fstab.Entry) error) (outcome Outcome, err error) {
 	for len(entries) > 0 {
 		first := entries[0]
-		n := slices.IndexFunc(entries, func(e rc.FstabEntry) bool { return e.Target != first.Target })
+		n := slices.IndexFunc(entries, func(e fstab.Entry) bool { return e.Target != first.Target })
 		if n < 0 {
 			n = len(entries)
 		}
@@ -78,7 +78,7 @@ func mountAll(entries []rc.FstabEntry, mount func(rc.FstabEntry) error) (outcome
 
 // mountFirst returns the alternative that it mounted, if any. A device that is
 // there and will not mount is a worse failure than one that is absent.
-func mountFirst(alternatives []rc.FstabEntry, mount func(rc.FstabEntry) error) ([]rc.FstabEntry, error) {
+func mountFirst(alternatives []fstab.Entry, mount func(fstab.Entry) error) ([]fstab.Entry, error) {
 	var failure, absence error
 	for i, e := range alternatives {
 		switch err := mount(e); {
@@ -94,7 +94,7 @@ func mountFirst(alternatives []rc.FstabEntry, mount func(rc.FstabEntry) error) (
 }
 
 // UnmountAll unmounts those of the entries that are mounted, last first.
-func UnmountAll(entries []rc.FstabEntry) error {
+func UnmountAll(entries []fstab.Entry) error {
 	var errs []error
 	for _, e := range slices.Backward(entries) {
 		if !Mounted(e.Target) {

@@ -6,11 +6,11 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 )
 
 func TestMountAllTakesTheFirstAlternativeThatWorks(t *testing.T) {
-	entries, err := rc.ReadFstab(fstest.MapFS{"fstab": {Data: []byte(`bad  /data  f2fs defaults defaults
+	entries, err := fstab.Read(fstest.MapFS{"fstab": {Data: []byte(`bad  /data  f2fs defaults defaults
 good /data  ext4 defaults defaults
 good /data  vfat defaults defaults
 bad  /cache ext4 defaults nofail
@@ -22,7 +22,7 @@ gone /modem ext4 defaults wait
 		t.Fatal(err)
 	}
 	var mounted []string
-	outcome, err := mountAll(entries, func(e rc.FstabEntry) error {
+	outcome, err := mountAll(entries, func(e fstab.Entry) error {
 		switch e.Source {
 		case "bad":
 			return errors.New("no device")

@@ -17,11 +17,11 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
 )
 
 // A Mount is one mount to make.
-type Mount rc.Mount
+type Mount argument.Mount
 
 // Do mounts, loading the file system's module if it must.
 func (m Mount) Do() error {

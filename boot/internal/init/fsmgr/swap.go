@@ -16,11 +16,11 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 )
 
 // SwapOnAll formats and turns on each swap entry, sizing zram first where it has a zramsize.
-func SwapOnAll(entries []rc.FstabEntry) error {
+func SwapOnAll(entries []fstab.Entry) error {
 	var errs []error
 	for _, e := range entries {
 		if e.Type != "swap" {
@@ -36,7 +36,7 @@ func SwapOnAll(entries []rc.FstabEntry) error {
 // SwapOff stops swapping to a device or file.
 func SwapOff(name string) error { return swapCall(unix.SYS_SWAPOFF, name, 0) }
 
-func swapOn(e rc.FstabEntry) error {
+func swapOn(e fstab.Entry) error {
 	size, isZram := e.Flag("zramsize")
 	if isZram {
 		if err := sizeZram(path.Base(e.Source), size); err != nil {

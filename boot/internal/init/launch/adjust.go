@@ -9,6 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -32,7 +33,7 @@ func (p *Prepared) adjust(process *Process) {
 	keep(group)
 	note("cgroup", err)
 	note("task_profiles", cgroup.ApplyProfiles(pid, s.TaskProfiles))
-	if s.Memcg != (rc.Memcg{}) {
+	if s.Memcg != (servicedef.Memcg{}) {
 		group, err := cgroup.LimitMemory(s.UID, pid, memorySettings(s.Memcg, p.Get, totalMemory()))
 		keep(group)
 		note("memcg", err)
@@ -84,7 +85,7 @@ func totalMemory() int64 {
 
 // memorySettings returns the values for a memory group's files. Of the three
 // ways to give the limit, the property overrides the percentage, and that the bytes.
-func memorySettings(m rc.Memcg, get rc.Getter, total int64) map[string]int64 {
+func memorySettings(m servicedef.Memcg, get rc.Getter, total int64) map[string]int64 {
 	const limit = "limit_in_bytes"
 	settings := map[string]int64{}
 	for name, value := range map[string]*int64{limit: m.LimitInBytes, "soft_limit_in_bytes": m.SoftLimitInBytes, "swappiness": m.Swappiness} {

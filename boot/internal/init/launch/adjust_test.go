@@ -4,6 +4,7 @@ import (
 	"maps"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -11,12 +12,12 @@ func TestMemorySettings(t *testing.T) {
 	get := rc.Properties{"vendor.limit": "300"}.Get
 	bytes, percent := new(int64(100)), new(int64(20))
 	for _, test := range []struct {
-		options rc.Memcg
+		options servicedef.Memcg
 		want    map[string]int64
 	}{
-		{rc.Memcg{LimitInBytes: bytes, Swappiness: new(int64(0))}, map[string]int64{"limit_in_bytes": 100, "swappiness": 0}},
-		{rc.Memcg{LimitInBytes: bytes, LimitPercent: percent, LimitProperty: "unset"}, map[string]int64{"limit_in_bytes": 200}},
-		{rc.Memcg{LimitPercent: percent, LimitProperty: "vendor.limit"}, map[string]int64{"limit_in_bytes": 300}},
+		{servicedef.Memcg{LimitInBytes: bytes, Swappiness: new(int64(0))}, map[string]int64{"limit_in_bytes": 100, "swappiness": 0}},
+		{servicedef.Memcg{LimitInBytes: bytes, LimitPercent: percent, LimitProperty: "unset"}, map[string]int64{"limit_in_bytes": 200}},
+		{servicedef.Memcg{LimitPercent: percent, LimitProperty: "vendor.limit"}, map[string]int64{"limit_in_bytes": 300}},
 	} {
 		if got := memorySettings(test.options, get, 1000); !maps.Equal(got, test.want) {
 			t.Errorf("got %v, want %v", got, test.want)

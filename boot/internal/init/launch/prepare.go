@@ -25,6 +25,9 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -33,7 +36,7 @@ type Request struct {
 	Service *rc.Service
 	Args    []string // expanded
 	Env     []string // init's, to which the service's own is added
-	Rlimits []rc.Rlimit
+	Rlimits []argument.Rlimit
 	Get     rc.Getter
 	// Sockets holds, by name, descriptors to pass in place of new sockets.
 	Sockets map[string]int
@@ -89,7 +92,7 @@ func SetEnv(env []string, variable string) []string {
 func (p *Prepared) prepare() (err error) {
 	s := p.Service
 	if p.StandIn != "" {
-		p.StoodIn = cmp.Or(p.Unfit, rc.CheckProgram(os.DirFS("/"), p.program, p.Get))
+		p.StoodIn = cmp.Or(p.Unfit, standin.CheckProgram(os.DirFS("/"), p.program, p.Get))
 	}
 	if p.StoodIn != nil {
 		p.program, p.Args = self, []string{StandInProgram, string(p.StandIn), p.program}
@@ -170,7 +173,7 @@ func (p *Prepared) openStdio() error {
 	return err
 }
 
-func (p *Prepared) openFile(f rc.File) (int, error) {
+func (p *Prepared) openFile(f servicedef.File) (int, error) {
 	switch {
 	case f.Read && f.Write:
 		return p.openForChild(f.Path, unix.O_RDWR)
@@ -190,7 +193,7 @@ func (p *Prepared) pass(variable string, fd int, err error) {
 	p.inherited = append(p.inherited, uintptr(fd))
 }
 
-func (p *Prepared) makeSocket(s rc.Socket) (int, error) {
+func (p *Prepared) makeSocket(s servicedef.Socket) (int, error) {
 	if fd, ok := p.Sockets[s.Name]; ok {
 		return fd, nil
 	}

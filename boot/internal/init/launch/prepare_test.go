@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -21,8 +22,8 @@ func TestPrepare(t *testing.T) {
 		Sockets: map[string]int{"logdw": 99},
 		Service: &rc.Service{
 			Env:      []string{"A=3"},
-			Sockets:  []rc.Socket{{Name: "logdw"}},
-			Files:    []rc.File{{Path: fifo, Write: true}, {Path: "/dev/null", Read: true}},
+			Sockets:  []servicedef.Socket{{Name: "logdw"}},
+			Files:    []servicedef.File{{Path: fifo, Write: true}, {Path: "/dev/null", Read: true}},
 			WritePID: []string{fifo},
 		},
 	}

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
 )
 
 // self is init's own binary, which also holds the stand-in and a PID namespace's first process.
@@ -60,7 +60,7 @@ func (p *Prepared) Start() (*Process, error) {
 	})
 	if errors.Is(err, unix.ENOEXEC) || errors.Is(err, unix.ENOENT) {
 		// The kernel's words do not tell a foreign program or a missing linker.
-		err = cmp.Or(rc.CheckProgram(os.DirFS("/"), p.program, p.Get), err)
+		err = cmp.Or(standin.CheckProgram(os.DirFS("/"), p.program, p.Get), err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot run %s: %w", p.Args[0], err)

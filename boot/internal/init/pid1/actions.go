@@ -6,6 +6,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/keyword"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -74,12 +76,12 @@ func (d *daemon) beginAction(a *rc.Action) {
 
 // run starts a command, and logs it if it fails.
 func (d *daemon) run(c rc.Statement) *task {
-	if k, _ := rc.LookupCommand(c.Keyword); lacks(k) {
+	if k, _ := keyword.LookupCommand(c.Keyword); lacks(k) {
 		d.logNoEffect(c, k.Needs)
 		return finished(nil)
 	}
 	var t *task
-	if args, err := rc.ExpandAll(c.Args, d.props.Get); err != nil {
+	if args, err := sysprop.ExpandAll(c.Args, d.props.Get); err != nil {
 		t = finished(err)
 	} else {
 		c.Args = args

@@ -9,6 +9,8 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -121,7 +123,7 @@ func onClass(v verb) builtin {
 }
 
 func (d *daemon) classHeldBack(class string) bool {
-	return rc.IsTrue(d.props.Get("persist.init.dont_start_class." + class))
+	return sysprop.IsTrue(d.props.Get("persist.init.dont_start_class." + class))
 }
 
 func classStart(d *daemon, c rc.Statement) *task {
@@ -187,7 +189,7 @@ func (d *daemon) runToEnd(c rc.Statement, s *service) *task {
 }
 
 func (d *daemon) newExec(c rc.Statement) (*service, error) {
-	options, err := rc.ParseExec(c.Args)
+	options, err := servicedef.ParseExec(c.Args)
 	if err != nil {
 		return nil, err
 	}

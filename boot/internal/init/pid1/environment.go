@@ -9,6 +9,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -30,7 +33,7 @@ func defaultEnvironment() []string {
 }
 
 func export(d *daemon, c rc.Statement) *task {
-	if c.Args[0] == "LD_PRELOAD" && rc.IsTrue(d.props.Get(rc.StandIns)) {
+	if c.Args[0] == "LD_PRELOAD" && sysprop.IsTrue(d.props.Get(standin.StandIns)) {
 		d.log.warnf("%s: LD_PRELOAD is not exported: its libraries are another system's, and each of our commands would complain", c.Pos)
 		return finished(nil)
 	}
@@ -89,7 +92,7 @@ func (d *daemon) publishEnvironment() *task {
 // setrlimit sets a limit for every service that starts from now on. It raises
 // init's own too, but never lowers it: PID 1 must not run out of anything.
 func setrlimit(d *daemon, c rc.Statement) *task {
-	limit, err := rc.ParseRlimit(c.Args)
+	limit, err := argument.ParseRlimit(c.Args)
 	if err != nil {
 		return finished(err)
 	}
@@ -100,7 +103,7 @@ func setrlimit(d *daemon, c rc.Statement) *task {
 	if err := unix.Setrlimit(limit.Resource, &unix.Rlimit{Cur: max(own.Cur, limit.Soft), Max: max(own.Max, limit.Hard)}); err != nil {
 		return finished(err)
 	}
-	others := slices.DeleteFunc(slices.Clone(d.rlimits), func(l rc.Rlimit) bool { return l.Resource == limit.Resource })
-	d.rlimits = slices.Concat(others, []rc.Rlimit{limit})
+	others := slices.DeleteFunc(slices.Clone(d.rlimits), func(l argument.Rlimit) bool { return l.Resource == limit.Resource })
+	d.rlimits = slices.Concat(others, []argument.Rlimit{limit})
 	return finished(nil)
 }

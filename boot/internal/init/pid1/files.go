@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -29,7 +30,7 @@ const (
 var errSymlink = errors.New("it is a symbolic link, which init does not follow")
 
 func chmod(args []string) error {
-	mode, err := rc.ParseMode(args[0])
+	mode, err := argument.ParseMode(args[0])
 	if err != nil {
 		return err
 	}
@@ -51,20 +52,20 @@ func setMode(name string, mode uint32) error {
 }
 
 func chown(args []string) error {
-	c, err := rc.ParseChown(args)
+	c, err := argument.ParseChown(args)
 	if err != nil {
 		return err
 	}
 	return setOwner(c.Path, c.Owner)
 }
 
-func setOwner(name string, o rc.Owner) error {
+func setOwner(name string, o argument.Owner) error {
 	return unix.Lchown(name, int(int32(o.UID)), int(int32(o.GID)))
 }
 
 // mkdir also gives a folder that exists its mode and owner.
 func mkdir(args []string) error {
-	m, err := rc.ParseMkdir(args)
+	m, err := argument.ParseMkdir(args)
 	if err != nil {
 		return err
 	}
@@ -78,7 +79,7 @@ func mkdir(args []string) error {
 	if stat.Mode&unix.S_IFMT != unix.S_IFDIR {
 		return errors.New("it exists and is not a folder")
 	}
-	newOwner := m.UID != rc.Unchanged && m.UID != stat.Uid || m.GID != rc.Unchanged && m.GID != stat.Gid
+	newOwner := m.UID != argument.Unchanged && m.UID != stat.Uid || m.GID != argument.Unchanged && m.GID != stat.Gid
 	if newOwner {
 		if err := setOwner(m.Path, m.Owner); err != nil {
 			return err
@@ -201,7 +202,7 @@ func writeFile(name string, data []byte) error {
 }
 
 func waitForFile(d *daemon, c rc.Statement) *task {
-	w, err := rc.ParseWait(c.Args)
+	w, err := argument.ParseWait(c.Args)
 	if err != nil {
 		return finished(err)
 	}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
+	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -23,7 +25,7 @@ const androidDisk = "/dev/block/by-name/android"
 
 // mounts is what init remembers of mount_all.
 type mounts struct {
-	userdata []rc.FstabEntry // the entry for /data that was last mounted, if any
+	userdata []fstab.Entry // the entry for /data that was last mounted, if any
 
 	importing sync.Mutex // held, away from the loop, to use config
 	config    *rc.Config
@@ -42,7 +44,7 @@ func (d *daemon) prepareData() {
 
 // mount, like Android's, tries a source that it has waited for in vain.
 func mount(d *daemon, c rc.Statement) *task {
-	m, err := rc.ParseMount(c.Args)
+	m, err := argument.ParseMount(c.Args)
 	if err != nil {
 		return finished(err)
 	}
@@ -70,7 +72,7 @@ func umount(args []string) error  { return unix.Unmount(args[0], 0) }
 func swapoff(args []string) error { return fsmgr.SwapOff(args[0]) }
 
 func mountAll(d *daemon, c rc.Statement) *task {
-	m, err := rc.ParseMountAll(c.Args)
+	m, err := fstab.ParseMountAll(c.Args)
 	if err != nil {
 		return finished(err)
 	}
@@ -86,8 +88,8 @@ func mountAll(d *daemon, c rc.Statement) *task {
 	)
 	began := trace.Now()
 	job := d.background(func() error {
-		entries, unread := rc.ReadFstab(d.root, m.Fstab, d.props.Get)
-		entries = slices.DeleteFunc(entries, func(e rc.FstabEntry) bool { return !m.Selects(e) })
+		entries, unread := fstab.Read(d.root, m.Fstab, d.props.Get)
+		entries = slices.DeleteFunc(entries, func(e fstab.Entry) bool { return !m.Selects(e) })
 		var err error
 		outcome, err = fsmgr.MountAll(entries, timeout)
 		if isUserdata {
@@ -128,12 +130,12 @@ func (d *daemon) noteMounts(c rc.Statement, outcome fsmgr.Outcome) {
 			d.fail(c.String(), absent.Error())
 		}
 	}
-	if i := slices.IndexFunc(outcome.Mounted, func(e rc.FstabEntry) bool { return e.Target == "/data" }); i >= 0 {
+	if i := slices.IndexFunc(outcome.Mounted, func(e fstab.Entry) bool { return e.Target == "/data" }); i >= 0 {
 		d.userdata = outcome.Mounted[i : i+1]
 	}
 }
 
-func (d *daemon) setMountTime(m rc.MountAll, took time.Duration) {
+func (d *daemon) setMountTime(m fstab.MountAll, took time.Duration) {
 	name := "ro.boottime.init.mount_all.default"
 	if m.Early {
 		name = "ro.boottime.init.mount_all.early"
@@ -154,21 +156,21 @@ func (d *daemon) reportDataReady() {
 }
 
 func umountAll(d *daemon, c rc.Statement) *task {
-	return d.withFstab(c, func(entries []rc.FstabEntry) error {
-		return fsmgr.UnmountAll(slices.DeleteFunc(entries, func(e rc.FstabEntry) bool { return !rc.MountAll{}.Selects(e) }))
+	return d.withFstab(c, func(entries []fstab.Entry) error {
+		return fsmgr.UnmountAll(slices.DeleteFunc(entries, func(e fstab.Entry) bool { return !fstab.MountAll{}.Selects(e) }))
 	})
 }
 
 func swaponAll(d *daemon, c rc.Statement) *task { return d.withFstab(c, fsmgr.SwapOnAll) }
 
 // withFstab calls f, away from the loop, with the fstab that c names or else the default.
-func (d *daemon) withFstab(c rc.Statement, f func([]rc.FstabEntry) error) *task {
+func (d *daemon) withFstab(c rc.Statement, f func([]fstab.Entry) error) *task {
 	return blocking(deviceTimeout, func(args []string) error {
 		name := ""
 		if len(args) > 0 {
 			name = args[0]
 		}
-		entries, err := rc.ReadFstab(d.root, name, d.props.Get)
+		entries, err := fstab.Read(d.root, name, d.props.Get)
 		return errors.Join(err, f(entries))
 	})(d, c)
 }

@@ -12,11 +12,13 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
 // A device's firmware waits for hardware and daemons that are not here. Under
-// [rc.PassWaits] init goes on without them, and records each time that it does.
+// [standin.PassWaits] init goes on without them, and records each time that it does.
 
 const (
 	// hardwarePatience is for a disk whose driver is still loading.
@@ -27,7 +29,7 @@ const (
 	daemonPatience = 10 * time.Second
 )
 
-func (d *daemon) passesWaits() bool { return rc.IsTrue(d.props.Get(rc.PassWaits)) }
+func (d *daemon) passesWaits() bool { return sysprop.IsTrue(d.props.Get(standin.PassWaits)) }
 
 func (d *daemon) recordPassed(what string, pos rc.Pos, why string) {
 	d.log.warnf("%s: going on without '%s': %s", pos, what, why)
@@ -75,7 +77,7 @@ func (d *daemon) patienceForDaemons() (left time.Duration) {
 	return left
 }
 
-func (s *service) isForeign() bool { return s.standIn == "" && !rc.IsStockDaemon(s.Args[0]) }
+func (s *service) isForeign() bool { return s.standIn == "" && !standin.IsStockDaemon(s.Args[0]) }
 
 // passAfter returns a task that ends with t, or else is passed after patience. giveUp is called then, and says why.
 func (d *daemon) passAfter(patience time.Duration, c rc.Statement, t *task, giveUp func() (why string)) *task {
@@ -97,7 +99,7 @@ func (d *daemon) passAfter(patience time.Duration, c rc.Statement, t *task, give
 // passProperty answers a wait_for_prop in place of an absent daemon.
 func (d *daemon) passProperty(c rc.Statement, t *task) *task {
 	name, value := c.Args[0], c.Args[1]
-	if rc.IsBootMilestone(name) {
+	if standin.IsBootMilestone(name) {
 		return t
 	}
 	serviceName, isState := strings.CutPrefix(name, "init.svc.")
@@ -129,7 +131,7 @@ func (s *service) mayChange() bool {
 // lacks its hardware. Its onrestart, critical and reboot_on_failure would end the boot.
 func (d *daemon) excuse(s *service, status unix.WaitStatus) bool {
 	failed := s.life.State() == supervise.Running && (status != 0 || !s.life.Oneshot())
-	if !failed || s.anonymous || s.Console != "" || !s.isForeign() || !d.passesWaits() || !rc.IsTrue(d.props.Get(rc.StandIns)) {
+	if !failed || s.anonymous || s.Console != "" || !s.isForeign() || !d.passesWaits() || !sysprop.IsTrue(d.props.Get(standin.StandIns)) {
 		return false
 	}
 	s.unfit = errors.New(s.Args[0] + " " + launch.Describe(status))

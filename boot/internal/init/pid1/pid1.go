@@ -26,6 +26,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/argument"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -43,7 +44,7 @@ type daemon struct {
 	mounts
 	debugging
 	env     []string
-	rlimits []rc.Rlimit
+	rlimits []argument.Rlimit
 
 	booted        bool // sys.boot_completed has been 1
 	shuttingDown  bool

@@ -9,6 +9,8 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -70,7 +72,7 @@ func waitForProp(d *daemon, c rc.Statement) *task {
 		return finished(nil)
 	}
 	// No property can ever have an illegal name or value.
-	if err := rc.CheckProperty(name, value); err != nil {
+	if err := sysprop.CheckInitial(name, value); err != nil {
 		return finished(err)
 	}
 	d.log.infof("Waiting for property %s=%s (%s)", name, value, c.Pos)
@@ -81,8 +83,8 @@ func waitForProp(d *daemon, c rc.Statement) *task {
 
 func loadPersistProps(d *daemon, _ rc.Statement) *task {
 	return d.within(deviceTimeout, d.background(func() error {
-		if rc.IsTrue(d.props.Get("ro.debuggable")) {
-			values, problems := rc.LocalProperties(d.root)
+		if sysprop.IsTrue(d.props.Get("ro.debuggable")) {
+			values, problems := propfile.Local(d.root)
 			d.report(problems)
 			for _, name := range slices.Sorted(maps.Keys(values)) {
 				d.setProperty(name, values[name])

@@ -13,7 +13,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 )
 
 // descendantTimeout is how long a dead service's killed descendants can delay its restart.
@@ -85,7 +85,7 @@ func (d *daemon) ended(s *service, pid int, status unix.WaitStatus) {
 	s.standIn = ""
 	switch {
 	case excused:
-	case crashes > 0 && !rc.IsTrue(d.props.Get("init.svc_debug.no_fatal."+s.Name)):
+	case crashes > 0 && !sysprop.IsTrue(d.props.Get("init.svc_debug.no_fatal."+s.Name)):
 		d.giveUp(s, pid, crashes, how)
 	case status != 0:
 		d.rebootOnFailure(s, how)

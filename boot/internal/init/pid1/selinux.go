@@ -17,11 +17,13 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
-	"github.com/zygoboot/zygoboot/rc"
+	"github.com/zygoboot/zygoboot/internal/initlang/keyword"
 )
 
 // lacks reports whether the system is without what a keyword needs.
-func lacks(k rc.Keyword) bool { return k.Needs != "" && (k.Needs != rc.SELinux || !selinux.Enabled()) }
+func lacks(k keyword.Keyword) bool {
+	return k.Needs != "" && (k.Needs != keyword.SELinux || !selinux.Enabled())
+}
 
 // listenForLogd makes logd's socket, in logd's context as if for its service.
 func listenForLogd() (socket *os.File, err error) {

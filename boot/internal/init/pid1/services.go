@@ -15,6 +15,9 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
+	"github.com/zygoboot/zygoboot/internal/initlang/keyword"
+	"github.com/zygoboot/zygoboot/internal/initlang/standin"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -69,7 +72,7 @@ func (d *daemon) addServices(list []*rc.Service) {
 		}
 		d.byName[s.Name], d.list = s, append(d.list, s)
 		for _, option := range s.NoEffect {
-			k, _ := rc.LookupOption(option.Keyword)
+			k, _ := keyword.LookupOption(option.Keyword)
 			// The stock scripts name domains for when SELinux is on.
 			isStock := option.Keyword == "seclabel" && (!s.isForeign() || s.Seclabel == selabel.Shell)
 			if lacks(k) && !isStock {
@@ -163,7 +166,7 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	if d.logdw != nil {
 		r.Sockets = map[string]int{"logdw": int(d.logdw.Fd())}
 	}
-	if rc.IsTrue(d.props.Get(rc.StandIns)) {
+	if sysprop.IsTrue(d.props.Get(standin.StandIns)) {
 		r.StandIn, r.Unfit = launch.Idle, s.unfit
 		if s.life.Oneshot() {
 			r.StandIn = launch.Succeed
@@ -173,7 +176,7 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	r.Yield = d.passesWaits() && !s.life.Oneshot() && s.isForeign() && s.Console == ""
 	var err error
 	if !s.anonymous { // whose arguments were expanded as a command's
-		r.Args, err = rc.ExpandAll(s.Args, d.props.Get)
+		r.Args, err = sysprop.ExpandAll(s.Args, d.props.Get)
 	}
 	return r, err
 }

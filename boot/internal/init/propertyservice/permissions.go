@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
@@ -26,11 +27,11 @@ const (
 
 func classOf(uid uint32) class {
 	switch {
-	case uid == aid.Root:
+	case uid == fixedid.Root:
 		return root
-	case uid == aid.System:
+	case uid == fixedid.System:
 		return system
-	case uid < aid.AppStart:
+	case uid < fixedid.AppStart:
 		return daemon
 	}
 	return app

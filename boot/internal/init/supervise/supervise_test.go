@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/servicedef"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -64,7 +65,7 @@ func crashUntilGivenUp(t *testing.T, o rc.Service, lifetime time.Duration, boote
 }
 
 func TestCrashLoops(t *testing.T) {
-	critical := rc.Service{Critical: &rc.Critical{Window: 4 * time.Minute}}
+	critical := rc.Service{Critical: &servicedef.Critical{Window: 4 * time.Minute}}
 	zygote := rc.Service{Name: "zygote"}
 	for name, test := range map[string]struct {
 		options  rc.Service
@@ -89,7 +90,7 @@ func TestCrashLoops(t *testing.T) {
 }
 
 func TestRestartCommandIsNoCrash(t *testing.T) {
-	s := running(t, rc.Service{Name: "zygote", Critical: &rc.Critical{Window: time.Hour}}, 0)
+	s := running(t, rc.Service{Name: "zygote", Critical: &servicedef.Critical{Window: time.Hour}}, 0)
 	for now := time.Minute; now < 10*time.Minute; now += time.Minute {
 		expect(t, "restart", s.Restart(now), Kill)
 		expect(t, "crashes", s.Exited(now, false, false), 0)
@@ -154,7 +155,7 @@ func TestStopCancelsALaunch(t *testing.T) {
 }
 
 func TestCleanExitIsNoCrash(t *testing.T) {
-	s := running(t, rc.Service{Critical: &rc.Critical{Window: time.Hour}}, 0)
+	s := running(t, rc.Service{Critical: &servicedef.Critical{Window: time.Hour}}, 0)
 	for now := time.Minute; now < 10*time.Minute; now += time.Minute {
 		expect(t, "crashes", s.Exited(now, true, true), 0)
 		expect(t, "tick", s.Tick(now), Launch)

@@ -15,7 +15,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/window"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // A world is a made-up [System]: a clock, zygotes, and apps that answer when the test lets them.
@@ -233,7 +233,7 @@ func (w *world) pass(d time.Duration) {
 
 func (w *world) start(t *testing.T, component string, clearTask bool) {
 	t.Helper()
-	err := w.Start(aid.Shell, content.Intent{Component: component}, clearTask, func(l lifecycle.Launch, err error) {
+	err := w.Start(fixedid.Shell, content.Intent{Component: component}, clearTask, func(l lifecycle.Launch, err error) {
 		if err != nil {
 			w.logf("failed: %v", err)
 		} else {

@@ -3,7 +3,7 @@ package activity
 import (
 	"testing"
 
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 func TestScoresFollowWhatAnAppDoes(t *testing.T) {
@@ -26,12 +26,12 @@ func TestScoresFollowWhatAnAppDoes(t *testing.T) {
 	w.start(t, "t.home/.Main", false)
 	expect("t.notes", 900)
 
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
 	expect("t.notes", 500)
 	home := w.child("t.home")
 	must(t, home.bind(1, "t.notes/.Sync"))
 	expect("t.notes", 100)
-	_, err := w.StopService(aid.Shell, named("t.notes/.Sync"))
+	_, err := w.StopService(fixedid.Shell, named("t.notes/.Sync"))
 	must(t, err)
 	w.start(t, "t.kept/.Main", false)
 	expect("t.notes", 600) // its client's

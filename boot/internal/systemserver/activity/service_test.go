@@ -9,7 +9,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 func named(component string) content.Intent { return content.Intent{Component: component} }
@@ -33,11 +33,11 @@ func (w *world) crash(name string) {
 
 func TestAStartedServiceLivesUntilItIsStopped(t *testing.T) {
 	w := bootedWorld(t)
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
 	w.expect(t, "spawn t.notes", "bind t.notes", "t.notes.Sync OnCreate", "t.notes.Sync OnStartCommand", "t.notes.Sync OnStartCommand")
 	for _, want := range []bool{true, false} {
-		if wasStarted, err := w.StopService(aid.Shell, named("t.notes/.Sync")); wasStarted != want || err != nil {
+		if wasStarted, err := w.StopService(fixedid.Shell, named("t.notes/.Sync")); wasStarted != want || err != nil {
 			t.Errorf("StopService: %t, %v", wasStarted, err)
 		}
 	}
@@ -46,13 +46,13 @@ func TestAStartedServiceLivesUntilItIsStopped(t *testing.T) {
 
 func TestStopSelfLosesNoStart(t *testing.T) {
 	w := bootedWorld(t)
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
 	w.forget()
 	s := w.services[0]
 	first := s.lastStart
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
 	w.StopSelf(s.process.app.UID, s.token, first)
-	w.StopSelf(aid.Shell, s.token, s.lastStart)
+	w.StopSelf(fixedid.Shell, s.token, s.lastStart)
 	w.expect(t, "t.notes.Sync OnStartCommand")
 	w.StopSelf(s.process.app.UID, s.token, s.lastStart)
 	w.expect(t, "t.notes.Sync OnDestroy")
@@ -60,8 +60,8 @@ func TestStopSelfLosesNoStart(t *testing.T) {
 
 func TestOnlyAStickyServiceComesBackUnasked(t *testing.T) {
 	w := bootedWorld(t)
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sticky")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sticky")))
 	for _, delay := range []time.Duration{time.Second, 2 * time.Second} {
 		w.crash("t.notes")
 		w.pass(delay - 1)
@@ -78,7 +78,7 @@ func TestOnlyAStickyServiceComesBackUnasked(t *testing.T) {
 func TestAStartThatHangsIsTriedTwice(t *testing.T) {
 	w := bootedWorld(t)
 	w.stuck = lifecycle.StartService
-	must(t, w.StartService(aid.Shell, named("t.notes/.Sync")))
+	must(t, w.StartService(fixedid.Shell, named("t.notes/.Sync")))
 	w.pass(time.Hour)
 	attempt := []string{"spawn t.notes", "bind t.notes", "t.notes.Sync OnCreate", "t.notes.Sync OnStartCommand", "kill t.notes"}
 	w.expect(t, append(attempt, attempt...)...)
@@ -114,7 +114,7 @@ func TestRefusedRequestsForServices(t *testing.T) {
 	w := bootedWorld(t)
 	home := w.child("t.home")
 	for _, err := range []error{
-		w.StartService(aid.Shell, named("t.notes/.Private")),
+		w.StartService(fixedid.Shell, named("t.notes/.Private")),
 		w.StartService(home.app.UID, named("t.notes/.Private")),
 		home.bind(1, "t.notes/.Private"),
 	} {
@@ -127,5 +127,5 @@ func TestRefusedRequestsForServices(t *testing.T) {
 	}
 	w.expect(t)
 	must(t, w.StartService(w.apps.App("t.notes").UID, named("t.notes/.Private")))
-	must(t, w.StartService(aid.Root, named("t.notes/.Private")))
+	must(t, w.StartService(fixedid.Root, named("t.notes/.Private")))
 }

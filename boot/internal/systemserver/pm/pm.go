@@ -15,7 +15,7 @@ import (
 	"sync"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // An App is a package as it runs on this boot.
@@ -181,5 +181,5 @@ func (m *Manager) Sender(uid int) packages.Sender {
 			return packages.Sender{Package: app.Name}
 		}
 	}
-	return packages.Sender{Privileged: uid == aid.Root || uid == aid.System}
+	return packages.Sender{Privileged: uid == fixedid.Root || uid == fixedid.System}
 }

@@ -12,12 +12,12 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/procfs"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // handleOOMQuery does for system_server what takes root. Android has lmkd for that.
 func handleOOMQuery(c *connection, req zygotewire.Request) error {
-	if c.peer.Uid != aid.Root && c.peer.Uid != aid.System {
+	if c.peer.Uid != fixedid.Root && c.peer.Uid != fixedid.System {
 		return fmt.Errorf("only root and system may ask %s", req.Query)
 	}
 	answer := 0

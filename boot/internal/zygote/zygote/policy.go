@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // applyPolicy refuses what peer may not ask for, and completes req from the
@@ -16,10 +16,10 @@ import (
 // off by default, and old scripts open the socket to all, so its older rules for apps hold.
 func applyPolicy(req *zygotewire.Spawn, peer unix.Ucred, getprop func(string) string) error {
 	switch peer.Uid {
-	case aid.Root:
-	case aid.System:
+	case fixedid.Root:
+	case fixedid.System:
 		mode := getprop("ro.factorytest")
-		if req.UID.Given && req.UID.Value < aid.System && mode != "1" && mode != "2" {
+		if req.UID.Given && req.UID.Value < fixedid.System && mode != "1" && mode != "2" {
 			return errors.New("the system uid may not ask for a uid below 1000")
 		}
 		if req.InvokeWith != "" && req.RuntimeFlags&zygotewire.DebugEnableJDWP == 0 {

@@ -10,7 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // handle answers a request, now or, for a wrapped child, later.
@@ -57,7 +57,7 @@ func (z *zygote) handleQuery(c *connection, req zygotewire.Request) error {
 			z.loop.schedule(&z.pool.refill, 0, z.refillPool)
 		}
 	case zygotewire.USAPPoolEnabled:
-		if c.peer.Uid != aid.Root && c.peer.Uid != aid.System {
+		if c.peer.Uid != fixedid.Root && c.peer.Uid != fixedid.System {
 			return errors.New("only root and system may turn the pool on or off")
 		}
 		z.enablePool(req.Enabled)

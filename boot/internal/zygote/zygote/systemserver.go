@@ -9,13 +9,13 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/internal/control"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 func (z *zygote) startSystemServer() error {
 	spec := &zygotechild.Spec{SystemServer: true, Spawn: zygotewire.Spawn{
-		UID: zygotewire.Some(aid.System),
-		GID: zygotewire.Some(aid.System),
+		UID: zygotewire.Some(fixedid.System),
+		GID: zygotewire.Some(fixedid.System),
 		Groups: []uint32{
 			1001, 1002, 1003, 1004, 1005, // radio, bluetooth, graphics, input, audio
 			1006, 1007, 1008, 1009, 1010, // camera, log, compass, mount, wifi

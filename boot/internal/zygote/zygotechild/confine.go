@@ -8,7 +8,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/seccomp"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // filters are the seccomp filters of children. Both are nil if the kernel takes none.
@@ -23,7 +23,7 @@ func newFilters() filters {
 }
 
 func (f filters) of(uid uint32) seccomp.Filter {
-	if uid >= aid.AppStart {
+	if uid >= fixedid.AppStart {
 		return f.app
 	}
 	return f.system

@@ -12,7 +12,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/seccomp"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 // threads says how to reach every thread with a system call that affects only
@@ -55,10 +55,10 @@ func (s *Spec) capabilities() (set capabilitySet) {
 	if s.SystemServer {
 		set |= systemServerCapabilities
 	}
-	if s.UID.Value%aid.UserOffset == aid.Bluetooth {
+	if s.UID.Value%fixedid.UserOffset == fixedid.Bluetooth {
 		set |= bluetoothCapabilities
 	}
-	if s.GID.Value == aid.WakeLock || slices.Contains(s.Groups, aid.WakeLock) {
+	if s.GID.Value == fixedid.WakeLock || slices.Contains(s.Groups, fixedid.WakeLock) {
 		set |= wakelockCapabilities
 	}
 	return set

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/zygotewire"
-	"github.com/zygoboot/zygoboot/rc/aid"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 )
 
 const (
@@ -39,8 +39,8 @@ func mountStorageRoot() error {
 		return err
 	}
 	return errors.Join(
-		makeDir(storageRoot+"/emulated", 0o711, aid.Root, aid.Root),
-		makeDir(selfDir, 0o755, aid.Root, aid.Root),
+		makeDir(storageRoot+"/emulated", 0o711, fixedid.Root, fixedid.Root),
+		makeDir(selfDir, 0o755, fixedid.Root, fixedid.Root),
 		linkPrimary(0), // here, so that user 0's launches do not pay for it
 	)
 }
@@ -53,7 +53,7 @@ func linkPrimary(user int) error { return os.Symlink(emulatedDir(user), selfDir+
 // /storage/emulated/USER and /storage/self/primary. Members of the group
 // everybody may use them. mode is what follows --mount-external-.
 func mountEmulatedStorage(uid int, mode string) error {
-	user := uid / aid.UserOffset
+	user := uid / fixedid.UserOffset
 	if err := bindMedia(user); err != nil {
 		return err
 	}
@@ -81,8 +81,8 @@ func bindMedia(user int) error {
 	}
 	err = errors.Join(
 		makeDir(mediaRoot, 0o770, mediaRW, mediaRW),
-		makeDir(source, unix.S_ISGID|0o770, mediaRW, user*aid.UserOffset+aid.Everybody),
-		makeDir(target, 0o700, aid.Root, aid.Root),
+		makeDir(source, unix.S_ISGID|0o770, mediaRW, user*fixedid.UserOffset+fixedid.Everybody),
+		makeDir(target, 0o700, fixedid.Root, fixedid.Root),
 	)
 	if err != nil {
 		return err
@@ -119,7 +119,7 @@ func isDataDir(dir string) bool {
 // finished, since a power cut may have come between its mkdir and its chown.
 func makeDir(dir string, mode uint32, uid, gid int) error {
 	var st unix.Stat_t
-	if unix.Lstat(dir, &st) == nil && (st.Uid != aid.Root || uid == aid.Root) {
+	if unix.Lstat(dir, &st) == nil && (st.Uid != fixedid.Root || uid == fixedid.Root) {
 		return nil
 	}
 	if err := unix.Mkdir(dir, mode); err != nil && !errors.Is(err, unix.EEXIST) {
@@ -135,7 +135,7 @@ func makeDir(dir string, mode uint32, uid, gid int) error {
 	if err == nil {
 		err = unix.Fstat(fd, &st)
 	}
-	if err == nil && st.Uid == aid.Root && len(names) == 0 {
+	if err == nil && st.Uid == fixedid.Root && len(names) == 0 {
 		err = errors.Join(unix.Fchmod(fd, mode), unix.Fchown(fd, uid, gid))
 	}
 	if err != nil {
