@@ -144,6 +144,6 @@ func TestAMistypedBudgetIsNoPass(t *testing.T) {
 		t.Error("no error")
 	}
 	expect(t, render(t, r.WriteText), []string{"ok    budget for userspace", "NO VERDICT"}, []string{"PASS"})
-	expect(t, render(t, r.WriteHTML), []string{`class="verdict undecided"`}, []string{"PASS"})
-	expect(t, render(t, r.WriteJUnit), []string{`errors="1"`, "kernal"}, nil)
+	expect(t, render(t, r.Document().WriteHTML), []string{`class="verdict undecided"`}, []string{"PASS"})
+	expect(t, render(t, r.Document().WriteJUnit), []string{`errors="1"`, "kernal"}, nil)
 }

@@ -3,14 +3,9 @@ package bench
 import (
 	"fmt"
 	"time"
-)
 
-// A table is a part of a result, laid out once for the terminal, Markdown and HTML.
-// Its first column is a name, and the others are figures.
-type table struct {
-	Header []string
-	Rows   [][]string
-}
+	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
+)
 
 func formatTime(d time.Duration) string { return fmt.Sprintf("%.2f ms", d.Seconds()*1000) }
 
@@ -60,8 +55,8 @@ func (r Result) verdict() string {
 }
 
 // spanTable lists the totals and the phases, or else all other spans.
-func (r Result) spanTable(summary bool) table {
-	t := table{Header: []string{"Step (* critical path)", "Start", "Time"}}
+func (r Result) spanTable(summary bool) benchdoc.Table {
+	t := benchdoc.Table{Header: []string{"Step (* critical path)", "Start", "Time"}}
 	if summary {
 		t.Header[0] = "Phase"
 	}
@@ -111,8 +106,8 @@ func (r Result) against(s Span) (baseline, change string) {
 	}
 }
 
-func (r Result) processTable() table {
-	t := table{Header: []string{"Process", "User", "Processor", "Proportional", "Private dirty"}}
+func (r Result) processTable() benchdoc.Table {
+	t := benchdoc.Table{Header: []string{"Process", "User", "Processor", "Proportional", "Private dirty"}}
 	if r.Baseline != nil {
 		t.Header = append(t.Header, "Proportional change")
 	}
@@ -141,8 +136,8 @@ func (r *Report) allProcesses() Process {
 	return sum
 }
 
-func (r Result) sizeTable() table {
-	t := table{Header: []string{"File", "Size"}}
+func (r Result) sizeTable() benchdoc.Table {
+	t := benchdoc.Table{Header: []string{"File", "Size"}}
 	if r.Baseline != nil {
 		t.Header = append(t.Header, "Change")
 	}

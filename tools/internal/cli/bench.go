@@ -23,10 +23,10 @@ var benchOutputs = []struct {
 	write       func(bench.Result, io.Writer) error
 }{
 	{"json", "write the report, which can be a later run's baseline, to `FILE`", func(r bench.Result, w io.Writer) error { return r.Report.WriteJSON(w) }},
-	{"html", "write a page with the boot's timeline to `FILE`", bench.Result.WriteHTML},
-	{"markdown", "write a summary for a CI job to `FILE`", bench.Result.WriteMarkdown},
-	{"junit", "write the checks as JUnit XML to `FILE`", bench.Result.WriteJUnit},
-	{"trace", "write a trace that Perfetto opens to `FILE`", func(r bench.Result, w io.Writer) error { return r.Report.WriteTrace(w) }},
+	{"html", "write a page with the boot's timeline to `FILE`", func(r bench.Result, w io.Writer) error { return r.Document().WriteHTML(w) }},
+	{"markdown", "write a summary for a CI job to `FILE`", func(r bench.Result, w io.Writer) error { return r.Document().WriteMarkdown(w) }},
+	{"junit", "write the checks as JUnit XML to `FILE`", func(r bench.Result, w io.Writer) error { return r.Document().WriteJUnit(w) }},
+	{"trace", "write a trace that Perfetto opens to `FILE`", func(r bench.Result, w io.Writer) error { return r.Document().WriteTrace(w) }},
 }
 
 type benchFlags struct {

@@ -48,26 +48,34 @@ func TestText(t *testing.T) {
 }
 
 func TestMarkdown(t *testing.T) {
-	expect(t, render(t, regression(t).WriteMarkdown),
+	expect(t, render(t, regression(t).Document().WriteMarkdown),
 		[]string{"**FAIL** userspace", `&lt;script&gt;alert(1)&lt;/script&gt; \| \*a\* \[b\](http\://c) \` + "`d\\`", `\&amp;`}, []string{"<script", "\n# e"})
 }
 
 func TestHTML(t *testing.T) {
-	expect(t, render(t, regression(t).WriteHTML),
+	expect(t, render(t, regression(t).Document().WriteHTML),
 		[]string{"&lt;script&gt;alert(1)", "&amp;amp;", `<i class="bar baseline" style="left:0%;width:20%">`, `class="bar critical"`},
 		[]string{"<script", "ZgotmplZ", "src=", "href="})
-	expect(t, render(t, judge(t, report(usual), nil).WriteHTML), []string{"preload zygote"}, []string{"Baseline", "PASS"})
+	expect(t, render(t, judge(t, report(usual), nil).Document().WriteHTML), []string{"preload zygote"}, []string{"Baseline", "PASS"})
 }
 
 func TestJUnit(t *testing.T) {
-	var got struct {
-		Suite junitSuite `xml:"testsuite"`
+	type testCase struct {
+		Name    string `xml:"name,attr"`
+		Failure string `xml:"failure"`
 	}
-	if err := xml.Unmarshal([]byte(render(t, regression(t).WriteJUnit)), &got); err != nil {
+	var got struct {
+		Suite struct {
+			Tests    int        `xml:"tests,attr"`
+			Failures int        `xml:"failures,attr"`
+			Cases    []testCase `xml:"testcase"`
+		} `xml:"testsuite"`
+	}
+	if err := xml.Unmarshal([]byte(render(t, regression(t).Document().WriteJUnit)), &got); err != nil {
 		t.Fatal(err)
 	}
-	c, _ := find(got.Suite.Cases, func(c junitCase) bool { return c.Name == userspaceID })
-	if got.Suite.Failures != 2 || got.Suite.Tests != len(got.Suite.Cases) || c.Failure == nil || !strings.Contains(c.Failure.Text, shown) {
+	c, _ := find(got.Suite.Cases, func(c testCase) bool { return c.Name == userspaceID })
+	if got.Suite.Failures != 2 || got.Suite.Tests != len(got.Suite.Cases) || !strings.Contains(c.Failure, shown) {
 		t.Errorf("got %+v", got.Suite)
 	}
 }
@@ -75,8 +83,15 @@ func TestJUnit(t *testing.T) {
 func TestTraceNestsOnEveryTrack(t *testing.T) {
 	r := regression(t).Report
 	r.Spans = append(r.Spans, Span{ID: "astride", PID: 6, Start: 870 * ms, Duration: 25 * ms})
+	type traceEvent struct {
+		Name     string  `json:"name"`
+		Phase    string  `json:"ph"`
+		Start    float64 `json:"ts"`
+		Duration float64 `json:"dur"`
+		TID      int     `json:"tid"`
+	}
 	var got struct{ TraceEvents []traceEvent }
-	if err := json.Unmarshal([]byte(render(t, r.WriteTrace)), &got); err != nil {
+	if err := json.Unmarshal([]byte(render(t, Result{Report: r}.Document().WriteTrace)), &got); err != nil {
 		t.Fatal(err)
 	}
 	events := slices.DeleteFunc(got.TraceEvents, func(e traceEvent) bool { return e.Phase != "X" })

@@ -1,4 +1,4 @@
-package bench
+package benchdoc
 
 import (
 	"fmt"
@@ -11,36 +11,29 @@ import (
 const maxNameWidth = 64
 
 // WriteText writes the result for a terminal, with the verdict last.
-func (r Result) WriteText(w io.Writer) error {
+func (d Document) WriteText(w io.Writer) error {
 	var b strings.Builder
-	fmt.Fprintln(&b, r.Report.heading())
-	for _, t := range []table{r.spanTable(false), r.processTable(), r.sizeTable(), r.spanTable(true)} {
+	fmt.Fprintln(&b, d.Heading)
+	for _, t := range []Table{d.Steps, d.Processes, d.Sizes, d.Phases} {
 		fmt.Fprintf(&b, "\n%s", t.text())
 	}
-	if len(r.Checks) > 0 {
+	if len(d.Checks) > 0 {
 		b.WriteString("\n")
 	}
-	for _, c := range r.Checks {
+	for _, c := range d.Checks {
 		fmt.Fprintf(&b, "%-4s  %s: %s\n", c.outcome(), c.Name, c.Message)
 	}
-	if len(r.Suspects) > 0 {
-		fmt.Fprintf(&b, "\nWhat grew:\n  %s\n", strings.Join(r.Suspects, "\n  "))
+	if len(d.Suspects) > 0 {
+		fmt.Fprintf(&b, "\nWhat grew:\n  %s\n", strings.Join(d.Suspects, "\n  "))
 	}
-	if verdict := r.verdict(); verdict != "" {
-		fmt.Fprintf(&b, "\n%s\n", verdict)
+	if d.Verdict != "" {
+		fmt.Fprintf(&b, "\n%s\n", d.Verdict)
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
 }
 
-func (c Check) outcome() string {
-	if c.Failed {
-		return "FAIL"
-	}
-	return "ok"
-}
-
-func (t table) text() string {
+func (t Table) text() string {
 	rows := append([][]string{t.Header}, t.Rows...)
 	widths := make([]int, len(t.Header))
 	for _, row := range rows {

@@ -1,4 +1,4 @@
-package bench
+package benchdoc
 
 import (
 	"cmp"
@@ -22,9 +22,9 @@ type traceEvent struct {
 }
 
 // WriteTrace writes the boot as a trace that Perfetto opens, with a track for each process.
-func (r *Report) WriteTrace(w io.Writer) error {
-	spans := slices.Clone(r.Spans)
-	slices.SortStableFunc(spans, func(a, b Span) int {
+func (d Document) WriteTrace(w io.Writer) error {
+	spans := slices.Clone(d.Trace)
+	slices.SortStableFunc(spans, func(a, b Slice) int {
 		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(b.Duration, a.Duration))
 	})
 	// The summary takes a number that no process of a boot has.
@@ -33,17 +33,19 @@ func (r *Report) WriteTrace(w io.Writer) error {
 	for _, s := range spans {
 		pid := cmp.Or(s.PID, summaryPID)
 		if lanes[pid] == nil {
-			events = append(events, traceEvent{Name: "process_name", Phase: "M", PID: pid, TID: pid, Args: map[string]string{"name": r.processName(s)}})
+			events = append(events, traceEvent{Name: "process_name", Phase: "M", PID: pid, TID: pid, Args: map[string]string{"name": s.Process}})
 			lanes[pid] = []*lane{{tid: pid}}
 		}
-		l, ok := find(lanes[pid], func(l *lane) bool { return l.fits(s) })
-		if !ok {
-			l = &lane{tid: nextTID}
-			lanes[pid], nextTID = append(lanes[pid], l), nextTID+1
+		i := slices.IndexFunc(lanes[pid], func(l *lane) bool { return l.fits(s) })
+		if i < 0 {
+			i = len(lanes[pid])
+			lanes[pid] = append(lanes[pid], &lane{tid: nextTID})
+			nextTID++
 		}
+		l := lanes[pid][i]
 		l.spans = append(l.spans, s)
 		events = append(events, traceEvent{
-			s.ID, s.Kind, "X", microseconds(s.Start), microseconds(s.Duration), pid, l.tid,
+			s.Name, s.Kind, "X", microseconds(s.Start), microseconds(s.Duration), pid, l.tid,
 			map[string]string{"detail": s.Detail, "critical": strconv.FormatBool(s.Critical)},
 		})
 	}
@@ -56,19 +58,14 @@ func (r *Report) WriteTrace(w io.Writer) error {
 // A lane is a track. Viewers drop a span that overlaps another on its track without nesting in it.
 type lane struct {
 	tid   int
-	spans []Span
+	spans []Slice
 }
 
-func (l *lane) fits(s Span) bool {
-	return !slices.ContainsFunc(l.spans, func(earlier Span) bool { return earlier.end() > s.Start && !earlier.contains(s) })
+// fits takes spans in the order of their starts.
+func (l *lane) fits(s Slice) bool {
+	return !slices.ContainsFunc(l.spans, func(earlier Slice) bool { return s.Start < earlier.end() && earlier.end() < s.end() })
 }
 
-func (r *Report) processName(first Span) string {
-	if first.isSummary() {
-		return "boot"
-	}
-	p, _ := find(r.Processes, func(p Process) bool { return p.PID == first.PID })
-	return cmp.Or(p.ID, first.ID)
-}
+func (s Slice) end() time.Duration { return s.Start + s.Duration }
 
 func microseconds(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }

@@ -1,85 +1,41 @@
 package bench
 
 import (
-	_ "embed"
 	"fmt"
-	"html/template"
-	"io"
 	"time"
+
+	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
 )
 
-//go:embed page.html
-var pageTemplate string
-
-// A page is what page.html shows.
-type page struct {
-	Result
-	Heading, Verdict string
-	Undecided        bool
-	Charts           []chart
-	Tables           []table
-}
-
-// A chart is a timeline with a row for each span.
-type chart struct {
-	Title, Note string
-	Ticks       []tick
-	Rows        []row
-}
-
-type tick struct {
-	At    float64 // percent
-	Label string
-}
-
-type row struct {
-	Span
-	Summary                bool
-	Time, Baseline, Change string
-	Grew                   bool
-	Bar, BaselineBar       *bar
-}
-
-type bar struct{ Left, Width float64 } // percent
-
-// WriteHTML writes the result as one page that needs no script and no other file.
-func (r Result) WriteHTML(w io.Writer) error {
-	t, err := template.New("page").Parse(pageTemplate)
-	if err != nil {
-		return err
-	}
+func (r Result) charts() []benchdoc.Chart {
 	whole := r.chart(completedID, func(s Span) bool {
 		return s.Kind == kindPhase || s.ID == userspaceID || s.ID == completedID
 	})
 	whole.Title, whole.Note = "Phases", "From the kernel's start."
 	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() })
 	steps.Title, steps.Note = "Userspace, step by step", "From init's start. A step with no time had not ended, or said that it was ready, by sys.boot_completed."
-	p := page{r, r.Report.heading(), r.verdict(), r.Incomparable != nil || r.unapplied != nil, []chart{whole, steps}, []table{r.processTable(), r.sizeTable()}}
-	if r.Report.Runs > 1 {
-		p.Tables = append([]table{r.spanTable(true)}, p.Tables...)
-	}
-	return t.Execute(w, p)
+	return []benchdoc.Chart{whole, steps}
 }
 
 // chart draws the spans that show accepts, on the scale of the span named frame.
-func (r Result) chart(frame string, show func(Span) bool) (c chart) {
+func (r Result) chart(frame string, show func(Span) bool) (c benchdoc.Chart) {
 	now, _ := r.Report.span(frame)
 	was, _ := r.Baseline.span(frame)
 	length := max(now.Duration, was.Duration, 1)
 	percent := func(d time.Duration) float64 { return float64(d*1e5/length) / 1e3 }
-	place := func(s, frame Span) *bar {
+	place := func(s, frame Span) *benchdoc.Bar {
 		left := min(max(percent(s.Start-frame.Start), 0), 100)
-		return &bar{left, min(percent(s.Duration), 100-left)}
+		return &benchdoc.Bar{Left: left, Width: min(percent(s.Duration), 100-left)}
 	}
 	step := tickStep(length)
 	for at := time.Duration(0); at < length*85/100; at += step {
-		c.Ticks = append(c.Ticks, tick{percent(at), fmt.Sprintf("%d ms", at.Milliseconds())})
+		c.Ticks = append(c.Ticks, benchdoc.Tick{At: percent(at), Label: fmt.Sprintf("%d ms", at.Milliseconds())})
 	}
 	for _, s := range r.Report.Spans {
 		if !show(s) {
 			continue
 		}
-		row := row{Span: s, Summary: s.Kind == kindTotal, Time: s.length(), Bar: place(s, now)}
+		row := benchdoc.Row{ID: s.ID, Detail: s.Detail, Critical: s.Critical, Summary: s.Kind == kindTotal, Time: s.length(), Bar: place(s, now)}
 		if r.Baseline != nil {
 			before, known := r.Baseline.span(s.ID)
 			row.Baseline, row.Change = r.against(s)

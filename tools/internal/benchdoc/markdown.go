@@ -1,4 +1,4 @@
-package bench
+package benchdoc
 
 import (
 	"fmt"
@@ -7,28 +7,28 @@ import (
 )
 
 // WriteMarkdown writes the result for a job's summary, with the verdict first.
-func (r Result) WriteMarkdown(w io.Writer) error {
+func (d Document) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "### Boot time\n\n%s\n\n", literal(r.Report.heading()))
-	if verdict := r.verdict(); verdict != "" {
-		fmt.Fprintf(&b, "**%s**\n\n", literal(verdict))
+	fmt.Fprintf(&b, "### Boot time\n\n%s\n\n", literal(d.Heading))
+	if d.Verdict != "" {
+		fmt.Fprintf(&b, "**%s**\n\n", literal(d.Verdict))
 	}
-	for _, c := range r.Checks {
+	for _, c := range d.Checks {
 		fmt.Fprintf(&b, "- **%s** %s\n", c.outcome(), literal(c.Name+": "+c.Message))
 	}
-	if len(r.Suspects) > 0 {
+	if len(d.Suspects) > 0 {
 		b.WriteString("\nWhat grew:\n\n")
 	}
-	for _, suspect := range r.Suspects {
+	for _, suspect := range d.Suspects {
 		fmt.Fprintf(&b, "1. %s\n", literal(suspect))
 	}
 	fmt.Fprintf(&b, "\n%s\n<details><summary>Every step, memory and sizes</summary>\n\n%s\n%s\n%s\n</details>\n",
-		r.spanTable(true).markdown(), r.spanTable(false).markdown(), r.processTable().markdown(), r.sizeTable().markdown())
+		d.Phases.markdown(), d.Steps.markdown(), d.Processes.markdown(), d.Sizes.markdown())
 	_, err := io.WriteString(w, b.String())
 	return err
 }
 
-func (t table) markdown() string {
+func (t Table) markdown() string {
 	var b strings.Builder
 	line := func(cells []string) {
 		for _, cell := range cells {

@@ -1,4 +1,4 @@
-package bench
+package benchdoc
 
 import (
 	"encoding/xml"
@@ -31,28 +31,23 @@ type junitProblem struct {
 }
 
 // WriteJUnit writes the result as a suite with a test for the boot and one for each check.
-func (r Result) WriteJUnit(w io.Writer) error {
-	suite := junitSuite{Name: r.Report.heading()}
-	add := func(name, output string) *junitCase {
-		span, _ := r.Report.span(name)
+func (d Document) WriteJUnit(w io.Writer) error {
+	suite := junitSuite{Name: d.Heading}
+	add := func(c Check, output string) *junitCase {
 		suite.Cases = append(suite.Cases, junitCase{
-			Class: r.Report.Target + "." + r.Report.Zygote, Name: name, Seconds: fmt.Sprintf("%.6f", span.Duration.Seconds()), Output: output,
+			Class: d.Target + "." + d.Zygote, Name: c.Name, Seconds: fmt.Sprintf("%.6f", c.Duration.Seconds()), Output: output,
 		})
 		suite.Tests++
 		return &suite.Cases[len(suite.Cases)-1]
 	}
-	add(completedID, r.spanTable(true).text()+"\n"+r.spanTable(false).text())
-	if r.Incomparable != nil {
-		add("baseline", "").Error = &junitProblem{Message: r.Incomparable.Error()}
+	add(d.Boot, d.Phases.text()+"\n"+d.Steps.text())
+	for _, check := range d.Unmade {
+		add(check, "").Error = &junitProblem{Message: check.Message}
 		suite.Errors++
 	}
-	if r.unapplied != nil {
-		add("budgets", "").Error = &junitProblem{Message: r.unapplied.Error()}
-		suite.Errors++
-	}
-	for _, check := range r.Checks {
-		if c := add(check.Name, check.Message); check.Failed {
-			c.Failure = &junitProblem{check.Message, strings.Join(r.Suspects, "\n")}
+	for _, check := range d.Checks {
+		if c := add(check, check.Message); check.Failed {
+			c.Failure = &junitProblem{check.Message, strings.Join(d.Suspects, "\n")}
 			suite.Failures++
 		}
 	}
