@@ -4,41 +4,15 @@
 #   tools/scripts/apidiff.sh PATH-OF-APIDIFF
 #
 # The releases are the commits that name the folders in tools/e2e/release/testdata.
-# The guest's packages, which are those below boot, are guarded whole. Of the host's
-# packages only the names in the folder's names.txt are.
+# apidiff guards the whole of the guest's packages, which are those below boot. Of the
+# host's packages only the names that the folder's shown.go uses are guarded. The compiler
+# judges those, because apidiff takes a type that has moved behind an alias for a change.
 set -eu
 apidiff=$(readlink -f "$1")
 cd "$(dirname "$0")/../.."
 module=$(go list -m)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-
-# guarded NAMES CHANGES prints those of apidiff's changes that break a promise.
-guarded() {
-	awk -v module="$module" '
-		FILENAME == ARGV[1] {
-			shown[$0] = 1
-			package = $0
-			if (sub(/\..*/, "", package)) shownPackage[module "/" package ":"] = 1
-			else shownPackage[module ":"] = 1
-			next
-		}
-		$2 == "package" {
-			if (index($3, module "/boot/") == 1 || $3 in shownPackage) print
-			next
-		}
-		index($2, "./boot/") == 1 { print; next }
-		# No example compares two structs, or uses one as an interface of ours.
-		/: (old is comparable|no longer implements)/ { next }
-		{
-			# "./images.(*Config).Target:" becomes "images.Config.Target".
-			name = $2
-			sub(/^\.\//, "", name)
-			gsub(/[(*):,]/, "", name)
-			if (name in shown) print
-		}
-	' "$1" "$2"
-}
 
 "$apidiff" -m -w "$scratch/now.api" "$module"
 for fixtures in tools/e2e/release/testdata/*; do
@@ -55,7 +29,8 @@ for fixtures in tools/e2e/release/testdata/*; do
 		cat "$scratch/remarks" >&2
 		exit 1
 	}
-	guarded "$fixtures/names.txt" "$scratch/changes" >"$scratch/guarded"
+	awk -v guest="$module/boot/" 'index($2, "./boot/") == 1 || $2 == "package" && index($3, guest) == 1' \
+		"$scratch/changes" >"$scratch/guarded"
 	# No program can import a command, so one may go.
 	(cd "$scratch/$release" && go list -f '{{if eq .Name "main"}}- package {{.ImportPath}}: removed{{end}}' ./...) >"$scratch/commands"
 	if grep -vxFf "$scratch/commands" "$scratch/guarded" >"$scratch/breaks"; then
@@ -63,5 +38,9 @@ for fixtures in tools/e2e/release/testdata/*; do
 		cat "$scratch/breaks" >&2
 		exit 1
 	fi
+	go build "./$fixtures/shown.go" || {
+		echo "Those errors break programs written against $release." >&2
+		exit 1
+	}
 	echo "The Go names that $release shows are unchanged."
 done

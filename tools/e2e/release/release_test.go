@@ -6,9 +6,8 @@
 //
 //	go test ./tools/e2e/release -record COMMIT
 //
-// Only names.txt is written by hand. It lists the host's Go names that the release's
-// docs and package examples show, with the types, fields and methods that those
-// examples use. tools/scripts/apidiff.sh compares them with the same commit.
+// Only shown.go is written by hand. It uses each of the host's Go names that the release's
+// docs and package examples are the first to show. tools/scripts/apidiff.sh compiles it.
 package release_test
 
 import (
