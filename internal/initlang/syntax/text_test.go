@@ -38,6 +38,7 @@ var savings = []struct {
 	{"legacy comment", func(s string) string { return "#\xe9\x83\x5c" + s[1:] }, ""},
 	{"padded", func(s string) string { return s + "\x00\x00" }, ""},
 	{"byte-order mark", func(s string) string { return "\ufeff" + s }, "byte-order mark"},
+	{"two byte-order marks", func(s string) string { return "\ufeff\ufeff" + s }, "byte-order mark"},
 	{"Notepad's Unicode", func(s string) string { return toUTF16(binary.LittleEndian, "\ufeff"+toCRLF(s)) }, "UTF-16"},
 	{"UTF-16BE", func(s string) string { return toUTF16(binary.BigEndian, "\ufeff"+s) }, "UTF-16"},
 }

@@ -21,6 +21,8 @@ func Decode(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A tool that adds a mark to a file that has one leaves two.
+	text = bytes.TrimLeft(text, "\ufeff")
 	// NULs pad a file that was cut out of a partition; DOS ends one with Ctrl-Z.
 	text = bytes.TrimRight(text, "\x00\x1a")
 	if before, _, found := bytes.Cut(text, []byte{0}); found {
