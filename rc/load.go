@@ -38,7 +38,10 @@ func Load(root fs.FS, get Getter) (*Config, error) {
 	if err := zygotevariant.Check(root, get); err != nil {
 		return nil, err
 	}
-	places := []string{rootfs.TopScripts + "/init.rc", rootfs.SystemScripts, "/system_ext/etc/init", "/vendor/etc/init", "/odm/etc/init", "/product/etc/init"}
+	places := []string{
+		rootfs.TopScripts + "/init.rc", rootfs.SystemScripts,
+		"/system_ext/etc/init", "/vendor/etc/init", "/odm/etc/init", "/product/etc/init",
+	}
 	if only := get("ro.boot.init_rc"); only != "" {
 		places = []string{only}
 	}

@@ -18,7 +18,10 @@ func TestReadFstab(t *testing.T) {
 		t.Fatal(err)
 	}
 	langtest.WantEqual(t, entries[0], fstab.Entry{
-		syntax.Pos{File: "/vendor/etc/fstab.board", Line: 2}, argument.Mount{Source: "/dev/a", Target: "/a", Type: "ext4", Flags: 0x401, Data: "commit=1,errors=panic", Wait: true}, []string{"wait", "check"},
+		syntax.Pos{File: "/vendor/etc/fstab.board", Line: 2}, argument.Mount{
+			Source: "/dev/a", Target: "/a", Type: "ext4", Flags: 0x401, Data: "commit=1,errors=panic", Wait: true,
+		},
+		[]string{"wait", "check"},
 	})
 	if size, _ := entries[1].Flag("reservedsize"); size != "128M" {
 		t.Errorf("reservedsize = %q", size)

@@ -14,7 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
-// A Keyword is a command or a service option.
+// A Keyword is a command, a service option or a keyword of ueventd.rc.
 type Keyword struct {
 	Name     string
 	Min, Max int // how many arguments it takes

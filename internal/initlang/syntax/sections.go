@@ -33,7 +33,8 @@ func IsSectionHead(keyword string) bool { return slices.Contains(SectionHeads, k
 
 // OutsideSections returns the message for a statement that comes before the first section.
 func OutsideSections(s Statement) string {
-	return fmt.Sprintf(`%q is outside any "on" or "service" section, and is ignored up to the next%s`, s.Keyword, suggest.DidYouMean(s.Keyword, SectionHeads))
+	return fmt.Sprintf(`%q is outside any "on" or "service" section, and is ignored up to the next%s`,
+		s.Keyword, suggest.DidYouMean(s.Keyword, SectionHeads))
 }
 
 // Split groups statements under their heads. The stray ones precede the first head.

@@ -31,7 +31,7 @@ func Bits(variant string) []int {
 	return nil
 }
 
-// ImageABIs, with 32 or 64 after it, lists the ABIs of an app_process in the image.
+// ImageABIs starts the names of two properties. With 32 or 64 after it, each lists the ABIs of an app_process in the image.
 const ImageABIs = "ro.system.product.cpu.abilist"
 
 // Check fails if ro.zygote names a variant whose script, or one of whose
