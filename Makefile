@@ -34,8 +34,7 @@ export GOWORK := off
 ZYGOBOOT := out/bin/zygoboot
 # Its time is that at which the last good build of the command began.
 LINKED := out/bin/.linked
-COMMAND_TABLES := $(addprefix boot/,$(shell sed -n 's,^[[:space:]]*//go:embed ,,p' boot/boot.go))
-HOST_SOURCES := Makefile go.mod go.sum embed.go boot/boot.go $(COMMAND_TABLES) images initramfs internal rc tools
+HOST_SOURCES := Makefile go.mod go.sum embed.go boot/boot.go images initramfs internal rc tools
 LOCK := $(if $(shell command -v flock),flock out/bin)
 NEED := tools/scripts/need-packages.sh
 

@@ -24,8 +24,9 @@ import (
 const (
 	uRoot = "github.com/u-root/u-root"
 
-	// goshTag picks the line editor of gosh that is quiet on a serial line.
-	goshTag = "goshliner"
+	// goshTag builds gosh without a line editor. With liner, its editor for plain terminals,
+	// Ctrl-C ends the shell itself, and commands find the terminal in raw mode.
+	goshTag = "goshsmall"
 )
 
 var busyboxModules = []string{uRoot, "github.com/u-root/gobusybox/src", "mvdan.cc/sh/v3"}

@@ -93,13 +93,13 @@ func (p program) recipe() string {
 func (w *workspace) programs(s System) []program {
 	native, commands := s.Arch.ABI64(), s.busyboxCommands()
 	list := []program{
-		{"/system/bin/" + busybox, native, append([]string{w.moduleDigest}, commands...), func(ctx context.Context, out string) error {
+		{"/system/bin/" + busybox, native, append([]string{w.moduleDigest, goshTag}, commands...), func(ctx context.Context, out string) error {
 			return w.buildBusybox(ctx, native, commands, out)
 		}},
 		w.stockProgram("init", native),
 	}
-	if s.Userland != ToyboxUserland {
-		list = append(list, w.stockProgram(gobox, native))
+	if len(s.wrappedCommands()) > 0 {
+		list = append(list, w.stockProgram(wrapper, native))
 	}
 	for _, abi := range s.ABIs() {
 		list = append(list, w.appProcess(abi))

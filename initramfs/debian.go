@@ -24,11 +24,15 @@ type DebianPackage struct {
 	Source  string `json:"source"` // the source package and its version
 }
 
-// A UserlandError says why the packages of [ToyboxUserland] could not be had.
+// A UserlandError says why the packages of [ToyboxUserland] could not be had, and what to do about it.
 type UserlandError struct{ Err error }
 
 func (e *UserlandError) Error() string {
-	return "mksh and toybox could not be fetched: " + e.Err.Error()
+	return fmt.Sprintf(`mksh and toybox could not be fetched from Debian: %v
+Do one of these:
+  name a Debian mirror in %s, as "URL [SUITE]"
+  use a release of zygoboot, which carries the packages for the QEMU targets
+  set userland = "go" in the target, for u-root's shell and commands`, e.Err, apt.MirrorVariable)
 }
 
 func (e *UserlandError) Unwrap() error { return e.Err }

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	busybox                = "bb" // u-root's
+	busybox                = "bb"     // u-root's
+	wrapper                = "bbwrap" // in front of those of its commands that could lose data
 	executable fs.FileMode = 0o755
 )
 
@@ -32,10 +33,12 @@ func (s System) addPrograms(t Tree) {
 		}
 	} else {
 		add(busybox, uRootCore...)
-		add(gobox, boot.Commands(gobox)...)
 	}
 	add("init", boot.Commands("init")...)
 	add(busybox, append([]string{"gosh"}, s.Commands...)...)
+	if wrapped := s.wrappedCommands(); len(wrapped) > 0 {
+		add(wrapper, wrapped...)
+	}
 	t.put("/vendor/bin/sh", link("/system/bin/sh"))
 
 	for _, abi := range s.ABIs() {

@@ -1,8 +1,11 @@
 package initramfs
 
 import (
+	"path"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/control/cmdname"
 )
 
 // A Userland is a shell and its core commands.
@@ -11,7 +14,7 @@ type Userland string
 const (
 	// ToyboxUserland is Android's own: mksh and toybox, from Debian.
 	ToyboxUserland Userland = "toybox"
-	// GoUserland is compiled from Go source, and needs no Debian package.
+	// GoUserland is u-root's. It is compiled from Go source, and needs no Debian package.
 	GoUserland Userland = "go"
 )
 
@@ -51,13 +54,11 @@ var grepModes = map[string]string{"grep": "", "egrep": "-E ", "fgrep": "-F "}
 // grepScript passes each line on at once, as Android's grep does, so that a pipeline keeps up with logcat.
 const grepScript = "#!/system/bin/sh\nexec /system/bin/gnugrep --line-buffered %s\"$@\"\n"
 
-const gobox = "gobox"
-
-// uRootCore is what [GoUserland] takes from u-root. gobox's dd runs this one.
+// uRootCore is what [GoUserland] takes from u-root, beside its shell.
 var uRootCore = strings.Fields(`
-	base64 basename chmod cmp cp dd df dirname du echo false find free hexdump hostname insmod ln lsmod mkdir mkfifo mknod mktemp
-	mount printenv pwd readlink realpath rm rmmod seq sleep stty sync tee touch true truncate tty umount uname uniq uptime wc
-	which xargs yes`)
+	base64 basename cat chmod cmp cp date dd df dirname dmesg du echo false find free grep head hexdump hostname insmod ln ls
+	lsmod md5sum mkdir mkfifo mknod mktemp mount mv printenv pwd readlink realpath rm rmmod seq shasum sleep sort stty sync tail
+	tee touch tr true truncate tty umount uname uniq uptime wc which xargs yes`)
 
 // busyboxCommands returns those of u-root's commands that the system has, apart from gosh.
 func (s System) busyboxCommands() []string {
@@ -65,4 +66,17 @@ func (s System) busyboxCommands() []string {
 		return s.Commands
 	}
 	return slices.Concat(uRootCore, s.Commands)
+}
+
+// wrappedCommands returns those of the system's commands that reach u-root through [wrapper].
+func (s System) wrappedCommands() (names []string) {
+	if s.Userland != ToyboxUserland {
+		return cmdname.Wrapped[:]
+	}
+	for _, command := range s.Commands {
+		if name := path.Base(command); slices.Contains(cmdname.Wrapped[:], name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }

@@ -20,7 +20,7 @@ import (
 const ourFiles = `
 /system/bin/init u:object_r:init_exec:s0
 /system/bin/mksh u:object_r:shell_exec:s0
-/system/bin/gobox u:object_r:shell_exec:s0
+/system/bin/bbwrap u:object_r:shell_exec:s0
 /system/bin/busybox u:object_r:toolbox_exec:s0
 /system/bin/gnugrep u:object_r:toolbox_exec:s0
 /system/bin/bb u:object_r:toolbox_exec:s0

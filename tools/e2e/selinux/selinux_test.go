@@ -158,6 +158,7 @@ func (g guest) testCommands(t *testing.T) {
 	g.expect(t, "setenforce permissive; getenforce; setenforce 1; getenforce", "Permissive\nEnforcing")
 	g.expect(t, "ps -Z -p 1", `LABEL +USER .*\nu:r:init:s0 +root +1 .*`)
 	g.expect(t, "ls -lZ /system/build.prop", `-rw-r--r-- 1 root root u:object_r:system_file:s0 \d+ .* /system/build.prop`)
+	g.expect(t, "cd /tmp; mkdir -p ls/in; touch ls/.dot ls/in/f; ls -RZ ls | sed 's/u:object_r:shell_data_file:s0/L/'; ls -aZ ls | wc -l", "ls:\nL in\n\nls/in:\nL f\n4")
 	g.expect(t, "ls -F /system/bin/init", `/system/bin/init\*`) // toybox's, still
 	g.expect(t, "mkdir /tmp/d; touch /tmp/d/f; chcon -R u:object_r:probe_data_file:s0 /tmp/d; restorecon -v /tmp/d/f; "+label("/tmp/d"),
 		"Relabeling /tmp/d/f from u:object_r:probe_data_file:s0 to u:object_r:shell_data_file:s0.\nu:object_r:probe_data_file:s0")

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -21,6 +22,7 @@ func TestToyboxUserland(t *testing.T) {
 			g := boottest.Boot(t, boottest.Options{Target: target})
 			g.Eventually(t, "netstat -tln | grep -q 5555") // adbd starts after the boot
 			typeLines(t, g, "released.txt")
+			typeLines(t, g, "released-toybox.txt")
 			typeLines(t, g, "habits.txt")
 
 			dead := g.Sh(t, `for box in toybox busybox; do
@@ -34,12 +36,67 @@ func TestToyboxUserland(t *testing.T) {
 	}
 }
 
+const goUserland = `target "qemu-x86_64" { userland = "go" }`
+
 func TestGoUserland(t *testing.T) {
-	config := boottest.WriteFile(t, "go.hcl", `target "qemu-x86_64" { userland = "go" }`)
-	g := boottest.Boot(t, boottest.Options{Config: config})
+	g := boottest.Boot(t, boottest.Options{Config: boottest.WriteFile(t, "go.hcl", goUserland)})
 	typeLines(t, g, "released.txt")
-	if r := g.Try(t, "ls -d /system/bin/mksh /system/bin/toybox /lib64"); r.Stdout != "" {
-		t.Errorf("the guest holds Debian's files: %v", r)
+	typeLines(t, g, "go.txt")
+	if found := g.Sh(t, "for f in /system/bin/mksh /system/bin/toybox /lib64; do [ ! -e $f ] || echo $f; done"); found != "" {
+		t.Errorf("the guest holds Debian's files:\n%s", found)
+	}
+}
+
+func TestRunWithTheGoUserland(t *testing.T) {
+	run := func(t *testing.T, args ...string) *exec.Cmd {
+		config := boottest.WriteFile(t, "go.hcl", goUserland)
+		return boottest.Command(t, append([]string{"run", boottest.X86, "--config", config, "--timeout", boottest.Patience.String()}, args...)...)
+	}
+	t.Run("--exec", func(t *testing.T) {
+		cmd := run(t, "--exec", "cat; exit 3")
+		cmd.Stdin = strings.NewReader("input\n")
+		if r := boottest.Run(t, cmd); r.Stdout != "input\n" || r.Status != 3 {
+			t.Error(r)
+		}
+	})
+	t.Run("a script on standard input", func(t *testing.T) {
+		cmd := run(t)
+		cmd.Stdin = strings.NewReader("echo $((6*7))\nexit 3\n")
+		if r := boottest.Run(t, cmd); !strings.HasSuffix(r.Stdout, "42\n") || r.Status != 3 {
+			t.Error(r)
+		}
+	})
+	t.Run("the console", func(t *testing.T) {
+		cmd := run(t)
+		user := boottest.OnTerminal(t, cmd)
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		user.Await("─ system_server")
+		user.Await("$ ")
+		user.Press("kept=6; cat\rline\r")
+		user.Await("line")
+		user.Await("line") // the first was the terminal's echo
+		user.Press("\x03")
+		user.Await("$ ")
+		user.Press("echo $((kept*7))\r") // Ctrl-C has ended cat, and not the shell
+		user.Await("42")
+		user.Press("poweroff\r")
+		if err := cmd.Wait(); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestACommandFromURootIsWrappedBesideToybox(t *testing.T) {
+	tree, err := initramfs.System{Userland: initramfs.ToyboxUserland, Commands: []string{"core/dd", "ip"}}.Tree()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for command, want := range map[string]string{"dd": "bbwrap", "ip": "bb", "cp": "toybox", "sh": "mksh"} {
+		if got := string(tree["/system/bin/"+command].Data); got != want {
+			t.Errorf("%s leads to %q, want %q", command, got, want)
+		}
 	}
 }
 
@@ -85,12 +142,12 @@ func TestTheManifestNamesThePackages(t *testing.T) {
 }
 
 // The mirror is an empty folder, so the packages cannot be had. The kernel is the one that a build has left.
-func TestFallingBackToGo(t *testing.T) {
+func TestWithoutDebiansPackages(t *testing.T) {
 	built := t.TempDir()
 	if r := boottest.Zygoboot(t, "build", boottest.X86, "--out", built); r.Status != 0 {
 		t.Fatal(r)
 	}
-	build := func(userland string) (boottest.Result, string) {
+	build := func(userland string) boottest.Result {
 		config := boottest.WriteFile(t, "own.hcl", fmt.Sprintf(`target "qemu-x86_64" {
 			userland          = %s
 			modules           = null
@@ -102,17 +159,22 @@ func TestFallingBackToGo(t *testing.T) {
 		}`, userland, filepath.Join(built, boottest.X86, "kernel"), boottest.WriteFile(t, "config", kernelConfig)))
 		cmd := boottest.Command(t, "build", boottest.X86, "--config", config)
 		cmd.Env = append(os.Environ(), "ZYGOBOOT_MIRROR=file:"+t.TempDir())
-		r := boottest.Run(t, cmd)
-		manifest, _ := os.ReadFile(filepath.Join(cmd.Dir, "out", boottest.X86, "manifest.json")) // a failed build has none
-		return r, string(manifest)
+		return boottest.Run(t, cmd)
 	}
 
-	r, manifest := build("null")
-	if r.Status != 0 || !strings.Contains(r.Stderr, "warning: mksh and toybox could not be fetched") || !strings.Contains(manifest, "/gobox") {
-		t.Errorf("by default: %v", r)
+	for _, userland := range []string{"null", `"toybox"`} {
+		r := build(userland)
+		for _, want := range []string{"mksh and toybox could not be fetched", "ZYGOBOOT_MIRROR", "release", `userland = "go"`} {
+			if r.Status == 0 || !strings.Contains(r.Stderr, want) {
+				t.Errorf("userland = %s: want a failure that says %q, got %v", userland, want, r)
+			}
+		}
+		if userland != "null" && !strings.Contains(r.Stderr, "own.hcl:2") {
+			t.Errorf("the error does not name the attribute's line: %v", r)
+		}
 	}
-	if r, _ := build(`"toybox"`); r.Status == 0 || !strings.Contains(r.Stderr, "own.hcl:2") {
-		t.Errorf("when toybox is asked for: %v", r)
+	if r := build(`"go"`); r.Status != 0 {
+		t.Errorf("the remedy does not work: %v", r)
 	}
 }
 

@@ -11,7 +11,6 @@ package applet
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -119,55 +118,14 @@ func (c *Call) Check(err error) bool {
 // Printf writes to standard output.
 func (c *Call) Printf(format string, args ...any) { fmt.Fprintf(c.Stdout, format, args...) }
 
-// Inputs opens and yields each file in turn, and checks that it could. No file, or "-", is standard input.
-func (c *Call) Inputs(files []string) iter.Seq2[string, io.Reader] {
-	if len(files) == 0 {
-		files = []string{"-"}
-	}
-	return func(yield func(string, io.Reader) bool) {
-		for _, name := range files {
-			more := true
-			if name == "-" {
-				more = yield(name, c.Stdin)
-			} else if f, err := os.Open(name); c.Check(err) {
-				more = yield(name, f)
-				f.Close()
-			}
-			if !more {
-				return
-			}
-		}
-	}
-}
-
-// AllLines yields the lines of [Call.Inputs], without their newlines.
-func (c *Call) AllLines(files []string) iter.Seq[string] {
+// Lines yields each line of standard input without its newline, however long it is, and checks the result.
+func (c *Call) Lines() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for _, r := range c.Inputs(files) {
-			for line := range c.Lines(r) {
-				if !yield(strings.TrimSuffix(line, "\n")) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// Lines yields each line of r with its newline, however long it is, and checks
-// the result. It flushes the output before it waits, so a filter keeps up with logcat.
-func (c *Call) Lines(r io.Reader) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for lines := bufio.NewReaderSize(r, 32<<10); ; {
-			if ahead, _ := lines.Peek(lines.Buffered()); bytes.IndexByte(ahead, '\n') < 0 && c.Stdout.Flush() != nil {
-				return // the failure shows again at the end
-			}
+		for lines := bufio.NewReader(c.Stdin); ; {
 			line, err := lines.ReadString('\n')
-			if line != "" && !yield(line) || errors.Is(err, io.EOF) || !c.Check(err) {
+			if line != "" && !yield(strings.TrimSuffix(line, "\n")) || errors.Is(err, io.EOF) || !c.Check(err) {
 				return
 			}
 		}
 	}
 }
-
-// Failed reports whether [Call.Check] has seen an error.
-func (c *Call) Failed() bool { return c.failed }

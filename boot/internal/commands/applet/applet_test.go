@@ -2,6 +2,7 @@ package applet
 
 import (
 	"io"
+	"os"
 	"strings"
 	"testing"
 )
@@ -13,7 +14,11 @@ var show = Applet{Name: "show", Usage: "[-q] FILE [FILE]", About: "Show lines.",
 		return Status(3)
 	}
 	if err == nil {
-		for line := range c.AllLines(files) {
+		if files[0] != "-" {
+			_, unopened := os.ReadFile(files[0])
+			c.Check(unopened)
+		}
+		for line := range c.Lines() {
 			c.Printf("<%s>", line)
 		}
 	}

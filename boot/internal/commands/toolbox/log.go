@@ -31,7 +31,7 @@ func writeLog(c *applet.Call) error {
 		logger.Print(log.Priority(priority), strings.Join(words, " "))
 		return nil
 	}
-	for line := range c.AllLines(nil) {
+	for line := range c.Lines() {
 		logger.Print(log.Priority(priority), line)
 	}
 	return nil
