@@ -17,6 +17,10 @@ APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := out/tools/apidiff-$(APIDIFF_VERSION)
 ACTIONLINT_VERSION := v1.7.12
 ACTIONLINT := out/tools/actionlint-$(ACTIONLINT_VERSION)
+GOTESTSUM_VERSION := v1.13.0
+GOTESTSUM := out/tools/gotestsum-$(GOTESTSUM_VERSION)
+# It prints go test's line for each package, and ends with the tests that were skipped or failed, and why.
+GO_TEST := $(GOTESTSUM) --format=standard-quiet -- -count=1
 GUEST_GOARCHES := amd64 386 arm64 arm
 
 # Real peers and checkers that the tests use.
@@ -58,11 +62,11 @@ image: command
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages $(TARGET)) || true
 	@$(ZYGOBOOT) build $(TARGET)
 
-test: all test-packages lint apidiff
-	go test -count=1 -timeout=25m ./...
+test: all test-packages lint apidiff $(GOTESTSUM)
+	$(GO_TEST) -timeout=25m ./...
 
-test-long: all test-packages long-packages kernel-tools
-	go test -count=1 -timeout=3h -tags=long ./...
+test-long: all test-packages long-packages kernel-tools $(GOTESTSUM)
+	$(GO_TEST) -timeout=3h -tags=long ./...
 
 bench: all test-packages long-packages kernel-tools
 	go test -run='^$$' -bench=. -timeout=3h -p=1 -tags=long ./...
@@ -84,6 +88,10 @@ $(LINT): | certificates
 $(ACTIONLINT): | certificates
 	GOBIN="$(CURDIR)/out/tools" go install github.com/rhysd/actionlint/cmd/actionlint@$(ACTIONLINT_VERSION)
 	mv out/tools/actionlint $@
+
+$(GOTESTSUM): | certificates
+	GOBIN="$(CURDIR)/out/tools" go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
+	mv out/tools/gotestsum $@
 
 apidiff: $(APIDIFF)
 	tools/scripts/apidiff.sh $(APIDIFF)
