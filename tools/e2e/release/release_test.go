@@ -23,6 +23,9 @@ import (
 
 var record = flag.String("record", "", "write testdata/`COMMIT` from this checkout, and then check it")
 
+// tooEarlyFor lists, for a release, the fixtures of formats that came after it.
+var tooEarlyFor = map[string][]string{"47a491b": {"installed-app.tar.gz", "settings"}}
+
 // eachRelease runs check on the named fixture of every release. With -record,
 // write first makes that of the new one.
 func eachRelease(t *testing.T, fixture string, write, check func(t *testing.T, path string)) {
@@ -38,6 +41,9 @@ func eachRelease(t *testing.T, fixture string, write, check func(t *testing.T, p
 		t.Fatalf("testdata holds no release: %v", err)
 	}
 	for _, release := range releases {
+		if slices.Contains(tooEarlyFor[release.Name()], fixture) {
+			continue
+		}
 		t.Run(release.Name(), func(t *testing.T) {
 			check(t, filepath.Join(testdata, release.Name(), fixture))
 		})

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -50,11 +49,26 @@ func TestDataDisk(t *testing.T) {
 	})
 }
 
+func TestSettings(t *testing.T) {
+	const value = `a "quoted" välue`
+	write := func(t *testing.T, file string) {
+		stored := zygoboot(t, "run", boottest.X86, "--exec",
+			"settings put global a 1 && settings put secure b '"+value+"' && settings put system c 3 && cat /data/system/settings")
+		must(t, os.WriteFile(file, []byte(stored), 0o644))
+	}
+	eachRelease(t, "settings", write, func(t *testing.T, file string) {
+		disk := filepath.Join(t.TempDir(), "data.img")
+		zygoboot(t, "run", boottest.X86, "--data", disk, "--file", file+":/vendor/settings", "--exec", "cp /vendor/settings /data/system")
+		got := zygoboot(t, "run", boottest.X86, "--data", disk, "--exec", "settings list global; settings list secure; settings list system")
+		if want := "a=1\nb=" + value + "\nc=3\n"; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	})
+}
+
 func tar(t *testing.T, args ...string) {
 	t.Helper()
-	if r := boottest.Run(t, exec.Command("tar", args...)); r.Status != 0 {
-		t.Fatal(r)
-	}
+	runIn(t, ".", "tar", args...)
 }
 
 func TestBaseline(t *testing.T) {
