@@ -25,6 +25,9 @@ const (
 // The app's program has megabytes, so it is in no fixture. The release's own
 // command, built from its commit, packs it again for each test.
 func TestApps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short leaves out the tests that build a release")
+	}
 	write := func(t *testing.T, archive string) {
 		installed := zygoboot(t, "run", boottest.X86, "--file", packApp(t, *record)+":/vendor/app.apk", "--exec",
 			"pm install /vendor/app.apk >/dev/null && rm "+appFolder+"/program && tar -cz -C /data app")
