@@ -3,64 +3,73 @@ package images
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"slices"
-	"strings"
 
 	"github.com/zygoboot/zygoboot/images/internal/android"
-	"github.com/zygoboot/zygoboot/images/internal/disk"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/disk"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // Android gives the guest the programs of a real Android. docs/android.md describes the sources.
+//
+// The tree is in no ramdisk. It is a disk of its own or a board's partition, and each [Boot] fits it in.
 type Android struct {
 	Sources []string `hcl:"sources" path:""`
+
+	imported *android.Tree // if it comes from [Builder.ImportAndroid], and not from a block
 }
 
-// An AndroidArchError says that a target's Android is for another architecture.
-type AndroidArchError struct {
-	Arch   initramfs.Arch // the tree's, which need not be one of [initramfs.Arches]
-	Target *Target
-}
-
-func (e *AndroidArchError) Error() string {
-	remedy := "no target runs those"
-	if slices.Contains(initramfs.Arches(), e.Arch) {
-		remedy = fmt.Sprintf("use a target such as qemu-%s", e.Arch)
+// ImportAndroid returns an Android for any target, as --android names one, and the architecture of its programs.
+// That is "" for a tree with no program, and need not be one of [initramfs.Arches].
+func (b *Builder) ImportAndroid(ctx context.Context, sources []string) (*Android, initramfs.Arch, error) {
+	c, err := cache.Open(b.CacheDir)
+	if err != nil {
+		return nil, "", err
 	}
-	return fmt.Sprintf("wrong architecture: the Android tree's programs are for %s, but %s is %s; %s",
-		e.Arch, e.Target.Name, e.Target.Arch, remedy)
+	tree, err := android.Import(progress.With(ctx, b.Step), c, sources)
+	if err != nil {
+		return nil, "", err
+	}
+	return &Android{Sources: sources, imported: tree}, initramfs.Arch(tree.Arch), nil
 }
 
-// UseAndroid replaces the target's android block, as --android does.
-func (t *Target) UseAndroid(sources []string) {
-	t.Android, t.androidIsFlag = &Android{Sources: sources}, true
+func (a *Android) validate(t *Target) []error {
+	if len(a.Sources) == 0 {
+		return []error{t.Errorf("android.sources", "no source is named; name a folder, an image or a zip archive")}
+	}
+	return nil
 }
 
-// androidError says where the tree was asked for.
-func (t *Target) androidError(err error) error {
-	if t.androidIsFlag {
+func (a *Android) needs(*Target) needs { return needs{build: a.build} }
+
+// build gives the image its tree.
+func (a *Android) build(ctx context.Context, img *Image) (_ initramfs.Tree, err error) {
+	t := img.Target
+	if img.android = a.imported; img.android == nil {
+		if img.android, err = android.Import(ctx, img.cache, a.Sources); err != nil {
+			return nil, a.locate(t, err)
+		}
+	}
+	arch := initramfs.Arch(img.android.Arch)
+	if arch == "" || arch == t.Arch {
+		return nil, nil
+	}
+	remedy := "no target runs those"
+	if slices.Contains(initramfs.Arches(), arch) {
+		remedy = fmt.Sprintf("use a target such as qemu-%s", arch)
+	}
+	return nil, a.locate(t, fmt.Errorf("wrong architecture: the Android tree's programs are for %s, but %s is %s; %s", arch, t.Name, t.Arch, remedy))
+}
+
+// locate adds to an error where the tree was asked for.
+func (a *Android) locate(t *Target, err error) error {
+	if a.imported != nil {
 		return fmt.Errorf("--android: %w", err)
 	}
 	return t.Errorf("android.sources", "%w", err)
-}
-
-// importAndroid returns nil for a target without Android.
-func (t *Target) importAndroid(ctx context.Context, c cache.Cache) (*android.Tree, error) {
-	if t.Android == nil {
-		return nil, nil
-	}
-	tree, err := android.Import(ctx, c, t.Android.Sources)
-	if err != nil {
-		return nil, t.androidError(err)
-	}
-	if arch := initramfs.Arch(tree.Arch); arch != "" && arch != t.Arch {
-		return nil, t.androidError(&AndroidArchError{arch, t})
-	}
-	return tree, nil
 }
 
 // AndroidDisk returns the file that holds the image's Android, or "" if it has
@@ -72,72 +81,56 @@ func (img *Image) AndroidDisk() string {
 	return img.android.Disk
 }
 
-// AndroidWarnings say what the image's Android lacks. Each is a line for the user.
-func (img *Image) AndroidWarnings() []string {
+// androidWarnings say what the image's Android lacks.
+func (img *Image) androidWarnings() (lines []string) {
 	if img.android == nil {
 		return nil
 	}
-	warnings := androidWarnings(img.android)
-	if img.android.NeedsAshmem && !img.kernel.Config.Has(ashmemOption) {
-		warnings = append(warnings, "warning: "+android.AshmemAdvice)
-	}
-	return warnings
-}
-
-func androidWarnings(tree *android.Tree) (lines []string) {
-	for _, warning := range tree.Warnings {
+	for _, warning := range img.android.Warnings {
 		lines = append(lines, "warning: Android: "+warning)
+	}
+	if img.android.NeedsAshmem && img.kernel != nil && !img.hasAshmem() {
+		lines = append(lines, "warning: "+android.AshmemAdvice)
 	}
 	return lines
 }
 
-// An AndroidBoot is what a boot needs besides [Image.AndroidDisk].
-type AndroidBoot struct {
-	Overlay initramfs.Overlay
-	Cmdline string // goes after the target's
-	Variant string // the processor that the programs were compiled for, such as "cortex-a55"; may be ""
-}
+const ashmemOption = "CONFIG_ASHMEM"
 
-// AndroidBoot adds the image's Android, if it has one, to a boot with that overlay.
-func (img *Image) AndroidBoot(ctx context.Context, overlay initramfs.Overlay) (AndroidBoot, error) {
-	if img.android == nil {
-		return AndroidBoot{Overlay: overlay}, nil
-	}
-	modules, err := img.addedModules(ctx, img.androidDrivers())
-	if err != nil {
-		return AndroidBoot{}, err
-	}
-	setup, err := img.Target.androidSetup(img.android, overlay, img.kernel.Config.Has(ashmemOption), img.policy.choice)
-	if err != nil {
-		return AndroidBoot{}, err
-	}
-	return AndroidBoot{Overlay: overlay.Over(setup.Files).Over(modules), Cmdline: setup.Cmdline, Variant: setup.Variant}, nil
-}
+// hasAshmem is false in a plan, which has no kernel.
+func (img *Image) hasAshmem() bool { return img.kernel != nil && img.kernel.Config.Has(ashmemOption) }
 
-func (t *Target) androidSetup(tree *android.Tree, overlay initramfs.Overlay, hasAshmem bool, policy android.PolicyChoice) (*android.Setup, error) {
-	files, err := t.FS(overlay)
-	if err != nil {
-		return nil, err
-	}
-	guest := android.Guest{Files: files, HasAshmem: hasAshmem, Policy: policy}
-	for name := range t.Properties {
-		if t.dir("properties."+name) != "" {
-			guest.Properties = append(guest.Properties, name)
-		}
-	}
-	return tree.Setup(guest)
-}
-
-// addAndroid gives a board's disk a partition for the image's Android, if it has one. A disk of no stated size grows to hold it.
-func (b *Board) addAndroid(ctx context.Context, img *Image, files *section.Files, layout *disk.Layout, o *DiskOptions) error {
+func (img *Image) androidDrivers() []Driver {
 	if img.android == nil {
 		return nil
 	}
-	boot, err := img.AndroidBoot(ctx, o.Overlay)
-	if err != nil {
-		return err
+	const purpose = "which an Android tree is mounted with"
+	return []Driver{{"CONFIG_EROFS_FS", "erofs", purpose}, {"CONFIG_OVERLAY_FS", "overlay", purpose}, {ashmemOption, "ashmem_linux", ""}}
+}
+
+// androidSetup returns what the image's Android adds to a boot with those files over its own. With no Android that is nothing.
+func (img *Image) androidSetup(over initramfs.Tree) (*android.Setup, error) {
+	if img.android == nil {
+		return &android.Setup{}, nil
 	}
-	o.Overlay, o.Cmdline = boot.Overlay, strings.TrimSpace(boot.Cmdline+" "+o.Cmdline)
+	files, err := img.layout.under(over)
+	if err != nil {
+		return nil, err
+	}
+	guest := android.Guest{Files: files, HasAshmem: img.hasAshmem(), Policy: img.policy}
+	for name := range img.Target.Properties {
+		if img.Target.dir("properties."+name) != "" {
+			guest.Properties = append(guest.Properties, name)
+		}
+	}
+	return img.android.Setup(guest)
+}
+
+// addAndroid gives a board's disk a partition for the image's Android, if it has one. A disk of no stated size grows to hold it.
+func (b *Board) addAndroid(img *Image, files *section.Files, layout *disk.Layout) error {
+	if img.android == nil {
+		return nil
+	}
 	content, err := img.android.OpenPartition(files)
 	if err != nil {
 		return err
@@ -147,37 +140,4 @@ func (b *Board) addAndroid(ctx context.Context, img *Image, files *section.Files
 		layout.Size *= 2
 	}
 	return nil
-}
-
-// FS is [Target.FS] with the target's Android, which it imports if need be. The warnings are lines for the user.
-func (b *Builder) FS(ctx context.Context, t *Target, overlay initramfs.Overlay) (root fs.FS, warnings []string, err error) {
-	if t.Android == nil {
-		root, err = t.FS(overlay)
-		return root, nil, err
-	}
-	c, err := cache.Open(b.CacheDir)
-	if err != nil {
-		return nil, nil, err
-	}
-	tree, err := t.importAndroid(progress.With(ctx, b.Step), c)
-	if err != nil {
-		return nil, nil, err
-	}
-	setup, err := t.androidSetup(tree, overlay, false, android.NoPolicy)
-	if err != nil {
-		return nil, nil, err
-	}
-	root, err = t.FS(overlay.Over(setup.Files).Over(setup.Programs))
-	return root, androidWarnings(tree), err
-}
-
-const ashmemOption = "CONFIG_ASHMEM"
-
-// androidDrivers returns what the image's Android, if it has one, needs of the kernel.
-func (img *Image) androidDrivers() []driver {
-	if img.android == nil {
-		return nil
-	}
-	const purpose = "which an Android tree is mounted with"
-	return []driver{{"CONFIG_EROFS_FS", "erofs", purpose}, {"CONFIG_OVERLAY_FS", "overlay", purpose}, {ashmemOption, "ashmem_linux", ""}}
 }

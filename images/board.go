@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/images/internal/disk"
+	"github.com/zygoboot/zygoboot/internal/disk"
 )
 
 // Board describes a target's disk image. docs/boards.md describes each attribute.
@@ -70,7 +70,11 @@ func (b *Board) validate(t *Target) (errs []error) {
 	}
 	layout := b.layout(t)
 	if err := layout.Check(); err != nil {
-		errs = append(errs, t.Errorf(map[bool]string{true: "board.size", false: "board.boot_size"}[b.BootSize == 0], "%w", err))
+		attribute := "board.boot_size"
+		if b.BootSize == 0 {
+			attribute = "board.size"
+		}
+		errs = append(errs, t.Errorf(attribute, "%w", err))
 	}
 	if strings.ContainsAny(t.KernelCmdline(), "\r\n") {
 		errs = append(errs, t.Errorf("cmdline", "a bootloader takes the command line as one line, but it has a line break"))

@@ -13,18 +13,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zygoboot/zygoboot/images/internal/disk"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/disk"
 	"github.com/zygoboot/zygoboot/internal/gpt"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
 // DiskOptions change a board's disk for one boot.
 type DiskOptions struct {
-	Overlay    initramfs.Overlay
-	Cmdline    string // goes after the target's
-	NoUserdata bool   // leave that partition out, because another disk has it
-	Alone      bool   // no copy of the disk will be beside it, so the guest need not look for one
+	NoUserdata bool // leave that partition out, because another disk has it
+	Alone      bool // no copy of the disk will be beside it, so the guest need not look for one
 }
 
 // DeviceTree returns the path of the board's device tree, or "" if it has none.
@@ -47,18 +45,22 @@ func (b *Board) write(ctx context.Context, img *Image) error {
 	if err := cmp.Or(err, b.checkKernel(img)); err != nil {
 		return err
 	}
-	return img.WriteDisk(ctx, filepath.Join(img.Dir, "disk.img"), DiskOptions{})
+	boot, err := img.Boot(ctx, initramfs.Overlay{}, nil)
+	if err != nil {
+		return err
+	}
+	return boot.WriteDisk(ctx, filepath.Join(img.Dir, "disk.img"), DiskOptions{})
 }
 
 // WriteDisk writes the board's disk anew, as a sparse file.
-func (img *Image) WriteDisk(ctx context.Context, path string, o DiskOptions) error {
-	t := img.Target
+func (b *Boot) WriteDisk(ctx context.Context, path string, o DiskOptions) error {
+	t := b.image.Target
 	if t.Board == nil {
 		return fmt.Errorf("%s has no board block, and so no disk", t.Name)
 	}
 	var files section.Files
 	defer files.Close()
-	layout, err := t.Board.fill(ctx, img, &files, o)
+	layout, err := t.Board.fill(ctx, b, &files, o)
 	if err != nil {
 		return err
 	}
@@ -77,7 +79,8 @@ func (img *Image) WriteDisk(ctx context.Context, path string, o DiskOptions) err
 }
 
 // fill returns the disk with its contents, which are sections of files.
-func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o DiskOptions) (layout disk.Layout, err error) {
+func (b *Board) fill(ctx context.Context, boot *Boot, files *section.Files, o DiskOptions) (layout disk.Layout, err error) {
+	img := boot.image
 	sources, err := b.findSources(ctx, img)
 	if err != nil {
 		return layout, err
@@ -90,7 +93,7 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 	t := img.Target
 	layout = b.layout(t)
 	layout.NoUserdata = o.NoUserdata
-	if err := b.addAndroid(ctx, img, files, &layout, &o); err != nil {
+	if err := b.addAndroid(img, files, &layout); err != nil {
 		return layout, err
 	}
 	put := func(path string, content *io.SectionReader) {
@@ -100,17 +103,16 @@ func (b *Board) fill(ctx context.Context, img *Image, files *section.Files, o Di
 
 	kernel, kernelErr := b.openKernel(img, files)
 	built := open(img.Ramdisk)
-	ramdisk, overlayErr := withOverlay(built, o.Overlay)
+	ramdisk, overlayErr := withOverlay(built, boot.Files)
 	if err := errors.Join(err, kernelErr, overlayErr); err != nil {
 		return layout, err
 	}
-	cmdline := strings.TrimSpace(t.KernelCmdline() + " " + o.Cmdline)
-	about := section.Of(fmt.Sprintln(t.Name, cmdline, filepath.Base(img.AndroidDisk())))
+	about := section.Of(fmt.Sprintln(t.Name, boot.Cmdline, filepath.Base(img.AndroidDisk())))
 	if layout.BootID, err = bootID(o, about, kernel, built); err != nil {
 		return layout, err
 	}
 	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img"}
-	entry.cmdline = strings.TrimSpace(b.dataArguments(layout) + " " + cmdline)
+	entry.cmdline = strings.TrimSpace(b.dataArguments(layout) + " " + boot.Cmdline)
 	put(entry.kernel, kernel)
 	put(entry.ramdisk, ramdisk)
 	if sources.deviceTree != "" {
@@ -160,9 +162,9 @@ func (b *Board) dataArguments(layout disk.Layout) string {
 	return strings.TrimSpace("androidboot.userdata=1 " + gpt.BootArgument(layout.BootID) + " " + loaders[b.Loader].bootOrder)
 }
 
-func withOverlay(ramdisk *io.SectionReader, overlay initramfs.Overlay) (*io.SectionReader, error) {
+func withOverlay(ramdisk *io.SectionReader, overlay initramfs.Tree) (*io.SectionReader, error) {
 	var archive bytes.Buffer
-	if err := AppendOverlay(&archive, strings.NewReader(""), overlay); err != nil || archive.Len() == 0 {
+	if err := overlay.ArchiveAfter(&archive, strings.NewReader("")); err != nil || archive.Len() == 0 {
 		return ramdisk, err
 	}
 	var both section.Splice

@@ -66,7 +66,7 @@ func TestANewBoardIsOneBlock(t *testing.T) {
 				file "kernel" { content = "replaced" }
 			}`)
 		var files section.Files
-		layout, err := img.Target.Board.fill(t.Context(), img, &files, DiskOptions{Cmdline: "quiet"})
+		layout, err := img.Target.Board.fill(t.Context(), &Boot{image: img, Cmdline: img.Target.KernelCmdline() + " quiet"}, &files, DiskOptions{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -123,7 +123,11 @@ func TestEveryFileOfABoardIsAnInput(t *testing.T) {
 }
 
 func TestAnOverlayFollowsTheDisksRamdisk(t *testing.T) {
-	archive, err := withOverlay(section.Of("\x00"), initramfs.Overlay{Props: map[string]string{"a.b": "c"}})
+	overlay, err := initramfs.Overlay{Props: map[string]string{"a.b": "c"}}.Tree()
+	if err != nil {
+		t.Fatal(err)
+	}
+	archive, err := withOverlay(section.Of("\x00"), overlay)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -142,7 +146,7 @@ func TestTheBootPartitionsIDFollowsTheBuild(t *testing.T) {
 	fill := func(o DiskOptions) (id, config string) {
 		var files section.Files
 		defer files.Close()
-		layout, err := img.Target.Board.fill(t.Context(), img, &files, o)
+		layout, err := img.Target.Board.fill(t.Context(), &Boot{image: img}, &files, o)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -25,7 +25,7 @@ func TestEachBootloaderGetsAKernelThatItCanStart(t *testing.T) {
 		withKernel(t, img, test.shipped, plain)
 		var files section.Files
 		defer files.Close()
-		layout, err := img.Target.Board.fill(t.Context(), img, &files, DiskOptions{})
+		layout, err := img.Target.Board.fill(t.Context(), &Boot{image: img}, &files, DiskOptions{})
 		if err := errors.Join(err, img.Target.BootImage.write(t.Context(), img), img.Target.Board.write(t.Context(), img)); err != nil {
 			t.Fatal(err)
 		}

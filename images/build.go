@@ -6,18 +6,15 @@ import (
 	"debug/elf"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/progress"
@@ -48,144 +45,155 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	system, err := t.system()
-	if err != nil {
-		return nil, err
-	}
-	img, err := b.build(ctx, c, t, system)
-	if unfetched, ok := errors.AsType[*initramfs.UserlandError](err); ok {
-		return nil, t.Errorf("userland", "%w", unfetched)
-	}
-	return img, err
-}
+	img := &Image{Target: t, cache: c}
+	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.folderName()))
 
-func (b *Builder) build(ctx context.Context, c cache.Cache, t *Target, system initramfs.System) (*Image, error) {
 	// Mistakes in the user's files are reported before the slow steps, not after them.
-	tree, err := t.tree(system)
+	if img.layout, err = t.layOut(); err != nil {
+		return nil, err
+	}
+	warnings, err := img.layout.checkScripts()
 	if err != nil {
 		return nil, err
 	}
-	warnings, err := t.checkScripts(tree)
+	ofFeatures, err := img.buildFeatures(ctx)
 	if err != nil {
 		return nil, err
 	}
-
-	android, err := t.importAndroid(ctx, c)
+	programs, err := b.gather(ctx, img)
 	if err != nil {
 		return nil, err
 	}
-	policy, err := t.buildPolicy(ctx, c, android)
+	inv, err := newInventory(img.layout, programs, ofFeatures)
 	if err != nil {
 		return nil, err
 	}
-	k, programs, err := b.gather(ctx, c, t, system)
-	if err != nil {
+	if programs.Warning != "" {
+		warnings = append(warnings, "warning: "+programs.Warning)
+	}
+	if err := img.update(ctx, inv); err != nil {
 		return nil, err
 	}
-	img := &Image{Target: t, KernelRelease: k.Release, kernel: k, cache: c, android: android, policy: policy}
-	img.setDir(filepath.Join(cmp.Or(b.Out, "out"), t.outName()))
-	out, err := openOutDir(ctx, img.Dir)
-	if err != nil {
-		return nil, err
+	if img.Rebuilt {
+		img.Warnings = append(warnings, img.Warnings...)
 	}
-	defer out.unlock()
-	img.Digest, err = img.inputs(ctx, system, programs)
-	if err != nil {
-		return nil, err
-	}
-	if out.holds(img.Digest) {
-		return img, nil
-	}
-
-	img.Rebuilt, img.Warnings = true, warnings
-	if err := img.rebuild(ctx, out, system, programs); err != nil {
-		return nil, err
-	}
+	img.Warnings = append(img.Warnings, img.androidWarnings()...)
 	return img, nil
 }
 
-// rebuild writes the image's files anew.
-func (img *Image) rebuild(ctx context.Context, out *outDir, system initramfs.System, programs *initramfs.Programs) (err error) {
-	t := img.Target
+// folderName names the target's folder.
+func (t *Target) folderName() string {
+	name := t.Name
+	for _, n := range t.needs() {
+		name += n.folderSuffix
+	}
+	return name
+}
+
+// buildFeatures returns the files that the target's features have to make.
+func (img *Image) buildFeatures(ctx context.Context) (initramfs.Tree, error) {
+	all := initramfs.Tree{}
+	for _, n := range img.Target.needs() {
+		if n.build == nil {
+			continue
+		}
+		files, err := n.build(ctx, img)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(all, files)
+	}
+	return all, nil
+}
+
+// update writes the image's files anew, unless its folder holds those of the same inputs.
+func (img *Image) update(ctx context.Context, inv *inventory) error {
+	out, err := openOutDir(ctx, img.Dir)
+	if err != nil {
+		return err
+	}
+	defer out.unlock()
+	if err := img.identify(ctx, inv); err != nil || out.holds(img.Digest) {
+		return err
+	}
+	img.Rebuilt = true
+
 	// The kernel may have been only peeked at, and now it is to be used.
-	if img.kernel, err = t.findKernel(ctx, img.cache, system); err != nil {
+	if img.kernel, err = img.Target.findKernel(ctx, img.cache, img.layout.system); err != nil {
 		return err
 	}
-	img.KernelRelease = img.kernel.Release
-	img.Digest, err = img.inputs(ctx, system, programs)
+	if err := img.identify(ctx, inv); err != nil {
+		return err
+	}
+	modules, warnings, err := img.Target.modules(ctx, img.cache, img.kernel)
 	if err != nil {
 		return err
 	}
-	modules, warnings, err := t.modules(ctx, img.cache, img.kernel)
-	if err != nil {
-		return err
-	}
-	if img.Warnings = append(img.Warnings, warnings...); programs.Warning != "" {
-		img.Warnings = append(img.Warnings, "warning: "+programs.Warning)
-	}
-	tree, err := t.tree(system, programs.Tree, modules, img.policy.tree(system))
-	if err != nil {
-		return err
-	}
-	m, err := newManifest(img, programs, tree)
-	if err != nil {
+	img.Warnings = warnings
+	if err := inv.add(modules); err != nil {
 		return err
 	}
 	return out.publish(ctx, img.Digest, func(stage string) (cache.Index, error) {
 		staged := *img
 		staged.setDir(stage)
-		if err := staged.write(ctx, tree); err != nil {
+		if err := staged.write(ctx, inv.tree); err != nil {
 			return nil, err
 		}
 		img.Warnings = staged.Warnings
-		return m.write(stage)
+		return inv.manifest.write(stage)
 	})
 }
 
-// gather gets the kernel and the programs, which take the time, side by side.
-// If the kernel is in the cache, its files are not checked.
-func (b *Builder) gather(ctx context.Context, c cache.Cache, t *Target, system initramfs.System) (k *kernel.Kernel, programs *initramfs.Programs, err error) {
+// gather gives the image its kernel and returns its programs. Both take time, so it gets
+// them side by side. If the kernel is in the cache, its files are not checked.
+func (b *Builder) gather(ctx context.Context, img *Image) (programs *initramfs.Programs, err error) {
+	t, system := img.Target, img.layout.system
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		if t.Board == nil { // even an image that is up to date writes a board's disk from the kernel's files
-			if k, err = t.findKernel(groupCtx, c.Peek(), system); err == nil {
+			if img.kernel, err = t.findKernel(groupCtx, img.cache.Peek(), system); err == nil {
 				return nil
 			}
 		}
-		k, err = t.findKernel(groupCtx, c, system)
+		img.kernel, err = t.findKernel(groupCtx, img.cache, system)
 		return err
 	})
 	group.Go(func() (err error) {
-		programs, err = system.Compile(groupCtx, b.Source, c.Dir())
-		if fault, ok := errors.AsType[*initramfs.PackageError](err); ok {
-			block := map[bool]string{false: "app.", true: "daemon."}[fault.Daemon]
-			return t.Errorf(block+fault.Name+".package", "%w", fault)
-		}
-		if fault, ok := errors.AsType[*initramfs.CommandError](err); ok {
-			return t.Errorf("commands."+fault.Command, "%w", fault)
-		}
-		return err
+		programs, err = system.Compile(groupCtx, b.Source, img.cache.Dir())
+		return t.locateFault(err)
 	})
 	err = group.Wait()
-	return k, programs, cmp.Or(ctx.Err(), err)
+	return programs, cmp.Or(ctx.Err(), err)
 }
 
-// inputs digests all that the image's files are made from. The kernel's modules
+// locateFault adds to an error of package initramfs the attribute that caused it.
+func (t *Target) locateFault(err error) error {
+	if fault, ok := errors.AsType[*initramfs.PackageError](err); ok {
+		block := "app."
+		if fault.Daemon {
+			block = "daemon."
+		}
+		return t.Errorf(block+fault.Name+".package", "%w", fault)
+	}
+	if fault, ok := errors.AsType[*initramfs.CommandError](err); ok {
+		return t.Errorf("commands."+fault.Command, "%w", fault)
+	}
+	if fault, ok := errors.AsType[*initramfs.UserlandError](err); ok {
+		return t.Errorf("userland", "%w", fault)
+	}
+	return err
+}
+
+// identify digests all that the image's files are made from. The kernel's modules
 // follow from the rest, so they are not read.
-func (img *Image) inputs(ctx context.Context, system initramfs.System, programs *initramfs.Programs) (string, error) {
-	tree, err := img.Target.tree(system, programs.Tree, img.policy.tree(system))
-	if err != nil {
-		return "", err
-	}
-	m, err := newManifest(img, programs, tree)
-	if err != nil {
-		return "", err
-	}
+func (img *Image) identify(ctx context.Context, inv *inventory) error {
+	img.KernelRelease = img.kernel.Release
+	inv.manifest.Kernel.Release, inv.manifest.Kernel.Origin = img.kernel.Release, img.kernel.Origin
 	target, targetErr := json.Marshal(img.Target)
-	contents, contentsErr := json.Marshal(m)
+	files, filesErr := json.Marshal(inv.manifest)
 	board, boardErr := img.Target.Board.inputs(ctx, img)
-	parts := slices.Concat([]string{builderID(), img.kernel.Digest, string(target), string(contents)}, board)
-	return cache.Key(parts...), errors.Join(targetErr, contentsErr, boardErr)
+	img.Digest = cache.Key(slices.Concat([]string{builderID(), img.kernel.Digest, string(target), string(files)}, board)...)
+	return errors.Join(targetErr, filesErr, boardErr)
 }
 
 // builderID changes with the code that is running, which is an input too.
@@ -202,34 +210,3 @@ var builderID = sync.OnceValue(func() string {
 	sum, _ := cache.SumFile(path)
 	return sum
 })
-
-// FS returns the guest's scripts and properties as a boot with that overlay
-// would find them. It compiles and fetches nothing, so programs are empty files.
-func (t *Target) FS(overlay initramfs.Overlay) (fs.FS, error) {
-	system, err := t.system()
-	if err != nil {
-		return nil, err
-	}
-	tree, err := t.tree(system)
-	if err != nil {
-		return nil, err
-	}
-	over, err := overlay.Tree()
-	if err != nil {
-		return nil, err
-	}
-	maps.Copy(tree, over)
-	return tree.FS()
-}
-
-// KernelCmdline returns the kernel's command line for the target.
-func (t *Target) KernelCmdline() string {
-	cmdline := t.Cmdline
-	if t.SELinux != nil {
-		cmdline = strings.TrimSpace(t.SELinux.cmdline() + " " + cmdline)
-	}
-	if t.Console == "" {
-		return cmdline
-	}
-	return strings.TrimSpace(fmt.Sprintf("console=%s %s", t.Console, cmdline))
-}

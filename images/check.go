@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/initlang/checker"
 	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc"
@@ -12,8 +11,9 @@ import (
 
 // checkScripts reads the guest's scripts and properties as init will. It
 // refuses an image with an error in them, and returns the warnings.
-func (t *Target) checkScripts(tree initramfs.Tree) (warnings []string, err error) {
-	root, err := tree.FS()
+func (l *layout) checkScripts() (warnings []string, err error) {
+	t := l.target
+	root, err := l.tree.FS()
 	if err != nil {
 		return nil, err
 	}
@@ -27,7 +27,7 @@ func (t *Target) checkScripts(tree initramfs.Tree) (warnings []string, err error
 	}
 	var errs []error
 	for _, p := range slices.Concat(problems, inScripts) {
-		if source := tree[p.Pos.File].Source; source != "" {
+		if source := l.tree[p.Pos.File].Source; source != "" {
 			p.Pos.File = source // the file that the user can mend
 		}
 		if p.Warning {

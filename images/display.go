@@ -3,13 +3,14 @@ package images
 import (
 	"cmp"
 	"fmt"
-	"slices"
 )
 
 // Display gives a target a screen, with touch and keys. A board that states no size uses its monitor's.
 type Display struct {
 	Width  int `hcl:"width,optional"`
 	Height int `hcl:"height,optional"`
+
+	isFlag bool
 }
 
 const (
@@ -23,27 +24,14 @@ func (d Display) Size() (width, height int) {
 }
 
 // UseDisplay gives the target a display block unless it has one, as --display does.
-// Its image then has a folder of its own, so that runs with and without do not rebuild each other's.
 func (t *Target) UseDisplay() {
 	if t.Display == nil {
-		t.Display, t.displayIsFlag = &Display{}, true
+		t.Display = &Display{isFlag: true}
 	}
-}
-
-// outName is the name of the target's folder.
-func (t *Target) outName() string {
-	name := t.Name
-	if t.displayIsFlag {
-		name += "+display"
-	}
-	if t.selinuxIsFlag {
-		name += "+selinux"
-	}
-	return name
 }
 
 func (d *Display) validate(t *Target) (errs []error) {
-	if d == nil || *d == (Display{}) {
+	if d.Width == 0 && d.Height == 0 {
 		return nil
 	}
 	if d.Width == 0 || d.Height == 0 {
@@ -59,41 +47,25 @@ func (d *Display) validate(t *Target) (errs []error) {
 	return errs
 }
 
-// displayProperties tell surfaceflinger which of the screen's modes is wanted.
-func (t *Target) displayProperties() map[string]string {
-	if t.Display == nil || t.Board != nil && *t.Display == (Display{}) {
-		return nil
+func (d *Display) needs(t *Target) needs {
+	const why = "which a display needs; use Debian's kernel, or add a fragment that sets it"
+	n := needs{
+		kernelOptions: []kernelOption{{name: "CONFIG_INPUT_EVDEV", why: why}},
+		modules:       []string{"evdev", "virtio_input", "virtio-gpu"},
 	}
-	width, height := t.Display.Size()
-	return map[string]string{"ro.surface_flinger.display_size": fmt.Sprintf("%dx%d", width, height)}
-}
-
-// onDemandModules returns the target's own, and its display's.
-func (t *Target) onDemandModules() []string {
-	if t.Display == nil {
-		return t.OnDemandModules
-	}
-	modules := slices.Concat(t.OnDemandModules, []string{"evdev", "virtio_input", "virtio-gpu"})
-	if t.Board != nil {
-		modules = append(modules, "hid-multitouch", "simpledrm")
-	}
-	return modules
-}
-
-// checkDisplay refuses a kernel that could show nothing.
-func (t *Target) checkDisplay(has func(option string) bool, origin string) error {
-	if t.Display == nil {
-		return nil
-	}
-	needed := []string{"CONFIG_INPUT_EVDEV"}
 	if t.Board == nil {
-		needed = append(needed, "CONFIG_DRM_VIRTIO_GPU", "CONFIG_VIRTIO_INPUT")
-	} else if !has("CONFIG_FB") {
-		needed = append(needed, "CONFIG_DRM")
+		n.kernelOptions = append(n.kernelOptions, kernelOption{name: "CONFIG_DRM_VIRTIO_GPU", why: why}, kernelOption{name: "CONFIG_VIRTIO_INPUT", why: why})
+	} else {
+		n.kernelOptions = append(n.kernelOptions, kernelOption{name: "CONFIG_DRM", instead: "CONFIG_FB", why: why})
+		n.modules = append(n.modules, "hid-multitouch", "simpledrm")
 	}
-	if missing := slices.DeleteFunc(needed, has); len(missing) > 0 {
-		return t.Errorf("kernel", "the kernel (%s) lacks %v, which a display needs; use Debian's, or add a fragment that sets them",
-			origin, missing)
+	if t.Board == nil || d.Width != 0 {
+		// This tells surfaceflinger which of the screen's modes is wanted.
+		width, height := d.Size()
+		n.properties = map[string]string{"ro.surface_flinger.display_size": fmt.Sprintf("%dx%d", width, height)}
 	}
-	return nil
+	if d.isFlag {
+		n.folderSuffix = "+display"
+	}
+	return n
 }

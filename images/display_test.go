@@ -46,7 +46,7 @@ func displayProperties(t *testing.T, hcl string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	root, err := target.FS(initramfs.Overlay{})
+	root, _, err := new(images.Builder).FS(t.Context(), target, initramfs.Overlay{})
 	if err != nil {
 		return "", err
 	}

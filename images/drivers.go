@@ -13,41 +13,31 @@ import (
 	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
-// A driver is a part of the kernel that only some boots need. It is in no
+// A Driver is a part of the kernel that only some boots need. It is in no
 // image, so that the others unpack none of it.
-type driver struct {
-	option, module string
-	purpose        string // ends the error for a kernel that lacks it; "" if the boot can do without
-}
-
-// WithShares adds to an overlay the modules that mount the host's folders.
-func (img *Image) WithShares(ctx context.Context, overlay initramfs.Overlay) (initramfs.Overlay, error) {
-	const purpose = "which the host's folders are mounted with"
-	// One list in the guest names all the modules to load, so this one has Android's too.
-	modules, err := img.addedModules(ctx, append(img.androidDrivers(),
-		driver{"CONFIG_NET_9P_VIRTIO", "9pnet_virtio", purpose}, driver{"CONFIG_9P_FS", "9p", purpose}))
-	return overlay.Over(modules), err
+type Driver struct {
+	Option, Module string
+	Purpose        string // ends the error for a kernel that lacks it; "" if the boot can do without
 }
 
 // addedModules returns what the drivers add to /lib/modules, for the first stage to load.
-func (img *Image) addedModules(ctx context.Context, drivers []driver) (initramfs.Tree, error) {
+func (img *Image) addedModules(ctx context.Context, drivers []Driver) (initramfs.Tree, error) {
+	if len(drivers) == 0 {
+		return nil, nil
+	}
 	t, config := img.Target, img.kernel.Config
 	more := *t
 	more.Modules = slices.Clone(t.Modules)
 	for _, d := range drivers {
-		if config[d.option] == "m" {
-			more.Modules = append(more.Modules, d.module)
-		} else if !config.Has(d.option) && d.purpose != "" {
-			return nil, t.Errorf("kernel", "the kernel (%s) lacks %s, %s", img.kernel.Origin, d.option, d.purpose)
+		if config[d.Option] == "m" {
+			more.Modules = append(more.Modules, d.Module)
+		} else if !config.Has(d.Option) && d.Purpose != "" {
+			return nil, t.Errorf("kernel", "the kernel (%s) lacks %s, %s", img.kernel.Origin, d.Option, d.Purpose)
 		}
 	}
 	key := cache.Key(builderID(), img.kernel.Digest, fmt.Sprintf("added %q %q %q", t.Modules, more.Modules, t.onDemandModules()))
 	entry, err := img.cache.Get(ctx, "modules", key, func(dir string) error {
-		system, err := t.system()
-		if err != nil {
-			return err
-		}
-		k, err := t.findKernel(ctx, img.cache, system) // the image's may have been only peeked at
+		k, err := t.findKernel(ctx, img.cache, img.layout.system) // the image's may have been only peeked at
 		if err != nil {
 			return err
 		}

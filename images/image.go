@@ -26,10 +26,11 @@ type Image struct {
 	// Digest identifies all that the image's files were made from.
 	Digest string
 
+	layout  *layout
 	kernel  *kernel.Kernel
 	cache   cache.Cache
 	android *android.Tree
-	policy  policy
+	policy  android.PolicyChoice
 }
 
 func (img *Image) setDir(dir string) {
@@ -55,33 +56,6 @@ func (img *Image) write(ctx context.Context, tree initramfs.Tree) error {
 		return err
 	}
 	return img.Target.Board.write(ctx, img)
-}
-
-// WriteRamdisk writes the image's ramdisk with an overlay after it.
-func (img *Image) WriteRamdisk(w io.Writer, overlay initramfs.Overlay) error {
-	base, err := os.Open(img.Ramdisk)
-	if err != nil {
-		return err
-	}
-	defer base.Close()
-	return AppendOverlay(w, base, overlay)
-}
-
-// AppendOverlay writes any ramdisk with an overlay after it.
-func AppendOverlay(w io.Writer, ramdisk io.Reader, overlay initramfs.Overlay) error {
-	tree, err := overlay.Tree()
-	if err != nil {
-		return err
-	}
-	n, err := io.Copy(w, ramdisk)
-	if err != nil || len(tree) == 0 {
-		return err
-	}
-	// An archive starts on a multiple of four, and only four zeros end a legacy LZ4 stream.
-	if _, err := w.Write(make([]byte, 4+(-n&3))); err != nil {
-		return err
-	}
-	return tree.Archive(w)
 }
 
 func create(path string, fill func(io.Writer) error) error {

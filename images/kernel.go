@@ -3,12 +3,9 @@ package images
 import (
 	"cmp"
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
 	"go/build"
-	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -16,7 +13,6 @@ import (
 	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/apt"
-	"github.com/zygoboot/zygoboot/internal/atomicfile"
 	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
@@ -28,13 +24,32 @@ const howToNameAKernel = `Name a kernel in an HCL file instead:
     }
   }`
 
-// MissingPackages returns the Debian packages that this host lacks to build the
-// target's SELinux policy, if it has one, and its kernel, if that is built from source.
-func (t *Target) MissingPackages() []string {
-	if t.Kernel.Build == "" {
-		return t.SELinux.missingPackages()
+// MissingPackages returns the Debian packages that this host lacks to build
+// the target's features, and its kernel if that is built from source.
+func (t *Target) MissingPackages() (missing []string) {
+	if t.Kernel.Build != "" {
+		missing = kernel.MissingTools(t.Arch)
 	}
-	return append(kernel.MissingTools(t.Arch), t.SELinux.missingPackages()...)
+	for _, n := range t.needs() {
+		if n.missingPackages != nil {
+			missing = append(missing, n.missingPackages()...)
+		}
+	}
+	return missing
+}
+
+// KernelCmdline returns the kernel's command line for the target.
+func (t *Target) KernelCmdline() string {
+	var parts []string
+	if t.Console != "" {
+		parts = append(parts, "console="+t.Console)
+	}
+	for _, n := range t.needs() {
+		if n.cmdline != "" {
+			parts = append(parts, n.cmdline)
+		}
+	}
+	return strings.TrimSpace(strings.Join(append(parts, t.Cmdline), " "))
 }
 
 // findKernel returns the target's kernel, fetched or built if need be, unless it cannot boot the system.
@@ -91,62 +106,21 @@ func (t *Target) openKernel(ctx context.Context, c cache.Cache) (attribute strin
 
 // checkKernel refuses a kernel that could not boot the system.
 func (t *Target) checkKernel(k *kernel.Kernel, s initramfs.System) error {
-	if err := errors.Join(k.Config.Check(t.Arch, s.ABIs(), string(t.compression())), t.SELinux.checkKernel(k.Config)); err != nil {
+	lacks := []error{k.Config.Check(t.Arch, s.ABIs(), string(t.compression()))}
+	for _, n := range t.needs() {
+		for _, option := range n.kernelOptions {
+			if !k.Config.Has(option.name) && !k.Config.Has(option.instead) {
+				lacks = append(lacks, fmt.Errorf("it lacks %s, %s", option.name, option.why))
+			}
+		}
+	}
+	if err := errors.Join(lacks...); err != nil {
 		return t.Errorf("kernel", "the kernel (%s) cannot boot %s:\n%w", k.Origin, t.Name, err)
 	}
 	if k.Config[kernel.Binder] == "m" && !slices.ContainsFunc(t.Modules, isBinder) {
 		return t.Errorf("modules", "%s=m in this kernel, but binder_linux is not among the modules", kernel.Binder)
 	}
-	return t.checkDisplay(k.Config.Has, k.Origin)
+	return nil
 }
 
 func isBinder(module string) bool { return strings.HasPrefix(module, "binder") }
-
-// modules returns the guest's /lib/modules, and a warning for each module that
-// the user asked for in vain.
-func (t *Target) modules(ctx context.Context, c cache.Cache, k *kernel.Kernel) (initramfs.Tree, []string, error) {
-	wanted := initramfs.Modules{Dir: k.Modules, Load: t.Modules, OnDemand: t.onDemandModules()}
-	if k.Config[kernel.Binder] == "y" {
-		// Built in, it goes by another name, or the kernel came with no list of such modules.
-		wanted.Load = slices.DeleteFunc(slices.Clone(t.Modules), isBinder)
-	}
-	picked, err := pickModules(ctx, c, k, wanted)
-	if missing, ok := errors.AsType[*initramfs.ModuleError](err); ok && k.Modules == "" {
-		return nil, nil, t.Errorf("kernel", "%s is needed, but the kernel came without modules; name their folder in the attribute modules", missing.Module)
-	} else if ok {
-		return nil, nil, t.Errorf("modules."+missing.Module, "%w", err)
-	}
-	var warnings []string
-	for _, missing := range picked.Absent {
-		if attribute := "on_demand_modules." + missing.Module; t.dir(attribute) != "" {
-			warnings = append(warnings, fmt.Sprint(t.Errorf(attribute, "warning: %w", missing)))
-		}
-	}
-	return picked.Tree, warnings, err
-}
-
-type pickedModules struct {
-	Tree   initramfs.Tree
-	Absent []*initramfs.ModuleError
-}
-
-// pickModules caches the choice, which may take decompressing a thousand modules.
-func pickModules(ctx context.Context, c cache.Cache, k *kernel.Kernel, wanted initramfs.Modules) (picked pickedModules, err error) {
-	key := cache.Key(builderID(), k.Digest, fmt.Sprintf("%q %q", wanted.Load, wanted.OnDemand))
-	entry, err := c.Get(ctx, "modules", key, func(dir string) (err error) {
-		if picked.Tree, picked.Absent, err = wanted.Tree(); err != nil {
-			return err
-		}
-		return atomicfile.Write(filepath.Join(dir, "picked"), 0o644, func(f *os.File) error { return gob.NewEncoder(f).Encode(picked) })
-	})
-	if err != nil || picked.Tree != nil {
-		return picked, err
-	}
-	f, err := os.Open(entry.Path("picked"))
-	if err != nil {
-		return picked, err
-	}
-	defer f.Close()
-	err = gob.NewDecoder(f).Decode(&picked)
-	return picked, err
-}

@@ -46,15 +46,11 @@ func checked(opts LoadOptions, name string) (*Target, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	system, err := target.system()
+	l, err := target.layOut()
 	if err != nil {
 		return nil, nil, err
 	}
-	tree, err := target.tree(system)
-	if err != nil {
-		return nil, nil, err
-	}
-	warnings, err := target.checkScripts(tree)
+	warnings, err := l.checkScripts()
 	return target, warnings, err
 }
 

@@ -1,6 +1,7 @@
 package images
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -32,26 +33,44 @@ type manifestFile struct {
 	Link   string `json:"link,omitempty"`
 }
 
-// newManifest returns all of the manifest that is known before the image is written.
-func newManifest(img *Image, programs *initramfs.Programs, tree initramfs.Tree) (*manifest, error) {
-	m := &manifest{
-		Version: 1, Target: img.Target.Name, Arch: img.Target.Arch,
+// An inventory is the files of an image's ramdisk, with all of its manifest that is known before it is written.
+type inventory struct {
+	layout   *layout
+	tree     initramfs.Tree
+	manifest *manifest
+}
+
+func newInventory(l *layout, programs *initramfs.Programs, ofFeatures initramfs.Tree) (*inventory, error) {
+	inv := &inventory{layout: l, tree: initramfs.Tree{}, manifest: &manifest{
+		Version: 1, Target: l.target.Name, Arch: l.target.Arch,
 		Go: programs.GoVersion, Modules: programs.Modules, Packages: programs.Packages, Files: map[string]manifestFile{},
+	}}
+	return inv, cmp.Or(inv.put(l.tree), inv.add(merge(programs.Tree, ofFeatures)))
+}
+
+// add adds files that the build has made, unless the user has their own in that place.
+func (inv *inventory) add(made initramfs.Tree) error {
+	admitted, err := inv.layout.admit(made)
+	if err != nil {
+		return err
 	}
-	m.Kernel.Release, m.Kernel.Origin = img.kernel.Release, img.kernel.Origin
-	for name, f := range tree {
+	return inv.put(admitted)
+}
+
+func (inv *inventory) put(files initramfs.Tree) error {
+	for name, f := range files {
 		entry := manifestFile{Mode: f.Mode.String()}
 		if f.Mode.Type() == fs.ModeSymlink {
 			entry.Link = string(f.Data)
 		} else if f.Mode.IsRegular() {
 			var err error
 			if entry.SHA256, err = f.Sum(); err != nil {
-				return nil, fmt.Errorf("%s: %w", name, err)
+				return fmt.Errorf("%s: %w", name, err)
 			}
 		}
-		m.Files[name] = entry
+		inv.tree[name], inv.manifest.Files[name] = f, entry
 	}
-	return m, nil
+	return nil
 }
 
 // write adds the files that are in dir, joins them, and returns an index of them all.

@@ -39,9 +39,11 @@ func TestOtherStockScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	system, _ := target.system()
-	tree, err := target.tree(system)
-	if _, stray := tree["/stock.go"]; err != nil || stray || string(tree["/"+name].Data) != "other" {
-		t.Errorf("stray file: %t, script %q: %v", stray, tree["/"+name].Data, err)
+	l, err := target.layOut()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, stray := l.tree["/stock.go"]; stray || string(l.tree["/"+name].Data) != "other" {
+		t.Errorf("stray file: %t, script %q", stray, l.tree["/"+name].Data)
 	}
 }

@@ -6,14 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/images/internal/android"
-	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/images/internal/sepolicy"
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
 // SELinux gives the guest a policy. docs/selinux.md describes it.
@@ -24,6 +21,8 @@ type SELinux struct {
 	// Base is "stock" or "android". By default it is the Android tree's if there is
 	// one with a policy, the mode is permissive and nothing is added.
 	Base string `hcl:"base,optional"`
+
+	isFlag bool
 }
 
 // An SELinuxMode says whether denials take effect.
@@ -50,7 +49,8 @@ func (t *Target) UseSELinux(mode SELinuxMode, policy []string) error {
 	}
 	s := *cmp.Or(t.SELinux, &SELinux{})
 	s.Mode, s.Policy = cmp.Or(mode, s.Mode), slices.Concat(s.Policy, policy)
-	t.SELinux, t.selinuxIsFlag = &s, true
+	s.isFlag = true
+	t.SELinux = &s
 	return errors.Join(s.validate(t)...)
 }
 
@@ -60,8 +60,6 @@ func (s *SELinux) validate(t *Target) []error {
 	bases := []string{stockBase, androidBase}
 	var err error
 	switch {
-	case s == nil:
-		return nil
 	case !slices.Contains(selinuxModes, s.mode()):
 		err = t.Errorf("selinux.mode", "there is no SELinux mode %q%s", s.Mode, choices(s.Mode, selinuxModes))
 	case s.Base != "" && !slices.Contains(bases, s.Base):
@@ -76,76 +74,61 @@ func (s *SELinux) validate(t *Target) []error {
 	return []error{err}
 }
 
-// cmdline chooses SELinux among the kernel's security modules, and makes room for a burst of denials.
-func (s *SELinux) cmdline() string {
-	return "security=selinux audit_backlog_limit=8192 log_buf_len=1M androidboot.selinux=" + string(s.mode())
+func (s *SELinux) needs(*Target) needs {
+	n := needs{
+		kernelOptions: []kernelOption{
+			{name: "CONFIG_SECURITY_SELINUX", why: "which is SELinux"},
+			{name: "CONFIG_SECURITY_SELINUX_DEVELOP", why: "without which init cannot label the ramdisk"},
+			{name: "CONFIG_TMPFS_XATTR", why: "which keeps the labels of files in memory"},
+		},
+		// These choose SELinux among the kernel's security modules, and make room for a burst of denials.
+		cmdline: "security=selinux audit_backlog_limit=8192 log_buf_len=1M androidboot.selinux=" + string(s.mode()),
+		build:   s.build,
+	}
+	if s.Base != androidBase {
+		n.missingPackages = sepolicy.MissingTools // without secilc, which only some Android trees need
+	}
+	if s.isFlag {
+		n.folderSuffix = "+selinux"
+	}
+	return n
 }
 
 func (s *SELinux) mayUseTree() bool {
 	return s.Base == androidBase || s.Base == "" && s.mode() == Permissive && len(s.Policy) == 0
 }
 
-// missingPackages leaves out secilc, which only some Android trees need.
-func (s *SELinux) missingPackages() []string {
-	if s == nil || s.Base == androidBase {
-		return nil
+// build returns the policy's files, and our ls in place of toybox's, which Debian builds without SELinux.
+func (s *SELinux) build(ctx context.Context, img *Image) (files initramfs.Tree, err error) {
+	if files, img.policy, err = s.buildPolicy(ctx, img); err != nil {
+		return nil, err
 	}
-	return sepolicy.MissingTools()
+	if system := img.layout.system; system.Userland == initramfs.ToyboxUserland && !slices.Contains(system.Commands, "ls") {
+		files["/system/bin/ls"] = initramfs.File{Mode: fs.ModeSymlink | 0o777, Data: []byte("init")}
+	}
+	return files, nil
 }
 
-func (s *SELinux) checkKernel(config kernel.Config) error {
-	var errs []error
-	for _, need := range []struct{ option, why string }{
-		{"CONFIG_SECURITY_SELINUX", "which is SELinux"},
-		{"CONFIG_SECURITY_SELINUX_DEVELOP", "without which init cannot label the ramdisk"},
-		{"CONFIG_TMPFS_XATTR", "which keeps the labels of files in memory"},
-	} {
-		if s != nil && !config.Has(need.option) {
-			errs = append(errs, fmt.Errorf("it lacks %s, %s", need.option, need.why))
-		}
-	}
-	return errors.Join(errs...)
-}
-
-// A policy is what SELinux adds to an image.
-type policy struct {
-	choice android.PolicyChoice
-	files  initramfs.Tree
-}
-
-// buildPolicy takes the target's Android tree, or nil.
-func (t *Target) buildPolicy(ctx context.Context, c cache.Cache, tree *android.Tree) (policy, error) {
-	s := t.SELinux
-	if s == nil {
-		return policy{}, nil
-	}
-	if tree != nil && s.mayUseTree() {
-		own, err := tree.Policy()
+func (s *SELinux) buildPolicy(ctx context.Context, img *Image) (initramfs.Tree, android.PolicyChoice, error) {
+	t := img.Target
+	if img.android != nil && s.mayUseTree() {
+		own, err := img.android.Policy()
 		if err != nil {
-			return policy{}, t.androidError(err)
+			return nil, android.NoPolicy, t.Android.locate(t, err)
 		}
 		if own != nil {
-			files, err := sepolicy.FromAndroid(ctx, c, own)
-			return policy{android.TreePolicy, files}, err
+			files, err := sepolicy.FromAndroid(ctx, img.cache, own)
+			return files, android.TreePolicy, err
 		}
 	}
 	if s.Base == androidBase {
-		return policy{}, t.Errorf("selinux.base", "there is no Android tree with a policy in its etc/selinux; name one with --android")
+		return nil, android.NoPolicy, t.Errorf("selinux.base", "there is no Android tree with a policy in its etc/selinux; name one with --android")
 	}
-	files, err := sepolicy.Build(ctx, c, sepolicy.Request{Paths: s.Policy, AllowUnknown: tree != nil})
+	files, err := sepolicy.Build(ctx, img.cache, sepolicy.Request{Paths: s.Policy, AllowUnknown: img.android != nil})
 	if unread, ok := errors.AsType[*fs.PathError](err); ok {
 		if _, inHCL := t.ranges["selinux.policy."+unread.Path]; inHCL {
 			err = t.Errorf("selinux.policy."+unread.Path, "%w", err)
 		}
 	}
-	return policy{android.StockPolicy, files}, err
-}
-
-// tree returns the policy's files, and our ls in place of toybox's, which Debian builds without SELinux.
-func (p policy) tree(system initramfs.System) initramfs.Tree {
-	tree := maps.Clone(p.files)
-	if tree != nil && system.Userland == initramfs.ToyboxUserland && !slices.Contains(system.Commands, "ls") {
-		tree["/system/bin/ls"] = initramfs.File{Mode: fs.ModeSymlink | 0o777, Data: []byte("init")}
-	}
-	return tree
+	return files, android.StockPolicy, err
 }

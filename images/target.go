@@ -42,10 +42,6 @@ type Target struct {
 
 	ranges map[string]hcl.Range // where each attribute was written, by dotted name
 	stock  fs.FS
-
-	androidIsFlag bool
-	displayIsFlag bool
-	selinuxIsFlag bool
 }
 
 // Kernel says where a target's kernel comes from: Build, File, Deb or Package,
@@ -89,9 +85,4 @@ type App struct {
 type Daemon struct {
 	Name    string `hcl:"name,label"`
 	Package string `hcl:"package"`
-}
-
-// ADB turns adbd on for the holders of Keys, which are files like ~/.android/adbkey.pub.
-type ADB struct {
-	Keys []string `hcl:"keys" path:""`
 }

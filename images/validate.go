@@ -47,13 +47,10 @@ func (t *Target) validate() (errs []error) {
 	if k := t.Kernel; k.Mirror == "" && (k.Suite != "" || k.Keyring != "") {
 		errs = append(errs, t.Errorf("kernel", "suite and keyring describe a mirror, but none is named"))
 	}
-	if t.Android != nil && len(t.Android.Sources) == 0 {
-		errs = append(errs, t.Errorf("android.sources", "no source is named; name a folder, an image or a zip archive"))
+	for _, f := range t.features() {
+		errs = append(errs, f.validate(t)...)
 	}
-	if t.ADB != nil && len(t.ADB.Keys) == 0 {
-		errs = append(errs, t.Errorf("adb.keys", "no key is named, so nobody could connect; name one such as ~/.android/adbkey.pub"))
-	}
-	return slices.Concat(errs, t.validateBlocks(), t.Display.validate(t), t.SELinux.validate(t), t.Board.validate(t), t.BootImage.validate(t))
+	return slices.Concat(errs, t.validateBlocks(), t.Board.validate(t), t.BootImage.validate(t))
 }
 
 // validateBlocks checks the labelled blocks.

@@ -23,17 +23,6 @@ type Overlay struct {
 	RCRoot   string            // a host folder whose init.rc and siblings replace the stock ones, or an extracted firmware
 	StandIns bool              // a service whose program cannot run gets a placeholder, and a firmware's waits are passed
 	Files    []Copy
-
-	under Tree
-}
-
-// Over returns the overlay with files laid under all that it has.
-func (o Overlay) Over(files Tree) Overlay {
-	under := Tree{}
-	maps.Copy(under, files)
-	maps.Copy(under, o.under)
-	o.under = under
-	return o
 }
 
 // A Copy is a host file or folder and its path in the guest.
@@ -42,7 +31,6 @@ type Copy struct{ Source, Path string }
 // Tree returns the overlay's files.
 func (o Overlay) Tree() (Tree, error) {
 	t := Tree{}
-	maps.Copy(t, o.under)
 	props := map[string]string{}
 	maps.Copy(props, o.Props)
 	if o.StandIns {

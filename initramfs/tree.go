@@ -201,6 +201,19 @@ func (t Tree) Archive(w io.Writer) error {
 	return buffered.Flush()
 }
 
+// ArchiveAfter writes any ramdisk, and after it the tree as a second archive, which the kernel unpacks over the first.
+func (t Tree) ArchiveAfter(w io.Writer, ramdisk io.Reader) error {
+	n, err := io.Copy(w, ramdisk)
+	if err != nil || len(t) == 0 {
+		return err
+	}
+	// An archive starts on a multiple of four, and only four zeros end a legacy LZ4 stream.
+	if _, err := w.Write(make([]byte, 4+(-n&3))); err != nil {
+		return err
+	}
+	return t.Archive(w)
+}
+
 func (f File) writeRecord(archive cpio.RecordWriter, name string) error {
 	info := cpio.Info{Name: name, Mode: unixMode(f.Mode), NLink: 1, Rmajor: f.major, Rminor: f.minor}
 	if f.Source == "" {

@@ -10,8 +10,10 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -31,8 +33,8 @@ type Options struct {
 
 // A boot is what one run saw.
 type boot struct {
-	events    []qemu.Event
-	processes []qemu.Process
+	events    []control.Event
+	processes []control.Process
 	elapsed   time.Duration // on the host, from QEMU's start
 }
 
@@ -81,7 +83,7 @@ func bootInTurn(ctx context.Context, image *images.Image, o Options) ([]boot, er
 
 func bootOnce(ctx context.Context, spec qemu.Spec, o Options, run int) (b boot, err error) {
 	defer progress.Step(ctx, fmt.Sprintf("boot %d of %d", run+1, o.Runs))()
-	ctx, cancel := context.WithTimeoutCause(ctx, o.Timeout, fmt.Errorf("%w after %v", qemu.ErrTimeout, o.Timeout))
+	ctx, cancel := vm.WithLimit(ctx, o.Timeout)
 	defer cancel()
 	start := time.Now()
 	m, err := qemu.Start(spec)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
-	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 const ms = time.Millisecond
@@ -24,7 +23,7 @@ func (p plan) boot() boot {
 	var b boot
 	now := time.Duration(p.kernel * float64(ms))
 	mark := func(pid int, phase control.Phase, kind control.Kind, name, detail string) {
-		b.events = append(b.events, qemu.Event{Time: now, PID: pid, Phase: phase, Kind: kind, Name: name, Detail: detail})
+		b.events = append(b.events, control.Event{Time: now, PID: pid, Phase: phase, Kind: kind, Name: name, Detail: detail})
 	}
 	span := func(pid int, kind control.Kind, name, detail string, length float64, inside ...func()) {
 		mark(pid, control.Begin, kind, name, detail)
@@ -51,7 +50,7 @@ func (p plan) boot() boot {
 	mark(1, control.Instant, control.Completed, "", "")
 	now += ms
 	mark(4, control.End, control.Service, "adbd", "")
-	b.processes = []qemu.Process{{PID: 1, Name: "/init", PSS: 2 << 20}, {PID: 7, Name: "usap64", PSS: 1 << 20}, {PID: 8, Name: "usap64", PSS: 1 << 20}}
+	b.processes = []control.Process{{PID: 1, Name: "/init", PSS: 2 << 20}, {PID: 7, Name: "usap64", PSS: 1 << 20}, {PID: 8, Name: "usap64", PSS: 1 << 20}}
 	return b
 }
 

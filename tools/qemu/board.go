@@ -12,34 +12,48 @@ import (
 	"github.com/u-root/u-root/pkg/dt"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/tools/internal/scratch"
 )
 
-// loadDisk gives the machine a board's disk. It is a copy, so that the one
+func (p plan) hasBoardDisk() bool {
+	return p.image.Target.Board != nil && !p.Diskless && p.BootImage == ""
+}
+
+// loadBoardDisk gives the machine a board's disk. It is a copy, so that the one
 // that will be flashed is never written to.
-func (s *Spec) loadDisk(ctx context.Context, image *images.Image, overlay initramfs.Overlay) error {
+func (s *Spec) loadBoardDisk(ctx context.Context, p plan, boot *images.Boot) error {
 	dir, err := os.MkdirTemp("", "zygoboot-")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir) // the open file outlives its name
 	path := filepath.Join(dir, "disk.img")
-	if err := image.WriteDisk(ctx, path, images.DiskOptions{Overlay: overlay, NoUserdata: s.Data != "", Alone: true}); err != nil {
+	if err := boot.WriteDisk(ctx, path, images.DiskOptions{NoUserdata: p.Data != "", Alone: true}); err != nil {
 		return err
 	}
-	disk, err := os.Open(path)
+	disk, err := s.scratch.Open(path)
 	if err != nil {
 		return err
 	}
-	s.scratch = append(s.scratch, disk)
-	s.Disk, s.Firmware = scratchPath(disk), s.Machine.Firmware
+	s.Disk, s.Firmware = scratch.Path(disk), s.Machine.Firmware
 	return nil
+}
+
+func (s Spec) boardDiskArgs() []string {
+	machine := s.machineType()
+	switch {
+	case s.Disk == "":
+		return nil
+	case machine.isBoard:
+		return drive("if=sd", s.Disk)
+	}
+	return append(drive("if=none,id=disk", s.Disk), "-device", machine.virtio("blk")+",drive=disk,bootindex=0")
 }
 
 // setDeviceTree gives the machine a device tree in which its link is free for hostlink.
 func (s *Spec) setDeviceTree(blob []byte) (err error) {
 	write := copyOf(bytes.NewReader(blob))
-	if s.Link == PL011 {
+	if s.link == pl011 {
 		tree, err := dt.ReadFDT(bytes.NewReader(blob))
 		if err != nil {
 			return fmt.Errorf("reading the device tree: %w", err)

@@ -7,75 +7,38 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 )
 
-// BootImageArch returns the architecture of the kernel in a boot image, or ""
-// if it is none that is known.
-func BootImageArch(path, vendorPath string) (arch initramfs.Arch, err error) {
-	err = withBootImage(path, vendorPath, func(boot *bootloader.Boot) error {
-		arch, _, err = sniffKernel(boot.Kernel)
-		return err
-	})
-	return arch, err
-}
-
-func withBootImage(path, vendorPath string, use func(*bootloader.Boot) error) error {
-	var opened [2]*bootimg.Image
-	for i, path := range []string{path, vendorPath} {
-		if path == "" {
-			continue
-		}
-		image, err := bootimg.Open(path)
-		if err != nil {
-			return err
-		}
-		defer image.Close()
-		opened[i] = image
-	}
-	boot, err := bootloader.Load(opened[0], opened[1])
-	if err == nil {
-		err = use(boot)
-	}
+// loadBootImage does a bootloader's work.
+func (s *Spec) loadBootImage(p plan) error {
+	overlay, err := s.overlay(p).Tree()
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return err
+	}
+	boot, err := bootloader.Open(p.BootImage, p.VendorBoot)
+	if err != nil {
+		return err
+	}
+	defer boot.Close()
+	if err := s.loadParts(boot, p.image.Target, overlay); err != nil {
+		return fmt.Errorf("%s: %w", p.BootImage, err)
 	}
 	return nil
 }
 
-// sniffKernel returns a kernel's architecture, and a reader that still gives all of it.
-func sniffKernel(kernel io.Reader) (initramfs.Arch, io.Reader, error) {
-	head, err := io.ReadAll(io.LimitReader(kernel, 1024))
-	kernel = io.MultiReader(bytes.NewReader(head), kernel)
-	has := func(offset int, magic string) bool {
-		return bytes.HasPrefix(head[min(offset, len(head)):], []byte(magic))
-	}
+func (s *Spec) loadParts(boot *bootloader.Files, t *images.Target, overlay initramfs.Tree) (err error) {
 	switch {
-	case has(0x38, "ARM\x64"):
-		return initramfs.ARM64, kernel, err
-	case has(0x202, "HdrS"), has(0, "\x7fELF") && has(0x12, "\x3e\x00"):
-		return initramfs.X86_64, kernel, err
-	}
-	return "", kernel, err
-}
-
-// loadBootImage does a bootloader's work.
-func (s *Spec) loadBootImage(boot *bootloader.Boot, t *images.Target, overlay initramfs.Overlay) error {
-	arch, kernel, err := sniffKernel(boot.Kernel)
-	switch {
-	case err != nil:
-		return err
-	case arch == "":
+	case boot.Arch == "":
 		return fmt.Errorf("its kernel is not Linux for %s or %s", initramfs.X86_64, initramfs.ARM64)
-	case arch != t.Arch:
-		return fmt.Errorf("its kernel is for %s, but the target %s is %s; name another, such as qemu-%[1]s", arch, t.Name, t.Arch)
+	case boot.Arch != t.Arch:
+		return fmt.Errorf("its kernel is for %s, but the target %s is %s; name another, such as qemu-%[1]s", boot.Arch, t.Name, t.Arch)
 	}
-	if s.Kernel, err = s.addScratch("kernel", copyOf(kernel)); err != nil {
+	if s.Kernel, err = s.addScratch("kernel", copyOf(boot.Kernel)); err != nil {
 		return err
 	}
-	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return images.AppendOverlay(w, boot.Ramdisk, overlay) })
+	s.Ramdisk, err = s.addScratch("ramdisk.img", func(w io.Writer) error { return overlay.ArchiveAfter(w, boot.Ramdisk) })
 	if err != nil {
 		return err
 	}
@@ -88,7 +51,7 @@ func (s *Spec) loadBootImage(boot *bootloader.Boot, t *images.Target, overlay in
 	}
 	tree, err := io.ReadAll(boot.DTB)
 	// The virt machine describes itself, and another board's description would only hang it.
-	if err == nil && (s.is("raspi") || bytes.Contains(tree, []byte("linux,dummy-virt"))) {
+	if err == nil && (s.machineType().isBoard || bytes.Contains(tree, []byte("linux,dummy-virt"))) {
 		err = s.setDeviceTree(tree)
 	}
 	return err

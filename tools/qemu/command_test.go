@@ -1,34 +1,65 @@
 package qemu
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/androidtest"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
+// specOf returns the machine of a built-in target, with its devices and none of its files.
+func specOf(t *testing.T, name string, o Options, change func(*images.Target)) (Spec, error) {
+	t.Helper()
+	config, err := images.Load(images.LoadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	target, err := config.Target(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if change != nil {
+		change(target)
+	}
+	s := Spec{Arch: target.Arch, Machine: *target.Machine, Kernel: "k"}
+	err = s.equip(&plan{o, &images.Image{Target: target}, s.machineType()})
+	return s, err
+}
+
 func TestCommand(t *testing.T) {
-	pc := Spec{Arch: initramfs.X86_64, Machine: images.Machine{Type: "pc"}, Kernel: "k"}
-	virt := Spec{Arch: initramfs.ARM64, Machine: images.Machine{Type: "virt", CPU: "cortex-a53"}, Kernel: "k"}
-	pi := Spec{Arch: initramfs.ARM64, Machine: images.Machine{Type: "raspi3b"}, Kernel: "k", Disk: "sd.img"}
 	with := func(s Spec, change func(*Spec)) Spec {
 		change(&s)
 		return s
 	}
+	given := func(name string, o Options, change func(*images.Target)) Spec {
+		s, err := specOf(t, name, o, change)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	const x86, arm64 = "qemu-x86_64", "qemu-arm64"
+	pc, virt := given(x86, Options{}, nil), given(arm64, Options{}, nil)
+	shares := []Share{{Source: t.TempDir()}}
+	joined := given(x86, Options{Warm: true, ADBPort: 6520, Shares: shares, Viewer: Viewer{VNCPort: 5901}}, (*images.Target).UseDisplay)
 	for name, c := range map[string]struct {
 		spec       Spec
 		qemu       string
 		kvm        bool
 		has, lacks []string
 	}{
-		"no network unless asked": {spec: pc, has: []string{"-nodefaults", "-accel tcg"}, lacks: []string{"-netdev", "kvm", "-gdb"}},
+		"no network unless asked": {spec: pc, has: []string{"-nodefaults", "-accel tcg"}, lacks: []string{"-netdev", "kvm", "-gdb", "acpi"}},
 		"KVM keeps the kernel's defences": {
 			spec: virt, kvm: true, has: []string{"-accel kvm -accel tcg", "-cpu max", "gic-version=max"}, lacks: []string{"mitigations", "nokaslr"},
 		},
@@ -42,18 +73,27 @@ func TestCommand(t *testing.T) {
 		"nor if KVM refuses the machine":       {spec: pc, qemu: "7.2.22", kvm: true, has: []string{"-accel kvm -accel tcg,thread=single"}},
 		"ARM64's always have":                  {spec: virt, qemu: "7.2.22", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
 		"ports bind loopback": {
-			spec: with(pc, func(s *Spec) { s.ADBPort, s.GDBPort = 6520, 1234 }),
+			spec: given(x86, Options{ADBPort: 6520, GDBPort: 1234}, nil),
 			has:  []string{"restrict=on", "hostfwd=tcp:127.0.0.1:6520-:5555", "-gdb tcp:127.0.0.1:1234 -S"},
 		},
 		"a comma in a disk's name": {
-			spec: with(virt, func(s *Spec) { s.Data = "nbd:a,b c.img" }), has: []string{"file.filename=nbd:a,,b c.img", "virtio-blk-device"},
+			spec: given(arm64, Options{Data: "nbd:a,b c.img"}, nil), has: []string{"file.filename=nbd:a,,b c.img", "virtio-blk-device"},
 		},
 		"the Pi's console is its second UART": {
-			spec: with(pi, func(s *Spec) { s.Link = PL011 }), kvm: true,
+			spec: with(given("rpi3", Options{}, nil), func(s *Spec) { s.Disk = "sd.img" }), kvm: true,
 			has: []string{"-serial chardev:link -serial chardev:console", "if=sd", "thread=single"}, lacks: []string{"kvm", "-smp"},
 		},
 		"firmware finds its own kernel": {
 			spec: with(pc, func(s *Spec) { s.Kernel, s.Firmware, s.Disk = "", "OVMF.fd", "d" }), has: []string{"-bios OVMF.fd"}, lacks: []string{"-append"},
+		},
+		"a type may have a version and options": {
+			spec: given(arm64, Options{Data: "d"}, func(t *images.Target) { t.Machine.Type = "virt-7.2,its=off" }), has: []string{"virtio-blk-device"},
+		},
+		"two devices ask for one kernel option": {
+			spec: joined, has: []string{"acpi=noirq", shares[0].Source, "6520", "-vnc 127.0.0.1:1"}, lacks: []string{"acpi=noirq acpi=noirq"},
+		},
+		"a machine that boots to be saved has its devices, and nothing of the host": {
+			spec: joined.forSaving(), has: []string{"virtio-net-pci", "mount_tag=share3", "virtio-gpu-pci"}, lacks: []string{shares[0].Source, "6520", "-vnc"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -72,9 +112,58 @@ func TestCommand(t *testing.T) {
 	}
 }
 
+func TestThePiHasNoBus(t *testing.T) {
+	for want, o := range map[string]Options{
+		"a data disk": {Data: "d"}, "adb's network": {ADBPort: 6520}, "a shared folder": {Shares: []Share{{Source: t.TempDir()}}},
+	} {
+		if _, err := specOf(t, "rpi3", o, nil); err == nil || !strings.Contains(err.Error(), "raspi3b has no virtio bus for "+want) {
+			t.Errorf("%s: got %v", want, err)
+		}
+	}
+}
+
+func TestWhyCold(t *testing.T) {
+	for _, c := range []struct {
+		target string
+		o      Options
+		want   string
+	}{
+		{"qemu-arm64", Options{ADBPort: 6520, Shares: []Share{{Source: t.TempDir()}}}, "^$"},
+		{"qemu-arm64", Options{Data: "d"}, "data disk"},
+		{"qemu-arm64", Options{GDBPort: 1234}, "debugger"},
+		{"qemu-arm64", Options{Args: []string{"-smp", "1"}}, "arguments"},
+		{"qemu-arm64", Options{BootImage: "b"}, "boot image"},
+		{"qemu-arm64", Options{Unlinked: true}, "on its own"},
+		{"generic-arm64", Options{}, "board"},
+	} {
+		c.o.Warm = true
+		if s, err := specOf(t, c.target, c.o, nil); err != nil || !regexp.MustCompile(c.want).MatchString(s.WhyCold) {
+			t.Errorf("%+v: got %q, %v", c, s.WhyCold, err)
+		}
+	}
+}
+
+func TestRoomForABoot(t *testing.T) {
+	firmware := initramfs.Overlay{RCRoot: androidtest.Folder(t, androidtest.Files{"system/build.prop": "", "system/etc/init/hw/init.rc": ""})}
+	for _, c := range []struct {
+		o    Options
+		want string
+	}{
+		{Options{}, "512 MiB, 2m0s"},
+		{Options{GDBPort: 1234}, "512 MiB, 0s"},
+		{Options{Overlay: firmware}, "2048 MiB, 5m0s"},
+		{Options{Overlay: firmware, Memory: 128, BootLimit: time.Second}, "128 MiB, 1s"},
+	} {
+		s, err := specOf(t, "qemu-arm64", c.o, nil)
+		if got := fmt.Sprintf("%d MiB, %v", s.Machine.Memory, s.BootLimit); got != c.want || err != nil {
+			t.Errorf("%+v: got %s, %v", c, got, err)
+		}
+	}
+}
+
 func TestPrintedCommandSurvivesAShell(t *testing.T) {
 	extra := []string{"", "a b", "it's", `$HOME "x" \`, "*", "a\nb", "~"}
-	spec := Spec{Machine: images.Machine{Type: "pc"}, Link: PCSerial, Args: extra}
+	spec := Spec{Machine: images.Machine{Type: "pc"}, link: pcSerial, Args: extra}
 	var err error
 	spec.Ramdisk, err = spec.addScratch("ramdisk.img", func(w io.Writer) error {
 		_, err := io.WriteString(w, "archive")

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/tools/internal/scratch"
 )
 
 // kernelMemory is about what Debian's kernel keeps for itself, in bytes.
@@ -34,21 +35,21 @@ func (s Spec) memory() int {
 
 // fitRamdisk compresses a ramdisk that the machine could not otherwise unpack. The kernel's root may fill half of
 // the memory that is left beside the packed copy, so a plain one needs three times its size.
-// The result holds the new file, and is closed once QEMU has started.
-func (s *Spec) fitRamdisk() (added Spec, err error) {
+// It returns the path of the ramdisk to boot. A new one is among added.
+func (s Spec) fitRamdisk(added *scratch.Files) (string, error) {
 	if s.Ramdisk == "" || s.Ramdisk != s.plainRamdisk {
-		return added, nil
+		return s.Ramdisk, nil
 	}
 	plain, err := os.Open(s.Ramdisk)
 	if err != nil {
-		return added, err
+		return "", err
 	}
 	defer plain.Close()
 	info, err := plain.Stat()
 	if err != nil || kernelMemory+3*info.Size() <= int64(s.memory())<<20 {
-		return added, err
+		return s.Ramdisk, err
 	}
-	s.Ramdisk, err = added.addScratch("ramdisk.img.gz", func(w io.Writer) error {
+	compressed, err := added.Add("ramdisk.img.gz", func(w io.Writer) error {
 		packed, err := compress.Gzip.NewWriter(w) // the one format that nearly every kernel reads
 		if err != nil {
 			return err
@@ -57,9 +58,7 @@ func (s *Spec) fitRamdisk() (added Spec, err error) {
 		return errors.Join(err, packed.Close())
 	})
 	if err != nil {
-		added.Close()
-		return Spec{}, err
+		return "", err
 	}
-	s.scratch = slices.Concat(s.scratch, added.scratch)
-	return added, nil
+	return scratch.Path(compressed), nil
 }

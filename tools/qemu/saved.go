@@ -5,60 +5,83 @@ import (
 	"cmp"
 	"context"
 	"encoding/gob"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
-	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
+	"github.com/zygoboot/zygoboot/tools/internal/scratch"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 const (
 	savedKind    = "machines" // the cache's name for them
-	savedVersion = "1"        // of the files below
+	savedVersion = "2"        // of the files below
 	keptMachines = 8
 
-	memoryFile = "memory"
-	stateFile  = "state"
-	eventsFile = "events"
+	memoryFile   = "memory"
+	snapshotFile = "snapshot"
 )
 
+// A warmth is what a machine needs to be saved, or to be resumed.
+type warmth struct {
+	memory string // the file that holds its memory
+
+	snapshot *vm.Snapshot // nil in a machine that is yet to be saved
+	entry    *cache.Entry
+}
+
 // whyCold returns what keeps a machine from being saved and resumed, or "".
-func whyCold(t *images.Target, o Options) string {
-	switch {
-	case o.Data != "":
-		return "a saved machine would not know what has since been written to the data disk"
-	case o.BootImage != "":
+func (p plan) whyCold(devices []device) string {
+	for _, d := range devices {
+		if d.whyCold != "" {
+			return d.whyCold
+		}
+	}
+	switch t := p.image.Target; {
+	case len(p.Args) > 0:
+		return "QEMU's arguments may name files that change"
+	case p.BootImage != "":
 		return "a boot image is booted as a bootloader would boot it"
-	case o.Unlinked:
+	case p.Unlinked:
 		return "the machine is to boot on its own"
 	case t.Board != nil:
 		return "a board boots from a disk that it writes to"
+	case p.machine.isBoard:
+		return "QEMU cannot save its " + t.Machine.Type
 	case len(t.Machine.Args) > 0:
 		return "the machine's own args may name files that change"
 	}
 	return ""
 }
 
-// loadSaved makes s resume the saved machine for that image and overlay, which it makes if there is none.
-func (s *Spec) loadSaved(ctx context.Context, image *images.Image, overlay initramfs.Overlay, limit time.Duration) error {
+func (s Spec) warmArgs() []string {
+	if s.warmth.memory == "" {
+		return nil
+	}
+	backend := fmt.Sprintf("memory-backend-file,id=ram,size=%dM,mem-path=%s", s.Machine.Memory, escape(s.warmth.memory))
+	args := []string{"-machine", "memory-backend=ram"}
+	if s.warmth.snapshot != nil {
+		// A mapping that is not shared is copied on write.
+		return append(args, "-object", backend+",share=off", "-incoming", "defer")
+	}
+	return append(args, "-object", backend+",share=on")
+}
+
+// loadSaved makes s resume the saved machine for that boot, which it makes if there is none.
+func (s *Spec) loadSaved(ctx context.Context, image *images.Image, boot *images.Boot) error {
 	c, err := cache.Open("")
 	if err != nil {
 		return err
 	}
-	key, err := s.savedKey(ctx, image, overlay)
+	alone := s.forSaving()
+	key, err := alone.savedKey(ctx, image, boot)
 	if err != nil {
 		return err
 	}
@@ -66,68 +89,70 @@ func (s *Spec) loadSaved(ctx context.Context, image *images.Image, overlay initr
 	entry, err := c.Get(ctx, savedKind, key, func(dir string) error {
 		defer progress.Step(ctx, "boot "+image.Target.Name+" and save it")()
 		made = true
-		ctx, cancel := withLimit(ctx, limit)
-		defer cancel()
-		return s.bootAndSave(ctx, image, overlay, dir)
+		return alone.bootAndSave(ctx, image, boot, dir)
 	})
 	if err != nil {
 		return err
 	}
 	// Once they are open, the files outlast their removal from the cache.
-	err = s.openSaved(entry)
+	if err := s.openSaved(entry); err != nil {
+		entry.Discard()
+		return fmt.Errorf("%w: %w", vm.ErrResume, err)
+	}
 	if made {
 		c.Evict(ctx, savedKind, keptMachines)
 	}
-	return err
+	return nil
+}
+
+// forSaving returns the machine with none of its devices joined to the host.
+func (s Spec) forSaving() Spec {
+	s.devices = slices.Clone(s.devices)
+	for i, d := range s.devices {
+		s.devices[i] = d.forSaving()
+	}
+	return s
 }
 
 // savedKey digests all that goes into a saved machine.
-func (s Spec) savedKey(ctx context.Context, image *images.Image, overlay initramfs.Overlay) (string, error) {
+func (s Spec) savedKey(ctx context.Context, image *images.Image, boot *images.Boot) (string, error) {
 	qemu, err := qemuhost.Identify(ctx, s.Arch)
 	if err != nil {
 		return "", err
 	}
 	h := host{qemu: qemu, kvm: hasKVM(s.Arch)}
-	// A CI's cache moves between hosts, and the guest keeps time by the host's counter. No common rate is near a multiple of this.
+	// A CI's cache moves between hosts, and the guest keeps time by the host's counter.
+	// Round the counter's rate, so that measuring noise does not change the key.
 	const rateStep = 41_000
 	parts := []string{savedVersion, image.Digest, qemu.Stamp, qemu.Version, fmt.Sprint(counterRate(s.Arch) / rateStep)}
 	if h.kvm {
 		parts = append(parts, kvm.Processor()) // the guest has seen its features
 	}
-	// These are on the host's side of a device, and may differ at each resume.
-	s.Kernel, s.DeviceTree, s.shares, s.ADBPort = "kernel", "", nil, min(s.ADBPort, 1)
-	s.Viewer = Viewer{}
+	s.Kernel = "kernel" // the image's digest stands for it, wherever it lies
 	parts = append(parts, s.command(h)...)
-
-	tree, err := overlay.Tree()
-	if err != nil {
-		return "", err
-	}
-	for _, name := range slices.Sorted(maps.Keys(tree)) {
-		sum, err := tree[name].Sum()
+	for _, name := range slices.Sorted(maps.Keys(boot.Files)) {
+		sum, err := boot.Files[name].Sum()
 		if err != nil {
 			return "", err
 		}
-		parts = append(parts, name, tree[name].Mode.String(), sum)
+		parts = append(parts, name, boot.Files[name].Mode.String(), sum)
 	}
 	return cache.Key(parts...), nil
 }
 
-// bootAndSave boots a machine like s with nothing shared, and writes it to dir.
-func (s Spec) bootAndSave(ctx context.Context, image *images.Image, overlay initramfs.Overlay, dir string) (err error) {
-	s.shares, s.shareOwner, s.Viewer = nil, nil, Viewer{}
-	inherited := len(s.scratch)
-	s.scratch = slices.Clone(s.scratch)
-	defer func() { Spec{scratch: s.scratch[inherited:]}.Close() }()
-	if err := s.loadRamdisk(image, overlay); err != nil {
+// bootAndSave boots the machine, and writes it to dir.
+func (s Spec) bootAndSave(ctx context.Context, image *images.Image, boot *images.Boot, dir string) error {
+	ctx, cancel := vm.WithLimit(ctx, s.BootLimit)
+	defer cancel()
+	defer s.scratch.Close() // only a board has any before this, and a board is never saved
+	if err := s.loadRamdisk(image, boot); err != nil {
 		return err
 	}
-	// QEMU gives the file its size.
-	s.warmth.memory, err = s.addScratch(memoryFile, func(io.Writer) error { return nil })
+	memory, err := s.scratch.Add(memoryFile, nil) // QEMU gives the file its size
 	if err != nil {
 		return err
 	}
-	memory := s.scratch[len(s.scratch)-1]
+	s.warmth.memory = scratch.Path(memory)
 
 	m, err := Start(s)
 	if err != nil {
@@ -137,65 +162,38 @@ func (s Spec) bootAndSave(ctx context.Context, image *images.Image, overlay init
 	if err := m.AwaitBoot(ctx); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
-	var state, events bytes.Buffer
-	if err := m.save(ctx, s.slots, &state); err != nil {
+	snapshot, err := m.save(ctx)
+	if err != nil {
 		return fmt.Errorf("saving the machine: %w", err)
 	}
-	m.Close() // all that it sent has now been recorded
-	if err := gob.NewEncoder(&events).Encode(savedEvents{m.record.events, m.record.partial}); err != nil {
+	var encoded bytes.Buffer
+	if err := gob.NewEncoder(&encoded).Encode(snapshot); err != nil {
 		return err
 	}
-	return cmp.Or(
-		os.WriteFile(filepath.Join(dir, stateFile), state.Bytes(), 0o600),
-		os.WriteFile(filepath.Join(dir, eventsFile), events.Bytes(), 0o600),
-		copySparse(filepath.Join(dir, memoryFile), memory))
+	return cmp.Or(os.WriteFile(filepath.Join(dir, snapshotFile), encoded.Bytes(), 0o600), scratch.CopySparse(filepath.Join(dir, memoryFile), memory))
 }
 
-// save lets the guest finish all that it would otherwise do after each resume, and stops it.
-func (m *Machine) save(ctx context.Context, slots int, state io.Writer) error {
-	var devices []control.Share
-	for slot := range slots {
-		devices = append(devices, control.Share{Tag: shareTag(slot)})
-	}
-	if slots > 0 {
-		if err := m.request(ctx, func() error { return m.link.Mount(ctx, devices) }); err != nil {
-			return err
+func (m *Machine) save(ctx context.Context) (*vm.Snapshot, error) {
+	for _, d := range m.spec.devices {
+		if d.beforeSave == nil {
+			continue
+		}
+		if err := d.beforeSave(ctx, m.Machine); err != nil {
+			return nil, err
 		}
 	}
-	if err := m.request(ctx, func() error { return m.link.AwaitIdle(ctx) }); err != nil {
-		return err
-	}
-	defer context.AfterFunc(ctx, m.Close)()
-	err := m.monitor.save(state)
-	return cmp.Or(context.Cause(ctx), err)
+	return m.Save(ctx)
 }
 
-// copySparse leaves out the holes, which are most of a guest's memory.
-func copySparse(path string, from *os.File) error {
-	to, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+func (s *Spec) openSaved(entry *cache.Entry) error {
+	memory, err := s.scratch.Open(entry.Path(memoryFile))
 	if err != nil {
 		return err
 	}
-	defer to.Close()
-	size, err := from.Seek(0, io.SeekEnd)
+	encoded, err := os.ReadFile(entry.Path(snapshotFile))
 	if err != nil {
 		return err
 	}
-	buf := make([]byte, 2<<20)
-	for end := int64(0); ; {
-		start, err := from.Seek(end, unix.SEEK_DATA)
-		if errors.Is(err, unix.ENXIO) {
-			// Were it not synced, a power cut could leave an index that vouches for lost pages.
-			return cmp.Or(to.Truncate(size), to.Sync())
-		}
-		if err == nil {
-			end, err = from.Seek(start, unix.SEEK_HOLE)
-		}
-		if err == nil {
-			_, err = io.CopyBuffer(io.NewOffsetWriter(to, start), io.NewSectionReader(from, start, end-start), buf)
-		}
-		if err != nil {
-			return err
-		}
-	}
+	s.warmth = warmth{memory: scratch.Path(memory), snapshot: &vm.Snapshot{}, entry: entry}
+	return gob.NewDecoder(bytes.NewReader(encoded)).Decode(s.warmth.snapshot)
 }

@@ -11,12 +11,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"syscall"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // A Share is a folder of the host that the guest sees. QEMU follows no link in
@@ -40,43 +39,65 @@ const (
 // guestsOwn are the folders that the guest cannot run with a share over.
 var guestsOwn = []string{"/", "/apex", "/android", "/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/sys", "/system", "/system/bin", "/vendor"}
 
-// loadShares gives the machine its 9p devices, and returns the overlay with their drivers.
-func (s *Spec) loadShares(ctx context.Context, image *images.Image, o Options) (initramfs.Overlay, error) {
-	switch {
-	case len(o.Shares) == 0 && !o.Warm:
-		return o.Overlay, nil
-	case len(o.Shares) > maxShares:
-		return o.Overlay, fmt.Errorf("%d folders are shared, and a machine has room for %d; share one that holds several", len(o.Shares), maxShares)
-	case o.Unlinked:
-		return o.Overlay, errors.New("zygoboot mounts the shared folders, so a machine that boots on its own cannot have any")
-	case o.BootImage != "":
-		return o.Overlay, errors.New("a shared folder needs the target's own kernel and ramdisk, so it cannot go with a boot image")
-	case s.is("raspi"):
-		return o.Overlay, fmt.Errorf("%s has no virtio bus for a shared folder; use qemu-arm64", s.Machine.Type)
+// shares shows the guest folders of the host, each through a 9p device of its own.
+func shares(p plan) (*device, error) {
+	if len(p.Shares) == 0 {
+		return nil, nil
 	}
-	// It carries a program's output far faster than a UART, and its drivers are loaded anyway.
-	s.Link = VirtioPort
-	if len(o.Shares) == 0 {
-		return o.Overlay, nil
+	folders, err := resolveShares(p.Shares)
+	if err != nil {
+		return nil, err
 	}
+	const purpose = "which the host's folders are mounted with"
+	d := &device{
+		drivers:       []images.Driver{{Option: "CONFIG_NET_9P_VIRTIO", Module: "9pnet_virtio", Purpose: purpose}, {Option: "CONFIG_9P_FS", Module: "9p", Purpose: purpose}},
+		kernelOptions: p.machine.quickInterrupts(),
+		prefersLink:   virtioPort, // it carries a program's output far faster than a UART, and its drivers are loaded anyway
+	}
+	slots := len(folders)
+	if p.Warm {
+		slots = (slots + slotStep - 1) / slotStep * slotStep
+	}
+	var all, mounts []control.Share
+	for slot := range slots {
+		const empty = "synth,readonly=on"
+		tag, backend := "share"+strconv.Itoa(slot), empty
+		if slot < len(folders) {
+			backend = folders[slot].backend()
+			mounts = append(mounts, control.Share{Tag: tag, Path: folders[slot].Path, ReadOnly: folders[slot].ReadOnly})
+		}
+		all = append(all, control.Share{Tag: tag})
+		d.args = append(d.args, "-device", p.machine.virtio("9p")+",fsdev="+tag+",mount_tag="+tag)
+		d.hostArgs = append(d.hostArgs, "-fsdev", backend+",id="+tag)
+		d.savedArgs = append(d.savedArgs, "-fsdev", empty+",id="+tag)
+	}
+	// With no path, the guest only finds the device.
+	d.beforeSave = func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, all) }
+	d.afterBoot = func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, mounts) }
+	if p.ShareOwner != nil && canOwnAs(*p.ShareOwner) {
+		d.beforeStart = func(qemu *exec.Cmd) error {
+			ownAs(qemu, *p.ShareOwner)
+			return nil
+		}
+	}
+	return d, p.needBus("a shared folder")
+}
 
-	for _, share := range o.Shares {
+// resolveShares returns them in the order in which they are mounted.
+func resolveShares(wanted []Share) (folders []Share, err error) {
+	if len(wanted) > maxShares {
+		return nil, fmt.Errorf("%d folders are shared, and a machine has room for %d; share one that holds several", len(wanted), maxShares)
+	}
+	for _, share := range wanted {
 		resolved, err := share.resolve()
 		if err != nil {
-			return o.Overlay, fmt.Errorf("cannot share %s: %w", share.Source, err)
+			return nil, fmt.Errorf("cannot share %s: %w", share.Source, err)
 		}
-		s.shares = append(s.shares, resolved)
+		folders = append(folders, resolved)
 	}
 	// A folder is mounted before those within it.
-	slices.SortStableFunc(s.shares, func(a, b Share) int { return cmp.Compare(len(a.Path), len(b.Path)) })
-	s.slots = len(s.shares)
-	if o.Warm {
-		s.slots = (s.slots + slotStep - 1) / slotStep * slotStep
-	}
-	if o.ShareOwner != nil && canOwnAs(*o.ShareOwner) {
-		s.shareOwner = o.ShareOwner
-	}
-	return image.WithShares(ctx, o.Overlay)
+	slices.SortStableFunc(folders, func(a, b Share) int { return cmp.Compare(len(a.Path), len(b.Path)) })
+	return folders, nil
 }
 
 func (share Share) resolve() (Share, error) {
@@ -103,43 +124,27 @@ func (share Share) resolve() (Share, error) {
 	return share, nil
 }
 
-func shareTag(slot int) string { return "share" + strconv.Itoa(slot) }
-
-func (s Spec) shareArgs() (args []string) {
-	for slot := range s.slots {
-		backend := "synth,readonly=on" // an empty folder
-		if slot < len(s.shares) {
-			share := s.shares[slot]
-			backend = "local,security_model=none,multidevs=remap,path=" + strings.ReplaceAll(share.Source, ",", ",,")
-			if share.ReadOnly {
-				backend += ",readonly=on"
-			}
-		}
-		tag := shareTag(slot)
-		args = append(args, "-fsdev", backend+",id="+tag, "-device", s.virtio("9p")+",fsdev="+tag+",mount_tag="+tag)
+// backend returns the -fsdev that serves the share.
+func (share Share) backend() string {
+	backend := "local,security_model=none,multidevs=remap,path=" + escape(share.Source)
+	if share.ReadOnly {
+		backend += ",readonly=on"
 	}
-	return args
+	return backend
 }
 
-func (s Spec) mounts() []control.Share {
-	var mounts []control.Share
-	for slot, share := range s.shares {
-		mounts = append(mounts, control.Share{Tag: shareTag(slot), Path: share.Path, ReadOnly: share.ReadOnly})
+// ownAs puts a command in a user namespace in which this process's user has the owner's ids.
+func ownAs(cmd *exec.Cmd, owner Owner) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{
+		Cloneflags:  syscall.CLONE_NEWUSER,
+		UidMappings: []syscall.SysProcIDMap{{ContainerID: int(owner.UID), HostID: os.Geteuid(), Size: 1}},
+		GidMappings: []syscall.SysProcIDMap{{ContainerID: int(owner.GID), HostID: os.Getegid(), Size: 1}},
 	}
-	return mounts
-}
-
-// ownAs puts a process in a user namespace in which this process's user has the owner's ids.
-func ownAs(attributes *syscall.SysProcAttr, owner Owner) {
-	attributes.Cloneflags |= syscall.CLONE_NEWUSER
-	attributes.UidMappings = []syscall.SysProcIDMap{{ContainerID: int(owner.UID), HostID: os.Geteuid(), Size: 1}}
-	attributes.GidMappings = []syscall.SysProcIDMap{{ContainerID: int(owner.GID), HostID: os.Getegid(), Size: 1}}
 }
 
 // canOwnAs tries it, since containers and security modules each forbid it in their own way.
 func canOwnAs(owner Owner) bool {
 	probe := exec.Command("true")
-	probe.SysProcAttr = &syscall.SysProcAttr{}
-	ownAs(probe.SysProcAttr, owner)
+	ownAs(probe, owner)
 	return probe.Run() == nil
 }

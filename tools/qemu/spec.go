@@ -10,34 +10,15 @@
 //		return err
 //	}
 //	status, err := m.Shell(ctx, "ps -A", qemu.Stdio{Stdout: os.Stdout})
-//
-// [Session] is all of `zygoboot run`.
 package qemu
 
 import (
-	"image"
-	"os"
+	"io"
 	"time"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/internal/control"
-)
-
-// The types of the control channel.
-type (
-	// An Event is one thing that happened during a boot.
-	Event = control.Event
-	// A Process is a process as the guest's /proc shows it.
-	Process = control.Process
-	// Stdio is where a command in the guest reads and writes.
-	Stdio = control.Stdio
-	// A Program is what [Machine.Run] starts.
-	Program = control.Program
-	// An Exit is how a program ended.
-	Exit = control.Ending
-	// A Size is a terminal's.
-	Size = control.Size
+	"github.com/zygoboot/zygoboot/tools/internal/scratch"
 )
 
 // A Spec is a machine and what it boots: either a Kernel, or a Disk through Firmware.
@@ -52,15 +33,6 @@ type Spec struct {
 
 	Firmware string
 	Disk     string // the board's own disk, which the guest may write
-	Data     string // a disk that holds /data
-	Android  string // a disk that holds an Android tree, which the guest cannot write
-
-	Link Link // the line to hostlink; the guest must be told of it in ro.boot.hostlink
-
-	ADBPort int // on 127.0.0.1, forwarded to adbd
-	GDBPort int // on 127.0.0.1; the machine waits for a debugger before its first instruction
-
-	Viewer Viewer // of its screen, if it has one
 
 	// InstructionClock makes the guest's time a count of its instructions, one
 	// to the nanosecond, so that a boot takes the same time on any host.
@@ -68,29 +40,36 @@ type Spec struct {
 
 	Args []string // more arguments for QEMU
 
+	// BootLimit is how long a boot of this machine should be given, or 0 for as long as it takes.
+	BootLimit time.Duration
+
 	// WhyCold says why the machine will boot although [Options.Warm] was set.
 	WhyCold string
 
-	shares       []Share // in the order in which they are mounted
-	shareOwner   *Owner
-	slots        int // 9p devices, of which the last may serve no share
+	link         link
+	devices      []device
 	warmth       warmth
-	screen       image.Point // its size, or zero
-	plainRamdisk string      // Ramdisk, if that is known to hold nothing compressed
-	hasAdbd      bool        // init will start it once the boot completes
-	hasSELinux   bool
-	scratch      []*os.File    // files that Prepare made, which the paths above may name
-	bootLimit    time.Duration // in place of BootLimit
+	plainRamdisk string        // Ramdisk, if that is known to hold nothing compressed
+	scratch      scratch.Files // that Prepare made, and that the paths above may name
 }
 
-// A Link is a line to the guest apart from its console, named as ro.boot.hostlink names it.
-type Link string
+// Close frees the files that [Prepare] made. Machines that have started keep theirs.
+func (s Spec) Close() { s.scratch.Close() }
 
-// The links. Which of them a machine can have depends on its type.
-const (
-	NoLink     Link = ""
-	VirtioPort Link = "virtio"
-	PCSerial   Link = "ttyS1"   // a PC's second UART
-	PCISerial  Link = "ttyS0"   // a UART on PCI, in a machine that has no other 8250
-	PL011      Link = "ttyAMA0" // the UART that a Raspberry Pi's console leaves free
-)
+// addScratch makes a file that lasts until the spec is closed.
+func (s *Spec) addScratch(name string, fill func(io.Writer) error) (path string, err error) {
+	f, err := s.scratch.Add(name, fill)
+	if err != nil {
+		return "", err
+	}
+	return scratch.Path(f), nil
+}
+
+// rename changes the path by which QEMU is to open one of the scratch files.
+func (s *Spec) rename(from, to string) {
+	for _, path := range []*string{&s.Kernel, &s.DeviceTree, &s.Ramdisk, &s.Disk, &s.warmth.memory} {
+		if *path == from {
+			*path = to
+		}
+	}
+}

@@ -15,7 +15,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // A bench is a guest, a client connected to it, and the probe's path in the guest.
@@ -40,13 +40,13 @@ func testADB(t *testing.T, target, arch string) {
 	eventually(t, "the boot completes", func() bool { return b.run(t, "shell", "getprop", "sys.boot_completed") == "1\n" })
 
 	t.Run("the boot did not wait for adbd", func(t *testing.T) {
-		isStart := func(e qemu.Event) bool { return e.Kind == control.Service && e.Name == "adbd" }
+		isStart := func(e control.Event) bool { return e.Kind == control.Service && e.Name == "adbd" }
 		// Events come by a line of their own, which adb may have outrun.
 		if _, err := b.guest.AwaitEvent(boottest.Context(t), isStart); err != nil {
 			t.Fatal(err)
 		}
 		events := b.guest.Events()
-		completed := slices.IndexFunc(events, func(e qemu.Event) bool { return e.Kind == control.Completed })
+		completed := slices.IndexFunc(events, func(e control.Event) bool { return e.Kind == control.Completed })
 		started := slices.IndexFunc(events, isStart)
 		if completed < 0 || started < completed {
 			t.Errorf("adbd started at event %d, and the boot completed at event %d", started, completed)
@@ -78,7 +78,7 @@ func testADB(t *testing.T, target, arch string) {
 	})
 	t.Run("reboot", func(t *testing.T) {
 		b.run(t, "reboot", "recovery")
-		if err := b.guest.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrRebooted) || !strings.Contains(err.Error(), "reboot,recovery") {
+		if err := b.guest.Wait(boottest.Context(t)); !errors.Is(err, vm.ErrRebooted) || !strings.Contains(err.Error(), "reboot,recovery") {
 			t.Errorf("the guest ended with: %v", err)
 		}
 	})

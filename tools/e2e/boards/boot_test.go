@@ -11,6 +11,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -33,7 +34,7 @@ func session(t *testing.T, spec qemu.Spec, command string) {
 	_, err := io.WriteString(g.AttachConsole(io.Discard), command+"; poweroff\r")
 	must(t, err)
 	// The Pi has no switch: it powers off by a reset that its firmware knows.
-	if err := g.Wait(ctx); !errors.Is(err, qemu.ErrPoweredOff) && !errors.Is(err, qemu.ErrRebooted) {
+	if err := g.Wait(ctx); !errors.Is(err, vm.ErrPoweredOff) && !errors.Is(err, vm.ErrRebooted) {
 		t.Fatal(err)
 	}
 }

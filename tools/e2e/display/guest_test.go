@@ -82,7 +82,7 @@ func (g guest) awaitFocus(t testing.TB, pkg string) {
 
 func (g guest) screen(t testing.TB) *image.RGBA {
 	t.Helper()
-	screen, err := g.Screenshot(boottest.Context(t))
+	screen, err := g.Monitor().Screenshot(boottest.Context(t))
 	must(t, err)
 	return screen
 }
@@ -123,8 +123,8 @@ func (g guest) startProbe(t testing.TB) {
 // tap touches QEMU's tablet.
 func (g guest) tap(t testing.TB, at image.Point) {
 	t.Helper()
-	must(t, g.Touch(boottest.Context(t), at, true))
-	must(t, g.Touch(boottest.Context(t), at, false))
+	must(t, g.Monitor().Touch(boottest.Context(t), at, true))
+	must(t, g.Monitor().Touch(boottest.Context(t), at, false))
 }
 
 // press holds keys of QEMU's keyboard down together, and lets them go.
@@ -132,7 +132,7 @@ func (g guest) press(t testing.TB, keys ...string) {
 	t.Helper()
 	for _, down := range []bool{true, false} {
 		for _, key := range keys {
-			must(t, g.Key(boottest.Context(t), key, down))
+			must(t, g.Monitor().Key(boottest.Context(t), key, down))
 		}
 	}
 }

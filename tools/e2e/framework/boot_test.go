@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // Under zygote32_64 no boot app needs the secondary zygote, so only system_server's own wait holds the boot.
@@ -26,7 +26,7 @@ service late /system/bin/app_process64 -Xzygote /system/bin --zygote --socket-na
 	if err := g.AwaitBoot(boottest.Context(t)); err != nil {
 		t.Fatal(err)
 	}
-	g.stopWith(t, "svc power reboot", qemu.ErrRebooted)
+	g.stopWith(t, "svc power reboot", vm.ErrRebooted)
 }
 
 func TestABootAppThatKeepsFailingFailsTheBootWithItsReason(t *testing.T) {
@@ -76,5 +76,5 @@ func TestExamplesOverAnEarlierBootsData(t *testing.T) {
 		g.await(t, "logcat -d -s PackageManager", "unknown version")
 	})
 
-	g.stopWith(t, "svc power shutdown", qemu.ErrPoweredOff)
+	g.stopWith(t, "svc power shutdown", vm.ErrPoweredOff)
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // grace is how long services get after SIGTERM in these tests. On a busy host
@@ -30,7 +30,7 @@ func TestShutdown(t *testing.T) {
 	}
 	g.await(t, control.Wait, "test.never", "shutdown.rc:7")
 	_ = g.SetProperty(boottest.Context(t), "sys.powerctl", "reboot,recovery") // the machine may be gone before it answers
-	if err := g.Wait(boottest.Context(t)); !errors.Is(err, qemu.ErrRebooted) {
+	if err := g.Wait(boottest.Context(t)); !errors.Is(err, vm.ErrRebooted) {
 		t.Fatalf("the machine ended with: %v", err)
 	}
 	killed := g.await(t, control.Exit, "stubborn", "stopped by init: was killed by SIGKILL")

@@ -13,7 +13,6 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 // vendorScript has an order that is hard to guess: events queued behind others,
@@ -115,7 +114,7 @@ func TestPlanHasTheOrderOfABoot(t *testing.T) {
 				t.Fatal(plan)
 			}
 			g := boottest.Boot(t, c.options)
-			_, err := g.AwaitEvent(boottest.Context(t), func(e qemu.Event) bool { return e.Kind == control.Action && e.Name == "done" })
+			_, err := g.AwaitEvent(boottest.Context(t), func(e control.Event) bool { return e.Kind == control.Action && e.Name == "done" })
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -132,7 +131,7 @@ var plannedLine = regexp.MustCompile(`(?m)^on .*$|starts [^ :]+`)
 func planned(plan string) []string { return plannedLine.FindAllString(plan, -1) }
 
 // happened returns the same of a boot, less the processes of exec and the link to the host, which no script starts.
-func happened(events []qemu.Event) (lines []string) {
+func happened(events []control.Event) (lines []string) {
 	for _, e := range events {
 		switch {
 		case e.Phase != control.Begin:

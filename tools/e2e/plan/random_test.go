@@ -9,14 +9,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/initlang/bootplan"
 	"github.com/zygoboot/zygoboot/internal/initlang/standin"
 	"github.com/zygoboot/zygoboot/rc"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 func TestPlanHasTheVerdictOfABoot(t *testing.T) { testVerdicts(t, 0, 6) }
@@ -39,15 +37,12 @@ func testVerdicts(t *testing.T, first, end uint64) {
 }
 
 func planOf(t *testing.T, o boottest.Options) *bootplan.BootPlan {
-	config, err := images.Load(images.LoadOptions{})
+	r := o.Request(t)
+	target, err := r.Resolve(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
-	target, err := config.Target(boottest.X86)
-	if err != nil {
-		t.Fatal(err)
-	}
-	root, err := target.FS(initramfs.Overlay{Props: o.Props, RCRoot: o.RCRoot, StandIns: o.StandIns, Files: o.Files})
+	root, err := r.Files(t.Context(), target)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +56,7 @@ func planOf(t *testing.T, o boottest.Options) *bootplan.BootPlan {
 
 func checkVerdict(t *testing.T, g *boottest.Guest, plan *bootplan.BootPlan) {
 	await := func(kind control.Kind, detail string) {
-		if _, err := g.AwaitEvent(boottest.Context(t), func(e qemu.Event) bool { return e.Kind == kind && e.Detail == detail }); err != nil {
+		if _, err := g.AwaitEvent(boottest.Context(t), func(e control.Event) bool { return e.Kind == kind && e.Detail == detail }); err != nil {
 			t.Fatalf("the boot has no %s at %s: %v", kind, detail, err)
 		}
 	}

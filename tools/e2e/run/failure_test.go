@@ -8,7 +8,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // A failure must end the run by itself, with 125. One that did not would end in a time-out, with 124.
@@ -40,14 +40,14 @@ func TestTimeout(t *testing.T) {
 func TestTimeoutSaysWhatInitWaitsFor(t *testing.T) {
 	script := boottest.WriteFile(t, "stuck.rc", "on post-fs\n    wait_for_prop never.set 1\n")
 	g := boottest.Start(t, boottest.Options{Scripts: []string{script}})
-	_, err := g.AwaitEvent(boottest.Context(t), func(e qemu.Event) bool { return e.Kind == control.Wait && strings.Contains(e.Name, "never.set") })
+	_, err := g.AwaitEvent(boottest.Context(t), func(e control.Event) bool { return e.Kind == control.Wait && strings.Contains(e.Name, "never.set") })
 	if err != nil {
 		t.Fatal(err)
 	}
 	ctx, expire := context.WithCancelCause(t.Context())
-	expire(qemu.ErrTimeout)
+	expire(vm.ErrTimeout)
 	err = g.AwaitBoot(ctx)
-	if want := "init was waiting for `wait_for_prop never.set 1` (/vendor/etc/init/stuck.rc:2)"; !errors.Is(err, qemu.ErrTimeout) || !strings.Contains(err.Error(), want) {
+	if want := "init was waiting for `wait_for_prop never.set 1` (/vendor/etc/init/stuck.rc:2)"; !errors.Is(err, vm.ErrTimeout) || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v\nwant %s", err, want)
 	}
 }

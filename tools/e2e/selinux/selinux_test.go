@@ -10,8 +10,8 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control/avc"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 const (
@@ -37,7 +37,7 @@ func (g guest) expect(t *testing.T, command, pattern string) {
 func (g guest) expectDenial(t *testing.T, pattern string) {
 	t.Helper()
 	denials := g.Denials(boottest.Context(t))
-	matches := func(d qemu.Denial) bool { return regexp.MustCompile(pattern).MatchString(d.Rule()) }
+	matches := func(d avc.Denial) bool { return regexp.MustCompile(pattern).MatchString(d.Rule()) }
 	if !slices.ContainsFunc(denials, matches) {
 		t.Errorf("no denial matches %s: %v", pattern, denials)
 	}

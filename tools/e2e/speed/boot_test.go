@@ -70,8 +70,8 @@ func BenchmarkFirstOutput(b *testing.B) {
 					return untilFirstOutput(b, boottest.Command(b, "run", target, "--out", out, "--exec", "echo first output"))
 				}
 			}
-			spec := boottest.Spec(b, boottest.Options{Target: target})
-			spec.Ramdisk, spec.Link = emptyRamdisk(b, spec.Arch), qemu.NoLink
+			spec := boottest.Spec(b, boottest.Options{Target: target, DryRun: true})
+			spec.Ramdisk = emptyRamdisk(b, spec.Arch)
 			against := func(name string, rival func() time.Duration) {
 				b.Run(name, func(b *testing.B) {
 					s := race(b, 7, repeated(ours(target)), repeated(rival))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -76,10 +77,10 @@ func TestToolbox(t *testing.T) {
 	t.Run("poweroff goes through init", func(t *testing.T) {
 		ctx := boottest.Context(t)
 		_, _ = g.Shell(ctx, "su shell poweroff testing", qemu.Stdio{}) // the machine goes down under it
-		if err := g.Wait(ctx); !errors.Is(err, qemu.ErrPoweredOff) {
+		if err := g.Wait(ctx); !errors.Is(err, vm.ErrPoweredOff) {
 			t.Errorf("the machine ended with %v", err)
 		}
-		if !slices.ContainsFunc(g.Events(), func(e qemu.Event) bool { return e.Kind == control.Shutdown && e.Name == "shutdown,testing" }) {
+		if !slices.ContainsFunc(g.Events(), func(e control.Event) bool { return e.Kind == control.Shutdown && e.Name == "shutdown,testing" }) {
 			t.Error("init recorded no shutdown,testing")
 		}
 	})

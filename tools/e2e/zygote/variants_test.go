@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
-	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 type variant struct{ target, zygote, spawn string }
@@ -53,7 +53,7 @@ func checkABILists(t *testing.T, g *boottest.Guest, v variant, widths []string) 
 }
 
 // checkTree returns system_server.
-func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) qemu.Process {
+func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) control.Process {
 	for _, width := range widths {
 		if v.spawn == "fork" {
 			g.Eventually(t, "pidof usap"+width) // the boot does not wait for a refill
@@ -63,8 +63,8 @@ func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) qemu
 	if err != nil {
 		t.Fatal(err)
 	}
-	find := func(name string, present bool) (p qemu.Process) {
-		i := slices.IndexFunc(list, func(p qemu.Process) bool { return p.Name == name })
+	find := func(name string, present bool) (p control.Process) {
+		i := slices.IndexFunc(list, func(p control.Process) bool { return p.Name == name })
 		if (i >= 0) != present {
 			t.Fatalf("whether %s runs should be %v, in %+v", name, present, list)
 		} else if present {
@@ -72,7 +72,7 @@ func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) qemu
 		}
 		return p
 	}
-	child := func(name, width string) qemu.Process {
+	child := func(name, width string) control.Process {
 		p, zygote := find(name, true), find(zygoteNames[width], true)
 		if p.PPID != zygote.PID || p.Exe != zygote.Exe || p.Forked != (v.spawn == "fork") {
 			t.Errorf("%+v is not a child of %+v by %s", p, zygote, v.spawn)
@@ -100,7 +100,7 @@ func checkTree(t *testing.T, g *boottest.Guest, v variant, widths []string) qemu
 	return child("system_server", widths[0])
 }
 
-func checkSystemServer(t *testing.T, g *boottest.Guest, p qemu.Process) {
+func checkSystemServer(t *testing.T, g *boottest.Guest, p control.Process) {
 	threads := strings.Split(g.Sh(t, fmt.Sprintf("cat /proc/%d/task/*/status", p.PID)), "Name:")[1:]
 	if len(threads) < 3 {
 		t.Errorf("system_server has %d threads", len(threads))

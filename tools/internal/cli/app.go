@@ -7,10 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
-	"github.com/zygoboot/zygoboot/internal/progress"
-	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
 
 func newAppCommand() *cobra.Command {
@@ -25,8 +22,8 @@ func newAppCommand() *cobra.Command {
 }
 
 func newAppPackCommand() *cobra.Command {
-	var flags targetFlags
-	var target, output string
+	var flags requestFlags
+	var output string
 	cmd := &cobra.Command{
 		Use:   "pack NAME",
 		Short: "Write one of a target's apps as a file for adb install",
@@ -35,17 +32,12 @@ write it as a zip. Any zygoboot guest of the target's architecture installs it.`
 		Example: `  zygoboot app pack com.example.notes -o notes.apk && adb install -r notes.apk`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			config, err := flags.load()
-			if err != nil {
-				return err
-			}
-			t, err := config.Target(target)
+			r, t, err := flags.resolve(cmd, nil)
 			if err != nil {
 				return err
 			}
 			var packed bytes.Buffer
-			builder := images.Builder{Source: checkout.GuestSource(), Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
-			if err := builder.PackApp(cmd.Context(), t, args[0], &packed); err != nil {
+			if err := r.PackApp(cmd.Context(), t, args[0], &packed); err != nil {
 				return err
 			}
 			file := cmp.Or(output, args[0]+".apk")
@@ -57,7 +49,7 @@ write it as a zip. Any zygoboot guest of the target's architecture installs it.`
 		},
 	}
 	flags.registerConfig(cmd)
-	cmd.Flags().StringVar(&target, "target", "", "take the app from `TARGET` in place of the default one")
+	cmd.Flags().StringVar(&flags.Target, "target", "", "take the app from `TARGET` in place of the default one")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write `FILE` in place of NAME.apk")
 	return cmd
 }

@@ -12,9 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
-	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/bench"
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 // benchOutputs are the files that bench can write, each under a flag of its name.
@@ -30,8 +29,7 @@ var benchOutputs = []struct {
 }
 
 type benchFlags struct {
-	targetFlags
-	overlayFlags
+	requestFlags
 	options       bench.Options
 	wall          bool
 	baseline      string
@@ -70,10 +68,7 @@ be built or booted or the baseline is not comparable.`,
 	}
 	// A mistyped flag must not tell git bisect that a commit is bad.
 	cmd.SetFlagErrorFunc(withStatusNoBoot)
-	f.targetFlags.register(cmd)
-	f.registerAndroid(cmd)
-	f.selinux.register(cmd)
-	f.overlayFlags.register(cmd)
+	f.registerBoot(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.baseline, "baseline", "", "compare with the report in `FILE`, from an earlier --json")
 	flags.StringVar(&f.maxRegression, "max-regression", "2%", "fail if the kernel, userspace or a large phase grows by more than `PERCENT`")
@@ -91,25 +86,23 @@ func (f *benchFlags) run(cmd *cobra.Command, args []string) (result bench.Result
 	if err != nil {
 		return result, err
 	}
-	if f.options.Overlay, err = f.overlay(); err != nil {
-		return result, err
-	}
 	if f.wall {
 		f.options.Clock = bench.Wall
 	}
-	t, err := f.target(args)
+	r, t, err := f.resolve(cmd, args)
 	if err != nil {
 		return result, err
 	}
+	f.options.Overlay = r.Machine.Overlay
 	gate.Budgets, err = bench.Budgets(t)
-	if err := errors.Join(err, qemu.Check(t)); err != nil {
+	if err := errors.Join(err, qemuhost.Check(t)); err != nil {
 		return result, err
 	}
-	image, err := f.build(cmd, t)
+	image, err := r.Build(cmd.Context(), t)
 	if err != nil {
 		return result, err
 	}
-	report, err := bench.Measure(progress.With(cmd.Context(), progress.NewDisplay(cmd.ErrOrStderr()).Step), image, f.options)
+	report, err := bench.Measure(r.WithProgress(cmd.Context()), image, f.options)
 	if err != nil {
 		return result, err
 	}

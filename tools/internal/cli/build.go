@@ -7,7 +7,7 @@ import (
 )
 
 func newBuildCommand() *cobra.Command {
-	var flags targetFlags
+	var flags requestFlags
 	cmd := &cobra.Command{
 		Use:   "build [TARGET]",
 		Short: "Build a target's kernel, ramdisk and images",
@@ -18,11 +18,11 @@ same inputs give the same bytes.`,
   zygoboot build --config board.hcl --var zygote=zygote64 myboard`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			t, err := flags.target(args)
+			r, t, err := flags.resolve(cmd, args)
 			if err != nil {
 				return err
 			}
-			img, err := flags.build(cmd, t)
+			img, err := r.Build(cmd.Context(), t)
 			if err != nil {
 				return err
 			}
@@ -34,7 +34,7 @@ same inputs give the same bytes.`,
 			return err
 		},
 	}
-	flags.register(cmd)
-	flags.selinux.register(cmd)
+	flags.registerTarget(cmd)
+	flags.registerSELinux(cmd)
 	return cmd
 }

@@ -14,7 +14,7 @@ import (
 )
 
 func newDoctorCommand() *cobra.Command {
-	var flags targetFlags
+	var flags requestFlags
 	var packagesOnly bool
 	cmd := &cobra.Command{
 		Use:   "doctor [TARGET...]",
@@ -30,7 +30,7 @@ named the default target. It exits 1 if something that they need is missing.`,
 			targets := make([]*images.Target, len(names))
 			for i := range names {
 				var err error
-				if targets[i], err = flags.target(names[i:]); err != nil {
+				if _, targets[i], err = flags.resolve(cmd, names[i:]); err != nil {
 					return err
 				}
 			}
@@ -54,7 +54,7 @@ named the default target. It exits 1 if something that they need is missing.`,
 		},
 	}
 	flags.registerConfig(cmd)
-	flags.selinux.register(cmd)
+	flags.registerSELinux(cmd)
 	cmd.Flags().BoolVar(&packagesOnly, "packages", false, "print only the Debian packages that are needed and missing")
 	return cmd
 }

@@ -1,37 +1,64 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
-	"github.com/zygoboot/zygoboot/internal/progress"
-	"github.com/zygoboot/zygoboot/tools/internal/checkout"
+	"github.com/zygoboot/zygoboot/tools/internal/request"
 )
 
-// targetFlags choose a target and say where it is built.
-type targetFlags struct {
-	configs []string
-	vars    []string
-	out     string
-	android []string
-	selinux selinuxFlags
+// requestFlags turn a verb's flags into a request. A verb registers the groups that it takes.
+type requestFlags struct {
+	request.Request
 
-	targetIsNamed bool
-	needsDisplay  bool
+	vars, props, files, shares []string // as they were typed
 }
 
-// register adds the flags to a verb whose first argument is a target.
-func (f *targetFlags) register(cmd *cobra.Command) {
+// request returns what the flags ask for. The first of args, if there is one, names the target.
+func (f *requestFlags) request(cmd *cobra.Command, args []string) (*request.Request, error) {
+	r := f.Request
+	if r.Notes = cmd.ErrOrStderr(); len(args) > 0 {
+		r.Target = args[0]
+	}
+	if r.Timeout < 0 {
+		return nil, fmt.Errorf("--timeout %v: want a length of time, such as 45s", r.Timeout)
+	}
+	var errs [4]error
+	r.Vars, errs[0] = parsePairs("--var", f.vars)
+	r.Machine.Overlay.Props, errs[1] = parseProps(f.props)
+	r.Machine.Overlay.Files, errs[2] = parseFiles(f.files)
+	r.Machine.Shares, errs[3] = parseShares(f.shares)
+	return &r, errors.Join(errs[:]...)
+}
+
+// resolve is request, and the target that it resolves to.
+func (f *requestFlags) resolve(cmd *cobra.Command, args []string) (*request.Request, *images.Target, error) {
+	r, err := f.request(cmd, args)
+	if err != nil {
+		return nil, nil, err
+	}
+	t, err := r.Resolve(cmd.Context())
+	return r, t, err
+}
+
+// config returns all the targets that the flags define.
+func (f *requestFlags) config(cmd *cobra.Command) (*images.Config, error) {
+	r, err := f.request(cmd, nil)
+	if err != nil {
+		return nil, err
+	}
+	return r.Config()
+}
+
+// registerTarget adds the flags of a verb whose first argument is a target.
+func (f *requestFlags) registerTarget(cmd *cobra.Command) {
 	f.registerConfig(cmd)
-	cmd.Flags().StringVar(&f.out, "out", "out", "build into `DIR`/TARGET")
+	cmd.Flags().StringVar(&f.Out, "out", "out", "build into `DIR`/TARGET")
 	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
-		config, err := f.load()
+		config, err := f.config(cmd)
 		if err != nil || len(args) > 0 {
 			return nil, cobra.ShellCompDirectiveDefault
 		}
@@ -39,117 +66,36 @@ func (f *targetFlags) register(cmd *cobra.Command) {
 	}
 }
 
-func (f *targetFlags) registerConfig(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&f.configs, "config", nil, "read targets from `FILE` in place of ./*.hcl")
+func (f *requestFlags) registerConfig(cmd *cobra.Command) {
+	f.Dir = "."
+	cmd.Flags().StringArrayVar(&f.Configs, "config", nil, "read targets from `FILE` in place of ./*.hcl")
 	cmd.Flags().StringArrayVar(&f.vars, "var", nil, "set an HCL variable, as `NAME=VALUE`")
 }
 
-func (f *targetFlags) load() (*images.Config, error) {
-	vars, err := parsePairs("--var", f.vars)
-	if err != nil {
-		return nil, err
-	}
-	config, err := images.Load(images.LoadOptions{Dir: ".", Files: f.configs, Vars: vars, Stock: checkout.Stock()})
-	if err != nil && len(f.configs) == 0 && strings.Contains(err.Error(), ".hcl") {
-		err = fmt.Errorf("%w\n%s", err, strayAdvice)
-	}
-	return config, err
-}
-
-const strayAdvice = "Every .hcl file in this folder is read. If that one is another tool's, name yours with --config, or none with --config /dev/null."
-
-// target resolves the target that args begins with, or else the default one.
-func (f *targetFlags) target(args []string) (*images.Target, error) {
-	config, err := f.load()
-	if err != nil {
-		return nil, err
-	}
-	name := ""
-	if len(args) > 0 {
-		name, f.targetIsNamed = args[0], true
-	}
-	t, err := config.Target(name)
-	if err != nil {
-		return nil, err
-	}
-	if len(f.android) > 0 {
-		t.UseAndroid(f.android)
-	}
-	if f.needsDisplay {
-		t.UseDisplay()
-	}
-	return t, f.selinux.apply(t)
-}
-
-// build brings a target up to date, with progress on standard error. Most warnings
-// come only when the image changes, so that they do not precede every boot.
-func (f *targetFlags) build(cmd *cobra.Command, t *images.Target) (*images.Image, error) {
-	builder := images.Builder{Source: checkout.GuestSource(), Out: f.out, Step: progress.NewDisplay(cmd.ErrOrStderr()).Step}
-	img, err := builder.Build(cmd.Context(), t)
-	if other, ok := f.targetForAndroid(err); ok {
-		img, err = builder.Build(cmd.Context(), other)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for _, warning := range slices.Concat(img.Warnings, img.AndroidWarnings()) {
-		fmt.Fprintln(cmd.ErrOrStderr(), warning)
-	}
-	return img, nil
-}
-
-// overlayFlags change one boot without a rebuild.
-type overlayFlags struct {
-	props, scripts, files []string
-	rcRoot                string
-	standIns              bool
-}
-
-func (f *overlayFlags) register(cmd *cobra.Command) {
+// registerBoot adds the flags of a verb that boots a target, or plans to.
+func (f *requestFlags) registerBoot(cmd *cobra.Command) {
+	f.registerTarget(cmd)
 	f.registerAdditions(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.rcRoot, "rc-root", "", "boot `DIR`/init.rc and its siblings in place of the stock top-level scripts")
-	flags.BoolVar(&f.standIns, "stand-ins", false, "give each service whose binary is absent a placeholder")
+	flags.StringVar(&f.Machine.Overlay.RCRoot, "rc-root", "", "boot `DIR`/init.rc and its siblings in place of the stock top-level scripts")
+	flags.BoolVar(&f.Machine.Overlay.StandIns, "stand-ins", false, "give each service whose binary is absent a placeholder")
 }
 
-// registerAdditions registers the flags that add to the stock boot.
-func (f *overlayFlags) registerAdditions(cmd *cobra.Command) {
+// registerAdditions adds the flags that add to the stock boot.
+func (f *requestFlags) registerAdditions(cmd *cobra.Command) {
+	f.registerSELinux(cmd)
 	flags := cmd.Flags()
+	flags.StringArrayVar(&f.Android, "android", nil, "run the programs of the Android folder, image or zip at `PATH`; repeat it to add more")
 	flags.StringArrayVar(&f.props, "prop", nil, "set a property before any script is read, as `NAME=VALUE`")
-	flags.StringArrayVar(&f.scripts, "rc", nil, "add the script `FILE` to /vendor/etc/init")
+	flags.StringArrayVar(&f.Machine.Overlay.Scripts, "rc", nil, "add the script `FILE` to /vendor/etc/init")
 	flags.StringArrayVar(&f.files, "file", nil, "add a file or folder to the guest, as `SRC:DST`")
 }
 
-func (f *overlayFlags) overlay() (initramfs.Overlay, error) {
-	o := initramfs.Overlay{Scripts: f.scripts, RCRoot: f.rcRoot, StandIns: f.standIns}
-	var err error
-	if o.Props, err = parsePairs("--prop", f.props); err != nil {
-		return o, err
-	}
-	for name, value := range o.Props {
-		if err := sysprop.CheckInitial(name, value); err != nil {
-			return o, fmt.Errorf("--prop: %w", err)
-		}
-	}
-	for _, file := range f.files {
-		// The guest's path is absolute, so the host's may hold colons.
-		i := strings.LastIndex(file, ":/")
-		if i <= 0 {
-			return o, fmt.Errorf("--file %q: want SRC:DST, where DST is an absolute path in the guest", file)
-		}
-		o.Files = append(o.Files, initramfs.Copy{Source: file[:i], Path: file[i+1:]})
-	}
-	return o, nil
+func (f *requestFlags) registerSELinux(cmd *cobra.Command) {
+	cmd.Flags().Var((*selinuxMode)(&f.SELinux), "selinux", "boot with an SELinux policy, in `MODE` enforcing or permissive")
+	cmd.Flags().StringArrayVar(&f.Policy, "sepolicy", nil, "add the .te or contexts file at `PATH`, or a folder of them, to the policy")
 }
 
-func parsePairs(flag string, pairs []string) (map[string]string, error) {
-	values := map[string]string{}
-	for _, pair := range pairs {
-		name, value, ok := strings.Cut(pair, "=")
-		if !ok || name == "" {
-			return nil, fmt.Errorf("%s %q: want NAME=VALUE", flag, pair)
-		}
-		values[name] = value
-	}
-	return values, nil
+func (f *requestFlags) registerShares(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.shares, "share", nil, "show the guest a folder of the host, as `DIR[:DST][:ro]`, by default at the same path")
 }

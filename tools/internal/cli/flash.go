@@ -19,7 +19,7 @@ import (
 )
 
 type flashFlags struct {
-	targetFlags
+	requestFlags
 	yes, keepData, fastboot, boot bool
 }
 
@@ -53,7 +53,7 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 			return f.write(cmd, target, dest)
 		},
 	}
-	f.register(cmd)
+	f.registerTarget(cmd)
 	cmd.Flag("out").Usage = "take the images from `DIR`/TARGET"
 	cmd.Flags().BoolVarP(&f.yes, "yes", "y", false, "do not ask")
 	cmd.Flags().BoolVar(&f.keepData, "keep-data", false, "leave the /data partition of DEST as it is")
@@ -64,12 +64,12 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 
 // built returns the path of one of a target's images. flash does not build: it
 // often runs under sudo, which would leave root's files in the user's folders.
-func (f *flashFlags) built(target, name string) (string, error) {
-	path := filepath.Join(f.out, target, name)
+func (f *flashFlags) built(cmd *cobra.Command, target, name string) (string, error) {
+	path := filepath.Join(f.Out, target, name)
 	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
 		return path, err
 	}
-	t, err := f.target([]string{target})
+	_, t, err := f.resolve(cmd, []string{target})
 	switch {
 	case err != nil:
 		return "", err
@@ -80,7 +80,7 @@ func (f *flashFlags) built(target, name string) (string, error) {
 }
 
 func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
-	image, err := f.built(target, "disk.img")
+	image, err := f.built(cmd, target, "disk.img")
 	if err != nil {
 		return err
 	}
@@ -106,7 +106,7 @@ func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
 }
 
 func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
-	image, err := f.built(target, "boot.img")
+	image, err := f.built(cmd, target, "boot.img")
 	if err != nil {
 		return err
 	}

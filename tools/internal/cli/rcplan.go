@@ -14,10 +14,7 @@ import (
 )
 
 func newRCPlanCommand() *cobra.Command {
-	var (
-		target  targetFlags
-		overlay overlayFlags
-	)
+	var flags requestFlags
 	cmd := &cobra.Command{
 		Use:   "plan [TARGET]",
 		Short: "Show what a boot would run and start, in order, without booting",
@@ -29,18 +26,11 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
   zygoboot rc plan --rc-root aosp/system/core/rootdir --stand-ins`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			t, err := target.target(args)
+			r, t, err := flags.resolve(cmd, args)
 			if err != nil {
 				return err
 			}
-			o, err := overlay.overlay()
-			if err != nil {
-				return err
-			}
-			if err := describeRCRoot(cmd.ErrOrStderr(), o); err != nil {
-				return err
-			}
-			root, err := target.planFS(cmd, t, o)
+			root, err := r.Files(cmd.Context(), t)
 			if err != nil {
 				return err
 			}
@@ -59,10 +49,7 @@ boot would complete, or where it would block. Nothing is compiled or fetched.`,
 			return out.Flush()
 		},
 	}
-	target.register(cmd)
-	target.registerAndroid(cmd)
-	target.selinux.register(cmd)
-	overlay.register(cmd)
+	flags.registerBoot(cmd)
 	return cmd
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 func newTargetsCommand() *cobra.Command {
-	var flags targetFlags
+	var flags requestFlags
 	cmd := &cobra.Command{
 		Use:   "targets",
 		Short: "List the targets, built in and your own",
@@ -19,7 +19,7 @@ func newTargetsCommand() *cobra.Command {
   zygoboot targets --config board.hcl`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := flags.load()
+			config, err := flags.config(cmd)
 			if err != nil {
 				return err
 			}

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -42,7 +43,7 @@ type loaderWatch struct {
 	start []byte
 }
 
-func watchLoader(stdio *qemu.Stdio, p qemu.Program) *loaderWatch {
+func watchLoader(stdio *qemu.Stdio, p control.Program) *loaderWatch {
 	diagnostics := &stdio.Stderr
 	if p.Merged || p.Terminal[1] && p.Terminal[2] {
 		diagnostics = &stdio.Stdout
@@ -59,7 +60,7 @@ func (w *loaderWatch) Write(p []byte) (int, error) {
 }
 
 // advice returns the remedy if the program failed for want of a library, or "".
-func (w *loaderWatch) advice(exit qemu.Exit) string {
+func (w *loaderWatch) advice(exit control.Ending) string {
 	m := missingLibrary.FindStringSubmatch(string(w.start))
 	if m == nil || exit.Status == 0 {
 		return ""

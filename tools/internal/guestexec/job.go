@@ -1,8 +1,9 @@
 // Package guestexec runs a program of the host's disk in a guest, as if it were local.
 //
 //	job, err := guestexec.NewJob([]string{"./hello", "world"}, nil, "")
-//	spec, err := qemu.Prepare(ctx, image, qemu.Options{Warm: true, Shares: job.Shares(nil)})
-//	exit, err := job.Run(ctx, spec, 0)
+//	r := request.Request{Program: job, Machine: qemu.Options{Warm: true, Shares: job.Shares(nil)}}
+//	m, err := r.Prepare(ctx)
+//	exit, err := job.Run(ctx, m.Spec, 0)
 package guestexec
 
 import (
@@ -16,6 +17,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc/aid"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -44,7 +46,7 @@ type Job struct {
 	name    string // as the user gave it
 	file    string // with no link in it
 	header  header
-	program qemu.Program
+	program control.Program
 	typedIn string // the current folder as the user's shell names it, which may be through a link
 }
 
@@ -62,7 +64,7 @@ func NewJob(args, env []string, user string) (*Job, error) {
 	if j.file, err = find(dir, j.name); err != nil {
 		return nil, startError{statusNotFound, err}
 	}
-	j.program = qemu.Program{Path: j.file, Args: args, Dir: dir, Env: []string{"PWD=" + dir, "HOME=/", "TMPDIR=/data/local/tmp"}}
+	j.program = control.Program{Path: j.file, Args: args, Dir: dir, Env: []string{"PWD=" + dir, "HOME=/", "TMPDIR=/data/local/tmp"}}
 	j.header, err = readHeader(j.file)
 	if err == nil && j.header.java {
 		j.program.Path, j.program.Args, err = javaCommand(j.file, args[1:])

@@ -7,42 +7,38 @@ import (
 	"os"
 	"time"
 
+	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 // Run starts the machine and runs the job in it, on this process's standard streams.
 // Ending ctx stops a boot. Once the program has started, it gets the signals instead.
-func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (qemu.Exit, error) {
-	running := context.WithoutCancel(ctx)
-	if timeout > 0 {
-		var cancel context.CancelFunc
-		running, cancel = withLimit(running, timeout)
-		defer cancel()
-	}
-	running, end := context.WithCancel(running)
+func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (control.Ending, error) {
+	running, end := vm.WithLimit(context.WithoutCancel(ctx), timeout)
 	defer end()
 	signals := catchSignals()
 	defer signals.release()
 
 	m, err := qemu.Start(spec)
 	if err != nil {
-		return qemu.Exit{}, err
+		return control.Ending{}, err
 	}
 	defer m.Close()
-	if err := awaitBoot(ctx, running, m, timeout); err != nil {
-		return qemu.Exit{}, err
+	if err := awaitBoot(ctx, running, m, spec.BootLimit); err != nil {
+		return control.Ending{}, err
 	}
 
 	program := j.program
 	stdio, restore, err := connect(&program)
 	if err != nil {
-		return qemu.Exit{}, err
+		return control.Ending{}, err
 	}
 	defer restore()
 	loader := watchLoader(&stdio, program)
 
 	// This goroutine may be stuck in a write to a pipe that nothing reads.
-	var exit qemu.Exit
+	var exit control.Ending
 	ended := make(chan error, 1)
 	go func() {
 		var err error
@@ -57,10 +53,10 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (q
 	}
 	restore()
 	switch {
-	case errors.Is(err, qemu.ErrTimeout):
-		return qemu.Exit{}, fmt.Errorf("%w: %s was still running", err, j.name)
+	case errors.Is(err, vm.ErrTimeout):
+		return control.Ending{}, fmt.Errorf("%w: %s was still running", err, j.name)
 	case err != nil:
-		return qemu.Exit{}, j.explain(err)
+		return control.Ending{}, j.explain(err)
 	}
 	if advice := loader.advice(exit); advice != "" {
 		fmt.Fprintln(os.Stderr, "zygoboot:", advice)
@@ -68,13 +64,9 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (q
 	return exit, nil
 }
 
-func withLimit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
-	return context.WithTimeoutCause(ctx, limit, fmt.Errorf("%w after %v", qemu.ErrTimeout, limit))
-}
-
 // awaitBoot ends with either context.
-func awaitBoot(ctx, running context.Context, m *qemu.Machine, timeout time.Duration) error {
-	booting, cancel := withLimit(running, max(timeout, qemu.BootLimit))
+func awaitBoot(ctx, running context.Context, m *qemu.Machine, limit time.Duration) error {
+	booting, cancel := vm.WithLimit(running, limit)
 	defer cancel()
 	defer context.AfterFunc(ctx, cancel)()
 	if err := m.AwaitBoot(booting); err != nil {

@@ -9,12 +9,13 @@ import (
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 // connect gives a program this process's standard streams, with a pty for those
 // that are a terminal. restore may be called more than once.
-func connect(p *qemu.Program) (stdio qemu.Stdio, restore func(), err error) {
+func connect(p *control.Program) (stdio qemu.Stdio, restore func(), err error) {
 	stdio = qemu.Stdio{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
 	for fd := range p.Terminal {
 		p.Terminal[fd] = term.IsTerminal(fd)
@@ -50,11 +51,11 @@ func inBackground() bool {
 	return err == nil && int(foreground) != unix.Getpgrp()
 }
 
-func terminalSize() (size qemu.Size, isTerminal bool) {
+func terminalSize() (size control.Size, isTerminal bool) {
 	for fd := range 3 {
 		if window, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil {
-			return qemu.Size{Rows: window.Row, Columns: window.Col}, true
+			return control.Size{Rows: window.Row, Columns: window.Col}, true
 		}
 	}
-	return qemu.Size{}, false
+	return control.Size{}, false
 }

@@ -5,8 +5,10 @@ package qemuhost
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 
+	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 )
 
@@ -33,4 +35,20 @@ func Find(arch initramfs.Arch) (string, error) {
 		return "", fmt.Errorf("%s is not on PATH; install it with: sudo apt-get install %s", Binary(arch), DebianPackage(arch))
 	}
 	return path, nil
+}
+
+// Check reports why a target cannot be booted on this host, without building it.
+func Check(t *images.Target) error {
+	if t.Machine == nil {
+		return fmt.Errorf("%s boots on hardware only, for it has no machine block; `zygoboot flash %[1]s DEVICE` writes it to a card or disk", t.Name)
+	}
+	if m := t.Machine; m.Firmware != "" {
+		if _, err := os.Stat(m.Firmware); err != nil && m.FirmwarePackage != "" {
+			return t.Errorf("machine.firmware", "%w; install it with: sudo apt-get install %s", err, m.FirmwarePackage)
+		} else if err != nil {
+			return t.Errorf("machine.firmware", "%w", err)
+		}
+	}
+	_, err := Find(t.Arch)
+	return err
 }

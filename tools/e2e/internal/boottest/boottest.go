@@ -15,7 +15,7 @@ package boottest
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -23,9 +23,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zygoboot/zygoboot"
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/tools/internal/request"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -62,6 +63,7 @@ type Options struct {
 	Shares     []qemu.Share // --share
 	BootImage  string       // --boot-img
 	VendorBoot string       // --vendor-boot
+	DryRun     bool         // --dry-run, so the machine has no link
 
 	Memory int      // in MiB, in place of the target's
 	Args   []string // for QEMU
@@ -113,46 +115,34 @@ func StartSpec(t testing.TB, spec qemu.Spec) *Guest {
 func Spec(t testing.TB, o Options) qemu.Spec {
 	t.Helper()
 	skipIfShort(t)
-	load := images.LoadOptions{Vars: o.Vars}
+	m, err := o.Request(t).Prepare(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(m.Spec.Close)
+	return m.Spec
+}
+
+// Request returns what `zygoboot run` would make of the flags.
+func (o Options) Request(t testing.TB) *request.Request {
+	r := &request.Request{
+		Target: cmp.Or(o.Target, X86), Vars: o.Vars, Out: t.TempDir(), Notes: io.Discard,
+		Android: o.Android, SELinux: o.SELinux, Policy: o.Policy, DryRun: o.DryRun,
+		Machine: qemu.Options{
+			Overlay: initramfs.Overlay{Props: o.Props, Scripts: o.Scripts, RCRoot: o.RCRoot, StandIns: o.StandIns, Files: o.Files},
+			Data:    o.Data, ADBPort: o.ADBPort, BootImage: o.BootImage, VendorBoot: o.VendorBoot, Shares: o.Shares,
+			Memory: o.Memory, Args: o.Args,
+		},
+	}
 	if o.Config != "" {
-		load.Files = []string{o.Config}
+		r.Configs = []string{o.Config}
 	}
-	config, err := images.Load(load)
-	if err != nil {
-		t.Fatal(err)
-	}
-	target, err := config.Target(cmp.Or(o.Target, X86))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if len(o.Android) > 0 {
-		target.UseAndroid(o.Android)
-	}
-	if o.SELinux != "" {
-		if err := target.UseSELinux(o.SELinux, o.Policy); err != nil {
-			t.Fatal(err)
-		}
-	}
-	image, err := (&images.Builder{Source: zygoboot.GuestSource(), Out: t.TempDir()}).Build(t.Context(), target)
-	if err != nil {
-		t.Fatal(err)
-	}
-	spec, err := qemu.Prepare(t.Context(), image, qemu.Options{
-		Overlay: initramfs.Overlay{Props: o.Props, Scripts: o.Scripts, RCRoot: o.RCRoot, StandIns: o.StandIns, Files: o.Files},
-		Data:    o.Data, ADBPort: o.ADBPort, BootImage: o.BootImage, VendorBoot: o.VendorBoot, Shares: o.Shares,
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(spec.Close)
-	spec.Machine.Memory = cmp.Or(o.Memory, spec.Machine.Memory)
-	spec.Args = o.Args
-	return spec
+	return r
 }
 
 // Context returns a context that ends with the test, or after Patience.
 func Context(t testing.TB) context.Context {
-	ctx, cancel := context.WithTimeoutCause(t.Context(), Patience, fmt.Errorf("%w after %v", qemu.ErrTimeout, Patience))
+	ctx, cancel := vm.WithLimit(t.Context(), Patience)
 	t.Cleanup(cancel)
 	return ctx
 }

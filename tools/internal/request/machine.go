@@ -1,0 +1,79 @@
+package request
+
+import (
+	"context"
+	"errors"
+
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// A Machine is a request that is ready for [qemu.Start].
+type Machine struct {
+	Target  *images.Target
+	Options qemu.Options
+	Spec    qemu.Spec
+}
+
+// Use prepares the request's machine for as long as use takes. If a saved
+// machine does not resume, it has been discarded, and Use tries once more.
+func (r *Request) Use(ctx context.Context, use func(*Machine) error) error {
+	try := func() error {
+		m, err := r.Prepare(ctx)
+		if err != nil {
+			return err
+		}
+		defer m.Spec.Close()
+		return use(m)
+	}
+	if err := try(); !errors.Is(err, vm.ErrResume) {
+		return err
+	}
+	return try()
+}
+
+// Prepare resolves the request, builds its target and returns its machine. The caller closes the machine's Spec.
+func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
+	t, err := r.Resolve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// What this host lacks is reported before the build, not after it.
+	if !r.DryRun {
+		if err := qemuhost.Check(t); err != nil {
+			return nil, err
+		}
+	}
+	m := &Machine{Target: t, Options: r.Machine}
+	m.Options.BootLimit, m.Options.Unlinked = r.Timeout, r.DryRun
+	if m.Options.Viewer, err = r.viewer(ctx, t.Arch); err != nil {
+		return nil, err
+	}
+	image, release, err := r.image(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	if m.Spec, err = qemu.Prepare(r.WithProgress(ctx), image, m.Options); err != nil {
+		return nil, err
+	}
+	if m.Spec.WhyCold != "" {
+		r.note("zygoboot: booting cold, because " + m.Spec.WhyCold)
+	}
+	return m, nil
+}
+
+// image builds the target, unless a boot image takes the place of what would be built.
+func (r *Request) image(ctx context.Context, t *images.Target) (image *images.Image, release func(), err error) {
+	switch {
+	case r.Machine.BootImage != "":
+		image = &images.Image{Target: t}
+	case r.InCache:
+		return r.buildInCache(ctx, t)
+	default:
+		image, err = r.Build(ctx, t)
+	}
+	return image, func() {}, err
+}

@@ -1,0 +1,71 @@
+package qemu
+
+import (
+	"context"
+	"os/exec"
+	"strings"
+
+	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
+)
+
+// A deviceKind returns the device that a boot asks for, or nil if it asks for none. Each has a file of its own.
+type deviceKind func(p plan) (*device, error)
+
+// A plan is what a boot asks for, and the type of machine that is to give it.
+type plan struct {
+	Options
+	image   *images.Image
+	machine machineType
+}
+
+// A device is all that one part of a machine adds to a boot. Any field may be left out.
+type device struct {
+	args []string // for QEMU: the side that the guest sees
+
+	// hostArgs join the device to the host, and may differ at each resume.
+	// A machine that boots only to be saved has savedArgs in their place.
+	hostArgs, savedArgs []string
+
+	drivers       []images.Driver
+	properties    map[string]string // that tell the guest of it
+	kernelOptions []string
+
+	whyCold      string // what keeps a machine with it from being resumed
+	needsMonitor bool
+	prefersLink  link
+
+	create      func() error                             // writes to the host's disk, once nothing else can fail
+	beforeStart func(*exec.Cmd) error                    // checks the host, or changes QEMU's process
+	beforeSave  func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
+	afterBoot   func(context.Context, *vm.Machine) error // readies it for use
+}
+
+// devices returns those that the plan asks for.
+func (p plan) devices() (all []device, err error) {
+	for _, kind := range deviceKinds {
+		d, err := kind(p)
+		if err != nil {
+			return nil, err
+		}
+		if d != nil {
+			all = append(all, *d)
+		}
+	}
+	return all, nil
+}
+
+// forSaving returns the device as a machine has it that boots only to be saved.
+func (d device) forSaving() device {
+	d.hostArgs, d.beforeStart, d.afterBoot = d.savedArgs, nil, nil
+	return d
+}
+
+// escape makes any text the value of one of QEMU's options, which commas separate.
+func escape(value string) string { return strings.ReplaceAll(value, ",", ",,") }
+
+// drive returns the arguments that have QEMU open a disk image.
+func drive(options, path string) []string {
+	// file.filename, unlike file, finds no protocol in a name with a colon.
+	return []string{"-drive", options + ",format=raw,file.driver=file,file.filename=" + escape(path)}
+}

@@ -1,0 +1,45 @@
+package qemu
+
+import (
+	"time"
+
+	"github.com/zygoboot/zygoboot/initramfs"
+)
+
+// Options change one boot of an image.
+type Options struct {
+	Overlay initramfs.Overlay
+
+	Data    string  // a disk image that keeps /data, made if there is none
+	Shares  []Share // mounted by [Machine.AwaitBoot]
+	ADBPort int     // on 127.0.0.1, forwarded to adbd
+	GDBPort int     // on 127.0.0.1; the machine waits for a debugger before its first instruction
+	Viewer  Viewer  // of the screen, if the target has a display
+
+	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without
+	// it, or on a host that allows no user namespace, they have the host's own ids.
+	ShareOwner *Owner
+
+	Memory int      // in MiB, in place of the target's
+	Args   []string // more arguments for QEMU
+
+	// BootImage is a boot.img to boot in place of the image's kernel and ramdisk. No driver can be added to it.
+	BootImage  string
+	VendorBoot string
+
+	// Diskless boots a board's kernel and ramdisk directly, without its firmware and disk.
+	Diskless bool
+
+	// Warm resumes a saved machine, which Prepare makes if there is none.
+	Warm bool
+
+	// BootLimit is how long a boot may take, in place of a time that suits the scripts.
+	BootLimit time.Duration
+
+	// Unlinked boots the system as it would boot on its own: with no link to
+	// the host, and so with no shares, and with a shell on its console.
+	Unlinked bool
+}
+
+// deviceKinds are all that a machine can be given, in the order in which the guest finds them.
+var deviceKinds = []deviceKind{dataDisk, androidDisk, shares, network, screen, debugger}
