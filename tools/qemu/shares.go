@@ -24,6 +24,10 @@ type Share struct {
 	Source   string
 	Path     string // in the guest; by default the source's absolute path
 	ReadOnly bool
+
+	// HideDotEntries are folders of the host, compared by identity. The guest can
+	// neither list, open nor create those of their entries that start with a dot.
+	HideDotEntries []string
 }
 
 // An Owner is a user and group of the guest.
