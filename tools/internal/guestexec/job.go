@@ -50,7 +50,7 @@ type Job struct {
 	typedIn string // the current folder as the user's shell names it, which may be through a link
 }
 
-// NewJob looks at the program args[0]. Each of env is K=V, or a K to pass on, and user is USER[,GROUP...] or "".
+// NewJob looks at the program args[0]. Each of env is a value of --env, and user is USER[,GROUP...] or "".
 func NewJob(args, env []string, user string) (*Job, error) {
 	j := &Job{name: args[0]}
 	var err error
@@ -89,19 +89,10 @@ func find(dir, name string) (string, error) {
 	return filepath.EvalSymlinks(file)
 }
 
-func (j *Job) setEnv(env []string) error {
-	for _, variable := range env {
-		name, _, hasValue := strings.Cut(variable, "=")
-		if name == "" {
-			return fmt.Errorf("--env %q: want K=V", variable)
-		}
-		if hasValue {
-			j.program.Env = append(j.program.Env, variable)
-		} else if value, isSet := os.LookupEnv(name); isSet {
-			j.program.Env = append(j.program.Env, name+"="+value)
-		}
-	}
-	return nil
+func (j *Job) setEnv(flags []string) error {
+	passed, err := variables(os.Environ(), flags)
+	j.program.Env = withoutReplaced(append(j.program.Env, passed...))
+	return err
 }
 
 func (j *Job) setUser(user string) error {
