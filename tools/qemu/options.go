@@ -23,6 +23,9 @@ type Options struct {
 	Memory int      // in MiB, in place of the target's
 	Args   []string // more arguments for QEMU
 
+	// Roomy makes the machine a place for programs that expect a phone. Unless the target states its memory, it has 2 GiB.
+	Roomy bool
+
 	// BootImage is a boot.img to boot in place of the image's kernel and ramdisk. No driver can be added to it.
 	BootImage  string
 	VendorBoot string

@@ -11,6 +11,8 @@ const (
 	defaultMemory    = 512 // MiB
 	defaultBootLimit = 2 * time.Minute
 
+	roomyMemory = 2048
+
 	// A device's scripts start services by the hundred.
 	firmwareMemory    = 2048
 	firmwareBootLimit = 15 * time.Minute
@@ -25,8 +27,11 @@ func (p plan) bootsFirmware() bool {
 // memory returns the machine's, in MiB.
 func (p plan) memory() int {
 	enough := defaultMemory
-	if p.bootsFirmware() {
+	switch {
+	case p.bootsFirmware():
 		enough = firmwareMemory
+	case p.Roomy:
+		enough = roomyMemory
 	}
 	return cmp.Or(p.Memory, p.image.Target.Machine.Memory, enough)
 }

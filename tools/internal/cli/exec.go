@@ -47,13 +47,14 @@ The exit status is the program's, 124 after a time-out, 125 if there was no gues
 	f.registerConfig(cmd)
 	f.registerAdditions(cmd)
 	f.registerShares(cmd)
+	f.registerMemory(cmd, "2048")
 	f.Dir, f.InCache = "", true // the current folder is the user's project, and none of ours
 	flags := cmd.Flags()
 	flags.SetInterspersed(false)
 	flags.Lookup("config").Usage = "read targets from `FILE`; no other HCL is read"
 	flags.Lookup("android").Usage = "take libc and the rest from the Android at `PATH` (default: $" + request.AndroidVariable + ")"
 	flags.StringVar(&f.Target, "target", "", "use the target `NAME`, in place of QEMU's for the program's architecture")
-	flags.StringArrayVar(&f.env, "env", nil, "set a variable, as `K=V`, or pass on the host's, as K")
+	flags.StringArrayVar(&f.env, "env", nil, "set a variable, as `K=V`, or pass on the host's, as K or a pattern such as 'K_*'")
 	flags.StringVar(&f.user, "user", "", "run as `USER[,GROUP...]`, such as shell or u0_a1,inet, and not as root")
 	flags.BoolVar(&f.cold, "cold", false, "boot a machine, and neither save nor resume one")
 	flags.DurationVar(&f.Timeout, "timeout", 0, "end the run this long after its machine starts")

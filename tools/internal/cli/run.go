@@ -45,6 +45,7 @@ if the target could not be built or booted.`,
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.registerBoot(cmd)
 	f.registerShares(cmd)
+	f.registerMemory(cmd, "512")
 	flags := cmd.Flags()
 	flags.StringVar(&f.command, "exec", "", "run `CMD` in sh as root once booted, print only its output, and power off")
 	flags.DurationVar(&f.Timeout, "timeout", 0, "end the run this long after QEMU starts (default: only the boot has a limit, of 2m, or more for a firmware)")

@@ -48,6 +48,7 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 	}
 	m := &Machine{Target: t, Options: r.Machine}
 	m.Options.BootLimit, m.Options.Unlinked = r.Timeout, r.DryRun
+	m.Options.Roomy = m.Options.Roomy || r.Program != nil
 	if m.Options.Viewer, err = r.viewer(ctx, t.Arch); err != nil {
 		return nil, err
 	}
