@@ -31,6 +31,14 @@ const (
 	AwaitShell  Type = 'T' // answered once the console's processes are asleep, or after the milliseconds in Body
 )
 
+// Requests that carry TCP connections. The Body of each is a port of the guest's 127.0.0.1.
+const (
+	Dial     Type = '>' // the stream is spliced to a new connection to the port
+	Listen   Type = '<'
+	Accept   Type = '+' // answered with Started and spliced to the port's next connection, or with Done after Unlisten
+	Unlisten Type = '-' // Accept is to take only the connections that have been made already
+)
+
 // What a stream carries after its request.
 const (
 	Stdin   Type = 'i' // an empty Body ends the input

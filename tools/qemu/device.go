@@ -39,6 +39,9 @@ type device struct {
 	beforeStart func(*exec.Cmd) error                    // checks the host, or changes QEMU's process
 	beforeSave  func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
 	afterBoot   func(context.Context, *vm.Machine) error // readies it for use
+
+	// attach makes the host's end of the device, for the one machine that is about to start.
+	attach func(*exec.Cmd, *attachment) error
 }
 
 // devices returns those that the plan asks for.
@@ -58,6 +61,7 @@ func (p plan) devices() (all []device, err error) {
 // forSaving returns the device as a machine has it that boots only to be saved.
 func (d device) forSaving() device {
 	d.hostArgs, d.beforeStart, d.afterBoot = d.savedArgs, nil, nil
+	d.attach = nil
 	return d
 }
 

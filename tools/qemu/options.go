@@ -16,6 +16,10 @@ type Options struct {
 	GDBPort int     // on 127.0.0.1; the machine waits for a debugger before its first instruction
 	Viewer  Viewer  // of the screen, if the target has a display
 
+	// Forwards lead from the host's ports to the guest's, and Reverses from the guest's to the host's.
+	// Both work once [Machine.AwaitBoot] has returned.
+	Forwards, Reverses []PortPair
+
 	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without
 	// it, or on a host that allows no user namespace, they have the host's own ids.
 	ShareOwner *Owner
@@ -45,4 +49,4 @@ type Options struct {
 }
 
 // deviceKinds are all that a machine can be given, in the order in which the guest finds them.
-var deviceKinds = []deviceKind{dataDisk, androidDisk, shares, network, screen, debugger}
+var deviceKinds = []deviceKind{dataDisk, androidDisk, shares, network, tunnels, screen, debugger}

@@ -20,7 +20,8 @@ type Stdio = control.Stdio
 // A Machine is one boot of a running QEMU. Its methods may be called concurrently.
 type Machine struct {
 	*vm.Machine
-	spec Spec
+	spec     Spec
+	attached attachments
 
 	entering sync.Once
 	entered  error
@@ -53,11 +54,17 @@ func Start(spec Spec) (*Machine, error) {
 		spec.rename(scratch.Path(f), fmt.Sprint("/proc/self/fd/", vm.Inherit(qemu, f)))
 	}
 	qemu.Args = spec.command(probeHost(spec.Arch))
-	running, err := vm.Start(qemu, o)
+	attached, err := attach(qemu, spec.devices)
 	if err != nil {
 		return nil, err
 	}
-	return &Machine{Machine: running, spec: spec}, nil
+	running, err := vm.Start(qemu, o)
+	if err != nil {
+		attached.close()
+		return nil, err
+	}
+	attached.serve(running)
+	return &Machine{Machine: running, spec: spec, attached: attached}, nil
 }
 
 // AwaitBoot waits for sys.boot_completed=1, and for init to have run the boot's
@@ -91,7 +98,7 @@ func (m *Machine) enter(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return m.attached.open(ctx)
 }
 
 // Shell runs a command in the guest's shell as root, and returns its
@@ -101,4 +108,7 @@ func (m *Machine) Shell(ctx context.Context, command string, stdio Stdio) (statu
 }
 
 // Close stops the machine at once, as pulling its plug would.
-func (m *Machine) Close() { m.Machine.Close() }
+func (m *Machine) Close() {
+	m.Machine.Close()
+	m.attached.close()
+}

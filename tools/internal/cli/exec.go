@@ -47,6 +47,7 @@ The exit status is the program's, 124 after a time-out, 125 if there was no gues
 	f.registerConfig(cmd)
 	f.registerAdditions(cmd)
 	f.registerShares(cmd)
+	f.registerNetwork(cmd)
 	f.registerMemory(cmd, "2048")
 	f.Dir, f.InCache = "", true // the current folder is the user's project, and none of ours
 	flags := cmd.Flags()

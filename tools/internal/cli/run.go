@@ -45,6 +45,7 @@ if the target could not be built or booted.`,
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.registerBoot(cmd)
 	f.registerShares(cmd)
+	f.registerNetwork(cmd)
 	f.registerMemory(cmd, "512")
 	flags := cmd.Flags()
 	flags.StringVar(&f.command, "exec", "", "run `CMD` in sh as root once booted, print only its output, and power off")

@@ -58,6 +58,7 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (c
 	case err != nil:
 		return control.Ending{}, j.explain(err)
 	}
+	m.Drain(running)
 	if advice := loader.advice(exit); advice != "" {
 		fmt.Fprintln(os.Stderr, "zygoboot:", advice)
 	}

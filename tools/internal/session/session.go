@@ -157,6 +157,7 @@ func (s Session) runToEnd(ctx context.Context, m *qemu.Machine, stdin io.Reader,
 	case err != nil:
 		return 0, m.Explain(fmt.Errorf("%s did not finish: %w", what, err))
 	}
+	m.Drain(ctx)
 	if m.IsResumed() {
 		return status, nil // it has no disk to leave in order
 	}

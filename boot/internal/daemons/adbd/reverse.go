@@ -8,9 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/localsocket"
 )
 
 // These keep the list within the 64 KiB that its length can say.
@@ -87,7 +86,7 @@ func (rs *reverses) add(c *connection, spec string) (result string, err error) {
 	if len(rs.list) == maxReverses {
 		return "", fmt.Errorf("cannot bind listener: there are %d already", maxReverses)
 	}
-	listener, port, err := listenLocally(local)
+	listener, port, err := localsocket.Listen(local)
 	if err != nil {
 		return "", fmt.Errorf("cannot bind listener: %w", err)
 	}
@@ -123,29 +122,15 @@ func (rs *reverses) removeAll(c *connection) {
 
 // serve accepts until the listener is closed.
 func (rs *reverses) serve(r *reverse) {
-	raw, err := r.listener.SyscallConn()
-	if err != nil {
-		return
-	}
 	for {
-		var fd int
-		var errAccept error
-		err := raw.Read(func(listener uintptr) bool {
-			fd, _, errAccept = unix.Accept4(int(listener), unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK)
-			return !errors.Is(errAccept, unix.EAGAIN)
-		})
+		socket, err := localsocket.Accept(r.listener)
 		if err != nil {
 			return
-		}
-		if errAccept != nil {
-			time.Sleep(acceptPause)
-			continue
 		}
 		rs.mu.Lock()
 		client, remote := r.client, r.remote
 		rs.mu.Unlock()
 		go func() {
-			socket := os.NewFile(uintptr(fd), r.local)
 			defer socket.Close()
 			client.call(remote, func(s *stream) { forward(s, socket) })
 		}()

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/localsocket"
 )
 
 // A service serves a stream, which closes when it returns.
@@ -26,7 +28,7 @@ func (c *connection) open(ctx context.Context, name string) (service, error) {
 	case "sync":
 		return serveSync, nil
 	case "tcp", "local", "localabstract", "localfilesystem", "localreserved":
-		socket, err := dial(ctx, kind, argument)
+		socket, err := localsocket.Dial(ctx, kind, argument)
 		if err != nil {
 			return nil, err
 		}

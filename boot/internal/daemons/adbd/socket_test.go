@@ -33,11 +33,3 @@ func TestForward(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
-
-func TestForwardStaysOnTheDevice(t *testing.T) {
-	for name, ok := range map[string]bool{"80": true, "localhost:80": true, "example.com:80": false, "80:example.com": false, "65536": false} {
-		if _, _, err := parseSocket("tcp", name); (err == nil) != ok {
-			t.Errorf("%s: %v", name, err)
-		}
-	}
-}

@@ -20,10 +20,14 @@ type server struct {
 	list      lister
 	answering sync.RWMutex // held for reading during each answer
 	ptys      ptys
+	ports     ports
 	denials   *denialLog
 }
 
 func (srv *server) answer(ctx context.Context, request control.Message, s *control.Stream) {
+	if srv.ports.answer(request, s) {
+		return // a shutdown waits for no connection
+	}
 	srv.answering.RLock()
 	defer srv.answering.RUnlock()
 	var exit control.Ending
