@@ -155,7 +155,7 @@ func (b *Board) findDeviceTree(img *Image) (string, error) {
 // findDeviceTree returns the file that an attribute names.
 func (img *Image) findDeviceTree(attribute, name string) (string, error) {
 	t, folder := img.Target, img.kernel.DeviceTrees
-	if filepath.IsAbs(name) || strings.HasPrefix(name, ".") {
+	if isOwnDeviceTree(name) {
 		name = hostPath(t.dir(attribute), name)
 		if err := checkRegular(name, limit.DeviceTree); err != nil {
 			return "", t.Errorf(attribute, "%w", err)

@@ -17,6 +17,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/progress"
 )
 
@@ -133,6 +134,7 @@ func (img *Image) update(ctx context.Context, inv *inventory) error {
 	if err := inv.add(modules); err != nil {
 		return err
 	}
+	out.inputs = guard.Files("its input", img.Target.Inputs()...)
 	return out.publish(ctx, img.Digest, func(stage string) (cache.Index, error) {
 		staged := *img
 		staged.setDir(stage)

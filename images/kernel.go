@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/build"
 	"runtime"
 	"slices"
 	"strings"
@@ -74,10 +73,7 @@ func (t *Target) openKernel(ctx context.Context, c cache.Cache) (attribute strin
 	switch {
 	case from.Build != "":
 		recipe := kernel.Recipe{Arch: t.Arch, Fragments: from.Fragments}
-		switch {
-		case build.IsLocalImport(from.Build) || !strings.HasPrefix(from.Build, "linux-source"):
-			recipe.Tree = hostPath(t.dir("kernel.build"), from.Build)
-		default:
+		if recipe.Tree = t.kernelTree(); recipe.Tree == "" {
 			request.Package, request.Arch, request.Via = from.Build, runtime.GOARCH, "linux-source-"
 			recipe.Package, err = apt.Fetch(ctx, c, request)
 		}
@@ -102,6 +98,14 @@ func (t *Target) openKernel(ctx context.Context, c cache.Cache) (attribute strin
 		k, err = kernel.FromPackage(ctx, c, pkg, t.Arch)
 	}
 	return attribute, k, err
+}
+
+// kernelTree returns the user's source tree that the kernel is built from, or "" if there is none.
+func (t *Target) kernelTree() string {
+	if t.Kernel.Build == "" || strings.HasPrefix(t.Kernel.Build, "linux-source") {
+		return ""
+	}
+	return hostPath(t.dir("kernel.build"), t.Kernel.Build)
 }
 
 // checkKernel refuses a kernel that could not boot the system.

@@ -219,7 +219,7 @@ func (c *Config) Target(name string) (*Target, error) {
 	if err := diagnose(m.diags); err != nil {
 		return nil, err
 	}
-	m.paths.restore(reflect.ValueOf(t), false)
+	m.paths.restore(reflect.ValueOf(t))
 	if err := errors.Join(t.validate()...); err != nil {
 		return nil, err
 	}

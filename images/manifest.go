@@ -10,6 +10,8 @@ import (
 	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
+const manifestName = "manifest.json"
+
 // A manifest is the content of manifest.json: what went into an image. It
 // holds no path of the host, so two clones write the same one.
 type manifest struct {
@@ -87,5 +89,5 @@ func (m *manifest) write(dir string) (cache.Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return outputs, outputs.WriteFile(dir, "manifest.json", append(data, '\n'))
+	return outputs, outputs.WriteFile(dir, manifestName, append(data, '\n'))
 }

@@ -34,22 +34,32 @@ func (s spellings) absolute(value cty.Value, dir string) cty.Value {
 	return value
 }
 
-// restore respells the paths in a decoded value: the fields with a path tag.
-func (s spellings) restore(v reflect.Value, isPath bool) {
+// restore respells the paths in a decoded value.
+func (s spellings) restore(v reflect.Value) {
+	eachPath(v, false, func(path reflect.Value) {
+		if spelled := s[path.String()]; spelled != "" {
+			path.SetString(spelled)
+		}
+	})
+}
+
+// eachPath visits the strings in v that are in fields with a path tag.
+func eachPath(v reflect.Value, isPath bool, visit func(path reflect.Value)) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Pointer:
-		s.restore(v.Elem(), isPath)
+		eachPath(v.Elem(), isPath, visit)
 	case kind == reflect.Slice:
 		for i := range v.Len() {
-			s.restore(v.Index(i), isPath)
+			eachPath(v.Index(i), isPath, visit)
 		}
 	case kind == reflect.Struct:
 		for f, value := range v.Fields() {
-			_, tagged := f.Tag.Lookup("path")
-			s.restore(value, tagged)
+			if _, tagged := f.Tag.Lookup("path"); f.IsExported() {
+				eachPath(value, tagged, visit)
+			}
 		}
-	case kind == reflect.String && isPath && s[v.String()] != "":
-		v.SetString(s[v.String()])
+	case kind == reflect.String && isPath:
+		visit(v)
 	}
 }
 

@@ -1,6 +1,7 @@
 package images
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/filelock"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
@@ -32,17 +34,20 @@ type outDir struct {
 	unlock func()
 	index  cache.Index // of the last build's files
 	sound  bool        // they are all as it left them
+
+	inputs []guard.File // which publish must not replace
 }
 
 func openOutDir(ctx context.Context, dir string) (*outDir, error) {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	o := &outDir{dir: dir}
+	if err := cmp.Or(os.MkdirAll(dir, 0o755), o.checkScratchNames()); err != nil {
 		return nil, err
 	}
 	unlock, err := filelock.Lock(ctx, filepath.Join(dir, lockFile))
 	if err != nil {
 		return nil, err
 	}
-	o := &outDir{dir: dir, unlock: unlock}
+	o.unlock = unlock
 	if err := o.settle(); err != nil { // what a killed build left
 		unlock()
 		return nil, err
@@ -107,7 +112,8 @@ func (o *outDir) stage(inputs string, write func(stage string) (cache.Index, err
 			names = append(names, name)
 		}
 	}
-	return append(names, indexFile), fresh.Save(o.path(newDir, indexFile))
+	names = append(names, indexFile)
+	return names, cmp.Or(o.checkReplaceable(names, fresh), fresh.Save(o.path(newDir, indexFile)))
 }
 
 // linkOld gives the files that are to be replaced a second name, below liveLink.

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/guard"
 )
 
 type contents map[string]string
@@ -135,5 +136,46 @@ func TestPublishingWithoutLinks(t *testing.T) {
 		t.Fatal(err)
 	}
 	o.unlock()
+	wantSettled(t, dir, "new", newImage)
+}
+
+func TestABuildReplacesOnlyWhatABuildWrote(t *testing.T) {
+	for _, name := range []string{"kernel", "manifest.json", indexFile, inputsFile, lockFile, stageDir + "/notes"} {
+		dir := t.TempDir()
+		mine := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(mine), 0o755), os.WriteFile(mine, []byte("mine"), 0o644)); err != nil {
+			t.Fatal(err)
+		}
+		o, err := openOutDir(t.Context(), dir)
+		if err == nil {
+			err = o.publish(t.Context(), "new", newImage.write)
+			o.unlock()
+		}
+		text, _ := os.ReadFile(mine)
+		if entries, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), "no build wrote") || string(text) != "mine" || len(entries) != 1 {
+			t.Errorf("%s: got %v, %q and %v", name, err, text, entries)
+		}
+	}
+}
+
+func TestABuildSparesAnOutputThatHasBecomeItsInput(t *testing.T) {
+	dir := t.TempDir()
+	mustPublish(t, dir, "old", oldImage)
+	o := mustOpenOutDir(t, dir)
+	o.inputs = guard.Files("its input", filepath.Join(dir, "ramdisk.img"))
+	err := o.publish(t.Context(), "new", newImage.write)
+	if o.unlock(); err == nil || !strings.Contains(err.Error(), "would overwrite its input") {
+		t.Errorf("got %v", err)
+	}
+	wantSettled(t, dir, "old", oldImage)
+}
+
+func TestTheManifestStandsInForALostIndex(t *testing.T) {
+	dir := t.TempDir()
+	const listed = `{"target": "t", "kernel": {"release": "6"}, "outputs": {"ramdisk.img": ""}}`
+	if _, err := (contents{manifestName: listed, "ramdisk.img": "1", indexFile: "?"}).write(dir); err != nil {
+		t.Fatal(err)
+	}
+	mustPublish(t, dir, "new", newImage)
 	wantSettled(t, dir, "new", newImage)
 }

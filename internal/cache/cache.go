@@ -58,13 +58,15 @@ var ErrAbsent = errors.New("not in the cache")
 // something is up to date, but nothing may be made from it.
 func (c Cache) Peek() Cache { return Cache{root: c.root, peeking: true} }
 
+const keyBytes = 16
+
 // Key digests the inputs of an entry.
 func Key(inputs ...string) string {
 	h := sha256.New()
 	for _, input := range inputs {
 		fmt.Fprintf(h, "%d:%s", len(input), input)
 	}
-	return hex.EncodeToString(h.Sum(nil)[:16])
+	return hex.EncodeToString(h.Sum(nil)[:keyBytes])
 }
 
 // An Entry is a folder in the cache. It must not be written to.
@@ -89,8 +91,8 @@ func (e *Entry) Discard() {
 	_ = os.Remove(filepath.Join(e.Dir, "..", "index")) // another user of it may have been first
 }
 
-// Get returns the entry of that kind and key. If there is no sound one, fill
-// makes it in the empty folder that it is given.
+// Get returns the entry of that kind and key, which is from [Key]. If there is no sound one,
+// fill makes it in the empty folder that it is given.
 func (c Cache) Get(ctx context.Context, kind, key string, fill func(dir string) error) (*Entry, error) {
 	home, unlock, err := c.lock(ctx, kind, key)
 	if err != nil {
@@ -167,8 +169,8 @@ func (c Cache) Scratch(ctx context.Context, kind, key string) (dir string, relea
 }
 
 func (c Cache) lock(ctx context.Context, kind, key string) (home string, unlock func(), err error) {
-	home = filepath.Join(c.root, layout, kind, key)
-	if err := os.MkdirAll(filepath.Dir(home), 0o755); err != nil {
+	home = filepath.Join(c.kindDir(kind), key)
+	if err := c.claim(kind); err != nil {
 		return "", nil, fmt.Errorf("cache: %w; ZYGOBOOT_CACHE can name another folder", err)
 	}
 	unlock, err = filelock.Lock(ctx, home+lockSuffix)

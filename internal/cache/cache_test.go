@@ -19,7 +19,7 @@ type fixture struct {
 
 func (f *fixture) get(t *testing.T, key string) *Entry {
 	t.Helper()
-	entry, err := f.Get(t.Context(), "things", key, func(dir string) error {
+	entry, err := f.Get(t.Context(), "things", Key(key), func(dir string) error {
 		f.fills.Add(1)
 		return os.WriteFile(filepath.Join(dir, "file"), []byte("sound"), 0o644)
 	})
@@ -74,18 +74,18 @@ func TestDamageIsReplaced(t *testing.T) {
 
 func TestPeekingNeitherMakesNorChecks(t *testing.T) {
 	f := &fixture{Cache: Cache{root: t.TempDir()}}
-	if _, err := f.Peek().Get(t.Context(), "things", "key", nil); !errors.Is(err, ErrAbsent) {
+	if _, err := f.Peek().Get(t.Context(), "things", Key("key"), nil); !errors.Is(err, ErrAbsent) {
 		t.Errorf("an absent entry: %v", err)
 	}
 	made := f.get(t, "key")
 	if err := os.Remove(made.Path("file")); err != nil {
 		t.Fatal(err)
 	}
-	if seen, err := f.Peek().Get(t.Context(), "things", "key", nil); err != nil || seen.Digest() != made.Digest() {
+	if seen, err := f.Peek().Get(t.Context(), "things", Key("key"), nil); err != nil || seen.Digest() != made.Digest() {
 		t.Errorf("a damaged entry: %v, %v", seen, err)
 	}
 	f.get(t, "key")
-	if seen, err := f.Peek().Get(t.Context(), "things", "key", nil); err != nil || seen.Digest() != made.Digest() {
+	if seen, err := f.Peek().Get(t.Context(), "things", Key("key"), nil); err != nil || seen.Digest() != made.Digest() {
 		t.Errorf("a mended entry: %v, %v", seen, err)
 	}
 }
@@ -103,7 +103,7 @@ func TestACopiedCacheIsStillGood(t *testing.T) {
 
 func TestAFailedFillLeavesNothing(t *testing.T) {
 	c, failure := Cache{root: t.TempDir()}, errors.New("disk full")
-	_, err := c.Get(t.Context(), "things", "key", func(dir string) error {
+	_, err := c.Get(t.Context(), "things", Key("key"), func(dir string) error {
 		return errors.Join(os.WriteFile(filepath.Join(dir, "half"), nil, 0o644), failure)
 	})
 	if usage, _ := c.Usage(); !errors.Is(err, failure) || len(usage) != 0 {
@@ -113,14 +113,14 @@ func TestAFailedFillLeavesNothing(t *testing.T) {
 
 func TestWaitingForALockCanBeCancelled(t *testing.T) {
 	c := Cache{root: t.TempDir()}
-	_, release, err := c.Scratch(t.Context(), "things", "key")
+	_, release, err := c.Scratch(t.Context(), "things", Key("key"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer release()
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := c.Get(ctx, "things", "key", nil); !errors.Is(err, context.Canceled) {
+	if _, err := c.Get(ctx, "things", Key("key"), nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

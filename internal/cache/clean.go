@@ -2,7 +2,6 @@ package cache
 
 import (
 	"context"
-	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -33,21 +32,14 @@ func (c Cache) Usage() ([]Usage, error) {
 	}
 	var all []Usage
 	for _, kind := range kinds {
-		dir := filepath.Join(c.root, layout, kind.Name())
-		entries, err := subfolders(dir)
+		entries, err := c.entries(kind.Name())
 		if err != nil {
 			return nil, err
 		}
 		usage := Usage{Kind: kind.Name(), Entries: len(entries)}
-		_ = filepath.WalkDir(dir, func(_ string, d fs.DirEntry, err error) error {
-			if err != nil {
-				return nil // a build has just removed it
-			}
-			if info, err := d.Info(); err == nil && d.Type().IsRegular() {
-				usage.Bytes += min(info.Size(), 512*info.Sys().(*syscall.Stat_t).Blocks) // a saved machine is mostly holes
-			}
-			return nil
-		})
+		for _, entry := range entries {
+			usage.Bytes += bytesBelow(filepath.Join(c.kindDir(kind.Name()), entry.Name()))
+		}
 		if usage.Entries > 0 {
 			all = append(all, usage)
 		}
@@ -55,8 +47,24 @@ func (c Cache) Usage() ([]Usage, error) {
 	return all, nil
 }
 
+func bytesBelow(dir string) (bytes int64) {
+	_ = filepath.WalkDir(dir, func(_ string, d fs.DirEntry, err error) error {
+		if err != nil {
+			return nil // a build has just removed it
+		}
+		if info, err := d.Info(); err == nil && d.Type().IsRegular() {
+			bytes += min(info.Size(), 512*info.Sys().(*syscall.Stat_t).Blocks) // a saved machine is mostly holes
+		}
+		return nil
+	})
+	return bytes
+}
+
 // Clean removes every entry of a kind, waiting for any that is being made.
 func (c Cache) Clean(ctx context.Context, kind string) error {
+	if err := c.markReleased(); err != nil {
+		return err
+	}
 	return c.remove(ctx, kind, 0, 0)
 }
 
@@ -77,8 +85,7 @@ func (c Cache) Evict(ctx context.Context, kind string, keep int) {
 }
 
 func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time.Duration) error {
-	dir := filepath.Join(c.root, layout, kind)
-	entries, err := subfolders(dir)
+	entries, err := c.entries(kind)
 	if err != nil {
 		return err
 	}
@@ -87,7 +94,7 @@ func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time
 		if unusedFor > 0 && time.Since(entry.ModTime()) < unusedFor {
 			continue
 		}
-		home := filepath.Join(dir, entry.Name())
+		home := filepath.Join(c.kindDir(kind), entry.Name())
 		unlock, err := filelock.Lock(ctx, home+lockSuffix)
 		if err != nil {
 			return err
@@ -99,18 +106,4 @@ func (c Cache) remove(ctx context.Context, kind string, keep int, unusedFor time
 		}
 	}
 	return nil
-}
-
-func subfolders(dir string) ([]fs.FileInfo, error) {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	var folders []fs.FileInfo
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.IsDir() {
-			folders = append(folders, info)
-		}
-	}
-	return folders, err
 }

@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/internal/guard"
 )
 
 // A Destination is a whole disk, or a regular file that need not exist.
@@ -53,7 +54,8 @@ func (d Destination) sameAs(other Destination) bool {
 func (h host) inspect(path string, imageSize int64) (Destination, error) {
 	d := Destination{Path: path}
 	var err error
-	if d.resolved, err = resolve(path); err != nil {
+	// A link to a card that has been unplugged must not make a file in its place.
+	if d.resolved, err = guard.Resolve(path); err != nil {
 		return d, fmt.Errorf("%s: %w", path, err)
 	}
 	info, err := os.Stat(d.resolved)
@@ -76,34 +78,6 @@ func (h host) inspect(path string, imageSize int64) (Destination, error) {
 	}
 	number := uint64(info.Sys().(*syscall.Stat_t).Rdev) //nolint:unconvert // narrower on some architectures
 	return h.inspectDisk(d, fmt.Sprintf("%d:%d", unix.Major(number), unix.Minor(number)), imageSize)
-}
-
-// resolve follows symbolic links, even to a file that does not exist: a link
-// to a card that has been unplugged must not make a file in its place.
-func resolve(path string) (string, error) {
-	if !filepath.IsAbs(path) {
-		cwd, err := os.Getwd()
-		if err != nil {
-			return "", err
-		}
-		path = cwd + "/" + path // Join would drop "link/.." before the link is followed
-	}
-	for range 40 {
-		parent, name := filepath.Split(path)
-		dir, err := filepath.EvalSymlinks(parent)
-		if err != nil {
-			return "", err
-		}
-		path = filepath.Join(dir, name)
-		target, err := os.Readlink(path)
-		if err != nil {
-			return path, nil // it is no link
-		}
-		if path = target; !filepath.IsAbs(target) {
-			path = dir + "/" + target
-		}
-	}
-	return "", syscall.ELOOP
 }
 
 func (d Destination) open() (*os.File, error) {

@@ -13,10 +13,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/internal/gpt"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -71,7 +71,7 @@ func (h host) prepare(image, dest string, o Options) (_ *Job, err error) {
 	if j.Destination, err = h.inspect(dest, j.image.Size()); err != nil {
 		return nil, err
 	}
-	if info, err := os.Stat(image); err == nil && os.SameFile(info, j.Destination.info) {
+	if guard.Same(image, dest) {
 		return nil, fmt.Errorf("%s is the image itself; name a disk or another file", dest)
 	}
 	if err := j.plan(); err != nil {

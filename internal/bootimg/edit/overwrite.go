@@ -2,15 +2,57 @@ package edit
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"syscall"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/ramdisk"
 )
+
+// inputs returns the files and folders that a repack reads.
+func (f *folder) inputs() (inputs []guard.File) {
+	names := []string{manifestFile, remainderFile}
+	for _, part := range f.Parts {
+		names = append(names, string(part))
+	}
+	for _, name := range f.ramdiskFiles() {
+		names = append(names, name, name+extractedSuffix)
+	}
+	for _, name := range names {
+		inputs = append(inputs, guard.File{Role: "the unpacked", Path: f.path(name)})
+	}
+	return inputs
+}
+
+// spareImage refuses to unpack an image over the file that it is read from.
+func (f *folder) spareImage(file string, img *bootimg.Image, toExtract []payload) error {
+	names := append(slices.Sorted(maps.Keys(partsOf(img))), manifestFile)
+	for _, p := range toExtract {
+		names = append(names, p.name+extractedSuffix)
+	}
+	for _, name := range names {
+		if err := guard.Spare(guard.File{Role: "the unpacked", Path: f.path(name)}, guard.Files("the image", file)); err != nil {
+			return fmt.Errorf("%w; choose another --out", err)
+		}
+	}
+	return nil
+}
+
+// partsOf returns the files that an image is cut into, by name.
+func partsOf(img *bootimg.Image) map[string]payload {
+	payloads, _, remainder := cutUp(img)
+	parts := map[string]payload{remainderFile: {name: remainderFile, content: remainder}}
+	for _, p := range payloads {
+		parts[p.name] = p
+	}
+	return parts
+}
 
 // lostBy names what unpacking img would replace in f, and is neither as an earlier
 // unpack left it nor as this one would. Whatever cannot be read counts as edited.
@@ -24,17 +66,11 @@ func (f *folder) lostBy(img *bootimg.Image, toExtract []payload) (lost []string)
 		lost = append(lost, manifestFile)
 	}
 
-	payloads, _, remainder := cutUp(img)
-	for _, p := range append(payloads, payload{name: remainderFile, content: remainder}) {
-		info, err := os.Lstat(f.path(p.name))
+	parts := partsOf(img)
+	lost = append(lost, guard.Foreign(f.dir, slices.Sorted(maps.Keys(parts)), func(name string, info fs.FileInfo) bool {
 		// A link is replaced, and what it leads to is not. In an unpacked image, though, making it was an edit.
-		if errors.Is(err, fs.ErrNotExist) || err == nil && isLink(info) && !isUnpacked {
-			continue
-		}
-		if !f.isReplaceable(p) {
-			lost = append(lost, p.name)
-		}
-	}
+		return isLink(info) && !isUnpacked || f.isReplaceable(parts[name])
+	})...)
 	for _, p := range toExtract {
 		old, _ := f.open(p.name) // nil, and so empty, if it is gone
 		name := p.name + extractedSuffix

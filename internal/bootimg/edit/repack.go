@@ -10,6 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
 	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/ramdisk"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -27,6 +28,9 @@ func Repack(dir, path string, o RepackOptions) (warnings []string, err error) {
 	f := newFolder(dir)
 	defer f.files.Close()
 	if err := f.readManifest(); err != nil {
+		return nil, err
+	}
+	if err := guard.Check(guard.Files("-o", path), f.inputs()); err != nil {
 		return nil, err
 	}
 	if o.FromExtracted {

@@ -28,6 +28,8 @@ import (
 type UnpackOptions struct {
 	Extract bool // each ramdisk too, to a folder NAME.d
 	Force   bool // replace even what was edited
+
+	ImageFile string // that the image was read from, which not even Force replaces
 }
 
 // Unpack writes each part to dir under the name that unpack_bootimg gives it, with all else
@@ -42,6 +44,9 @@ func Unpack(img *bootimg.Image, dir string, o UnpackOptions) (warnings []string,
 	var toExtract []payload
 	if o.Extract {
 		toExtract = slices.DeleteFunc(payloadsOf(img), func(p payload) bool { return !p.isRamdisk || p.content.Size() == 0 })
+	}
+	if err := f.spareImage(o.ImageFile, img, toExtract); err != nil {
+		return nil, err
 	}
 	if !o.Force {
 		if lost := f.lostBy(img, toExtract); len(lost) > 0 {

@@ -9,12 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"regexp"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -66,6 +66,9 @@ func Pack(o Options) (Packed, error) {
 	if err := p.check(); err != nil {
 		return Packed{}, err
 	}
+	if err := p.checkOutputs(); err != nil {
+		return Packed{}, err
+	}
 	boot, vendor, err := p.images()
 	if err != nil {
 		return Packed{}, err
@@ -106,8 +109,6 @@ func (o Options) check() error {
 	switch version := o.HeaderVersion; {
 	case o.Output == "" && o.VendorBoot == "":
 		return errors.New("name the image to write, with -o FILE or --vendor_boot FILE")
-	case filepath.Clean(o.Output) == filepath.Clean(o.VendorBoot):
-		return errors.New("-o and --vendor_boot name the same file")
 	case version < 0 || version > 4:
 		return fmt.Errorf("--header_version is %d, but the versions are 0 to 4", version)
 	case !slices.Contains([]int64{2048, 4096, 8192, 16384}, o.PageSize):
@@ -206,11 +207,14 @@ func (p *packer) images() (boot, vendor *bootimg.Image, err error) {
 	return boot, vendor, err
 }
 
-func (p *packer) addParts(images ...*bootimg.Image) error {
-	for _, input := range []struct {
-		flag, path string
-		part       bootimg.Part
-	}{
+// A partFile is the file that a flag names for a part.
+type partFile struct {
+	flag, path string
+	part       bootimg.Part
+}
+
+func (p *packer) partFiles() []partFile {
+	return []partFile{
 		{"--kernel", p.Kernel, bootimg.Kernel},
 		{"--ramdisk", p.Ramdisk, bootimg.Ramdisk},
 		{"--second", p.Second, bootimg.Second},
@@ -220,7 +224,22 @@ func (p *packer) addParts(images ...*bootimg.Image) error {
 		{"--dtb", p.DTB, bootimg.DTB},
 		{"--vendor_ramdisk", p.VendorRamdisk, bootimg.VendorRamdisk},
 		{"--vendor_bootconfig", p.VendorBootconfig, bootimg.Bootconfig},
-	} {
+	}
+}
+
+func (p *packer) checkOutputs() error {
+	var inputs []guard.File
+	for _, input := range p.partFiles() {
+		inputs = append(inputs, guard.File{Role: input.flag, Path: input.path})
+	}
+	for _, fragment := range p.Fragments {
+		inputs = append(inputs, guard.File{Role: "--vendor_ramdisk_fragment", Path: fragment.Path})
+	}
+	return guard.Check([]guard.File{{Role: "-o", Path: p.Output}, {Role: "--vendor_boot", Path: p.VendorBoot}}, inputs)
+}
+
+func (p *packer) addParts(images ...*bootimg.Image) error {
+	for _, input := range p.partFiles() {
 		if input.path == "" {
 			continue
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/guard"
 )
 
 func newAppCommand() *cobra.Command {
@@ -32,6 +33,8 @@ write it as a zip. Any zygoboot guest of the target's architecture installs it.`
 		Example: `  zygoboot app pack com.example.notes -o notes.apk && adb install -r notes.apk`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			file := cmp.Or(output, args[0]+".apk")
+			flags.Outputs = guard.Files("-o", file)
 			r, t, err := flags.resolve(cmd, nil)
 			if err != nil {
 				return err
@@ -40,7 +43,6 @@ write it as a zip. Any zygoboot guest of the target's architecture installs it.`
 			if err := r.PackApp(cmd.Context(), t, args[0], &packed); err != nil {
 				return err
 			}
-			file := cmp.Or(output, args[0]+".apk")
 			if err := atomicfile.WriteFile(file, packed.Bytes(), 0o644); err != nil {
 				return err
 			}

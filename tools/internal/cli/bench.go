@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/tools/bench"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
@@ -89,6 +89,10 @@ func (f *benchFlags) run(cmd *cobra.Command, args []string) (result bench.Result
 	if f.wall {
 		f.options.Clock = bench.Wall
 	}
+	f.Inputs = guard.Files("the baseline", f.baseline)
+	for _, output := range benchOutputs {
+		f.Outputs = append(f.Outputs, guard.File{Role: "--" + output.flag, Path: cmd.Flag(output.flag).Value.String()})
+	}
 	r, t, err := f.resolve(cmd, args)
 	if err != nil {
 		return result, err
@@ -138,35 +142,5 @@ func (f *benchFlags) check(cmd *cobra.Command, args []string) (gate bench.Gate, 
 			return gate, fmt.Errorf("--baseline: %w", err)
 		}
 	}
-	return gate, f.checkOutputs(cmd)
-}
-
-// checkOutputs refuses files that could not be written, or whose writing would lose another.
-func (f *benchFlags) checkOutputs(cmd *cobra.Command) error {
-	baseline, _ := os.Stat(f.baseline)
-	flagOf := map[string]string{}
-	for _, output := range benchOutputs {
-		path := cmd.Flag(output.flag).Value.String()
-		if path == "" {
-			continue
-		}
-		absolute, err := filepath.Abs(path)
-		if err == nil {
-			_, err = os.Stat(filepath.Dir(path))
-		}
-		switch info, _ := os.Stat(path); {
-		case err != nil:
-			return fmt.Errorf("--%s %s: %w", output.flag, path, err)
-		case info != nil && info.IsDir():
-			return fmt.Errorf("--%s %s is a folder; name a file", output.flag, path)
-		case info != nil && !info.Mode().IsRegular():
-			// A device or a pipe takes one output after another.
-		case os.SameFile(info, baseline):
-			return fmt.Errorf("--%s %s would overwrite the baseline; name another file", output.flag, path)
-		case flagOf[absolute] != "":
-			return fmt.Errorf("--%s and --%s name the same file, %s; give each its own", flagOf[absolute], output.flag, path)
-		}
-		flagOf[absolute] = output.flag
-	}
-	return nil
+	return gate, nil
 }

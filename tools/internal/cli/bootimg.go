@@ -73,6 +73,7 @@ If that would replace something that you have edited, nothing is written.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withBootImage(cmd, args[0], func(img *bootimg.Image, info *edit.Info) error {
+				options.ImageFile = args[0]
 				warnings, err := edit.Unpack(img, dir, options)
 				warn(cmd, warnings...)
 				if err != nil {

@@ -1,10 +1,7 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -31,18 +28,4 @@ func parseScreen(value string, args []string) (request.Screen, error) {
 		return request.Screen{Shown: shown}, nil
 	}
 	return request.Screen{}, fmt.Errorf("--display=%s: want window, vnc:PORT or headless", value)
-}
-
-// checkScreenshot finds what would otherwise show only at the end of the run.
-func checkScreenshot(path string) error {
-	if path == "" {
-		return nil
-	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return fmt.Errorf("--screenshot: %s is a folder; name a file such as screen.png", path)
-	}
-	if _, err := os.Stat(filepath.Dir(path) + "/."); err != nil {
-		return fmt.Errorf("--screenshot %s: its folder: %w", path, errors.Unwrap(err))
-	}
-	return nil
 }

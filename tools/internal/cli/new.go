@@ -24,7 +24,11 @@ editor and for go test.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			dir := args[0]
 			if refresh {
-				return scaffold.Refresh(dir)
+				aside, err := scaffold.Refresh(dir)
+				if aside != "" {
+					fmt.Fprintf(cmd.ErrOrStderr(), "Files that were edited, or are an older zygoboot's, have been moved to %s\n", aside)
+				}
+				return err
 			}
 			files, err := scaffold.New(dir)
 			if err != nil {

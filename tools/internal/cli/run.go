@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -89,7 +88,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (status int, err error
 	}
 	err = r.Use(cmd.Context(), func(m *request.Machine) (err error) {
 		if r.DryRun {
-			return printCommand(cmd.OutOrStdout(), m, filepath.Join(r.Out, "dry-run", m.Target.Name))
+			return printCommand(cmd.OutOrStdout(), m, r.DryRunDir(m.Target))
 		}
 		s.Machine = m
 		status, err = s.Run(cmd.Context())
@@ -124,5 +123,5 @@ func (f *runFlags) check(cmd *cobra.Command, args []string) error {
 	if len(args) > 1 {
 		return fmt.Errorf("run takes one target, not %q; quote a command after --exec, and put QEMU's arguments after --", args)
 	}
-	return checkScreenshot(f.Screenshot)
+	return nil
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -42,6 +43,10 @@ type Request struct {
 	Denials    []string
 	Timeout    time.Duration
 	DryRun     bool
+
+	// Outputs are files that the verb is to write, and Inputs those that it reads, beyond what the fields above name.
+	// Resolve refuses an output that would replace an input.
+	Outputs, Inputs []guard.File
 
 	Notes io.Writer // takes progress and warnings
 }

@@ -51,7 +51,10 @@ func (r *Request) Resolve(ctx context.Context) (*images.Target, error) {
 	}
 	// A default that the user has written is not replaced for a tree's sake.
 	mayChange := r.Target == "" && arch == "" && t.Name == qemuTarget(t.Arch)
-	if t, err = r.addAndroid(ctx, config, t, mayChange); err != nil || r.Program == nil {
+	if t, err = r.addAndroid(ctx, config, t, mayChange); err != nil {
+		return nil, err
+	}
+	if err := r.checkOutputs(t); err != nil || r.Program == nil {
 		return t, err
 	}
 	return t, r.Program.Check(t)

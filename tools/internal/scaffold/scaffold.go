@@ -6,7 +6,6 @@ package scaffold
 import (
 	"bytes"
 	"embed"
-	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -52,24 +51,24 @@ func New(dir string) ([]string, error) {
 			return nil, err
 		}
 	}
-	return names, Refresh(dir)
+	_, err = Refresh(dir)
+	return names, err
 }
 
-// Refresh renews the project's copy of our packages, and writes a go.work for
-// it if there is none.
-func Refresh(dir string) error {
+// Refresh renews the project's copy of our packages, and writes a go.work for it if there is none.
+// If files that it did not write were in the way, it returns the folder to which it has moved them.
+func Refresh(dir string) (aside string, err error) {
 	if _, err := os.Stat(filepath.Join(dir, "go.mod")); err != nil {
-		return fmt.Errorf("%s is not a project: %w", dir, err)
+		return "", fmt.Errorf("%s is not a project: %w", dir, err)
 	}
-	sdk := filepath.Join(dir, sdkDir)
-	if err := errors.Join(os.RemoveAll(sdk), os.CopyFS(sdk, checkout.GuestSource())); err != nil {
-		return err
+	if aside, err = renewSDK(filepath.Join(dir, sdkDir), checkout.GuestSource()); err != nil {
+		return aside, err
 	}
 	goWork := filepath.Join(dir, "go.work")
 	if _, err := os.Lstat(goWork); err == nil {
-		return nil
+		return aside, nil
 	}
-	return os.WriteFile(goWork, []byte("go 1.26.0\n\nuse (\n\t.\n\t./"+sdkDir+"\n)\n"), 0o644)
+	return aside, os.WriteFile(goWork, []byte("go 1.26.0\n\nuse (\n\t.\n\t./"+sdkDir+"\n)\n"), 0o644)
 }
 
 func render(dir string) (map[string][]byte, error) {
