@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/tools/internal/guestexec"
 	"github.com/zygoboot/zygoboot/tools/internal/request"
 )
@@ -16,6 +17,8 @@ type execFlags struct {
 	user string
 	env  []string
 	cold bool
+
+	watch guestexec.Options
 }
 
 func newExecCommand() *cobra.Command {
@@ -59,6 +62,7 @@ The exit status is the program's, 124 after a time-out, 125 if there was no gues
 	flags.StringVar(&f.user, "user", "", "run as `USER[,GROUP...]`, such as shell or u0_a1,inet, and not as root")
 	flags.BoolVar(&f.cold, "cold", false, "boot a machine, and neither save nor resume one")
 	flags.DurationVar(&f.Timeout, "timeout", 0, "end the run this long after its machine starts")
+	flags.StringVar(&f.watch.Logcat, "logcat", "", "save the guest's log in `FILE`")
 	return cmd
 }
 
@@ -75,9 +79,11 @@ func (f *execFlags) run(cmd *cobra.Command, args []string) (exit control.Ending,
 		return exit, err
 	}
 	r.Program = job
+	r.Inputs, r.Outputs = guard.Files("the program", job.File()), guard.Files("--logcat", f.watch.Logcat)
+	f.watch.Timeout = r.Timeout
 	r.Machine.Warm, r.Machine.Shares, r.Machine.ShareOwner = !f.cold, job.Shares(r.Machine.Shares), job.Owner()
 	err = r.Use(cmd.Context(), func(m *request.Machine) (err error) {
-		exit, err = job.Run(cmd.Context(), m.Spec, r.Timeout)
+		exit, err = job.Run(cmd.Context(), m.Spec, f.watch)
 		return err
 	})
 	return exit, err

@@ -11,14 +11,22 @@ import (
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
-// explain says why the guest could not run the program.
-func (j *Job) explain(err error) error {
-	reason, refused := strings.CutPrefix(err.Error(), "running "+j.program.Path+": ")
+// explain says why the guest could not start the program, or could not run it to its end.
+func (r *run) explain(err error) error {
+	if reason, refused := strings.CutPrefix(err.Error(), "running "+r.program.Path+": "); refused {
+		return r.explainRefusal(reason)
+	}
+	err = r.withFindings(fmt.Errorf("%s did not finish: %w", r.name, err))
+	if r.machine.Responsive() {
+		return err
+	}
+	return r.machine.Explain(err)
+}
+
+func (j *Job) explainRefusal(reason string) (err error) {
 	// The program's file is there, so what the kernel could not find is its interpreter.
 	absent := reason == "no such file or directory"
 	switch interpreter := j.header.interpreter; {
-	case !refused:
-		return fmt.Errorf("%s did not finish: %w", j.name, err)
 	case absent && j.header.java:
 		err = fmt.Errorf("%s needs %s, which this Android lacks; name one with ART", j.name, dalvikvm)
 	case absent && j.NeedsAndroid():

@@ -3,7 +3,7 @@
 //	job, err := guestexec.NewJob([]string{"./hello", "world"}, nil, "")
 //	r := request.Request{Program: job, Machine: qemu.Options{Warm: true, Shares: job.Shares(nil)}}
 //	m, err := r.Prepare(ctx)
-//	exit, err := job.Run(ctx, m.Spec, 0)
+//	exit, err := job.Run(ctx, m.Spec, guestexec.Options{})
 package guestexec
 
 import (
@@ -118,6 +118,9 @@ func (j *Job) Owner() *qemu.Owner {
 	}
 	return &qemu.Owner{UID: j.program.IDs[0], GID: j.program.IDs[1]}
 }
+
+// File returns the program's file.
+func (j *Job) File() string { return j.file }
 
 // Arch returns the architecture that the program runs on, or "" if any will do.
 func (j *Job) Arch() initramfs.Arch { return j.header.arch }

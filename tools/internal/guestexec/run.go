@@ -5,64 +5,72 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync/atomic"
+	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
+// Options say how a run is watched.
+type Options struct {
+	Timeout time.Duration
+	Logcat  string // the file that takes the guest's log
+}
+
+// A run is a job in a machine that has booted.
+type run struct {
+	*Job
+	Options
+	machine *qemu.Machine
+	memory  int // the machine's, in MiB
+	signals *signals
+	pid     atomic.Int64 // the program's, once it has started
+}
+
+// A result is how a program ended, or why that is not known.
+type result struct {
+	exit control.Ending
+	err  error
+}
+
 // Run starts the machine and runs the job in it, on this process's standard streams.
 // Ending ctx stops a boot. Once the program has started, it gets the signals instead.
-func (j *Job) Run(ctx context.Context, spec qemu.Spec, timeout time.Duration) (control.Ending, error) {
-	running, end := vm.WithLimit(context.WithoutCancel(ctx), timeout)
+func (j *Job) Run(ctx context.Context, spec qemu.Spec, o Options) (exit control.Ending, err error) {
+	running, end := vm.WithLimit(context.WithoutCancel(ctx), o.Timeout)
 	defer end()
 	signals := catchSignals()
 	defer signals.release()
+	log, err := createLog(o.Logcat)
+	if err != nil {
+		return exit, err
+	}
+	defer log.close()
 
 	m, err := qemu.Start(spec)
 	if err != nil {
-		return control.Ending{}, err
+		return exit, err
 	}
 	defer m.Close()
 	if err := awaitBoot(ctx, running, m, spec.BootLimit); err != nil {
-		return control.Ending{}, err
+		log.dump(m)
+		return exit, err
 	}
-
-	program := j.program
-	stdio, restore, err := connect(&program)
-	if err != nil {
-		return control.Ending{}, err
+	if err := log.follow(running, m); err != nil {
+		return exit, err
 	}
-	defer restore()
-	loader := watchLoader(&stdio, program)
-
-	// This goroutine may be stuck in a write to a pipe that nothing reads.
-	var exit control.Ending
-	ended := make(chan error, 1)
-	go func() {
-		var err error
-		exit, err = m.Run(running, program, stdio, func(pid int) { go signals.forward(running, m, pid) })
-		ended <- err
-	}()
-	stopped := make(chan error, 1)
-	go func() { stopped <- m.Wait(running) }()
-	select {
-	case err = <-ended:
-	case err = <-stopped: // the kernel has panicked, or time is up
+	r := &run{Job: j, Options: o, machine: m, memory: spec.Machine.Memory, signals: signals}
+	exit, err = r.execute(running, ctx)
+	if logErr := log.finish(m); logErr != nil && err == nil && exit.Status == 0 {
+		return exit, logErr
+	} else if logErr != nil {
+		note(logErr.Error()) // the program's own failure keeps its status
 	}
-	restore()
-	switch {
-	case errors.Is(err, vm.ErrTimeout):
-		return control.Ending{}, fmt.Errorf("%w: %s was still running", err, j.name)
-	case err != nil:
-		return control.Ending{}, j.explain(err)
-	}
-	m.Drain(running)
-	if advice := loader.advice(exit); advice != "" {
-		fmt.Fprintln(os.Stderr, "zygoboot:", advice)
-	}
-	return exit, nil
+	return exit, err
 }
 
 // awaitBoot ends with either context.
@@ -74,4 +82,64 @@ func awaitBoot(ctx, running context.Context, m *qemu.Machine, limit time.Duratio
 		return fmt.Errorf("the guest did not come up: %w", err)
 	}
 	return nil
+}
+
+// execute runs the program until running ends, and explains a failure. The user's Ctrl-C ends interrupted.
+func (r *run) execute(running, interrupted context.Context) (control.Ending, error) {
+	m, program := r.machine, r.program
+	stdio, restore, err := connect(&program)
+	if err != nil {
+		return control.Ending{}, err
+	}
+	defer restore()
+	loader := watchLoader(&stdio, program)
+
+	// The program outlives its time, for as long as it takes to get its stacks.
+	alive, kill := context.WithCancel(context.WithoutCancel(running))
+	defer kill()
+	// This goroutine may be stuck in a write to a pipe that nothing reads.
+	ended := make(chan result, 1)
+	go func() {
+		exit, err := m.Run(alive, program, stdio, func(pid int) {
+			r.pid.Store(int64(pid))
+			go r.signals.forward(running, m, pid)
+		})
+		ended <- result{exit, err}
+	}()
+	stopped := make(chan error, 1)
+	go func() { stopped <- m.Wait(running) }()
+	var end result
+	select {
+	case end = <-ended:
+	case end.err = <-stopped: // the kernel has panicked, or time is up
+	}
+	if errors.Is(end.err, vm.ErrTimeout) {
+		return control.Ending{}, r.explainTimeout(interrupted, end.err, ended)
+	}
+	restore()
+	switch {
+	case errors.Is(end.err, unix.EPIPE): // this process has caught SIGPIPE, so as to finish the log
+		return killedBy(unix.SIGPIPE), nil
+	case end.err != nil:
+		return control.Ending{}, r.explain(end.err)
+	}
+	m.Drain(running)
+	byKey := program.Raw && end.exit.Signal == int(unix.SIGQUIT) // the guest's pty has turned Ctrl-\ into that
+	if end.exit.Status != 0 && !byKey && !r.signals.wasSent(syscall.Signal(end.exit.Signal)) {
+		note(r.postMortem(end.exit)...)
+	}
+	if advice := loader.advice(end.exit); advice != "" {
+		note(advice)
+	}
+	return end.exit, nil
+}
+
+func killedBy(signal syscall.Signal) control.Ending {
+	return control.Ending{Status: 128 + int(signal), Signal: int(signal)}
+}
+
+func note(notes ...string) {
+	for _, text := range notes {
+		fmt.Fprintln(os.Stderr, "zygoboot:", text)
+	}
 }

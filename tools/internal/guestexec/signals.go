@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"unsafe"
 
@@ -13,27 +14,33 @@ import (
 )
 
 // signals holds those that have come for the program.
-type signals chan os.Signal
-
-func catchSignals() signals {
-	caught := make(signals, 16)
-	signal.Notify(caught, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGABRT, unix.SIGALRM,
-		unix.SIGUSR1, unix.SIGUSR2, unix.SIGWINCH)
-	return caught
+type signals struct {
+	caught chan os.Signal
+	sent   atomic.Uint64 // bit N is set once signal N has been passed on
 }
 
-func (s signals) release() { signal.Stop(s) }
+func catchSignals() *signals {
+	caught := make(chan os.Signal, 16)
+	signal.Notify(caught, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGABRT, unix.SIGALRM,
+		unix.SIGUSR1, unix.SIGUSR2, unix.SIGWINCH)
+	return &signals{caught: caught}
+}
+
+func (s *signals) release() { signal.Stop(s.caught) }
+
+func (s *signals) wasSent(signal syscall.Signal) bool { return s.sent.Load()&(1<<signal) != 0 }
 
 // forward passes signals to a process until ctx ends. A failure means that the process has ended.
-func (s signals) forward(ctx context.Context, m *qemu.Machine, pid int) {
+func (s *signals) forward(ctx context.Context, m *qemu.Machine, pid int) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case caught := <-s:
+		case caught := <-s.caught:
 			if size, isTerminal := terminalSize(); caught == unix.SIGWINCH && isTerminal {
 				_ = m.Resize(ctx, pid, size) // the guest's kernel then sends the signal
 			} else {
+				s.sent.Or(1 << caught.(syscall.Signal))
 				_ = m.Signal(ctx, pid, caught.(syscall.Signal))
 			}
 		}

@@ -77,6 +77,10 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 		return wake(request.Body)
 	case request.Type == control.Denials:
 		return srv.denials.report(s.Writer(control.Stdout))
+	case request.Type == control.Inquest:
+		return holdInquest(s.Writer(control.Stdout))
+	case request.Type == control.Stacks:
+		return describeStacks(s.Context(), fields[0], s.Writer(control.Stdout))
 	case request.Type == control.AwaitIdle:
 		return awaitIdle()
 	case request.Type == control.AwaitShell:

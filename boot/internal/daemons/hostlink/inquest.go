@@ -1,0 +1,54 @@
+package hostlink
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/seccomp"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
+	"github.com/zygoboot/zygoboot/internal/control"
+)
+
+// holdInquest writes the [control.Findings] of the kernel's log.
+func holdInquest(w io.Writer) error {
+	awaitAudit()
+	size, err := unix.Klogctl(unix.SYSLOG_ACTION_SIZE_BUFFER, nil)
+	if err != nil {
+		return os.NewSyscallError("syslog", err)
+	}
+	text := make([]byte, size)
+	n, err := unix.Klogctl(unix.SYSLOG_ACTION_READ_ALL, text)
+	if err != nil {
+		return os.NewSyscallError("syslog", err)
+	}
+	log := string(text[:n])
+	_, err = w.Write(control.Findings{Starved: control.Starved(log), Refused: seccomp.Refusals(log)}.Marshal())
+	return err
+}
+
+// awaitAudit waits for the kernel's thread that copies audit's records, such as seccomp's, to the log.
+// On a kernel that has no audit there is nothing to wait for.
+func awaitAudit() {
+	const note, patience = "hostlink: a program has failed", time.Second
+	kmsg, err := os.OpenFile("/dev/kmsg", os.O_RDONLY|unix.O_NONBLOCK, 0)
+	if err != nil {
+		return
+	}
+	defer kmsg.Close()
+	// If one of these fails, the wait is only longer.
+	_, _ = kmsg.Seek(0, io.SeekEnd)
+	_ = ctlfile.Write("/proc/sys/kernel/printk_ratelimit", "0")
+	if kmsg.SetReadDeadline(time.Now().Add(patience)) != nil || selinux.QueueNote(note) != nil {
+		return
+	}
+	for record := make([]byte, 8<<10); ; {
+		if n, err := kmsg.Read(record); err != nil || bytes.Contains(record[:n], []byte(note)) {
+			return
+		}
+	}
+}
