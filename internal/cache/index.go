@@ -77,6 +77,21 @@ func stamp(path string, known Stamp) (Stamp, error) {
 	return Stamp{sum, changed}, err
 }
 
+// Sum returns the SHA-256 of the file that path leads to, and adds it to the index under that path.
+// It reads the file only if it may differ from what known has under the same path.
+func (x Index) Sum(path string, known Index) (string, error) {
+	file, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return "", err
+	}
+	now, err := stamp(file, known[path])
+	if err != nil {
+		return "", err
+	}
+	x[path] = now
+	return now.Sum, nil
+}
+
 // SumFile returns the SHA-256 of a regular file of any size, in hexadecimal.
 func SumFile(path string) (string, error) { return SumWithin(limit.Limit{Bytes: math.MaxInt64}, path) }
 

@@ -62,6 +62,9 @@ func (h host) inspect(path string, imageSize int64) (Destination, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return d, err
 	}
+	if err := guard.CheckIdle(path); err != nil {
+		return d, err
+	}
 	inDev := strings.HasPrefix(d.resolved, h.path("dev")+"/")
 	switch d.info = info; {
 	case info == nil && inDev:
@@ -90,7 +93,13 @@ func (d Destination) open() (*os.File, error) {
 		flags |= os.O_CREATE | os.O_EXCL
 	}
 	f, err := os.OpenFile(d.resolved, flags, 0o666)
-	return f, explain(err)
+	if err != nil {
+		return nil, explain(err)
+	}
+	if err := guard.Hold(f); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
 }
 
 func explain(err error) error {

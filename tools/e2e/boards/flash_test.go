@@ -2,6 +2,8 @@ package boards
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,6 +18,7 @@ func TestFlashToAGuestsDisks(t *testing.T) {
 	dir := t.TempDir()
 	image := bytes.Repeat([]byte("an image"), 300<<10)
 	files := map[string][]byte{"disk.img": image, "large": bytes.Repeat([]byte{0xff}, 4<<20), "small": make([]byte, 1<<20)}
+	files["manifest.json"] = fmt.Appendf(nil, `{"version": 1, "outputs": {"disk.img": "%x"}}`, sha256.Sum256(image))
 	var disks []string
 	for name, content := range files {
 		must(t, os.WriteFile(filepath.Join(dir, name), content, 0o644))
@@ -25,14 +28,18 @@ func TestFlashToAGuestsDisks(t *testing.T) {
 	}
 	program := boottest.Program{Package: "./tools/zygoboot", GOARCH: "amd64", Flags: []string{"-ldflags=-s"}}.Compile(t)
 	g := boottest.Boot(t, boottest.Options{
-		Files: []initramfs.Copy{program, {Source: filepath.Join(dir, "disk.img"), Path: "/out/board/disk.img"}},
-		Data:  filepath.Join(dir, "data"), Args: disks, Memory: 512,
+		Files: []initramfs.Copy{
+			program,
+			{Source: filepath.Join(dir, "disk.img"), Path: "/out/card/disk.img"},
+			{Source: filepath.Join(dir, "manifest.json"), Path: "/out/card/manifest.json"},
+		},
+		Data: filepath.Join(dir, "data"), Args: disks, Memory: 512,
 	})
 	device := func(serial string) string {
 		return "/dev/" + filepath.Base(filepath.Dir(g.Eventually(t, "grep -l "+serial+" /sys/block/vd*/serial")))
 	}
 	flash := func(dest string) boottest.Result {
-		return g.Exec(t, program.Path, "flash", "--out", "/out", "board", dest, "--yes")
+		return g.Exec(t, program.Path, "flash", "--out", "/out", "card", dest, "--yes")
 	}
 	for dest, want := range map[string]string{
 		device("userdata"):            `mounted on "/data"`,

@@ -5,9 +5,14 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+	"github.com/zygoboot/zygoboot/tools/internal/checkout"
+	"github.com/zygoboot/zygoboot/tools/internal/provenance"
+	"github.com/zygoboot/zygoboot/tools/internal/request"
 )
 
 // manifestV1 is manifest.json as a user's program declares it.
@@ -34,6 +39,7 @@ func TestManifest(t *testing.T) {
 	write := func(t *testing.T, file string) { must(t, os.WriteFile(file, read(t, built), 0o644)) }
 	eachRelease(t, "manifest.json", write, func(t *testing.T, file string) {
 		then := readManifest(t, file)
+		checkAsFlashDoes(t, file)
 		if now.Version != then.Version || now.Target != then.Target || now.Arch != then.Arch {
 			t.Errorf("version %d of %s for %s was version %d of %s for %s", now.Version, now.Target, now.Arch, then.Version, then.Target, then.Arch)
 		}
@@ -60,4 +66,24 @@ func TestManifest(t *testing.T) {
 			}
 		}
 	})
+}
+
+// checkAsFlashDoes holds a release's manifest against its target, and against one that has been changed since.
+func checkAsFlashDoes(t *testing.T, manifest string) {
+	build, err := provenance.Open(filepath.Dir(manifest))
+	must(t, err)
+	r := request.Request{Target: boottest.X86}
+	target, err := r.Resolve(t.Context())
+	must(t, err)
+	// The stock properties have changed since some releases, whose images are then out of date.
+	if err := build.CheckCurrent(t.Context(), target, checkout.GuestSource()); err != nil && !strings.Contains(err.Error(), "build.prop has changed") {
+		t.Error(err)
+	}
+	if !build.Has("boot.img") {
+		t.Error("flash finds no boot.img in it")
+	}
+	target.Files = []images.File{{Path: "/added", Content: new("text")}}
+	if err := build.CheckCurrent(t.Context(), target, checkout.GuestSource()); err == nil || !strings.Contains(err.Error(), "/added has changed") {
+		t.Errorf("for a target that has gained a file: %v", err)
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/tools/flash"
 	"github.com/zygoboot/zygoboot/tools/internal/fastboot"
 )
@@ -28,9 +29,10 @@ func newFlashCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "flash TARGET DEST",
 		Short: "Write a board's image to a card, disk or file, or send it through fastboot",
-		Long: `Write out/TARGET/disk.img, as it was last built, to DEST: a whole disk or a
-regular file. flash shows what DEST is and asks first, refuses a disk that is in
-use or too small, and reads back all that it wrote.
+		Long: `Write out/TARGET/disk.img to DEST: a whole disk or a regular file. flash does not
+build, and refuses an image that is out of date or damaged. It shows what DEST
+is and asks first, refuses one that is in use or too small, and reads back all
+that it wrote.
 
 With --fastboot it sends the boot images instead. DEST is then a serial number
 or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
@@ -62,28 +64,55 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 	return cmd
 }
 
-// built returns the path of one of a target's images. flash does not build: it
-// often runs under sudo, which would leave root's files in the user's folders.
-func (f *flashFlags) built(cmd *cobra.Command, target, name string) (string, error) {
-	path := filepath.Join(f.Out, target, name)
-	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
-		return path, err
+// A source is images of the last build that have been found whole and up to date.
+type source struct {
+	dir string
+	// recheck refuses images that have changed since, as they may while the user reads the question.
+	recheck func() error
+}
+
+// source checks the named image of a target, and those of the others that the build has. flash does
+// not build: it often runs under sudo, which would leave root's files in the user's folders.
+func (f *flashFlags) source(cmd *cobra.Command, target, destFile, name string, others ...string) (source, error) {
+	r, err := f.request(cmd, []string{target})
+	if err != nil {
+		return source{}, err
 	}
+	path := filepath.Join(f.Out, target, name)
+	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
+		return source{}, f.explainAbsent(cmd, target, path)
+	}
+	build, err := r.Built(cmd.Context(), guard.File{Role: "flashing", Path: destFile})
+	if err != nil {
+		return source{}, err
+	}
+	names := []string{name}
+	for _, other := range others {
+		if build.Has(other) {
+			names = append(names, other)
+		}
+	}
+	check := func() error { return r.AdviseBuild(build.CheckWhole(names...)) }
+	return source{build.Dir, check}, check()
+}
+
+func (f *flashFlags) explainAbsent(cmd *cobra.Command, target, path string) error {
 	_, t, err := f.resolve(cmd, []string{target})
 	switch {
 	case err != nil:
-		return "", err
-	case name == "disk.img" && t.Board == nil:
-		return "", fmt.Errorf("%s has no board block, and so no disk image; `zygoboot targets` lists the boards", target)
+		return err
+	case filepath.Base(path) == "disk.img" && t.Board == nil:
+		return fmt.Errorf("%s has no board block, and so no disk image; `zygoboot targets` lists the boards", target)
 	}
-	return "", fmt.Errorf("there is no %s; `zygoboot build %s` makes it", path, target)
+	return fmt.Errorf("there is no %s; `zygoboot build %s` makes it", path, target)
 }
 
 func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
-	image, err := f.built(cmd, target, "disk.img")
+	from, err := f.source(cmd, target, dest, "disk.img")
 	if err != nil {
 		return err
 	}
+	image := filepath.Join(from.dir, "disk.img")
 	meter := newMeter(cmd.ErrOrStderr())
 	job, err := flash.Prepare(image, dest, flash.Options{KeepData: f.keepData, Progress: meter.show})
 	if err != nil {
@@ -97,6 +126,9 @@ func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
 	if err := f.confirm(cmd, fmt.Sprintf("%s goes to %v.\n%s", image, job.Destination, loss)); err != nil {
 		return err
 	}
+	if err := from.recheck(); err != nil {
+		return err
+	}
 	err = job.Run(cmd.Context())
 	if meter.end(); err != nil {
 		return err
@@ -106,11 +138,11 @@ func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
 }
 
 func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
-	image, err := f.built(cmd, target, "boot.img")
+	from, err := f.source(cmd, target, "", "boot.img", "vendor_boot.img")
 	if err != nil {
 		return err
 	}
-	dir := filepath.Dir(image)
+	dir := from.dir
 	plan, err := fastboot.NewPlan(dir)
 	if err != nil {
 		return err
@@ -121,6 +153,9 @@ func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
 		return err
 	}
 	if f.boot {
+		if err := from.recheck(); err != nil {
+			return err
+		}
 		return device.Boot(cmd.Context(), dir)
 	}
 	if plan.Warning != "" {
@@ -129,6 +164,9 @@ func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
 	question := fmt.Sprintf("The images in %s go to %s (product %q).\nThey replace its %s.",
 		dir, cmp.Or(serial, "the device on USB"), product, strings.Join(plan.Partitions, " and "))
 	if err := f.confirm(cmd, question); err != nil {
+		return err
+	}
+	if err := from.recheck(); err != nil {
 		return err
 	}
 	return device.Flash(cmd.Context(), dir)

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/zygoboot/zygoboot/images"
@@ -20,7 +21,16 @@ func (r *Request) builder(out string) *images.Builder {
 
 // Build brings the image of the request's target up to date in [Request.Out].
 func (r *Request) Build(ctx context.Context, t *images.Target) (*images.Image, error) {
-	return r.build(ctx, t, r.Out)
+	record, err := r.survey(t)
+	if err != nil {
+		return nil, err
+	}
+	image, err := r.build(ctx, t, r.Out)
+	// A flag such as --selinux builds in another folder, which flash does not take for the target's.
+	if err != nil || filepath.Base(image.Dir) != t.Name {
+		return image, err
+	}
+	return image, record.Save(image.Dir)
 }
 
 func (r *Request) build(ctx context.Context, t *images.Target, out string) (*images.Image, error) {
