@@ -57,9 +57,9 @@ const Greeting = greetingPrefix + "1"
 
 const greetingPrefix = "zygoboot hostlink "
 
-// MaxBody is the size of the largest message. It lets through the longest
-// argument that Linux does.
-const MaxBody = 256 << 10
+// MaxBody is the size of the largest message. It lets through any [Program], since
+// Linux gives the arguments and the environment at most 6 MiB together.
+const MaxBody = 7 << 20
 
 // A Message is the unit that the channel carries.
 type Message struct {

@@ -15,6 +15,9 @@ type Program struct {
 	Env  []string // NAME=VALUE, over those that init gives its services
 	IDs  []uint32 // the user, its group and any further groups; root if there are none
 
+	// TempDir is a folder that is made for the user, unless it is there.
+	TempDir string
+
 	// Terminal says which of standard input, output and error are one pty. The rest are pipes.
 	Terminal [3]bool
 	// Raw says that the host passes every key on, so the pty echoes and edits lines.
@@ -25,6 +28,9 @@ type Program struct {
 	// Merged makes standard error the same pipe as standard output, which keeps their order.
 	Merged bool
 }
+
+// AppLinkerConfig names the file in /linkerconfig that configures Android's linker for a [Program] whose user is an app's.
+const AppLinkerConfig = "ld.config.app.txt"
 
 // A Size is a terminal's.
 type Size struct{ Rows, Columns uint16 }
@@ -42,7 +48,7 @@ func (p *Program) switches() map[string]*bool {
 
 // Marshal writes fields of the form KEY=VALUE. A list repeats its key.
 func (p Program) Marshal() []byte {
-	fields := []string{"path=" + p.Path, "dir=" + p.Dir, "rows=" + itoa(p.Size.Rows), "columns=" + itoa(p.Size.Columns)}
+	fields := []string{"path=" + p.Path, "dir=" + p.Dir, "temp=" + p.TempDir, "rows=" + itoa(p.Size.Rows), "columns=" + itoa(p.Size.Columns)}
 	for _, arg := range p.Args {
 		fields = append(fields, "arg="+arg)
 	}
@@ -77,6 +83,8 @@ func ParseProgram(body []byte) (Program, error) {
 			p.Path = value
 		case key == "dir":
 			p.Dir = value
+		case key == "temp":
+			p.TempDir = value
 		case key == "arg":
 			p.Args = append(p.Args, value)
 		case key == "env":

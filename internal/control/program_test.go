@@ -9,7 +9,7 @@ import (
 func TestProgramRoundTrip(t *testing.T) {
 	want := Program{
 		Path: "/a b/p", Args: []string{"p", "", "env=x", "new\nline"}, Dir: "/d=1", Env: []string{"K=V=W"}, IDs: []uint32{2000, 3003},
-		Terminal: [3]bool{false, true, true}, Merged: true, Size: Size{24, 80},
+		Terminal: [3]bool{false, true, true}, TempDir: "/t", Merged: true, Size: Size{24, 80},
 	}
 	got, err := ParseProgram(want.Marshal())
 	if diff := cmp.Diff(want, got); diff != "" || err != nil {

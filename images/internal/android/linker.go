@@ -12,7 +12,7 @@ import (
 // From Android 11 on, a device runs linkerconfig at each boot. Here the host
 // writes the configuration, which spares the boot that work and serves an
 // incomplete tree too. Its namespaces are Android's, so each library is found
-// in the right copy, but none is isolated, so nothing is forbidden.
+// in the right copy, but none is isolated, so nothing is forbidden. Only an app's is.
 
 const (
 	linkerDir        = workDir + "/linkerconfig"
@@ -68,8 +68,7 @@ func (in *installer) addLinkerConfig() {
 	writeDirs(&config, "system", systemDirs)
 	writeDirs(&config, "unrestricted", otherDirs)
 	in.writeSection(&config, "unrestricted", defaultNamespace, in.system(defaultNamespace, vendorLibs[:2]...), in.sphal())
-	in.writeSection(&config, "system", defaultNamespace, in.system(defaultNamespace), in.sphal())
-	in.writeSection(&config, "vendor", systemNamespace, in.vendor(defaultNamespace, systemNamespace), in.system(systemNamespace))
+	in.writePlatformSections(&config)
 	in.addFile(linkerDir+"/ld.config.txt", 0o644, config.String())
 
 	for _, apex := range in.apexes {
@@ -86,6 +85,13 @@ func (in *installer) addLinkerConfig() {
 		in.addFile(path.Join(linkerDir, apex.Name, "ld.config.txt"), 0o644, config.String())
 	}
 	in.addAPEXLibraryList()
+	in.addAppLinkerConfig()
+}
+
+// writePlatformSections writes those for the programs of the tree's own partitions.
+func (in *installer) writePlatformSections(config *strings.Builder) {
+	in.writeSection(config, "system", defaultNamespace, in.system(defaultNamespace), in.sphal())
+	in.writeSection(config, "vendor", systemNamespace, in.vendor(defaultNamespace, systemNamespace), in.system(systemNamespace))
 }
 
 // writeDirs names each partition twice, since the linker goes by a program's real path.

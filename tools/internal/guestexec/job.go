@@ -18,6 +18,7 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 	"github.com/zygoboot/zygoboot/rc/aid"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -27,6 +28,9 @@ const (
 	statusCannotRun = 126
 	statusNotFound  = 127
 )
+
+// sharedTempDir is one that only root and shell can write to. Any other user gets a folder in it.
+const sharedTempDir = "/data/local/tmp"
 
 type startError struct {
 	status int
@@ -64,7 +68,7 @@ func NewJob(args, env []string, user string) (*Job, error) {
 	if j.file, err = find(dir, j.name); err != nil {
 		return nil, startError{statusNotFound, err}
 	}
-	j.program = control.Program{Path: j.file, Args: args, Dir: dir, Env: []string{"PWD=" + dir, "HOME=/", "TMPDIR=/data/local/tmp"}}
+	j.program = control.Program{Path: j.file, Args: args, Dir: dir, Env: []string{"PWD=" + dir, "HOME=/", "TMPDIR=" + sharedTempDir}}
 	j.header, err = readHeader(j.file)
 	if err == nil && j.header.java {
 		j.program.Path, j.program.Args, err = javaCommand(j.file, args[1:])
@@ -72,7 +76,7 @@ func NewJob(args, env []string, user string) (*Job, error) {
 	if err != nil {
 		return nil, startError{statusCannotRun, fmt.Errorf("%s: %w", j.name, err)}
 	}
-	return j, errors.Join(j.setEnv(env), j.setUser(user))
+	return j, errors.Join(j.setUser(user), j.setEnv(env))
 }
 
 // find takes a bare name from the current folder if it is there, and otherwise from PATH.
@@ -108,6 +112,10 @@ func (j *Job) setUser(user string) error {
 	}
 	// As in a login, the user's own group comes first.
 	j.program.IDs = append(j.program.IDs[:1:1], j.program.IDs...)
+	if uid := j.program.IDs[0]; uid != 0 && uid != fixedid.Shell {
+		j.program.TempDir = sharedTempDir + "/" + aid.Name(uid)
+		j.program.Env = append(j.program.Env, "TMPDIR="+j.program.TempDir)
+	}
 	return nil
 }
 

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -29,17 +28,14 @@ func (srv *server) execute(ctx context.Context, p control.Program, s *control.St
 	if err != nil {
 		return control.Ending{}, err
 	}
-	pid, err := syscall.ForkExec(p.Path, p.Args, &syscall.ProcAttr{
-		Dir:   p.Dir,
-		Env:   environ(p.Env),
-		Files: []uintptr{streams.theirs[0].Fd(), streams.theirs[1].Fd(), streams.theirs[2].Fd()},
-		Sys:   attributes(p),
-	})
+	child, err := start(p, streams.theirs)
 	closeAll(streams.theirs[:]...)
 	if err != nil {
 		closeAll(streams.ours[:]...)
-		return control.Ending{}, &os.PathError{Op: "running", Path: p.Path, Err: err}
+		return control.Ending{}, err
 	}
+	defer child.release()
+	pid := child.pid
 	kill := func() { _ = unix.Kill(-pid, unix.SIGKILL) }
 	defer context.AfterFunc(ctx, kill)()
 	defer context.AfterFunc(s.Context(), kill)()
@@ -48,7 +44,7 @@ func (srv *server) execute(ctx context.Context, p control.Program, s *control.St
 	}
 	_ = s.Send(control.Message{Type: control.Started, Body: []byte(strconv.Itoa(pid))}) // a host that has hung up kills it
 
-	input := streams.input(p, pid)
+	input := streams.input(p, child.session())
 	defer input.Close()
 	go receiveInput(input, s)
 	var sending sync.WaitGroup
@@ -65,29 +61,23 @@ func (srv *server) execute(ctx context.Context, p control.Program, s *control.St
 	return exit, err
 }
 
-func attributes(p control.Program) *syscall.SysProcAttr {
-	sys := &syscall.SysProcAttr{Setsid: true}
-	if fd := slices.Index(p.Terminal[:], true); fd >= 0 {
-		sys.Setctty, sys.Ctty = true, fd
-	}
-	if len(p.IDs) > 0 {
-		groups := p.IDs[min(1, len(p.IDs)-1):]
-		sys.Credential = &syscall.Credential{Uid: p.IDs[0], Gid: groups[0], Groups: groups}
-	}
-	return sys
-}
-
 // environ returns what init gives its services, with variables over it.
 func environ(variables []string) []string {
 	env := os.Environ()
 	if exported, err := os.ReadFile(initEnviron); err == nil {
 		env = strings.FieldsFunc(string(exported), func(r rune) bool { return r == 0 })
 	}
-	for _, variable := range variables {
+	env = append(env, variables...)
+	// Only the last value of a name is kept.
+	slices.Reverse(env)
+	seen := map[string]bool{}
+	env = slices.DeleteFunc(env, func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
-		env = slices.DeleteFunc(env, func(old string) bool { return strings.HasPrefix(old, name+"=") })
-		env = append(env, variable)
-	}
+		isReplaced := seen[name]
+		seen[name] = true
+		return isReplaced
+	})
+	slices.Reverse(env)
 	return env
 }
 

@@ -31,6 +31,9 @@ func Main(args []string) int {
 		fmt.Fprintln(os.Stderr, "usage: hostlink TTY|virtio")
 		return 2
 	}
+	if args[0] == leadArgument {
+		lead()
+	}
 	syscall.Umask(0o022) // as in adb's shell; init gives its services 077
 	err := serve(args[0])
 	if err == nil {

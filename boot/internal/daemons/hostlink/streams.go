@@ -57,9 +57,6 @@ func openPty(p control.Program) (master, slave *os.File, err error) {
 		modes.Oflag &^= unix.OPOST
 		_ = unix.IoctlSetTermios(int(slave.Fd()), unix.TCSETS, modes)
 	}
-	if len(p.IDs) > 0 {
-		_ = slave.Chown(int(p.IDs[0]), -1)
-	}
 	return master, slave, nil
 }
 
@@ -73,11 +70,11 @@ func (s streams) outputs() map[control.Type]*os.File {
 }
 
 // input returns where the program's input goes.
-func (s streams) input(p control.Program, pid int) io.WriteCloser {
+func (s streams) input(p control.Program, session int) io.WriteCloser {
 	if !p.Terminal[0] {
 		return s.ours[0]
 	}
-	settle := func(deadline time.Time) { terminal.Settle(pid, deadline) }
+	settle := func(deadline time.Time) { terminal.Settle(session, deadline) }
 	return ptyInput{&control.Keyboard{Terminal: s.master, Settle: settle}, s.master}
 }
 

@@ -44,6 +44,8 @@ type Request struct {
 	StandIn StandIn
 	// Unfit, if set, says why the stand-in is to run although the program could.
 	Unfit error
+	// OwnSession makes the program lead a session, as one with a console always does.
+	OwnSession bool
 	// Yield gives the program the lowest priority, unless its service names one.
 	Yield bool
 	// Stopped starts the program with SIGSTOP pending.

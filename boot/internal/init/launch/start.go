@@ -106,7 +106,8 @@ func (p *Prepared) forkExec() (pid int, held bool, err error) {
 	unix.Umask(0o077)
 
 	onConsole := s.Console != "" && isTerminal(p.inherited[0])
-	sys := &syscall.SysProcAttr{Ptrace: true, Setpgid: !onConsole, Setsid: onConsole, Setctty: onConsole}
+	leads := onConsole || p.OwnSession
+	sys := &syscall.SysProcAttr{Ptrace: true, Setpgid: !leads, Setsid: leads, Setctty: onConsole}
 	id := identity{Credential: syscall.Credential{Uid: s.UID, Gid: s.GID, Groups: s.Groups}, context: p.context}
 	if s.Capabilities != nil {
 		id.limited, id.caps = true, *s.Capabilities
