@@ -59,6 +59,11 @@ func (c *Conn) Mount(ctx context.Context, shares []Share) error {
 	return c.ask(ctx, Mount, JoinFields(fields...))
 }
 
+// Seal makes folders read-only. What is mounted within them stays as it is.
+func (c *Conn) Seal(ctx context.Context, folders []string) error {
+	return c.ask(ctx, Seal, JoinFields(folders...))
+}
+
 // Wake gives a resumed guest the time, and a new seed for its random numbers.
 func (c *Conn) Wake(ctx context.Context, now time.Time, seed []byte) error {
 	return c.ask(ctx, Wake, append(binary.LittleEndian.AppendUint64(nil, uint64(now.UnixNano())), seed...))

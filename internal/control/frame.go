@@ -25,6 +25,7 @@ const (
 	Run         Type = 'R' // Body is a [Program]
 	Signal      Type = 'K' // Body is the fields pid and signal
 	Mount       Type = 'M' // Body is the fields tag, path and "ro" or "rw" of each 9p share; one with no path is only tried
+	Seal        Type = 'O' // Body is the fields of folders that are to be read-only
 	Wake        Type = 'U' // the machine was resumed; Body is the time as 8 bytes of Unix nanoseconds, then random bytes
 	Denials     Type = 'D' // answered with the lines of every [Denial] event so far, on Stdout
 	AwaitIdle   Type = 'I' // answered once the guest has nothing left to do

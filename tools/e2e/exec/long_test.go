@@ -97,6 +97,33 @@ func TestTheCMakeSetUp(t *testing.T) {
 	}
 }
 
+// The program links glibc, which the guest has for its own shell.
+func TestACMakeBuildsLibraries(t *testing.T) {
+	dir := t.TempDir()
+	writeFiles(t, dir, map[string]string{
+		"toolchain.cmake": "set(CMAKE_SYSTEM_NAME Linux)\n" + documented(t, "cmake"),
+		"inner.c":         "int inner(void) { return 42; }\n",
+		"outer.c":         "int inner(void);\nint outer(void) { return inner(); }\n",
+		"p.c":             "int outer(void);\nint main(void) { return outer() != 42; }\n",
+		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.20)
+			project(p C)
+			enable_testing()
+			foreach(name inner outer)
+				add_library(${name} SHARED ${name}.c)
+				set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${name})
+			endforeach()
+			target_link_libraries(outer PRIVATE inner)
+			add_executable(p p.c)
+			target_link_libraries(p outer)
+			set_target_properties(p PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
+			add_test(NAME guest COMMAND p WORKING_DIRECTORY bin)`,
+	})
+	out := script(t, dir, "cmake -B build --toolchain toolchain.cmake; cmake --build build; ctest --output-on-failure --test-dir build")
+	if !strings.Contains(out, "100% tests passed") {
+		t.Error(out)
+	}
+}
+
 func TestGosOwnTestsOnAndroid(t *testing.T) {
 	t.Setenv("ZYGOBOOT_ANDROID", android12L(t))
 	t.Log(script(t, t.TempDir(), "GOOS=android GOARCH=arm64 go test -short -p=1 -count=1 -exec 'zygoboot exec' strings sync os/signal syscall time net"))

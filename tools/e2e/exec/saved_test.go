@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"debug/elf"
 	"errors"
 	"os"
 	"path/filepath"
@@ -8,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/androidtest"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
@@ -118,5 +120,23 @@ func TestRunWarmOnATerminal(t *testing.T) {
 	user.Press("poweroff\r")
 	if err := cmd.Wait(); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestATreesWarningsComeAtEachRun(t *testing.T) {
+	tree := androidtest.Folder(t, androidtest.Files{"system/bin/tool": androidtest.Program(elf.EM_X86_64), "system/build.prop": "ro.build.version.sdk=31\n"})
+	program := probe(t, "amd64")
+	for range 2 {
+		if r := boottest.Zygoboot(t, "exec", "--android", tree, program, "who"); r.Status != 0 || !strings.Contains(r.Stderr, "warning: Android: ") {
+			t.Error(r)
+		}
+	}
+}
+
+func TestTheTimeOutLimitsTheBootThatIsSaved(t *testing.T) {
+	stuck := boottest.WriteFile(t, "stuck.rc", "on post-fs\n    wait_for_prop never.set 1\n")
+	r := boottest.Zygoboot(t, "exec", "--timeout", "1s", "--rc", stuck, probe(t, "amd64"), "who")
+	if r.Status != 124 || !strings.Contains(r.Stderr, "the boot did not complete: timed out after 1s") {
+		t.Error(r)
 	}
 }

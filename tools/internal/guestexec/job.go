@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
@@ -51,12 +52,14 @@ type Job struct {
 	file    string // with no link in it
 	header  header
 	program control.Program
-	typedIn string // the current folder as the user's shell names it, which may be through a link
+	typed   []string     // the arguments and variables that the user gave
+	shares  []qemu.Share // once [Job.Shares] has chosen them
+	typedIn string       // the current folder as the user's shell names it, which may be through a link
 }
 
 // NewJob looks at the program args[0]. Each of env is a value of --env, and user is USER[,GROUP...] or "".
 func NewJob(args, env []string, user string) (*Job, error) {
-	j := &Job{name: args[0]}
+	j := &Job{name: args[0], typed: slices.Concat(args[1:], env)}
 	var err error
 	if j.typedIn, err = os.Getwd(); err != nil {
 		return nil, err

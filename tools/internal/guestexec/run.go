@@ -1,6 +1,7 @@
 package guestexec
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,6 +62,9 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, o Options) (exit control.
 		return exit, err
 	}
 	if err := log.follow(running, m); err != nil {
+		return exit, err
+	}
+	if err := m.Seal(running, j.sealed()); err != nil {
 		return exit, err
 	}
 	r := &run{Job: j, Options: o, machine: m, memory: spec.Machine.Memory, signals: signals}
@@ -128,7 +132,7 @@ func (r *run) execute(running, interrupted context.Context) (control.Ending, err
 	if end.exit.Status != 0 && !byKey && !r.signals.wasSent(syscall.Signal(end.exit.Signal)) {
 		note(r.postMortem(end.exit)...)
 	}
-	if advice := loader.advice(end.exit); advice != "" {
+	if advice := cmp.Or(loader.advice(end.exit), r.unsharedAdvice(end.exit)); advice != "" {
 		note(advice)
 	}
 	return end.exit, nil

@@ -4,38 +4,72 @@ import (
 	"cmp"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 
-	"golang.org/x/mod/modfile"
-
-	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
-// Shares returns all of the host that the program sees: the current folder and its
-// own, the project around them, and named. One of named replaces ours at its path.
+// A folder is one of the host's that a program needs. Its path is absolute, and may go through links.
+type folder struct {
+	path     string
+	writable bool
+}
+
+// Shares chooses all of the host that the program sees: the folders that it needs, and named. One of named replaces ours at its path.
 func (j *Job) Shares(named []qemu.Share) []qemu.Share {
-	dir := j.program.Dir
+	homes := homeFolders()
+	needed := slices.Concat(
+		// A build system puts the current folder in its arguments under the name that it was started in.
+		[]folder{{j.typedIn, true}, {filepath.Dir(j.file), true}},
+		projectFolders(j.program.Dir, homes), cargoFolders(j.file), libraryFolders(j.file), outputFolders(j.program))
+
 	var shares []qemu.Share
-	// Outer folders come first, so that one within a writable share is left out.
-	own := []qemu.Share{{Source: dir}, {Source: filepath.Dir(j.file)}}
-	if root := projectRoot(dir); root != "" {
-		own = append(own, qemu.Share{Source: root, ReadOnly: true})
-	}
-	slices.SortStableFunc(own, func(a, b qemu.Share) int { return cmp.Compare(len(a.Source), len(b.Source)) })
-	for _, share := range own {
-		covered := slices.ContainsFunc(shares, func(outer qemu.Share) bool { return !outer.ReadOnly && isWithin(share.Source, outer.Source) })
-		replaced := slices.ContainsFunc(named, func(other qemu.Share) bool { return guestPath(other) == share.Source })
-		if !covered && !replaced {
+	for _, share := range candidates(needed) {
+		isReplaced := slices.ContainsFunc(named, func(other qemu.Share) bool { return guestPath(other) == share.Path })
+		isCovered := slices.ContainsFunc(shares, func(outer qemu.Share) bool { return covers(outer, share, homes) })
+		if !isReplaced && !isCovered {
+			share.HideDotEntries = homes
 			shares = append(shares, share)
 		}
 	}
-	if j.typedIn != dir {
-		// A build system that was started there puts that name in its arguments.
-		shares = append(shares, qemu.Share{Source: dir, Path: j.typedIn})
+	j.shares = append(shares, named...)
+	return j.shares
+}
+
+// candidates returns a share for each folder that exists, and another for its name if that goes through a link.
+// Outer and writable ones come first, so that those which they cover can be left out.
+func candidates(folders []folder) (shares []qemu.Share) {
+	for _, f := range folders {
+		source, err := filepath.EvalSymlinks(f.path)
+		if info, statErr := os.Stat(source); err != nil || statErr != nil || !info.IsDir() {
+			continue // the program finds it missing, as it would on the host
+		}
+		for _, path := range []string{source, filepath.Clean(f.path)} {
+			shares = append(shares, qemu.Share{Source: source, Path: path, ReadOnly: !f.writable})
+		}
 	}
-	return append(shares, named...)
+	slices.SortStableFunc(shares, func(a, b qemu.Share) int {
+		return cmp.Or(cmp.Compare(len(a.Path), len(b.Path)), cmp.Compare(rank(a), rank(b)))
+	})
+	return shares
+}
+
+func rank(share qemu.Share) int {
+	if share.ReadOnly {
+		return 1
+	}
+	return 0
+}
+
+// covers reports whether the guest already has, through outer, all that inner would give it.
+func covers(outer, inner qemu.Share, homes []string) bool {
+	if !isWithin(inner.Path, outer.Path) || isHiddenBelow(inner.Path, outer.Path, homes) {
+		return false
+	}
+	// A link on the way leads to the folder's real path, which has a share of its own.
+	rel, _ := filepath.Rel(outer.Path, inner.Path)
+	throughLink := filepath.Join(outer.Source, rel) != inner.Source
+	return throughLink || inner.ReadOnly || !outer.ReadOnly
 }
 
 func guestPath(share qemu.Share) string {
@@ -48,37 +82,15 @@ func isWithin(path, dir string) bool {
 	return err == nil && filepath.IsLocal(rel)
 }
 
-var cargoWorkspace = regexp.MustCompile(`(?m)^\s*\[workspace[.\]]`)
-
-// projectRoot returns the outermost of the nearest Go module, Go or Cargo workspace and
-// git checkout around dir, or "". The search ends at a checkout, and leaves out the
-// user's home, where a checkout of dotfiles would show the guest everything.
-func projectRoot(dir string) string {
-	home, _ := os.UserHomeDir() // with none, there is none to leave out
-	root := ""
-	for ; dir != "/" && dir != home; dir = filepath.Dir(dir) {
-		has := func(name string) bool {
-			_, err := os.Lstat(filepath.Join(dir, name))
-			return err == nil
-		}
-		switch {
-		case has(".git"):
-			return dir
-		case has("src/go.mod") && isGoRoot(dir):
-			root = dir // the standard library's tests read lib and api, beside their module
-		case root == "" && (has("go.mod") || has("Cargo.toml")), has("go.work"), has("Cargo.toml") && isCargoWorkspace(dir):
-			root = dir
-		}
+// from returns the absolute path that a name has when it is seen from dir.
+func from(dir, name string) string {
+	if filepath.IsAbs(name) {
+		return filepath.Clean(name)
 	}
-	return root
+	return filepath.Join(dir, name)
 }
 
-func isGoRoot(dir string) bool {
-	goMod, _ := limit.Text.ReadFile(filepath.Join(dir, "src/go.mod")) // what cannot be read names no module
-	return modfile.ModulePath(goMod) == "std"
-}
-
-func isCargoWorkspace(dir string) bool {
-	manifest, _ := limit.Text.ReadFile(filepath.Join(dir, "Cargo.toml")) // what cannot be read declares none
-	return cargoWorkspace.Match(manifest)
+func exists(path ...string) bool {
+	_, err := os.Lstat(filepath.Join(path...))
+	return err == nil
 }

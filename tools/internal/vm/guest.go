@@ -65,6 +65,11 @@ func (m *Machine) Mount(ctx context.Context, shares []control.Share) error {
 	return m.request(ctx, func() error { return m.link.Mount(ctx, shares) })
 }
 
+// Seal makes folders of the guest read-only. What is mounted within them stays as it is.
+func (m *Machine) Seal(ctx context.Context, folders []string) error {
+	return m.request(ctx, func() error { return m.link.Seal(ctx, folders) })
+}
+
 // Processes lists the guest's processes, without the kernel's threads.
 func (m *Machine) Processes(ctx context.Context, withMemory bool) (list []control.Process, err error) {
 	err = m.request(ctx, func() error {

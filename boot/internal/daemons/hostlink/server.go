@@ -73,6 +73,8 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 		return sendSignal(fields[0], fields[1])
 	case request.Type == control.Mount && len(fields)%3 == 0:
 		return mountShares(fields)
+	case request.Type == control.Seal:
+		return seal(fields)
 	case request.Type == control.Wake:
 		return wake(request.Body)
 	case request.Type == control.Denials:
