@@ -27,6 +27,9 @@ type Program struct {
 
 	// Merged makes standard error the same pipe as standard output, which keeps their order.
 	Merged bool
+
+	// Held keeps the program from its first instruction until a tracer has attached to it.
+	Held bool
 }
 
 // AppLinkerConfig names the file in /linkerconfig that configures Android's linker for a [Program] whose user is an app's.
@@ -43,7 +46,7 @@ type Ending struct {
 
 // switches names the fields that are either on or off.
 func (p *Program) switches() map[string]*bool {
-	return map[string]*bool{"tty0": &p.Terminal[0], "tty1": &p.Terminal[1], "tty2": &p.Terminal[2], "raw": &p.Raw, "merged": &p.Merged}
+	return map[string]*bool{"tty0": &p.Terminal[0], "tty1": &p.Terminal[1], "tty2": &p.Terminal[2], "raw": &p.Raw, "merged": &p.Merged, "held": &p.Held}
 }
 
 // Marshal writes fields of the form KEY=VALUE. A list repeats its key.

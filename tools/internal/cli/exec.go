@@ -18,7 +18,8 @@ type execFlags struct {
 	env  []string
 	cold bool
 
-	watch guestexec.Options
+	logcat  string
+	gdbPort uint16
 }
 
 func newExecCommand() *cobra.Command {
@@ -62,13 +63,18 @@ The exit status is the program's, 124 after a time-out, 125 if there was no gues
 	flags.StringVar(&f.user, "user", "", "run as `USER[,GROUP...]`, such as shell or u0_a1,inet, and not as root")
 	flags.BoolVar(&f.cold, "cold", false, "boot a machine, and neither save nor resume one")
 	flags.DurationVar(&f.Timeout, "timeout", 0, "end the run this long after its machine starts")
-	flags.StringVar(&f.watch.Logcat, "logcat", "", "save the guest's log in `FILE`")
+	flags.StringVar(&f.logcat, "logcat", "", "save the guest's log in `FILE`")
+	flags.BoolVar(&f.Strace, "strace", false, "show the program's system calls on standard error")
+	flags.Uint16Var(&f.gdbPort, "gdb", 0, "hold the program for a debugger on `PORT` of 127.0.0.1")
 	return cmd
 }
 
 func (f *execFlags) run(cmd *cobra.Command, args []string) (exit control.Ending, err error) {
 	if len(args) == 0 {
 		return exit, errors.New("exec needs a program; see `zygoboot exec --help`")
+	}
+	if cmd.Flags().Changed("gdb") && f.gdbPort == 0 {
+		return exit, errors.New("--gdb 0: want a port from 1 to 65535")
 	}
 	r, err := f.request(cmd, nil)
 	if err != nil {
@@ -79,11 +85,12 @@ func (f *execFlags) run(cmd *cobra.Command, args []string) (exit control.Ending,
 		return exit, err
 	}
 	r.Program = job
-	r.Inputs, r.Outputs = guard.Files("the program", job.File()), guard.Files("--logcat", f.watch.Logcat)
-	f.watch.Timeout = r.Timeout
+	r.Inputs, r.Outputs = guard.Files("the program", job.File()), guard.Files("--logcat", f.logcat)
+	r.DebugPort = int(f.gdbPort)
+	watch := guestexec.Options{Timeout: r.Timeout, Logcat: f.logcat, Strace: r.Strace, DebugPort: r.DebugPort}
 	r.Machine.Warm, r.Machine.Shares, r.Machine.ShareOwner = !f.cold, job.Shares(r.Machine.Shares), job.Owner()
 	err = r.Use(cmd.Context(), func(m *request.Machine) (err error) {
-		exit, err = job.Run(cmd.Context(), m.Spec, f.watch)
+		exit, err = job.Run(cmd.Context(), m.Spec, watch)
 		return err
 	})
 	return exit, err

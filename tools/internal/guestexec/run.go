@@ -21,6 +21,10 @@ import (
 type Options struct {
 	Timeout time.Duration
 	Logcat  string // the file that takes the guest's log
+
+	// These need the tracer's files in the machine.
+	Strace    bool
+	DebugPort int // of the host's 127.0.0.1, where the program waits for a debugger
 }
 
 // A run is a job in a machine that has booted.
@@ -91,6 +95,7 @@ func awaitBoot(ctx, running context.Context, m *qemu.Machine, limit time.Duratio
 // execute runs the program until running ends, and explains a failure. The user's Ctrl-C ends interrupted.
 func (r *run) execute(running, interrupted context.Context) (control.Ending, error) {
 	m, program := r.machine, r.program
+	program.Held = r.isTraced()
 	stdio, restore, err := connect(&program)
 	if err != nil {
 		return control.Ending{}, err
@@ -101,21 +106,32 @@ func (r *run) execute(running, interrupted context.Context) (control.Ending, err
 	// The program outlives its time, for as long as it takes to get its stacks.
 	alive, kill := context.WithCancel(context.WithoutCancel(running))
 	defer kill()
+	tracer := newTracer(m)
 	// This goroutine may be stuck in a write to a pipe that nothing reads.
 	ended := make(chan result, 1)
 	go func() {
 		exit, err := m.Run(alive, program, stdio, func(pid int) {
 			r.pid.Store(int64(pid))
 			go r.signals.forward(running, m, pid)
+			if program.Held {
+				go tracer.attach(alive, r.Options, pid)
+			}
 		})
 		ended <- result{exit, err}
 	}()
 	stopped := make(chan error, 1)
 	go func() { stopped <- m.Wait(running) }()
+	var abandoned <-chan struct{}
+	if r.DebugPort != 0 {
+		abandoned = interrupted.Done() // a program that a debugger holds takes no signal
+	}
 	var end result
 	select {
 	case end = <-ended:
 	case end.err = <-stopped: // the kernel has panicked, or time is up
+	case end.err = <-tracer.failed:
+	case <-abandoned:
+		return control.Ending{}, interrupted.Err()
 	}
 	if errors.Is(end.err, vm.ErrTimeout) {
 		return control.Ending{}, r.explainTimeout(interrupted, end.err, ended)
@@ -126,6 +142,9 @@ func (r *run) execute(running, interrupted context.Context) (control.Ending, err
 		return killedBy(unix.SIGPIPE), nil
 	case end.err != nil:
 		return control.Ending{}, r.explain(end.err)
+	}
+	if program.Held {
+		tracer.finish()
 	}
 	m.Drain(running)
 	byKey := program.Raw && end.exit.Signal == int(unix.SIGQUIT) // the guest's pty has turned Ctrl-\ into that

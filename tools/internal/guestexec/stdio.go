@@ -34,8 +34,8 @@ func connect(p *control.Program) (stdio qemu.Stdio, restore func(), err error) {
 	diagnostics, errDiagnostics := os.Stderr.Stat()
 	p.Merged = errOut == nil && errDiagnostics == nil && os.SameFile(out, diagnostics)
 
-	// In a pipeline, the terminal is the other commands' too, and its modes must stay.
-	p.Raw = p.Terminal[0] && p.Terminal[1]
+	// In a pipeline, the terminal is the other commands' too, and its modes must stay. So it is with a tracer.
+	p.Raw = p.Terminal[0] && p.Terminal[1] && !p.Held
 	if !p.Raw {
 		return stdio, func() {}, nil
 	}

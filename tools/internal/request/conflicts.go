@@ -25,6 +25,7 @@ func (r *Request) checkConflicts(t *images.Target) error {
 		{r.DryRun, r.Screenshot != "", "--dry-run boots nothing, so there is no screen for --screenshot"},
 		{r.DryRun, shares, "zygoboot mounts the shared folders, so a machine that boots on its own cannot have any"},
 		{r.DryRun, len(r.Machine.Forwards)+len(r.Machine.Reverses) > 0, "zygoboot carries the connections of --forward and --reverse, so a machine that boots on its own cannot have any"},
+		{r.Strace, r.DebugPort != 0, "a program can have only one tracer, so --strace cannot go with --gdb"},
 		{t.SELinux == nil, len(r.Denials) > 0, "--denials needs SELinux; add --selinux enforcing or permissive"},
 	} {
 		if conflict.one && conflict.other {

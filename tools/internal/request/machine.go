@@ -52,6 +52,9 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 	if m.Options.Viewer, err = r.viewer(ctx, t.Arch); err != nil {
 		return nil, err
 	}
+	if err := r.addTracer(ctx, m); err != nil {
+		return nil, err
+	}
 	image, release, err := r.image(ctx, t)
 	if err != nil {
 		return nil, err

@@ -39,6 +39,8 @@ type Request struct {
 	Machine qemu.Options
 
 	Program    Program // that is to run in the guest, or nil
+	Strace     bool    // the program is to be traced
+	DebugPort  int     // or to wait for a debugger on this port of the host's
 	Screenshot string
 	Denials    []string
 	Timeout    time.Duration

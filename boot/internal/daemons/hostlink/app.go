@@ -43,7 +43,7 @@ func becomeApp(user *syscall.Credential) error {
 		return os.NewSyscallError("setresgid", err)
 	}
 	// Only root can install the filter, and the filter forbids the two calls above.
-	if err := seccomp.App().Install(); err != nil {
+	if err := seccomp.App().InstallLogged(); err != nil {
 		return err
 	}
 	return os.NewSyscallError("setresuid", syscall.Setresuid(uid, uid, uid))

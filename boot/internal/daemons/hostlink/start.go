@@ -32,6 +32,7 @@ func start(p control.Program, stdio [3]*os.File) (child, error) {
 }
 
 func forkExec(p control.Program, stdio [3]*os.File, sys *syscall.SysProcAttr) (pid int, err error) {
+	sys.Ptrace = p.Held
 	files := []uintptr{stdio[0].Fd(), stdio[1].Fd(), stdio[2].Fd()}
 	pid, err = syscall.ForkExec(p.Path, p.Args, &syscall.ProcAttr{Dir: p.Dir, Env: p.Env, Files: files, Sys: sys})
 	if err != nil {

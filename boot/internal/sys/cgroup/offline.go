@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
-	"strings"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -14,13 +13,11 @@ import (
 // GoOffline keeps this process and its descendants from opening internet sockets, which then fails with EPERM.
 // As on Android, a BPF program in the process's group refuses them. The group lies within the process's present one.
 func GoOffline() error {
-	memberships, err := os.ReadFile("/proc/self/cgroup")
+	own, err := holding(os.Getpid())
 	if err != nil {
 		return err
 	}
-	_, own, _ := strings.Cut("\n"+string(memberships), "\n0::")
-	own, _, _ = strings.Cut(own, "\n")
-	g := Group(unified + own + "/offline")
+	g := own + "/offline"
 	if err := os.Mkdir(string(g), 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}

@@ -8,9 +8,18 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 )
 
 var archNames = [...]string{amd64: "x86_64", i386: "x86", arm64: "arm64", arm: "arm"}
+
+// InstallLogged is [Filter.Install], with each refusal written to the kernel's log for [Refusals].
+func (f Filter) InstallLogged() error {
+	// The calls that only fail would use up the log's rate limit. If this is refused, the filter still works.
+	_ = ctlfile.Write("/proc/sys/kernel/seccomp/actions_logged", "kill_process kill_thread trap log")
+	return f.install(unix.SECCOMP_FILTER_FLAG_LOG)
+}
 
 // Refusals describes each call in the kernel's log that a filter answered with SIGSYS,
 // as "mount (arm64 system call 40) in NAME (pid N)".

@@ -64,9 +64,11 @@ func family() int {
 }
 
 // Install puts every thread of the process, and all its descendants, under the filter. It needs CAP_SYS_ADMIN.
-func (f Filter) Install() error {
+func (f Filter) Install() error { return f.install(0) }
+
+func (f Filter) install(flags uintptr) error {
 	program := unix.SockFprog{Len: uint16(len(f)), Filter: &f[0]}
-	const flags = unix.SECCOMP_FILTER_FLAG_TSYNC
+	flags |= unix.SECCOMP_FILTER_FLAG_TSYNC
 	thread, _, errno := unix.RawSyscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, flags, uintptr(unsafe.Pointer(&program)))
 	if errno != 0 {
 		return os.NewSyscallError("seccomp", errno)
