@@ -32,12 +32,13 @@ const (
 	AwaitShell  Type = 'T' // answered once the console's processes are asleep, or after the milliseconds in Body
 )
 
-// Requests that carry TCP connections. The Body of each is a port of the guest's 127.0.0.1.
+// Requests that carry connections. The Body of each names a socket of the guest's as adb would, as in "tcp:80".
 const (
-	Dial     Type = '>' // the stream is spliced to a new connection to the port
-	Listen   Type = '<'
-	Accept   Type = '+' // answered with Started and spliced to the port's next connection, or with Done after Unlisten
+	Dial     Type = '>' // the stream is spliced to a new connection to the socket
+	Listen   Type = '<' // the guest makes the socket, for Accept
+	Accept   Type = '+' // answered with Started and spliced to the socket's next connection, or with Done after Unlisten
 	Unlisten Type = '-' // Accept is to take only the connections that have been made already
+	GoOnline Type = '@' // the guest takes its address, route and name server; there is no Body
 )
 
 // What a stream carries after its request.

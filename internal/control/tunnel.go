@@ -17,24 +17,30 @@ type Socket interface {
 	SetReadDeadline(time.Time) error
 }
 
+// TCPPort returns the name of a port of the guest's 127.0.0.1.
+func TCPPort(port int) string { return "tcp:" + strconv.Itoa(port) }
+
+// GoOnline gives the guest its address, a route and a name server.
+func (c *Conn) GoOnline(ctx context.Context) error { return c.ask(ctx, GoOnline, nil) }
+
 // Dial returns a stream for [Stream.Splice], whose other end connects to a port of the guest's.
 func (c *Conn) Dial(ctx context.Context, port int) (*Stream, error) {
-	return c.Open(ctx, Message{Dial, []byte(strconv.Itoa(port))})
+	return c.Open(ctx, Message{Dial, []byte(TCPPort(port))})
 }
 
-// ListenInGuest has the guest listen on a port, for [Conn.Accept].
-func (c *Conn) ListenInGuest(ctx context.Context, port int) error {
-	return c.ask(ctx, Listen, []byte(strconv.Itoa(port)))
+// ListenInGuest has the guest listen on a socket, for [Conn.Accept].
+func (c *Conn) ListenInGuest(ctx context.Context, socket string) error {
+	return c.ask(ctx, Listen, []byte(socket))
 }
 
-// Unlisten has [Conn.Accept] fail with io.EOF once no connection to the port is waiting.
-func (c *Conn) Unlisten(ctx context.Context, port int) error {
-	return c.ask(ctx, Unlisten, []byte(strconv.Itoa(port)))
+// Unlisten has [Conn.Accept] fail with io.EOF once no connection to the socket is waiting.
+func (c *Conn) Unlisten(ctx context.Context, socket string) error {
+	return c.ask(ctx, Unlisten, []byte(socket))
 }
 
-// Accept waits for a connection to a port of the guest's, and returns a stream for [Stream.Splice].
-func (c *Conn) Accept(ctx context.Context, port int) (*Stream, error) {
-	s, err := c.Open(ctx, Message{Accept, []byte(strconv.Itoa(port))})
+// Accept waits for a connection to a socket of the guest's, and returns a stream for [Stream.Splice].
+func (c *Conn) Accept(ctx context.Context, socket string) (*Stream, error) {
+	s, err := c.Open(ctx, Message{Accept, []byte(socket)})
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
@@ -83,6 +84,13 @@ func (all attachments) close() {
 	}
 }
 
-// Drain waits for what programs in the guest have written to forwarded and
-// reversed ports to reach the host. Call it before closing a machine whose work is done.
-func (m *Machine) Drain(ctx context.Context) { m.attached.drain(ctx) }
+// drainLimit ends a drain although the guest goes on sending, or the other end takes nothing.
+const drainLimit = 30 * time.Second
+
+// Drain waits for what programs in the guest have written to their TCP connections
+// to leave the guest. Call it before closing a machine whose work is done.
+func (m *Machine) Drain(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, drainLimit)
+	defer cancel()
+	m.attached.drain(ctx)
+}

@@ -72,9 +72,9 @@ func TestCommand(t *testing.T) {
 		"nor in an unknown one":                {spec: pc, has: []string{"-accel tcg,thread=single"}},
 		"nor if KVM refuses the machine":       {spec: pc, qemu: "7.2.22", kvm: true, has: []string{"-accel kvm -accel tcg,thread=single"}},
 		"ARM64's always have":                  {spec: virt, qemu: "7.2.22", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
-		"ports bind loopback": {
+		"QEMU has no port of its own": {
 			spec: given(x86, Options{ADBPort: 6520, GDBPort: 1234}, nil),
-			has:  []string{"restrict=on", "hostfwd=tcp:127.0.0.1:6520-:5555", "-gdb tcp:127.0.0.1:1234 -S"},
+			has:  []string{"restrict=on", "-gdb chardev:stub -S"}, lacks: []string{"hostfwd", "tcp:", "6520", "1234"},
 		},
 		"a comma in a disk's name": {
 			spec: given(arm64, Options{Data: "nbd:a,b c.img"}, nil), has: []string{"file.filename=nbd:a,,b c.img", "virtio-blk-device"},
@@ -90,10 +90,10 @@ func TestCommand(t *testing.T) {
 			spec: given(arm64, Options{Data: "d"}, func(t *images.Target) { t.Machine.Type = "virt-7.2,its=off" }), has: []string{"virtio-blk-device"},
 		},
 		"two devices ask for one kernel option": {
-			spec: joined, has: []string{"acpi=noirq", shares[0].Source, "6520", "-vnc 127.0.0.1:1"}, lacks: []string{"acpi=noirq acpi=noirq"},
+			spec: joined, has: []string{"acpi=noirq", shares[0].Source, "id=slirp", "-vnc none"}, lacks: []string{"acpi=noirq acpi=noirq"},
 		},
 		"a machine that boots to be saved has its devices, and nothing of the host": {
-			spec: joined.forSaving(), has: []string{"virtio-net-pci", "mount_tag=share3", "virtio-gpu-pci"}, lacks: []string{shares[0].Source, "6520", "-vnc"},
+			spec: joined.forSaving(), has: []string{"virtio-net-pci", "mount_tag=share3", "virtio-gpu-pci"}, lacks: []string{shares[0].Source, "id=slirp", "-vnc"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
@@ -14,6 +15,9 @@ import (
 // Command returns a command line for a shell that boots the machine with its
 // console on the terminal. It saves in dir the files that Prepare made.
 func (s Spec) Command(dir string) (string, error) {
+	if slices.ContainsFunc(s.devices, func(d device) bool { return d.attach != nil }) {
+		return "", errors.New("this process guards the machine's ports and network, so no command can boot it on its own")
+	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 )
 
-// Options change one boot of an image.
+// Options change one boot of an image. Every port of the host admits only this process's user, and root.
 type Options struct {
 	Overlay initramfs.Overlay
 
@@ -15,6 +15,9 @@ type Options struct {
 	ADBPort int     // on 127.0.0.1, forwarded to adbd
 	GDBPort int     // on 127.0.0.1; the machine waits for a debugger before its first instruction
 	Viewer  Viewer  // of the screen, if the target has a display
+
+	// NAT gives the guest a way out, with DNS, once [Machine.AwaitBoot] has returned. It does not lead to the host's loopback.
+	NAT bool
 
 	// Forwards lead from the host's ports to the guest's, and Reverses from the guest's to the host's.
 	// Both work once [Machine.AwaitBoot] has returned.

@@ -2,16 +2,18 @@ package qemu
 
 import (
 	"fmt"
+	"net"
 	"os/exec"
 
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
+	"github.com/zygoboot/zygoboot/tools/internal/ownerport"
+	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // A Viewer is where a machine's screen is shown. With the zero value it is shown nowhere.
 type Viewer struct {
 	Window  string // one of QEMU's -display types
-	VNCPort int    // on 127.0.0.1, from 5900 up
+	VNCPort int    // on 127.0.0.1
 }
 
 // screen gives a target with a display its screen, touch and keys.
@@ -52,8 +54,21 @@ func screen(p plan) (*device, error) {
 		d.hostArgs = []string{"-display", window + ",show-cursor=on"}
 	}
 	if port := p.Viewer.VNCPort; port != 0 {
-		d.hostArgs = append(d.hostArgs, "-vnc", fmt.Sprint("127.0.0.1:", port-qemuhost.FirstVNCPort))
-		d.beforeStart = func(*exec.Cmd) error { return qemuhost.CheckPort("VNC", port) }
+		d.hostArgs = append(d.hostArgs, "-vnc", "none") // a server that listens nowhere
+		d.attach = func(_ *exec.Cmd, a *attachment) error { return attachVNC(a, port) }
 	}
 	return d, nil
+}
+
+// attachVNC hands QEMU each connection that the port admits.
+func attachVNC(a *attachment, port int) error {
+	l, err := a.listen("VNC", port)
+	a.serve = func(m *vm.Machine) {
+		go l.Serve(func(viewer *net.TCPConn) {
+			if m.Monitor().AddViewer(viewer) != nil {
+				ownerport.Reset(viewer)
+			}
+		})
+	}
+	return err
 }

@@ -181,7 +181,7 @@ func TestMistakes(t *testing.T) {
 		"back to itself":                         {"--forward", "8080:80", "--reverse", "80:8080"},
 		"over the limit of 64":                   tooMany,
 		loopback(taken) + ": the port is in use": {"--forward", fmt.Sprint(taken)},
-		"boots on its own":                       {"--dry-run", "--reverse", "80"},
+		"want nat":                               {"--net", "bridge"},
 	} {
 		cmd := boottest.Command(t, append([]string{"run", "--exec", "true"}, flags...)...)
 		if r := boottest.Run(t, cmd); r.Status != 125 || !strings.Contains(r.Stderr, want) {

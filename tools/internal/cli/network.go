@@ -15,6 +15,13 @@ func (f *requestFlags) registerNetwork(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(portPairs{list: &f.Machine.Forwards}, "forward", "let a TCP port of the host's 127.0.0.1 reach one of the guest's, as `HOST[:GUEST]`")
 	flags.Var(portPairs{list: &f.Machine.Reverses, guestFirst: true}, "reverse", "let a TCP port of the guest's 127.0.0.1 reach one of the host's, as `GUEST[:HOST]`")
+	flags.Func("net", "with `MODE` nat, give the guest a way out, with DNS", func(mode string) error {
+		if mode != "nat" {
+			return errors.New("want nat; without the flag nothing leaves the guest")
+		}
+		f.Machine.NAT = true
+		return nil
+	})
 }
 
 // portPairs is a flag that may be repeated.

@@ -26,6 +26,9 @@ const MaxConnections = 256
 // acceptPause follows a failure to accept, for descriptors or memory to come free.
 const acceptPause = 100 * time.Millisecond
 
+// ErrInUse says that something else listens on a port.
+var ErrInUse = errors.New("the port is in use")
+
 // A Listener is a port that resets every connection but those of its owner and root.
 type Listener struct {
 	tcp   *net.TCPListener
@@ -37,7 +40,7 @@ func Listen(purpose string, port int) (*Listener, error) {
 	address := &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: port}
 	tcp, err := net.ListenTCP("tcp4", address)
 	if errors.Is(err, unix.EADDRINUSE) {
-		return nil, fmt.Errorf("cannot serve %s on %s: the port is in use; choose another", purpose, address)
+		return nil, fmt.Errorf("cannot serve %s on %s: %w; choose another", purpose, address, ErrInUse)
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot serve %s: %w", purpose, err)
 	}

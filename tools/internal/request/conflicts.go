@@ -6,6 +6,11 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 )
 
+const (
+	unguarded    = "zygoboot keeps the host's other users from a port, so a machine that boots on its own cannot have "
+	unguardedVNC = unguarded + "VNC; give QEMU a socket in a folder of your own, as in --display=headless -- -vnc unix:DIR/vnc"
+)
+
 // checkConflicts refuses flags that cannot go with each other, or with the target.
 func (r *Request) checkConflicts(t *images.Target) error {
 	var (
@@ -26,6 +31,10 @@ func (r *Request) checkConflicts(t *images.Target) error {
 		{r.DryRun, shares, "zygoboot mounts the shared folders, so a machine that boots on its own cannot have any"},
 		{r.DryRun, len(r.Machine.Forwards)+len(r.Machine.Reverses) > 0, "zygoboot carries the connections of --forward and --reverse, so a machine that boots on its own cannot have any"},
 		{r.Strace, r.DebugPort != 0, "a program can have only one tracer, so --strace cannot go with --gdb"},
+		{r.DryRun, r.Machine.NAT, "zygoboot keeps the guest from the host's loopback, so a machine that boots on its own cannot have --net"},
+		{r.DryRun, r.Machine.ADBPort != 0, unguarded + "--adb; run it without --dry-run"},
+		{r.DryRun, r.Machine.GDBPort != 0, unguarded + "--gdb; give QEMU a socket in a folder of your own, as in -- -S -gdb unix:DIR/gdb,server=on,wait=off"},
+		{r.DryRun, r.Screen.Shown == ByVNC, unguardedVNC},
 		{t.SELinux == nil, len(r.Denials) > 0, "--denials needs SELinux; add --selinux enforcing or permissive"},
 	} {
 		if conflict.one && conflict.other {

@@ -41,6 +41,9 @@ func (r *Request) viewer(ctx context.Context, arch initramfs.Arch) (viewer qemu.
 		if viewer.Window, err = qemuhost.Window(ctx, arch); err == nil {
 			return viewer, nil
 		}
+		if r.DryRun {
+			return viewer, fmt.Errorf("%w\n%s", err, unguardedVNC)
+		}
 		r.note("zygoboot: " + err.Error())
 	}
 	if viewer.VNCPort = r.Screen.VNCPort; viewer.VNCPort == 0 {

@@ -10,17 +10,13 @@ import (
 	"github.com/zygoboot/zygoboot/tools/internal/ownerport"
 )
 
-const (
-	// drainSilence is how long a drain waits for more from a connection that the guest keeps open.
-	drainSilence = 2 * time.Second
-	// drainLimit ends a drain although the guest goes on sending, or the host's end takes nothing.
-	drainLimit = 30 * time.Second
-)
+// drainSilence is how long a drain waits for more from a connection that the guest keeps open.
+const drainSilence = 2 * time.Second
 
 // Tunnels carry TCP connections between the host's 127.0.0.1 and a guest's, as streams of its link.
 type Tunnels struct {
 	m         *Machine
-	reversed  []int // the guest's ports
+	reversed  []string // the guest's sockets
 	accepting sync.WaitGroup
 
 	mu       sync.Mutex
@@ -48,18 +44,19 @@ func (t *Tunnels) Forward(ctx context.Context, conn *net.TCPConn, guestPort int)
 
 // Reverse has a port of the guest's lead to one of the host's. It returns once the guest listens.
 func (t *Tunnels) Reverse(ctx context.Context, guestPort, hostPort int) error {
-	if err := t.m.request(ctx, func() error { return t.m.link.ListenInGuest(ctx, guestPort) }); err != nil {
+	socket := control.TCPPort(guestPort)
+	if err := t.m.request(ctx, func() error { return t.m.link.ListenInGuest(ctx, socket) }); err != nil {
 		return err
 	}
-	t.reversed = append(t.reversed, guestPort)
-	t.accepting.Go(func() { t.serveReverse(guestPort, hostPort) })
+	t.reversed = append(t.reversed, socket)
+	t.accepting.Go(func() { t.serveReverse(socket, hostPort) })
 	return nil
 }
 
-func (t *Tunnels) serveReverse(guestPort, hostPort int) {
+func (t *Tunnels) serveReverse(guestSocket string, hostPort int) {
 	for slots := make(chan struct{}, ownerport.MaxConnections); ; {
 		slots <- struct{}{}
-		s, err := t.m.link.Accept(context.Background(), guestPort)
+		s, err := t.m.link.Accept(context.Background(), guestSocket)
 		if err != nil {
 			return // the tunnels are drained, or the machine has stopped
 		}
@@ -85,10 +82,8 @@ func (t *Tunnels) splice(s *control.Stream, socket *hostSocket) error {
 // Drain waits for what the guest has sent to reach the host. A program may exit
 // as soon as its last write returns, when the data is still in the guest's kernel.
 func (t *Tunnels) Drain(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, drainLimit)
-	defer cancel()
-	for _, port := range t.reversed {
-		_ = t.m.link.Unlisten(ctx, port) // if it fails, so does Accept
+	for _, socket := range t.reversed {
+		_ = t.m.link.Unlisten(ctx, socket) // if it fails, so does Accept
 	}
 	drained := make(chan struct{})
 	go func() {

@@ -72,7 +72,7 @@ func Main([]string) int {
 	return 1
 }
 
-// needsKey lets strangers in only on QEMU's user network, which none but the host's loopback reaches.
+// needsKey lets strangers in only on QEMU's user network, which only the run's owner and the host's root reach.
 func needsKey(network string, secure bool) bool { return secure || network != "qemu" }
 
 // features lacks fixed_push_mkdir, because only without it does adb push empty folders.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -14,24 +15,26 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// ports carries TCP connections between the guest's 127.0.0.1 and the host.
+// ports carries connections between the guest's sockets and the host.
 type ports struct {
 	mu        sync.Mutex
-	listeners map[string]*os.File // by port
+	listeners map[string]*os.File // by name
 }
 
-// answer reports whether the request was one for a port.
+// answer reports whether the request was one for the network.
 func (p *ports) answer(request control.Message, s *control.Stream) bool {
 	var err error
-	switch port := string(request.Body); request.Type {
+	switch name := string(request.Body); request.Type {
 	case control.Dial:
-		err = dial(port, s)
+		err = dial(name, s)
 	case control.Listen:
-		err = p.listen(port)
+		err = p.listen(name)
 	case control.Accept:
-		err = p.accept(port, s)
+		err = p.accept(name, s)
 	case control.Unlisten:
-		err = p.listener(port).SetReadDeadline(time.Now())
+		err = p.listener(name).SetReadDeadline(time.Now())
+	case control.GoOnline:
+		err = goOnline()
 	default:
 		return false
 	}
@@ -43,39 +46,40 @@ func (p *ports) answer(request control.Message, s *control.Stream) bool {
 	return true
 }
 
-func dial(port string, s *control.Stream) error {
-	socket, err := localsocket.Dial(s.Context(), "tcp", port)
+func dial(name string, s *control.Stream) error {
+	kind, address, _ := strings.Cut(name, ":")
+	socket, err := localsocket.Dial(s.Context(), kind, address)
 	if err != nil {
-		return fmt.Errorf("connecting to the guest's port %s: %w", port, err)
+		return fmt.Errorf("connecting to the guest's %s: %w", name, err)
 	}
 	return splice(s, socket)
 }
 
-func (p *ports) listen(port string) error {
-	listener, _, err := localsocket.Listen("tcp:" + port)
+func (p *ports) listen(name string) error {
+	listener, _, err := localsocket.Listen(name)
 	if err != nil {
-		return fmt.Errorf("listening on the guest's port %s: %w", port, err)
+		return fmt.Errorf("listening on the guest's %s: %w", name, err)
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.listeners == nil {
 		p.listeners = map[string]*os.File{}
 	}
-	p.listeners[port] = listener
+	p.listeners[name] = listener
 	return nil
 }
 
-// listener returns nil for a port that has none. Every use of a nil file fails.
-func (p *ports) listener(port string) *os.File {
+// listener returns nil for a name that has none. Every use of a nil file fails.
+func (p *ports) listener(name string) *os.File {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.listeners[port]
+	return p.listeners[name]
 }
 
-func (p *ports) accept(port string, s *control.Stream) error {
-	socket, err := localsocket.Accept(p.listener(port))
+func (p *ports) accept(name string, s *control.Stream) error {
+	socket, err := localsocket.Accept(p.listener(name))
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		socket, err = localsocket.AcceptWaiting(p.listener(port))
+		socket, err = localsocket.AcceptWaiting(p.listener(name))
 	}
 	if errors.Is(err, unix.EAGAIN) {
 		return nil
@@ -88,7 +92,7 @@ func (p *ports) accept(port string, s *control.Stream) error {
 
 func splice(s *control.Stream, file *os.File) error {
 	socket := tcpSocket{file}
-	// The sender has already chosen what to gather into one write.
+	// The sender has already chosen what to gather into one write. Only TCP has the option.
 	_ = socket.control(func(fd int) error { return unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1) })
 	return s.Splice(socket)
 }

@@ -3,6 +3,8 @@
 //	probe serve ADDRESS...      answers each connection, once its input has ended, with that input
 //	probe ask ADDRESS           sends standard input, and prints the answer
 //	probe send ADDRESS BYTES    writes so many bytes, and exits at once
+//	probe try ADDRESS...        says of each whether it can be connected to
+//	probe lookup NAME           asks for an address as bionic does
 package main
 
 import (
@@ -12,6 +14,7 @@ import (
 	"net"
 	"os"
 	"strconv"
+	"time"
 )
 
 func main() {
@@ -30,6 +33,19 @@ func main() {
 		must(io.Copy(os.Stdout, conn))
 	case "send":
 		must(must(net.Dial("tcp", args[0])).Write(make([]byte, must(strconv.Atoi(args[1])))))
+	case "try":
+		for _, address := range args {
+			if _, err := net.DialTimeout("tcp", address, 3*time.Second); err != nil {
+				fmt.Println("no")
+			} else {
+				fmt.Println("yes")
+			}
+		}
+	case "lookup":
+		conn := must(net.Dial("unix", "/dev/socket/dnsproxyd"))
+		must(fmt.Fprintf(conn, "gethostbyname 0 %s 2\x00", args[0]))
+		reply := must(io.ReadAll(conn))
+		fmt.Println(net.IP(reply[len(reply)-8:][:4]))
 	default:
 		log.Fatalf("no verb %q", verb)
 	}

@@ -1,4 +1,4 @@
-package adbd
+package netif
 
 import (
 	"os"
