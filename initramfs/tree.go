@@ -75,7 +75,9 @@ func (t Tree) Add(name string, f File) error {
 	if stock, ok := skeleton[name]; ok && f.Mode.IsDir() {
 		f = stock
 	}
-	t.put(name, f)
+	if t.put(name, f); len(t) > limit.RamdiskFiles {
+		return fmt.Errorf("the guest cannot take %s: %w", name, limit.ErrRamdiskFiles)
+	}
 	return nil
 }
 

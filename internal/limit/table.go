@@ -1,9 +1,20 @@
 package limit
 
+import (
+	"errors"
+	"strconv"
+)
+
 const (
 	mib = 1 << 20
 	gib = 1 << 30
 )
+
+// RamdiskFiles is how many files, folders and links a ramdisk may have.
+const RamdiskFiles = 200_000
+
+// ErrRamdiskFiles refuses one more.
+var ErrRamdiskFiles = errors.New("it has more than " + strconv.Itoa(RamdiskFiles) + " files, the limit for a ramdisk")
 
 // The limits. Each is far above what real input has, and has a row in docs/limits.md.
 var (

@@ -61,6 +61,9 @@ func Compare(ramdisk *io.SectionReader, dir string) (*Edits, error) {
 			edits.dropped[number], c.touched[written[number]] = true, true
 		}
 	}
+	if len(edits.files)-len(edits.dropped)+len(edits.added) > maxEntries {
+		return nil, fmt.Errorf("%s: %w", dir, errTooManyEntries)
+	}
 	c.spreadToHardLinks(t.root)
 	return edits, nil
 }

@@ -17,6 +17,9 @@ func Extract(ramdisk *io.SectionReader, dir string) (skipped []string, err error
 	if _, err := os.Lstat(dir); err == nil {
 		return nil, &fs.PathError{Op: "extract to", Path: dir, Err: fs.ErrExist}
 	}
+	if err := checkLimits(ramdisk); err != nil {
+		return nil, err
+	}
 	scratch, err := os.MkdirTemp(filepath.Dir(dir), "."+filepath.Base(dir)+".")
 	if err != nil {
 		return nil, err
@@ -27,6 +30,19 @@ func Extract(ramdisk *io.SectionReader, dir string) (skipped []string, err error
 		return nil, err
 	}
 	return skipped, os.Rename(partial, dir)
+}
+
+// checkLimits reads a ramdisk through, which is quick beside making its files and removing them again.
+func checkLimits(ramdisk *io.SectionReader) error {
+	t := newTree()
+	err := Walk(ramdisk, func(e Entry, _ io.Reader) error {
+		_, _, err := t.add(e)
+		return err
+	})
+	if errors.Is(err, ErrTrailingBytes) {
+		return nil
+	}
+	return err
 }
 
 func extractInto(ramdisk *io.SectionReader, dir string) (skipped []string, err error) {

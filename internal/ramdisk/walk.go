@@ -25,7 +25,7 @@ import (
 
 // Limits on one ramdisk, beside that on its size.
 const (
-	maxEntries  = 200_000
+	maxEntries  = limit.RamdiskFiles
 	maxSegments = 1000
 )
 
@@ -34,7 +34,7 @@ var ErrTrailingBytes = errors.New("the rest is no archive, so Linux stops there"
 
 var (
 	errNoArchive      = errors.New("not a cpio archive in the format newc, plain or in gzip, bzip2, lzma, xz, lzo, lz4 or zstd")
-	errTooManyEntries = fmt.Errorf("it has more than %d files, the limit for a ramdisk", maxEntries)
+	errTooManyEntries = limit.ErrRamdiskFiles
 )
 
 // Walk calls visit for each entry, in the order that the kernel would unpack them.

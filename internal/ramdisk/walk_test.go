@@ -2,6 +2,7 @@ package ramdisk
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strings"
 	"testing"
@@ -20,6 +21,12 @@ func TestLimits(t *testing.T) {
 		if err := Check(section.Of(ramdisk)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+
+	// There is no folder to extract into, so this error can only come before the first file is made.
+	crowded := section.Of(bytes.Repeat(empty, maxEntries+1))
+	if _, err := Extract(crowded, "/no/such/folder"); !errors.Is(err, errTooManyEntries) {
+		t.Errorf("extracting too many files: %v", err)
 	}
 
 	nearlyFull := walker{visit: func(Entry, io.Reader) error { return nil }, unpacked: limit.Unpacked.Bytes - 1000}

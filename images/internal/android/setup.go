@@ -22,7 +22,7 @@ import (
 const (
 	mountPoint = "/android"
 	workDir    = "/.android"
-	scriptFile = "/system/etc/init/android-tree.rc"
+	scriptFile = "/system/etc/init/android-tree.rc"    // init knows this name, and ends the boot if a mount in it fails
 	propFile   = "/system/etc/prop.d/50-android.qprop" // after the build's, and before --prop
 )
 

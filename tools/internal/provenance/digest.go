@@ -14,6 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/guard"
+	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // digests identify what a target is built from. They hold no path, so they stay the same when a project is moved.
@@ -60,28 +61,45 @@ func (s surveyor) digestInput(path string) string {
 		return s.digestFile(path)
 	}
 	var parts []string
-	_ = fs.WalkDir(os.DirFS(path), ".", func(name string, d fs.DirEntry, _ error) error {
+	for _, name := range s.list(path) {
 		below := filepath.Join(path, name)
+		link, _ := os.Readlink(below) // "" for what is no link
+		parts = append(parts, name, link)
+		if !filepath.IsAbs(link) { // such a link is meant for the guest, and may lead to the host's /proc
+			parts = append(parts, s.digestFile(below))
+		}
+	}
+	return cache.Key(parts...)
+}
+
+// list returns the files below a folder. It returns none if they are too many, so that the build can say so at once.
+func (s surveyor) list(folder string) (names []string) {
+	_ = fs.WalkDir(os.DirFS(folder), ".", func(name string, d fs.DirEntry, _ error) error {
 		switch {
 		case d == nil:
+		case len(names) > limit.RamdiskFiles:
+			names = nil
+			return fs.SkipAll
 		case !d.IsDir():
-			link, _ := os.Readlink(below) // "" for what is no link
-			parts = append(parts, name, link)
-			if !filepath.IsAbs(link) { // such a link is meant for the guest, and may lead to the host's /proc
-				parts = append(parts, s.digestFile(below))
-			}
-		case d.Name() == ".git", name != "." && guard.Same(below, s.out):
+			names = append(names, name)
+		case d.Name() == ".git", name != "." && guard.Same(filepath.Join(folder, name), s.out):
 			return fs.SkipDir
 		}
 		return nil
 	})
-	return cache.Key(parts...)
+	return names
 }
+
+// mostHashed is the size past which a file, such as an Android image, is known by its size and time.
+const mostHashed = 256 << 20
 
 func (s surveyor) digestFile(path string) string {
 	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
+	switch {
+	case err != nil || !info.Mode().IsRegular():
 		return ""
+	case info.Size() > mostHashed:
+		return fmt.Sprint(info.Size(), info.ModTime().UnixNano())
 	}
 	sum, _ := s.stamps.Sum(path, s.known)
 	isProgram := info.Mode()&0o100 != 0

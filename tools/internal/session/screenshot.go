@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
-	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -33,7 +32,7 @@ func (s Session) watchScreen(m *qemu.Machine) (lastLook func() error) {
 
 // saveScreenshot writes the screen as a PNG file. It is for the end of a run, so no context of the run's can limit it.
 func saveScreenshot(m *qemu.Machine, path string) error {
-	ctx, cancel := vm.WithLimit(context.Background(), shutdownLimit)
+	ctx, cancel := m.WhileProgressing(context.Background(), patience)
 	defer cancel()
 	screen, err := m.Monitor().Screenshot(ctx)
 	if err == nil {

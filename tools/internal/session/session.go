@@ -19,8 +19,10 @@ import (
 )
 
 const (
-	adbdLimit     = 30 * time.Second
-	shutdownLimit = 30 * time.Second
+	adbdLimit = 30 * time.Second
+
+	// patience is how long a guest may show no progress as a run ends.
+	patience = 30 * time.Second
 )
 
 // A Session boots a machine and puts a user in it.
@@ -106,7 +108,7 @@ func (s Session) boot(ctx context.Context, use func(m *qemu.Machine, lastLook fu
 func (s Session) release(m *qemu.Machine) {
 	defer m.Close()
 	if s.Machine.Options.Data != "" && m.Responsive() {
-		ctx, cancel := vm.WithLimit(context.Background(), 10*time.Second)
+		ctx, cancel := m.WhileProgressing(context.Background(), 10*time.Second)
 		defer cancel()
 		_ = m.PowerOff(ctx) // the journal covers a guest that will not
 	}
@@ -162,7 +164,7 @@ func (s Session) runToEnd(ctx context.Context, m *qemu.Machine, stdin io.Reader,
 		return status, nil // it has no disk to leave in order
 	}
 	_ = lastLook() // boot reports its error
-	ctx, cancel := vm.WithLimit(ctx, shutdownLimit)
+	ctx, cancel := m.WhileProgressing(ctx, patience)
 	defer cancel()
 	if t := s.Machine.Target; t.SELinux != nil && t.Android != nil {
 		m.Denials(ctx) // has the guest report those that only logd holds, while logd runs

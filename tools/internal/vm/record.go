@@ -33,6 +33,7 @@ type record struct {
 	doomed    error // why the boot will never complete
 	fatal     error // why init gave up
 	powerctl  string
+	signs     int // how often init has said that it is still shutting down
 
 	stopped bool
 	qemuErr error
@@ -45,6 +46,9 @@ func (r *record) addConsole(p []byte) {
 	if i := bytes.LastIndexByte(p, '\n'); i >= 0 {
 		end := len(r.console) - len(p) + i
 		for line := range bytes.Lines(r.console[r.scanned:end]) {
+			if bytes.Contains(line, []byte(control.StillShuttingDown)) {
+				r.signs++
+			}
 			// The kernel's lines start with its time stamp, unlike a shell's echo of these words.
 			if stamp, reason, ok := bytes.Cut(line, []byte("] "+panicPrefix)); ok && isStamp(stamp) {
 				r.panicked = cmp.Or(r.panicked, string(bytes.TrimSpace(reason)))

@@ -20,8 +20,11 @@ import (
 // userdataFstab is what userdata.rc mounts when ro.boot.userdata is 1.
 const userdataFstab = "/system/etc/fstab.userdata"
 
-// androidDisk holds the tree of --android.
-const androidDisk = "/dev/block/by-name/android"
+// androidDisk holds the tree of --android, and androidScript mounts it.
+const (
+	androidDisk   = "/dev/block/by-name/android"
+	androidScript = "/system/etc/init/android-tree.rc"
+)
 
 // mounts is what init remembers of mount_all.
 type mounts struct {
@@ -65,7 +68,12 @@ func mount(d *daemon, c rc.Statement) *task {
 		return labelMounted(m.Target)
 	})
 	job.then(func(error) { d.passAbsent(c, absent) })
-	return traceWait(c, d.within(deviceTimeout, job))
+	return traceWait(c, d.within(deviceTimeout, job)).then(func(err error) {
+		// Going on would run our programs in the place of the tree's, and pass for a test of those.
+		if err != nil && c.Pos.File == androidScript {
+			d.fatal("the Android tree", err.Error(), "shutdown,android")
+		}
+	})
 }
 
 func umount(args []string) error  { return unix.Unmount(args[0], 0) }

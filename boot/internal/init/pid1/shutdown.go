@@ -23,6 +23,8 @@ const (
 	defaultShutdownTimeout = 6 * time.Second
 	// unmountTimeout is long because it covers writing out all that is cached.
 	unmountTimeout = 2 * time.Minute
+	// heartbeat is well within the time for which a host bears with a silent guest.
+	heartbeat = 4 * time.Second
 )
 
 // A powerRequest is a value of sys.powerctl.
@@ -76,6 +78,7 @@ func (d *daemon) shutDown(value string) error {
 	d.shuttingDown = true
 	d.log.warnf("Shutting down: %s", value)
 	trace.Mark(control.Shutdown, value, "")
+	d.showProgress()
 
 	timeout := defaultShutdownTimeout
 	if seconds, err := strconv.ParseUint(d.props.Get("ro.build.shutdown_timeout"), 10, 16); err == nil {
@@ -101,6 +104,14 @@ func (d *daemon) shutDown(value string) error {
 		request.carryOut()
 	})
 	return nil
+}
+
+// showProgress says from now on that the shutdown goes on. It runs on the loop, so it stops if init is stuck.
+func (d *daemon) showProgress() {
+	d.after(heartbeat, func() {
+		printOnConsole(control.StillShuttingDown)
+		d.showProgress()
+	})
 }
 
 func (d *daemon) runShutdownActions() *task {

@@ -1,0 +1,5 @@
+package control
+
+// StillShuttingDown is what init prints on the console every few seconds of a long shutdown.
+// hostlink may have been stopped by then, so this is how the host tells a slow guest from a dead one.
+const StillShuttingDown = "init: still shutting down"
