@@ -31,7 +31,7 @@ type Mkdir struct {
 	Owner
 }
 
-// ParseMkdir reads the arguments of mkdir. Those for file encryption are checked and dropped.
+// ParseMkdir reads the arguments of mkdir. Those for file encryption are only checked; package protection reads them.
 func ParseMkdir(args []string) (m Mkdir, err error) {
 	m = Mkdir{args[0], 0o755, Owner{Unchanged, Unchanged}}
 	if len(args) == 1 {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/initlang/argument"
 	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
+	"github.com/zygoboot/zygoboot/internal/initlang/protection"
 	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
 	"github.com/zygoboot/zygoboot/internal/initlang/standin"
 	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
@@ -23,6 +24,10 @@ var needNoDevice = []string{
 func (p *planner) mountAll(args []string) error {
 	m, _ := fstab.ParseMountAll(args)
 	entries, err := fstab.Read(p.root, m.Fstab, p.props.Get)
+	if refusal := p.vetDataDisk(entries); refusal != nil {
+		p.doom = cmp.Or(p.doom, "init stops it: "+refusal.Error())
+		return cmp.Or(p.set("sys.powerctl", "shutdown"), refusal)
+	}
 	err = cmp.Or(err, p.mountEntries(slices.DeleteFunc(entries, func(e fstab.Entry) bool { return !m.Selects(e) })))
 	added := p.config.Import(m.Scripts...)
 	p.queue.Add(added.Actions)
@@ -37,6 +42,17 @@ func (p *planner) mountAll(args []string) error {
 	}
 	p.announce("ro.crypto.state", "unsupported")
 	return cmp.Or(p.queue.Trigger("nonencrypted"), err)
+}
+
+// vetDataDisk refuses, as init does, to mount a disk on a /data that is to be encrypted.
+func (p *planner) vetDataDisk(entries []fstab.Entry) error {
+	if p.props["ro.boot.userdata"] != "1" || !slices.ContainsFunc(entries, func(e fstab.Entry) bool { return e.Target == "/data" }) {
+		return nil
+	}
+	if demand, ok := protection.Below("/data", p.root, p.config.Actions, p.props.Get); ok {
+		return demand.Refusal()
+	}
+	return nil
 }
 
 // mountEntries takes it that the machine has no disk but the one for /data.

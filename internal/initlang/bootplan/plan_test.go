@@ -161,3 +161,17 @@ func TestPlanVerdicts(t *testing.T) {
 		}
 	}
 }
+
+func TestPlanRefusesToEncryptADisk(t *testing.T) {
+	root := langtest.Files{
+		langtest.InitRC: "on init\nmount_all /fstab\non never\nmkdir /data/a 0700 0 0 encryption=Require",
+		"/fstab":        "/dev/block/by-name/userdata /data ext4 noatime wait",
+	}.FS()
+	for userdata, isRefused := range map[string]bool{"": false, "1": true} {
+		plan, err := Plan(root, rc.Properties{"ro.boot.userdata": userdata})
+		if err != nil {
+			t.Fatal(err)
+		}
+		langtest.WantEqual(t, strings.Contains(plan.Reason, "asks for encryption"), isRefused)
+	}
+}

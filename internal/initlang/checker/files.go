@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
-	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 	"github.com/zygoboot/zygoboot/internal/initlang/importer"
 	"github.com/zygoboot/zygoboot/internal/initlang/propfile"
 	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
@@ -130,7 +129,7 @@ func (c *fileChecker) add(name string) *looseFile {
 	var imports []rc.Statement
 	switch kindOf(path.Base(name), data) {
 	case fstabFile:
-		fstab.Check(shown, data, &c.problems)
+		checkFstab(shown, data, &c.problems)
 	case propFile:
 		propfile.Parse(shown, data, &c.problems)
 	case rulesFile:

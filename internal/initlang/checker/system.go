@@ -14,6 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/initlang/devicerules"
 	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
 	"github.com/zygoboot/zygoboot/internal/initlang/keyword"
+	"github.com/zygoboot/zygoboot/internal/initlang/protection"
 	"github.com/zygoboot/zygoboot/internal/initlang/rootfs"
 	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/rc"
@@ -43,7 +44,7 @@ func System(root fs.FS, get rc.Getter) (rc.Problems, error) {
 		names, _ := fs.Glob(root, rootfs.Path(dir+"/fstab.*")) // fails only for a bad pattern
 		for _, name := range names {
 			if data, err := rootfs.ReadFile(root, name); problems.Add(rc.Pos{File: "/" + name, Line: 1}, err) {
-				fstab.Check("/"+name, data, &problems)
+				checkFstab("/"+name, data, &problems)
 			}
 		}
 	}
@@ -220,11 +221,23 @@ func judgeCommand(command rc.Statement, problems *rc.Problems) {
 			problems.Add(command.Pos, err)
 		}
 	}
+	if demand, ok := protection.OfMkdir(command); ok {
+		demand.Warn(problems)
+	}
 	switch {
 	case command.Keyword == "mount":
 		checkMountWords(command, problems)
 	case command.Keyword == "setprop" && strings.HasPrefix(command.Args[0], "ctl."):
 		problems.Warnf(command.Pos, "this fails: %v", sysprop.ErrControlFromScript)
+	}
+}
+
+func checkFstab(name string, data []byte, problems *rc.Problems) {
+	fstab.Check(name, data, problems)
+	for _, e := range fstab.Parse(name, data, new(rc.Problems)) {
+		for _, demand := range protection.OfEntry(e) {
+			demand.Warn(problems)
+		}
 	}
 }
 

@@ -19,6 +19,7 @@ func TestCheckJudgesCommands(t *testing.T) {
 		"chmod 0999 ${path}":                     `error: bad mode "0999"`,
 		"mkdir /a 0755 systam":                   `error: unknown user "systam"; did you mean "system"?`,
 		"mkdir /a 0755 0 0 encryption=Always":    "error: bad encryption",
+		"mkdir /a 0755 0 0 encryption=Require":   "warning: encryption=Require: zygoboot has no encryption",
 		"exec - nosuch -- /p":                    "error: unknown user",
 		"exec - root --":                         "error: no program",
 		"wait /a soon":                           "error: bad timeout",
@@ -69,6 +70,13 @@ func TestCheckJudgesCommands(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestCheckReportsProtectionInAnFstab(t *testing.T) {
+	var problems rc.Problems
+	checkFstab("f", []byte("/dev/a /data ext4 rw fileencryption=ice,keydirectory=/k\n/dev/b /vendor ext4 ro wait,avb=vbmeta\n"), &problems)
+	langtest.WantProblems(t, problems,
+		"f:1: warning: fileencryption,keydirectory: zygoboot has no encryption", "f:2: warning: avb: zygoboot has no verity")
 }
 
 func TestCheckCoversTheWholeSystem(t *testing.T) {

@@ -12,15 +12,16 @@ import (
 
 // androidReleases holds what each release's own rootdir needs in order to boot, with no wait passed.
 var androidReleases = []struct {
-	folder  string
-	props   map[string]string
-	standIn string // one of the services that have no program here
+	folder   string
+	props    map[string]string
+	standIn  string // one of the services that have no program here
+	encrypts bool   // so its /data cannot be on a disk
 }{
-	{"android-2.3.7", map[string]string{"ro.zygote": "zygote64"}, "vold"},
-	{"android-7.1.2", nil, "healthd"},
+	{"android-2.3.7", map[string]string{"ro.zygote": "zygote64"}, "vold", false},
+	{"android-7.1.2", nil, "healthd", false},
 	{"android-12.0.0", map[string]string{
 		"apexd.status": "activated", "odsign.key.done": "1", "odsign.verification.done": "1", "ro.crypto.state": "unsupported",
-	}, "boringssl_self_test64"},
+	}, "boringssl_self_test64", true},
 }
 
 func TestAndroidScripts(t *testing.T) { testAndroidScripts(t, boottest.X86, true) }
@@ -36,7 +37,7 @@ func testAndroidScripts(t *testing.T, target string, onDisk bool) {
 				Target: target, RCRoot: filepath.Join(corpus, release.folder), StandIns: true,
 				Scripts: []string{"testdata/vendor.rc"}, Props: maps.Clone(release.props),
 			}
-			dataType := "tmpfs"
+			dataType, onDisk := "tmpfs", onDisk && !release.encrypts
 			if onDisk {
 				o.Data, dataType = filepath.Join(t.TempDir(), "data.img"), "ext4"
 			}

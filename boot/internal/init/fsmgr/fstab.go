@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
+	"github.com/zygoboot/zygoboot/internal/initlang/protection"
 )
 
 // DeviceTimeout is how long Android waits for a device of an fstab.
@@ -27,10 +28,24 @@ var errAbsent = errors.New("skipped")
 // MountAll mounts the entries in order, and waits for their devices for timeout
 // in all. Entries for one mount point are alternatives, and the first that works
 // is taken. One marked nofail may fail.
-func MountAll(entries []fstab.Entry, timeout time.Duration) (Outcome, error) {
+//
+// vet sees each entry that is in place already, and each other just before it is mounted.
+// If it returns a [protection.Refusal], nothing more is mounted, and that is the error.
+func MountAll(entries []fstab.Entry, timeout time.Duration, vet func(fstab.Entry) error) (Outcome, error) {
 	deadline := time.Now().Add(timeout)
-	entries = slices.DeleteFunc(slices.Clone(entries), isInPlace)
-	return mountAll(entries, func(e fstab.Entry) error {
+	var pending []fstab.Entry
+	for _, e := range entries {
+		if !IsInPlace(e) {
+			pending = append(pending, e)
+		} else if err := vet(e); err != nil {
+			return Outcome{}, err
+		}
+	}
+	var refusal error
+	outcome, err := mountAll(pending, func(e fstab.Entry) error {
+		if refusal != nil {
+			return refusal
+		}
 		if e.MayBeAbsent() {
 			patience := time.Duration(0)
 			if e.Wait {
@@ -40,16 +55,23 @@ func MountAll(entries []fstab.Entry, timeout time.Duration) (Outcome, error) {
 				return fmt.Errorf("%s is %w: %w", e.Target, errAbsent, err)
 			}
 		}
+		if err := vet(e); err != nil {
+			if errors.As(err, new(protection.Refusal)) {
+				refusal = err
+			}
+			return err
+		}
 		_ = os.MkdirAll(e.Target, 0o755) // if it is still missing, mounting says so
 		if e.Target == "/data" && !Mounted(e.Target) {
 			return Mount(e.Mount).DoKeepingFiles()
 		}
 		return Mount(e.Mount).Do()
 	})
+	return outcome, cmp.Or(refusal, err)
 }
 
-// isInPlace reports whether an earlier mount has done what the entry asks for.
-func isInPlace(e fstab.Entry) bool {
+// IsInPlace reports whether an earlier mount has done what the entry asks for.
+func IsInPlace(e fstab.Entry) bool {
 	if e.Target == "/data" {
 		return slices.ContainsFunc(currentMounts(), func(m Mount) bool { return m.Target == e.Target && m.Type != "tmpfs" })
 	}

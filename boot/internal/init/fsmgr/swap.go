@@ -17,6 +17,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 	"github.com/zygoboot/zygoboot/internal/initlang/fstab"
+	"github.com/zygoboot/zygoboot/internal/initlang/protection"
 )
 
 // SwapOnAll formats and turns on each swap entry, sizing zram first where it has a zramsize.
@@ -46,6 +47,11 @@ func swapOn(e fstab.Entry) error {
 	if e.Wait || isZram {
 		if err := WaitFor(e.Source, DeviceTimeout); err != nil {
 			return err
+		}
+	}
+	if demands := protection.OfEntry(e); len(demands) > 0 {
+		if lasts, err := Mount(e.Mount).Lasts(); lasts || err != nil {
+			return cmp.Or(err, demands[0].Refusal())
 		}
 	}
 	if err := formatSwap(e.Source); err != nil {

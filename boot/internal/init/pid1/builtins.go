@@ -59,7 +59,7 @@ func builtins() map[string]builtin {
 		"load_system_props":     loadSystemProps,
 		"loglevel":              loglevel,
 		"mark_post_data":        markPostData,
-		"mkdir":                 blocking(fileTimeout, labelling(0, mkdir)),
+		"mkdir":                 mkdirUnlessSecret(labelling(0, mkdir)),
 		"mount":                 mount,
 		"mount_all":             mountAll,
 		"powerctl":              powerctl,

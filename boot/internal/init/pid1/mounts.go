@@ -30,6 +30,8 @@ const (
 type mounts struct {
 	userdata []fstab.Entry // the entry for /data that was last mounted, if any
 
+	notedUnprotected bool
+
 	importing sync.Mutex // held, away from the loop, to use config
 	config    *rc.Config
 }
@@ -62,6 +64,9 @@ func mount(d *daemon, c rc.Statement) *task {
 		if m.Wait {
 			absent = fsmgr.WaitForSource(m.Source, timeout)
 		}
+		if err := d.vetMount(fstab.Entry{Mount: m}); err != nil {
+			return err
+		}
 		if err := fsmgr.Mount(m).Do(); err != nil {
 			return err
 		}
@@ -69,6 +74,7 @@ func mount(d *daemon, c rc.Statement) *task {
 	})
 	job.then(func(error) { d.passAbsent(c, absent) })
 	return traceWait(c, d.within(deviceTimeout, job)).then(func(err error) {
+		d.stopIfRefused(err)
 		// Going on would run our programs in the place of the tree's, and pass for a test of those.
 		if err != nil && c.Pos.File == androidScript {
 			d.fatal("the Android tree", err.Error(), "shutdown,android")
@@ -93,13 +99,15 @@ func mountAll(d *daemon, c rc.Statement) *task {
 	var (
 		outcome  fsmgr.Outcome
 		imported *rc.Config
+		entries  []fstab.Entry
 	)
 	began := trace.Now()
 	job := d.background(func() error {
-		entries, unread := fstab.Read(d.root, m.Fstab, d.props.Get)
+		var unread error
+		entries, unread = fstab.Read(d.root, m.Fstab, d.props.Get)
 		entries = slices.DeleteFunc(entries, func(e fstab.Entry) bool { return !m.Selects(e) })
 		var err error
-		outcome, err = fsmgr.MountAll(entries, timeout)
+		outcome, err = fsmgr.MountAll(entries, timeout, d.vetMount)
 		if isUserdata {
 			err = errors.Join(append(outcome.Absent, err)...)
 			outcome.Absent = nil
@@ -113,9 +121,10 @@ func mountAll(d *daemon, c rc.Statement) *task {
 		return errors.Join(unread, err)
 	})
 	job.then(func(err error) {
-		if imported == nil {
+		if d.stopIfRefused(err) || imported == nil {
 			return
 		}
+		d.noteScratchData(entries)
 		d.report(imported.Problems)
 		d.queue.Add(imported.Actions)
 		d.addServices(imported.Services)
@@ -195,7 +204,7 @@ func remountUserdata(d *daemon, c rc.Statement) *task {
 		if err := fsmgr.UnmountAll(entries); err != nil {
 			return err
 		}
-		outcome, err := fsmgr.MountAll(entries, fsmgr.DeviceTimeout)
+		outcome, err := fsmgr.MountAll(entries, fsmgr.DeviceTimeout, d.vetMount)
 		return errors.Join(append(outcome.Absent, err)...)
 	})(d, c)
 }
