@@ -39,14 +39,16 @@ func (c *Conn) ResizePty(ctx context.Context, pid int, size Size) error {
 	return c.ask(ctx, Resize, JoinFields(itoa(size.Rows), itoa(size.Columns), strconv.Itoa(pid)))
 }
 
-// A Share is a 9p device, and where the guest mounts it.
+// A Share is a folder of the host, by the name that the file server gives it, and where the guest mounts it.
 type Share struct {
-	Tag, Path string
-	ReadOnly  bool
+	Name, Path string
+	ReadOnly   bool
 }
 
-// Mount mounts shares in order. One with no path is mounted and let go again,
-// which waits for its device.
+// SyncShares returns once the host has been given all that was written to mappings of its files.
+func (c *Conn) SyncShares(ctx context.Context) error { return c.ask(ctx, SyncShares, nil) }
+
+// Mount mounts shares in order, once. With none it readies the guest to mount some later.
 func (c *Conn) Mount(ctx context.Context, shares []Share) error {
 	var fields []string
 	for _, share := range shares {
@@ -54,7 +56,7 @@ func (c *Conn) Mount(ctx context.Context, shares []Share) error {
 		if share.ReadOnly {
 			access = "ro"
 		}
-		fields = append(fields, share.Tag, share.Path, access)
+		fields = append(fields, share.Name, share.Path, access)
 	}
 	return c.ask(ctx, Mount, JoinFields(fields...))
 }

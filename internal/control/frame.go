@@ -24,7 +24,8 @@ const (
 	Resize      Type = 'W' // Body is the fields rows and columns of the console, or of the pty of the program whose pid follows
 	Run         Type = 'R' // Body is a [Program]
 	Signal      Type = 'K' // Body is the fields pid and signal
-	Mount       Type = 'M' // Body is the fields tag, path and "ro" or "rw" of each 9p share; one with no path is only tried
+	Mount       Type = 'M' // Body is the fields name, path and "ro" or "rw" of each share, or empty to make ready for them
+	SyncShares  Type = 'Y' // answered once what was written to mappings of shared files has been sent
 	Seal        Type = 'O' // Body is the fields of folders that are to be read-only
 	Wake        Type = 'U' // the machine was resumed; Body is the time as 8 bytes of Unix nanoseconds, then random bytes
 	Denials     Type = 'D' // answered with the lines of every [Denial] event so far, on Stdout

@@ -90,10 +90,10 @@ func TestCommand(t *testing.T) {
 			spec: given(arm64, Options{Data: "d"}, func(t *images.Target) { t.Machine.Type = "virt-7.2,its=off" }), has: []string{"virtio-blk-device"},
 		},
 		"two devices ask for one kernel option": {
-			spec: joined, has: []string{"acpi=noirq", shares[0].Source, "id=slirp", "-vnc none"}, lacks: []string{"acpi=noirq acpi=noirq"},
+			spec: joined, has: []string{"acpi=noirq", "id=slirp", "-vnc none"}, lacks: []string{"acpi=noirq acpi=noirq"},
 		},
 		"a machine that boots to be saved has its devices, and nothing of the host": {
-			spec: joined.forSaving(), has: []string{"virtio-net-pci", "mount_tag=share3", "virtio-gpu-pci"}, lacks: []string{shares[0].Source, "id=slirp", "-vnc"},
+			spec: joined.forSaving(), has: []string{"virtio-net-pci", "serial=shares", "virtio-gpu-pci"}, lacks: []string{shares[0].Source, "id=slirp", "-vnc"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

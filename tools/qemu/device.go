@@ -41,7 +41,8 @@ type device struct {
 	afterBoot   func(context.Context, *vm.Machine) error // readies it for use
 
 	// attach makes the host's end of the device, for the one machine that is about to start.
-	attach func(*exec.Cmd, *attachment) error
+	// A machine that boots only to be saved has savedAttach in its place.
+	attach, savedAttach func(*exec.Cmd, *attachment) error
 }
 
 // devices returns those that the plan asks for.
@@ -61,7 +62,7 @@ func (p plan) devices() (all []device, err error) {
 // forSaving returns the device as a machine has it that boots only to be saved.
 func (d device) forSaving() device {
 	d.hostArgs, d.beforeStart, d.afterBoot = d.savedArgs, nil, nil
-	d.attach = nil
+	d.attach = d.savedAttach
 	return d
 }
 

@@ -23,8 +23,7 @@ type Options struct {
 	// Both work once [Machine.AwaitBoot] has returned.
 	Forwards, Reverses []PortPair
 
-	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without
-	// it, or on a host that allows no user namespace, they have the host's own ids.
+	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without it root does.
 	ShareOwner *Owner
 
 	Memory int      // in MiB, in place of the target's

@@ -11,14 +11,16 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"syscall"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/control/sharewire"
+	"github.com/zygoboot/zygoboot/tools/internal/fileserver"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
-// A Share is a folder of the host that the guest sees. QEMU follows no link in
+// A Share is a folder of the host that the guest sees. The host follows no link in
 // it, so a link leads only to what the guest has at that path.
 type Share struct {
 	Source   string
@@ -33,58 +35,65 @@ type Share struct {
 // An Owner is a user and group of the guest.
 type Owner struct{ UID, GID uint32 }
 
-const (
-	maxShares = 24 // a PC's bus has room for 32 devices
-
-	// A machine that is to be resumed has spare devices, so that one saved machine serves most sets of shares.
-	slotStep = 4
-)
+const maxShares = 64
 
 // guestsOwn are the folders that the guest cannot run with a share over.
 var guestsOwn = []string{"/", "/apex", "/android", "/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/sys", "/system", "/system/bin", "/vendor"}
 
-// shares shows the guest folders of the host, each through a 9p device of its own.
+// shares shows the guest folders of the host. They all come through one port and
+// one disk, so one saved machine serves any set of them.
 func shares(p plan) (*device, error) {
 	if len(p.Shares) == 0 {
 		return nil, nil
 	}
-	folders, err := resolveShares(p.Shares)
+	resolved, err := resolveShares(p.Shares)
 	if err != nil {
 		return nil, err
 	}
+	folders, mounts := arrangeShares(resolved)
+	served := fileserver.Config{Folders: folders}
+	if p.ShareOwner != nil {
+		served.UID, served.GID = p.ShareOwner.UID, p.ShareOwner.GID
+	}
 	const purpose = "which the host's folders are mounted with"
-	d := &device{
-		drivers:       []images.Driver{{Option: "CONFIG_NET_9P_VIRTIO", Module: "9pnet_virtio", Purpose: purpose}, {Option: "CONFIG_9P_FS", Module: "9p", Purpose: purpose}},
+	return &device{
+		args: []string{
+			"-device", p.machine.virtio("serial") + ",id=shares,max_ports=3",
+			"-device", "virtserialport,bus=shares.0,nr=" + sharewire.Port + ",chardev=" + shareLineID,
+			"-device", p.machine.virtio("blk") + ",serial=" + sharewire.WindowSerial + ",drive=" + shareWindowID,
+		},
+		drivers: []images.Driver{
+			{Option: "CONFIG_FUSE_FS", Module: "fuse", Purpose: purpose},
+			{Option: "CONFIG_VIRTIO_BLK", Module: "virtio_blk", Purpose: purpose},
+		},
 		kernelOptions: p.machine.quickInterrupts(),
 		prefersLink:   virtioPort, // it carries a program's output far faster than a UART, and its drivers are loaded anyway
-	}
-	slots := len(folders)
-	if p.Warm {
-		slots = (slots + slotStep - 1) / slotStep * slotStep
-	}
-	var all, mounts []control.Share
-	for slot := range slots {
-		const empty = "synth,readonly=on"
-		tag, backend := "share"+strconv.Itoa(slot), empty
-		if slot < len(folders) {
-			backend = folders[slot].backend()
-			mounts = append(mounts, control.Share{Tag: tag, Path: folders[slot].Path, ReadOnly: folders[slot].ReadOnly})
+		attach:        func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, served) },
+		savedAttach:   func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, fileserver.Config{}) },
+		beforeSave:    func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, nil) },
+		afterBoot:     func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, mounts) },
+	}, p.needBus("a shared folder")
+}
+
+// arrangeShares returns what the host serves and what the guest mounts. A folder that is shared
+// at two paths is served once, so that the guest's kernel knows its files to be the same.
+func arrangeShares(resolved []Share) (folders []fileserver.Folder, mounts []control.Share) {
+	for _, share := range resolved {
+		i := slices.IndexFunc(folders, func(f fileserver.Folder) bool {
+			return f.Source == share.Source && f.ReadOnly == share.ReadOnly && slices.Equal(f.HideDotEntries, share.HideDotEntries)
+		})
+		if i < 0 {
+			i = len(folders)
+			folders = append(folders, fileserver.Folder{Source: share.Source, ReadOnly: share.ReadOnly, HideDotEntries: share.HideDotEntries})
 		}
-		all = append(all, control.Share{Tag: tag})
-		d.args = append(d.args, "-device", p.machine.virtio("9p")+",fsdev="+tag+",mount_tag="+tag)
-		d.hostArgs = append(d.hostArgs, "-fsdev", backend+",id="+tag)
-		d.savedArgs = append(d.savedArgs, "-fsdev", empty+",id="+tag)
-	}
-	// With no path, the guest only finds the device.
-	d.beforeSave = func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, all) }
-	d.afterBoot = func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, mounts) }
-	if p.ShareOwner != nil && canOwnAs(*p.ShareOwner) {
-		d.beforeStart = func(qemu *exec.Cmd) error {
-			ownAs(qemu, *p.ShareOwner)
-			return nil
+		for _, inner := range resolved {
+			if point, isWithin := strings.CutPrefix(inner.Path, share.Path+"/"); isWithin {
+				folders[i].MountPoints = append(folders[i].MountPoints, point)
+			}
 		}
+		mounts = append(mounts, control.Share{Name: strconv.Itoa(i), Path: share.Path, ReadOnly: share.ReadOnly})
 	}
-	return d, p.needBus("a shared folder")
+	return folders, mounts
 }
 
 // resolveShares returns them in the order in which they are mounted.
@@ -126,29 +135,4 @@ func (share Share) resolve() (Share, error) {
 		return share, fmt.Errorf("it would hide the guest's own %s; use another folder", share.Path)
 	}
 	return share, nil
-}
-
-// backend returns the -fsdev that serves the share.
-func (share Share) backend() string {
-	backend := "local,security_model=none,multidevs=remap,path=" + escape(share.Source)
-	if share.ReadOnly {
-		backend += ",readonly=on"
-	}
-	return backend
-}
-
-// ownAs puts a command in a user namespace in which this process's user has the owner's ids.
-func ownAs(cmd *exec.Cmd, owner Owner) {
-	cmd.SysProcAttr = &syscall.SysProcAttr{
-		Cloneflags:  syscall.CLONE_NEWUSER,
-		UidMappings: []syscall.SysProcIDMap{{ContainerID: int(owner.UID), HostID: os.Geteuid(), Size: 1}},
-		GidMappings: []syscall.SysProcIDMap{{ContainerID: int(owner.GID), HostID: os.Getegid(), Size: 1}},
-	}
-}
-
-// canOwnAs tries it, since containers and security modules each forbid it in their own way.
-func canOwnAs(owner Owner) bool {
-	probe := exec.Command("true")
-	ownAs(probe, owner)
-	return probe.Run() == nil
 }

@@ -73,6 +73,7 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, o Options) (exit control.
 	}
 	r := &run{Job: j, Options: o, machine: m, memory: spec.Machine.Memory, signals: signals}
 	exit, err = r.execute(running, ctx)
+	err = errors.Join(err, m.CheckWrites(running))
 	if logErr := log.finish(m); logErr != nil && err == nil && exit.Status == 0 {
 		return exit, logErr
 	} else if logErr != nil {

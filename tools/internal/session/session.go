@@ -83,6 +83,7 @@ func (s Session) boot(ctx context.Context, use func(m *qemu.Machine, lastLook fu
 		return err
 	}
 	defer s.release(m)
+	defer func() { err = errors.Join(err, m.CheckWrites(ctx)) }()
 	lastLook := s.watchScreen(m)
 	defer func() { err = errors.Join(err, lastLook()) }()
 	defer s.listDenials(m)

@@ -65,6 +65,11 @@ func (m *Machine) Mount(ctx context.Context, shares []control.Share) error {
 	return m.request(ctx, func() error { return m.link.Mount(ctx, shares) })
 }
 
+// SyncShares returns once the host has been given all that was written to mappings of its files.
+func (m *Machine) SyncShares(ctx context.Context) error {
+	return m.request(ctx, func() error { return m.link.SyncShares(ctx) })
+}
+
 // Seal makes folders of the guest read-only. What is mounted within them stays as it is.
 func (m *Machine) Seal(ctx context.Context, folders []string) error {
 	return m.request(ctx, func() error { return m.link.Seal(ctx, folders) })

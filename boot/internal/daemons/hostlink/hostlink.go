@@ -35,7 +35,12 @@ func Main(args []string) int {
 		lead()
 	}
 	syscall.Umask(0o022) // as in adb's shell; init gives its services 077
-	err := serve(args[0])
+	var err error
+	if args[0] == relayArgument {
+		err = runRelay()
+	} else {
+		err = serve(args[0])
+	}
 	if err == nil {
 		return 0
 	}
@@ -86,5 +91,5 @@ func serve(device string) error {
 	srv.answering.Lock()
 	conn.Flush()
 	drain(line)
-	return nil
+	return srv.shares.sync()
 }

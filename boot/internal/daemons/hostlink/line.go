@@ -12,7 +12,7 @@ import (
 )
 
 // openLine opens the line to the host: a terminal in /dev, or "virtio" for the
-// machine's one virtio-serial port.
+// virtio-serial port that is numbered 1.
 func openLine(device string) (*os.File, error) {
 	if device == "virtio" {
 		return openVirtioPort()
@@ -42,7 +42,7 @@ func openVirtioPort() (*os.File, error) {
 	// Either may be built in, and ueventd loads any other transport by its modalias.
 	_ = modprobe.Load("virtio_mmio")
 	_ = modprobe.Load("virtio_console")
-	path, err := awaitFile("/dev", "vport*")
+	path, err := awaitFile("/dev", "vport*p1")
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,7 @@ type server struct {
 	list      lister
 	answering sync.RWMutex // held for reading during each answer
 	ptys      ptys
+	shares    shares
 	ports     ports
 	denials   *denialLog
 }
@@ -71,8 +72,12 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 		return srv.resize(fields[0], fields[1], fields[2:])
 	case request.Type == control.Signal && len(fields) == 2:
 		return sendSignal(fields[0], fields[1])
+	case request.Type == control.Mount && len(request.Body) == 0:
+		return srv.shares.mount(nil)
 	case request.Type == control.Mount && len(fields)%3 == 0:
-		return mountShares(fields)
+		return srv.shares.mount(fields)
+	case request.Type == control.SyncShares:
+		return srv.shares.sync()
 	case request.Type == control.Seal:
 		return seal(fields)
 	case request.Type == control.Wake:

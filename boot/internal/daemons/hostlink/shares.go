@@ -5,53 +5,62 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
+	"sync"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink/relay"
 )
 
-// shareOptions cache only what a mapping needs, so host and guest see each other's
-// changes. With access=any the guest names no user, and new files get the host's.
-const shareOptions = "trans=virtio,version=9p2000.L,cache=mmap,msize=512000,access=any"
+// allShares is where the relay mounts the host's folders, until each has been put in its place.
+const allShares = "/dev/shares"
 
-// mountShares takes the tag, path and access of each.
-func mountShares(fields []string) error {
-	for share := range slices.Chunk(fields, 3) {
-		tag, path, access := share[0], share[1], share[2]
-		var err error
-		if path == "" {
-			err = tryShare(tag)
-		} else {
-			err = mountShare(tag, path, access == "ro")
+// shares are the host's folders. Its methods may be called concurrently.
+type shares struct {
+	mu        sync.Mutex
+	isRelayed bool
+	root      relay.Root
+}
+
+// mount takes the name, path and access of each. With none it only starts the relay, as before a machine is saved.
+func (s *shares) mount(fields []string) (err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.isRelayed {
+		if s.root, err = startRelay(); err != nil {
+			return fmt.Errorf("reaching the host's folders: %w", err)
 		}
-		if err != nil {
+		s.isRelayed = true
+	}
+	if len(fields) == 0 {
+		return nil
+	}
+	for share := range slices.Chunk(fields, 3) {
+		name, path, access := share[0], share[1], share[2]
+		if err := bindShare(name, path, access == "ro"); err != nil {
 			return fmt.Errorf("sharing %s: %w", path, err)
 		}
 	}
-	return nil
+	return errors.Join(os.NewSyscallError("umount", unix.Unmount(allShares, unix.MNT_DETACH)), os.Remove(allShares))
 }
 
-func mountShare(tag, path string, readOnly bool) error {
+func bindShare(name, path string, readOnly bool) error {
 	if err := os.MkdirAll(path, 0o755); err != nil {
 		return err
 	}
-	flags := uintptr(unix.MS_NOSUID | unix.MS_NODEV)
-	if readOnly {
-		flags |= unix.MS_RDONLY
+	err := unix.Mount(allShares+"/"+name, path, "", unix.MS_BIND, "")
+	if err == nil && readOnly {
+		err = unix.Mount("", path, "", unix.MS_REMOUNT|unix.MS_BIND|unix.MS_RDONLY|unix.MS_NOSUID|unix.MS_NODEV, "")
 	}
-	// ueventd may still be loading the driver of the device's bus.
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
-		err := unix.Mount(tag, path, "9p", flags, shareOptions)
-		if !errors.Is(err, unix.ENOENT) || time.Now().After(deadline) {
-			return os.NewSyscallError("mount", err)
-		}
-	}
+	return os.NewSyscallError("mount", err)
 }
 
-func tryShare(tag string) error {
-	const scratch = "/mnt/share"
-	if err := mountShare(tag, scratch, true); err != nil {
-		return err
+// sync sends the host all that has been written to mappings of its files.
+func (s *shares) sync() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.isRelayed {
+		return nil
 	}
-	return errors.Join(os.NewSyscallError("umount", unix.Unmount(scratch, 0)), os.Remove(scratch))
+	return s.root.Sync()
 }

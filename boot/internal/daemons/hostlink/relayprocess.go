@@ -1,0 +1,90 @@
+package hostlink
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink/relay"
+	"github.com/zygoboot/zygoboot/internal/control/sharewire"
+)
+
+const (
+	relayArgument = "shares" // makes hostlink the relay
+	relayReady    = "ready"  // what the relay prints, unless it prints an error
+)
+
+// startRelay returns once the relay has mounted [allShares].
+func startRelay() (relay.Root, error) {
+	ours, theirs, err := os.Pipe()
+	if err != nil {
+		return 0, err
+	}
+	defer ours.Close()
+	_, err = syscall.ForkExec("/proc/self/exe", []string{os.Args[0], relayArgument}, &syscall.ProcAttr{
+		// With a processor to spare, Go lets a thread keep its own while it waits in the kernel.
+		Env:   []string{"GOMAXPROCS=4"},
+		Files: []uintptr{0, theirs.Fd(), 2},
+	})
+	closeAll(theirs)
+	if err != nil {
+		return 0, os.NewSyscallError("starting the relay", err)
+	}
+	said, err := io.ReadAll(ours)
+	if err != nil || string(said) != relayReady {
+		return 0, errors.Join(fmt.Errorf("the relay ended: %s", said), err)
+	}
+	return relay.OpenRoot(allShares)
+}
+
+// runRelay is the relay's process.
+func runRelay() error {
+	// Programs write to shares until they have died, so the relay must outlast them.
+	signal.Ignore(unix.SIGTERM)
+	r, err := mountRelay()
+	if err != nil {
+		fmt.Print(err)
+		return err
+	}
+	fmt.Print(relayReady)
+	closeAll(os.Stdout)
+	return r.Wait()
+}
+
+func mountRelay() (*relay.Relay, error) {
+	if err := os.WriteFile("/proc/self/oom_score_adj", []byte("-1000"), 0); err != nil {
+		return nil, err
+	}
+	line, errLine := awaitFile("/dev", "vport*p"+sharewire.Port)
+	window, errWindow := awaitWindow()
+	_, errFUSE := awaitFile("/dev", "fuse")
+	if err := errors.Join(errLine, errWindow, errFUSE, os.Mkdir(allShares, 0o700)); err != nil {
+		return nil, err
+	}
+	r, err := relay.Mount(allShares, line, window)
+	if err != nil {
+		return nil, err
+	}
+	// Otherwise a share within another would appear here too, and be unmounted with this.
+	return r, os.NewSyscallError("mount", unix.Mount("", allShares, "", unix.MS_PRIVATE, ""))
+}
+
+// awaitWindow returns the window's disk. ueventd may still be loading its driver.
+func awaitWindow() (string, error) {
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		serials, _ := filepath.Glob("/sys/block/vd*/serial") // the pattern is well formed
+		for _, path := range serials {
+			if serial, err := os.ReadFile(path); err == nil && string(serial) == sharewire.WindowSerial {
+				return awaitFile("/dev/block", filepath.Base(filepath.Dir(path)))
+			}
+		}
+	}
+	return "", fmt.Errorf("no disk has the serial number %q", sharewire.WindowSerial)
+}
