@@ -103,7 +103,7 @@ func TestJobControlOnATerminal(t *testing.T) {
 	terminal.Await("42")
 	terminal.Press("\x1a")
 	terminal.Await("Stopped")
-	terminal.Press("kill -9 %1; wait; exit 3\r")
+	terminal.Press("kill -9 %1; exec sh -c 'exit 3'\r") // exit would refuse if the job had yet to die
 	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 3 {
 		t.Error(err)
 	}
