@@ -10,9 +10,11 @@ import (
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
-func TestStraceOnARM(t *testing.T) {
+func TestTracersOnARM(t *testing.T) {
 	checkStrace(t, "arm64")
 	checkStrace(t, "arm")
+	checkDebugger(t, "arm64")
+	checkDebugger(t, "arm")
 }
 
 func TestBionicsBacktraces(t *testing.T) {
@@ -23,6 +25,10 @@ func TestBionicsBacktraces(t *testing.T) {
 		t.Fatal(err)
 	}
 	toybox := boottest.WriteFile(t, "toybox", string(content))
+	if err := os.Chmod(toybox, 0o755); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, execute(t, toybox, "true"), 0) // the machine is saved, so the time-out below is the program's
 	expect(t, execute(t, toybox, "kill", "-ABRT", "0"), -6, "was killed by SIGABRT", "backtrace:", `libc\.so \(kill\+`)
 	expect(t, execute(t, "--timeout", "15s", toybox, "sleep", "1000"), 124, "sleeps in .*nanosleep", `libc\.so \(nanosleep\+`)
 }

@@ -166,31 +166,36 @@ func TestStrace(t *testing.T) {
 	expect(t, execute(t, "--strace", "--gdb", "5039", program), 125, "only one tracer")
 }
 
-func TestADebugger(t *testing.T) {
-	program := boottest.Program{Package: "./tools/e2e/exec/testdata/failing", GOARCH: "amd64"}.Compile(t).Source
-	port := strconv.Itoa(boottest.FreePort(t))
-	held := func() *exec.Cmd {
-		cmd := boottest.Command(t, "exec", "--gdb", port, "--timeout", boottest.Patience.String(), program, "exit", "7")
-		awaitLine(t, cmd, cmd.StderrPipe, "waiting for a debugger")
-		return cmd
-	}
+// heldForDebugger returns a run of a program that would exit 7, and the port on which it waits.
+func heldForDebugger(t *testing.T, goarch string) (cmd *exec.Cmd, port string) {
+	program := boottest.Program{Package: "./tools/e2e/exec/testdata/failing", GOARCH: goarch}.Compile(t).Source
+	port = strconv.Itoa(boottest.FreePort(t))
+	cmd = boottest.Command(t, "exec", "--gdb", port, "--timeout", boottest.Patience.String(), program, "exit", "7")
+	awaitLine(t, cmd, cmd.StderrPipe, "waiting for a debugger")
+	return cmd, port
+}
 
-	cmd := held()
+// checkDebugger wants the program stopped, and then to run to its end with no signal but Go's own SIGURG.
+func checkDebugger(t *testing.T, goarch string) {
+	cmd, port := heldForDebugger(t, goarch)
 	debugger := dialDebugger(t, port)
 	for _, step := range [][2]string{{"?", "T"}, {"QPassSignals:10", "OK"}, {"c", "W07"}} {
 		if answer := debugger.ask(t, step[0]); !strings.HasPrefix(answer, step[1]) {
-			t.Errorf("%s: want %s, got %q", step[0], step[1], answer)
+			t.Fatalf("%s: want %s, got %q", step[0], step[1], answer)
 		}
 	}
 	if err := errors.Join(debugger.Close(), cmd.Wait()); endingOf(cmd) != 7 {
 		t.Errorf("after a debugger had let it run: %v", err)
 	}
+}
 
-	cmd = held()
+func TestADebugger(t *testing.T) {
+	checkDebugger(t, "amd64")
+	cmd, _ := heldForDebugger(t, "amd64")
 	if err := errors.Join(cmd.Process.Signal(syscall.SIGINT), cmd.Wait()); endingOf(cmd) != 130 {
 		t.Errorf("after Ctrl-C, with no debugger: %v", err)
 	}
-	expect(t, execute(t, "--gdb", "0", program), 125, "want a port")
+	expect(t, execute(t, "--gdb", "0", "program"), 125, "want a port")
 }
 
 // A remote is a debugger's end of GDB's remote protocol.
