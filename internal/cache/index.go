@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -73,7 +74,11 @@ func stamp(path string, known Stamp) (Stamp, error) {
 	if time.Since(time.Unix(0, changed)) < tick {
 		changed = 0
 	}
-	sum, err := SumFile(path)
+	sumOf := SumFile
+	if strings.HasSuffix(path, SparseSuffix) {
+		sumOf = sumSparse
+	}
+	sum, err := sumOf(path)
 	return Stamp{sum, changed}, err
 }
 

@@ -40,6 +40,9 @@ type device struct {
 	beforeSave  func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
 	afterBoot   func(context.Context, *vm.Machine) error // readies it for use
 
+	// save writes what the device holds to the folder of a saved machine, once that has stopped. restore reads it.
+	save, restore func(dir string) error
+
 	// attach makes the host's end of the device, for the one machine that is about to start.
 	// A machine that boots only to be saved has savedAttach in its place.
 	attach, savedAttach func(*exec.Cmd, *attachment) error

@@ -30,6 +30,7 @@ type Options struct {
 	Args   []string // more arguments for QEMU
 
 	// Roomy makes the machine a place for programs that expect a phone. Unless the target states its memory, it has 2 GiB.
+	// It has /dev/tun, and /data is on a large disk that ends with the machine.
 	Roomy bool
 
 	// BootImage is a boot.img to boot in place of the image's kernel and ramdisk. No driver can be added to it.
@@ -51,4 +52,4 @@ type Options struct {
 }
 
 // deviceKinds are all that a machine can be given, in the order in which the guest finds them.
-var deviceKinds = []deviceKind{dataDisk, androidDisk, shares, network, tunnels, screen, debugger}
+var deviceKinds = []deviceKind{dataDisk, scratchDisk, roomyKernel, androidDisk, shares, network, tunnels, screen, debugger}

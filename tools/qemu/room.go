@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"time"
 
+	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/rcroot"
 )
 
@@ -12,6 +15,7 @@ const (
 	defaultBootLimit = 2 * time.Minute
 
 	roomyMemory = 2048
+	memoryStep  = 256 // a small host gives a multiple of this, so that hosts of one kind share their saved machines
 
 	// A device's scripts start services by the hundred.
 	firmwareMemory    = 2048
@@ -31,9 +35,28 @@ func (p plan) memory() int {
 	case p.bootsFirmware():
 		enough = firmwareMemory
 	case p.Roomy:
-		enough = roomyMemory
+		enough = min(roomyMemory, max(hostMemory()*3/4/memoryStep*memoryStep, defaultMemory))
 	}
 	return cmp.Or(p.Memory, p.image.Target.Machine.Memory, enough)
+}
+
+// hostMemory returns the host's memory and swap in MiB. Linux would refuse QEMU a mapping of more.
+func hostMemory() int {
+	var info unix.Sysinfo_t
+	_ = unix.Sysinfo(&info) // fails only for a bad pointer
+	return int((uint64(info.Totalram) + uint64(info.Totalswap)) * uint64(info.Unit) >> 20)
+}
+
+// roomyKernel makes the kernel more like a phone's.
+func roomyKernel(p plan) (*device, error) {
+	if !p.Roomy {
+		return nil, nil
+	}
+	return &device{
+		drivers: []images.Driver{{Option: "CONFIG_TUN", Module: "tun"}},
+		// Above 512 MiB Debian's kernel hands out 2 MiB at a time, which the host would then have to find.
+		kernelOptions: []string{"transparent_hugepage=madvise"},
+	}, nil
 }
 
 func (p plan) bootLimit() time.Duration {

@@ -22,10 +22,10 @@ import (
 
 const (
 	savedKind    = "machines" // the cache's name for them
-	savedVersion = "2"        // of the files below
+	savedVersion = "3"        // of the files below
 	keptMachines = 8
 
-	memoryFile   = "memory"
+	memoryFile   = "memory" + cache.SparseSuffix
 	snapshotFile = "snapshot"
 )
 
@@ -166,6 +166,14 @@ func (s Spec) bootAndSave(ctx context.Context, image *images.Image, boot *images
 	if err != nil {
 		return fmt.Errorf("saving the machine: %w", err)
 	}
+	for _, d := range s.devices {
+		if d.save == nil {
+			continue
+		}
+		if err := d.save(dir); err != nil {
+			return err
+		}
+	}
 	var encoded bytes.Buffer
 	if err := gob.NewEncoder(&encoded).Encode(snapshot); err != nil {
 		return err
@@ -193,6 +201,14 @@ func (s *Spec) openSaved(entry *cache.Entry) error {
 	encoded, err := os.ReadFile(entry.Path(snapshotFile))
 	if err != nil {
 		return err
+	}
+	for _, d := range s.devices {
+		if d.restore == nil {
+			continue
+		}
+		if err := d.restore(entry.Dir); err != nil {
+			return err
+		}
 	}
 	s.warmth = warmth{memory: scratch.Path(memory), snapshot: &vm.Snapshot{}, entry: entry}
 	return gob.NewDecoder(bytes.NewReader(encoded)).Decode(s.warmth.snapshot)

@@ -147,6 +147,17 @@ func TestLinkerConfig(t *testing.T) {
 	old.wantIn(t, "/system/etc/ld.config.28.txt", "dir.vendor = /android/vendor/bin/\ndir.vendor = /vendor/bin/\n[vendor]\n")
 }
 
+func TestAnAppsLinkerConfig(t *testing.T) {
+	b := setUp(t, Guest{}, at.Files{
+		"system/build.prop":               "ro.build.version.sdk=32\n",
+		"system/etc/public.libraries.txt": "# not libcutils.so\r\nlibz.so\r\n\r\nlibandroid.so nopreload\r\n",
+		"vendor/etc/public.libraries.txt": "libOpenCL.so\n",
+	})
+	b.wantIn(t, linkerDir+"/ld.config.app.txt",
+		"dir.app = /data\n", "namespace.default.isolated = true\n", "[system]\n", "namespace.default.link.sphal.shared_libs = libOpenCL.so\n",
+		"namespace.default.link.system.shared_libs = ld-android.so:libandroid.so:libc.so:libdl.so:libdl_android.so:liblog.so:libm.so:libz.so\n")
+}
+
 func TestJava(t *testing.T) {
 	jar := func(path string, fields ...string) string {
 		return at.Field(1, at.Field(1, path)+at.Number(2, 1)+strings.Join(fields, ""))

@@ -2,11 +2,13 @@ package exec
 
 import (
 	"fmt"
+	"os/exec"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
@@ -36,7 +38,7 @@ func TestThePlaceOfEachUser(t *testing.T) {
 		ask(t, []string{"--user", user, program}, append(answers, "session: true", "pty: ok", "streams: ok", "files: 32768")...)
 	}
 	const online, offline = "sockets: ok, ok, ok", "sockets: EPERM, EPERM, ok"
-	as("root", "seccomp: 0", online, "shm: ok", "temp: /data/local/tmp ok", "memory: 2048")
+	as("root", "seccomp: 0", online, "shm: ok", "temp: /data/local/tmp ok", "memory: 2048", "open=/dev/tun: ok")
 	as("shell", "seccomp: 0", online, "temp: /data/local/tmp ok")
 	as("system", "seccomp: 0", online, "temp: /data/local/tmp/system ok")
 	as("u0_a1", "seccomp: 2", offline, "temp: /data/local/tmp/u0_a1 ok")
@@ -55,6 +57,29 @@ func TestThePlaceOfEachUser(t *testing.T) {
 	if r := boottest.Zygoboot(t, "exec", "--user", "u0_a1", script); r.Status != 126 {
 		t.Errorf("an app that cannot start: %v", r)
 	}
+}
+
+func TestRoomInTMPDIR(t *testing.T) {
+	program := place(t, "amd64")
+	small := []string{"--memory", "256", "--file", boottest.WriteFile(t, "given", "") + ":/data/local/tmp/given", program}
+	ask(t, small, "memory: 256", "open=/data/local/tmp/given: ok", "fill=300: ok")
+
+	t.Run("a full disk of the host fails the run", func(t *testing.T) {
+		shared, err := cache.Open("")
+		if err != nil {
+			t.Fatal(err)
+		}
+		// In a namespace of its own, both folders that could hold the guest's disk have 16 MiB.
+		const script = `mount -t tmpfs -o size=16m none "$ZYGOBOOT_CACHE" && mount --bind "$ZYGOBOOT_CACHE" /var/tmp &&
+			ln -s "$0/v1" "$ZYGOBOOT_CACHE" || exit; "$@"; echo "status $?, left" $(ls -A /var/tmp)`
+		zygoboot := boottest.Command(t, slices.Concat([]string{"exec", "--timeout", "90s"}, small, []string{"fill=300"})...)
+		cmd := exec.Command("unshare", slices.Concat([]string{"--map-root-user", "--mount", "sh", "-c", script, shared.Dir()}, zygoboot.Args)...)
+		cmd.Dir, cmd.Env = zygoboot.Dir, append(zygoboot.Environ(), "ZYGOBOOT_CACHE="+t.TempDir())
+		r := boottest.Run(t, cmd)
+		if !strings.HasSuffix(r.Stdout, "status 125, left v1\n") || !strings.Contains(r.Stderr, "No space left on device") {
+			t.Error(r)
+		}
+	})
 }
 
 func TestVariablesAndLongArguments(t *testing.T) {

@@ -59,7 +59,7 @@ func TestSavedMachines(t *testing.T) {
 	})
 
 	t.Run("one that is damaged or half written is made again", func(t *testing.T) {
-		for file, size := range map[string]int64{"files/memory": 4096, "index": 0} {
+		for file, size := range map[string]int64{"files/memory.sparse": 4096, "index": 0} {
 			found, _ := filepath.Glob(machines + "/*/" + file)
 			if len(found) != 1 || os.Truncate(found[0], size) != nil {
 				t.Fatalf("cannot cut %q", found)

@@ -19,11 +19,13 @@ type Monitor struct {
 	messages  *json.Decoder
 	lastID    int
 	migration string // the status that QEMU last announced
+
+	diskFailures map[string]string // the latest of each drive
 }
 
 // New returns the monitor at the other end of conn, which it takes over.
 func New(conn *net.UnixConn) *Monitor {
-	return &Monitor{conn: conn, messages: json.NewDecoder(conn)}
+	return &Monitor{conn: conn, messages: json.NewDecoder(conn), diskFailures: map[string]string{}}
 }
 
 // Close ends the connection, and any command that waits on it.
@@ -44,7 +46,7 @@ type message struct {
 		Why string `json:"error-desc"` // of a migration that has failed
 	}
 	Event string
-	Data  struct{ Status string }
+	Data  struct{ Status, Device, Reason string }
 }
 
 // execute runs a command, and waits for its end or for ctx's.
@@ -99,6 +101,9 @@ func (m *Monitor) readUntil(isLast func(message) bool) (message, error) {
 		}
 		if got.Event == "MIGRATION" {
 			m.migration = got.Data.Status
+		}
+		if got.Event == "BLOCK_IO_ERROR" {
+			m.diskFailures[got.Data.Device] = got.Data.Reason
 		}
 		if isLast(got) {
 			return got, nil

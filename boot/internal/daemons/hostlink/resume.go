@@ -20,6 +20,7 @@ func awaitIdle() error {
 		period  = 300 * time.Millisecond
 		longest = 10 * time.Second // a service may never rest
 	)
+	defer clearFreeMemory()
 	deadline := time.Now().Add(longest)
 	before, err := busyTime()
 	for quiet := 0; quiet < 2 && err == nil && time.Now().Before(deadline); {
@@ -33,6 +34,19 @@ func awaitIdle() error {
 		before = now
 	}
 	return err
+}
+
+// clearFreeMemory zeroes the pages that the boot has used and freed, since a saved machine stores no page of zeros.
+// The kernel hands those out before any that it has never used.
+func clearFreeMemory() {
+	const most = 128 << 20
+	var info unix.Sysinfo_t
+	_ = unix.Sysinfo(&info) // fails only for a bad pointer
+	size := min(most, uint64(info.Freeram)*uint64(info.Unit)/2)
+	pages, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_POPULATE)
+	if err == nil {
+		_ = unix.Munmap(pages) // otherwise the saved machine is only larger
+	}
 }
 
 // busyTime returns how long the processors have worked, all together.
