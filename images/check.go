@@ -2,9 +2,14 @@ package images
 
 import (
 	"errors"
+	"io/fs"
+	"maps"
+	"path"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/accounts"
 	"github.com/zygoboot/zygoboot/internal/initlang/checker"
+	"github.com/zygoboot/zygoboot/internal/initlang/syntax"
 	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -26,7 +31,7 @@ func (l *layout) checkScripts() (warnings []string, err error) {
 		return nil, err
 	}
 	var errs []error
-	for _, p := range slices.Concat(problems, inScripts) {
+	for _, p := range slices.Concat(problems, inScripts, l.clashingAccounts(root)) {
 		if source := l.tree[p.Pos.File].Source; source != "" {
 			p.Pos.File = source // the file that the user can mend
 		}
@@ -37,4 +42,17 @@ func (l *layout) checkScripts() (warnings []string, err error) {
 		}
 	}
 	return warnings, errors.Join(errs...)
+}
+
+// clashingAccounts finds two users of the user's scripts that would have one id.
+func (l *layout) clashingAccounts(root fs.FS) syntax.Problems {
+	var all []syntax.Statement
+	for _, name := range slices.Sorted(maps.Keys(l.tree)) {
+		if isUsers := l.tree[name].Source != "" || l.own[name] != ""; isUsers && path.Ext(name) == ".rc" {
+			// The check of the scripts reports one that cannot be read or parsed.
+			data, _ := fs.ReadFile(root, name[1:])
+			all = append(all, syntax.Statements(name, data, new(syntax.Problems))...)
+		}
+	}
+	return (&accounts.Table{Root: root}).Clashes(all)
 }

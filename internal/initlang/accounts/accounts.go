@@ -49,7 +49,7 @@ func ownerWords(s syntax.Statement) []string {
 }
 
 func (a *Table) lookup(name string) string {
-	if a.Root == nil || !slices.ContainsFunc(accountPartitions, func(p string) bool { return strings.HasPrefix(name, p) }) {
+	if a.Root == nil || partitionOf(name) == "" {
 		return ""
 	}
 	if a.ids == nil {
