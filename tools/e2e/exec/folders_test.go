@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
 )
 
@@ -39,6 +40,30 @@ func TestNoWriteVanishes(t *testing.T) {
 	}
 	if _, err := os.Stat(filepath.Join(here, "out/kept")); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestTheHomesHiddenEntriesStayHidden(t *testing.T) {
+	top := t.TempDir()
+	home, link := filepath.Join(top, "home"), filepath.Join(top, "link")
+	const peek = "#!/system/bin/sh\ncat \"$1/shown\" \"$1/.ssh/key\" 2>/dev/null\n"
+	writeFiles(t, home, map[string]string{"shown": "shown", ".ssh/key": " and the key", ".git/HEAD": "", "project/keep": "", "peek": peek, ".cache/go/peek": peek})
+	c, err := cache.Open("")
+	if err := errors.Join(err, os.Symlink(home, link), os.Chmod(home+"/peek", 0o755), os.Chmod(home+"/.cache/go/peek", 0o755)); err != nil {
+		t.Fatal(err)
+	}
+	warmed(t, "amd64")
+	goEnv := strings.Fields(boottest.Run(t, exec.Command("go", "env", "GOCACHE", "GOMODCACHE")).Stdout)
+	for _, run := range []struct{ dir, home, program string }{
+		{home, home, "./peek"},
+		{home + "/project", home + "/", "../peek"},
+		{link + "/project", link, link + "/peek"},
+		{home, link, ".cache/go/peek"}, // as `go run` has it
+	} {
+		env := []string{"HOME=" + run.home, "ZYGOBOOT_CACHE=" + c.Dir(), "GOCACHE=" + goEnv[0], "GOMODCACHE=" + goEnv[1]}
+		if r := execIn(t, run.dir, env, run.program, home); r.Stdout != "shown" {
+			t.Errorf("%+v: %v", run, r)
+		}
 	}
 }
 

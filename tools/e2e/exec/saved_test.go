@@ -107,6 +107,14 @@ func TestRunWarm(t *testing.T) {
 	}
 }
 
+func TestAResumedRunFailsIfInitGivesUp(t *testing.T) {
+	script := boottest.WriteFile(t, "vital.rc", "service vital /system/bin/false\n    disabled\n    reboot_on_failure reboot\n")
+	r := boottest.Zygoboot(t, "run", boottest.X86, "--warm", "--rc", script, "--exec", "start vital; sleep 1000")
+	if r.Status != 125 || !strings.Contains(r.Stderr, "has reboot_on_failure") {
+		t.Error(r)
+	}
+}
+
 func TestRunWarmOnATerminal(t *testing.T) {
 	cmd := boottest.Command(t, "run", boottest.X86, "--warm")
 	user := boottest.OnTerminal(t, cmd)

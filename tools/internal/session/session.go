@@ -161,8 +161,9 @@ func (s Session) runToEnd(ctx context.Context, m *qemu.Machine, stdin io.Reader,
 		return 0, m.Explain(fmt.Errorf("%s did not finish: %w", what, err))
 	}
 	m.Drain(ctx)
-	if m.IsResumed() {
-		return status, nil // it has no disk to leave in order
+	// A resumed machine has no disk to leave in order. But if it is stopping already, init may have given up.
+	if m.IsResumed() && !m.ShuttingDown() {
+		return status, nil
 	}
 	_ = lastLook() // boot reports its error
 	ctx, cancel := m.WhileProgressing(ctx, patience)
