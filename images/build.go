@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -84,11 +85,11 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 
 // folderName names the target's folder.
 func (t *Target) folderName() string {
-	name := t.Name
+	parts := []string{t.Name}
 	for _, n := range t.needs() {
-		name += n.folderSuffix
+		parts = append(parts, n.folderSuffix)
 	}
-	return name
+	return strings.Join(parts, "")
 }
 
 // buildFeatures returns the files that the target's features have to make.
