@@ -3,6 +3,7 @@ package shares
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -102,9 +103,9 @@ func testOneGuest(t *testing.T, target, goarch string) {
 
 func TestTwoRunsAndTheHostLoseNoCount(t *testing.T) {
 	program, dir := probe(t, runtime.GOARCH), t.TempDir()
-	counters := []string{"flock", "fcntl", "ofd", "mapped"}
-	for _, name := range counters {
-		write(t, filepath.Join(dir, name), string(make([]byte, 8)))
+	counters := map[string]int{"flock": 1, "fcntl": 1, "ofd": 1, "mapped": 1, "records": 3}
+	for name, count := range counters {
+		write(t, filepath.Join(dir, name), string(make([]byte, 8*count)))
 	}
 	ended := make(chan error, 3)
 	for _, cmd := range []*exec.Cmd{
@@ -123,10 +124,10 @@ func TestTwoRunsAndTheHostLoseNoCount(t *testing.T) {
 	for range 3 {
 		must(t, <-ended)
 	}
-	for _, name := range counters {
-		number, err := os.ReadFile(filepath.Join(dir, name))
-		if must(t, err); binary.LittleEndian.Uint64(number) != 90 {
-			t.Errorf("under %s they counted to %d, want 90", name, binary.LittleEndian.Uint64(number))
+	for name, count := range counters {
+		got, err := os.ReadFile(filepath.Join(dir, name))
+		if want := bytes.Repeat(binary.LittleEndian.AppendUint64(nil, 90), count); !bytes.Equal(got, want) {
+			t.Errorf("%s holds %v, want %v: %v", name, got, want, err)
 		}
 	}
 }

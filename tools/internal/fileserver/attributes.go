@@ -131,6 +131,7 @@ func (fs *fileSystem) setSize(n *node, fd int, in *fuse.SetAttrIn) error {
 	if !ok {
 		return nil
 	}
+	n.dropTwins()
 	// An open file may be truncated whatever its mode has become.
 	if h := fs.handles[in.Fh]; in.Valid&fuse.FATTR_FH != 0 && h != nil && h.node == n && h.access != os.O_RDONLY {
 		return unix.Ftruncate(h.fd, int64(size))

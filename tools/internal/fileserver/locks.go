@@ -18,6 +18,7 @@ type lockedFile struct {
 	held       ranges
 	fd         int
 	isWritable bool
+	twins      map[uint64][]byte // by offset
 
 	// isWhole says that the host's lock covers the whole file, whatever the guest holds.
 	isWhole bool
@@ -130,6 +131,7 @@ func (fs *fileSystem) lockRange(change rangeLock) (err error) {
 		return err
 	}
 	n.locks.held = after
+	n.locks.dropUnneededTwins()
 	fs.lockRoom -= added
 	return nil
 }
@@ -139,7 +141,7 @@ func (fs *fileSystem) openForLocks(h *handle) (*lockedFile, error) {
 	if fs.fileRoom <= 0 {
 		return nil, unix.ENOLCK
 	}
-	f := &lockedFile{isWritable: true, isWhole: h.node.isSharedMemory()}
+	f := &lockedFile{isWritable: true, isWhole: h.node.isSharedMemory(), twins: map[uint64][]byte{}}
 	err := h.node.mayChange()
 	if err == nil {
 		f.fd, err = unix.Open(procPath(h.fd), os.O_RDWR|openFlags, 0)

@@ -16,11 +16,13 @@ import (
 func main() {
 	switch args := os.Args[2:]; os.Args[1] {
 	case "count":
-		meet(args[0])
+		meet(args[0], ".here")
 		for _, kind := range []string{"flock", "fcntl", "ofd"} {
 			count(kind)
 		}
 		countInMapping()
+		meet(args[0], ".again")
+		countOwnRecord(int64(args[0][0]-'a') * 8)
 	case "hold": // locks a byte, says whether it could, and waits for its input to end
 		at, err := strconv.ParseInt(args[1], 10, 64)
 		check(err)
@@ -60,10 +62,10 @@ func mapping(fd, size int) []byte {
 }
 
 // meet waits until three programs have come.
-func meet(name string) {
-	check(os.WriteFile(name+".here", nil, 0o644))
+func meet(name, occasion string) {
+	check(os.WriteFile(name+occasion, nil, 0o644))
 	for here := []string{}; len(here) < 3; time.Sleep(20 * time.Millisecond) {
-		here, _ = filepath.Glob("*.here")
+		here, _ = filepath.Glob("*" + occasion)
 	}
 }
 
@@ -103,6 +105,17 @@ func countInMapping() {
 		increment(number)
 		check(unix.Close(guard))
 		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+// countOwnRecord does so in a part of a page, while others change the rest.
+func countOwnRecord(offset int64) {
+	fd := open("records")
+	number := mapping(fd, 24)[offset:]
+	for range 3 * rounds {
+		check(unix.FcntlFlock(uintptr(fd), unix.F_SETLKW, &unix.Flock_t{Type: unix.F_WRLCK, Start: offset, Len: 8}))
+		increment(number)
+		check(unix.FcntlFlock(uintptr(fd), unix.F_SETLK, &unix.Flock_t{Type: unix.F_UNLCK, Start: offset, Len: 8}))
 	}
 }
 
