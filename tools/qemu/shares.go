@@ -56,11 +56,15 @@ func shares(p plan) (*device, error) {
 		served.UID, served.GID = p.ShareOwner.UID, p.ShareOwner.GID
 	}
 	const purpose = "which the host's folders are mounted with"
+	options := ""
+	if p.machine.bus == pci {
+		options = ",ioeventfd=off" // the guest waits for each answer, so to wake another thread only adds time
+	}
 	return &device{
 		args: []string{
-			"-device", p.machine.virtio("serial") + ",id=shares,max_ports=3",
+			"-device", p.machine.virtio("serial") + options + ",id=shares,max_ports=3",
 			"-device", "virtserialport,bus=shares.0,nr=" + sharewire.Port + ",chardev=" + shareLineID,
-			"-device", p.machine.virtio("blk") + ",serial=" + sharewire.WindowSerial + ",drive=" + shareWindowID,
+			"-device", p.machine.virtio("blk") + options + ",serial=" + sharewire.WindowSerial + ",drive=" + shareWindowID,
 		},
 		drivers: []images.Driver{
 			{Option: "CONFIG_FUSE_FS", Module: "fuse", Purpose: purpose},

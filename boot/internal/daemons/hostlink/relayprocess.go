@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -28,9 +30,8 @@ func startRelay() (relay.Root, error) {
 		return 0, err
 	}
 	defer ours.Close()
-	_, err = syscall.ForkExec("/proc/self/exe", []string{os.Args[0], relayArgument}, &syscall.ProcAttr{
-		// With a processor to spare, Go lets a thread keep its own while it waits in the kernel.
-		Env:   []string{"GOMAXPROCS=4"},
+	_, err = syscall.ForkExec(os.Args[0], []string{os.Args[0], relayArgument}, &syscall.ProcAttr{
+		Env:   []string{"GOMAXPROCS=2"}, // the goroutine that passes requests on keeps one to itself
 		Files: []uintptr{0, theirs.Fd(), 2},
 	})
 	closeAll(theirs)
@@ -53,9 +54,25 @@ func runRelay() error {
 		fmt.Print(err)
 		return err
 	}
+	hurry()
 	fmt.Print(relayReady)
 	closeAll(os.Stdout)
 	return r.Wait()
+}
+
+// hurry has this process run at once, and on the last processor. An emulator forgets
+// much at each change of process, so it helps if programs run on the other processors.
+func hurry() {
+	var last unix.CPUSet
+	last.Set(runtime.NumCPU() - 1)
+	// Later threads inherit both. Where the kernel refuses, the relay is only slower.
+	threads, _ := os.ReadDir("/proc/self/task")
+	for _, thread := range threads {
+		if id, err := strconv.Atoi(thread.Name()); err == nil {
+			_ = unix.SchedSetaffinity(id, &last)
+			_ = unix.SchedSetAttr(id, &unix.SchedAttr{Policy: unix.SCHED_RR, Priority: 1}, 0)
+		}
+	}
 }
 
 func mountRelay() (*relay.Relay, error) {

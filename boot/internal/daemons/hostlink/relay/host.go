@@ -3,6 +3,7 @@ package relay
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -16,32 +17,38 @@ import (
 // A host is the guest's end of the line and of the window. Its methods may be called concurrently.
 type host struct {
 	mu      sync.Mutex // held from a request to its answer
-	line    *os.File
+	line    descriptor
 	answers *bufio.Reader
-	window  *os.File
+	window  descriptor
+	unsent  []byte
 }
 
 func dial(line, window string) (*host, error) {
-	lineFD, err := open(line, 0)
-	if err != nil {
-		return nil, err
-	}
-	windowFD, err := open(window, unix.O_DIRECT)
-	if err != nil {
-		return nil, err
-	}
-	h := &host{line: os.NewFile(uintptr(lineFD), line), window: os.NewFile(uintptr(windowFD), window)}
-	h.answers = bufio.NewReader(h.line)
-	return h, nil
+	lineFD, errLine := open(line, 0)
+	windowFD, errWindow := open(window, unix.O_DIRECT)
+	return &host{line: lineFD, answers: bufio.NewReader(lineFD), window: windowFD}, errors.Join(errLine, errWindow)
 }
 
-// tell sends a request that needs no answer.
-func (h *host) tell(request sharewire.Request) error {
+// tell keeps a request that needs no answer, to go with the next that does.
+func (h *host) tell(request sharewire.Request) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	request.WantNoAnswer()
-	_, err := h.line.Write(request)
-	return err
+	h.unsent = append(h.unsent, request...)
+}
+
+// flush sends what [host.tell] has kept.
+func (h *host) flush() error {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.send(nil)
+}
+
+func (h *host) send(request []byte) error {
+	h.unsent = append(h.unsent, request...)
+	err := h.line.writeAll(h.unsent)
+	h.unsent = h.unsent[:0]
+	return os.NewSyscallError("writing to the host", err)
 }
 
 // ask returns the answer in buffer. A long request must lie at the start of buffer too.
@@ -49,12 +56,12 @@ func (h *host) ask(request sharewire.Request, buffer []byte) (answer []byte, err
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if len(request) > sharewire.LongestInline {
-		if _, err := h.window.WriteAt(buffer[:wholeBlocks(len(request))], 0); err != nil {
-			return nil, err
+		if err := h.window.transferWhole(unix.SYS_PWRITE64, buffer[:wholeBlocks(len(request))]); err != nil {
+			return nil, os.NewSyscallError("writing to the window", err)
 		}
 		request = binary.LittleEndian.AppendUint32(nil, uint32(len(request))|sharewire.InWindow)
 	}
-	if _, err := h.line.Write(request); err != nil {
+	if err := h.send(request); err != nil {
 		return nil, err
 	}
 
@@ -64,11 +71,11 @@ func (h *host) ask(request sharewire.Request, buffer []byte) (answer []byte, err
 	marked := binary.LittleEndian.Uint32(buffer)
 	length := int(marked &^ sharewire.InWindow)
 	if marked&sharewire.InWindow != 0 {
-		_, err = h.window.ReadAt(buffer[:wholeBlocks(length)], 0)
+		err = h.window.transferWhole(unix.SYS_PREAD64, buffer[:wholeBlocks(length)])
 	} else {
 		_, err = io.ReadFull(h.answers, buffer[4:length])
 	}
-	return buffer[:length], err
+	return buffer[:length], os.NewSyscallError("reading the host's answer", err)
 }
 
 func wholeBlocks(length int) int {

@@ -10,23 +10,13 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control/sharewire"
 )
 
-// A kernel is the descriptor of /dev/fuse.
-type kernel int
+// A kernel is /dev/fuse. To read it never waits.
+type kernel struct{ descriptor }
 
-func (k kernel) receive(buffer []byte) (sharewire.Request, error) {
-	for {
-		n, err := unix.Read(int(k), buffer)
-		switch {
-		case err == nil:
-			return buffer[:n], nil
-		case !errors.Is(err, unix.EINTR):
-			return nil, os.NewSyscallError("reading /dev/fuse", err)
-		}
-	}
-}
+// send answers a request.
+func (k kernel) send(answer []byte) error { return sendingError(k.writeAll(answer)) }
 
-func (k kernel) send(message []byte) error {
-	_, err := unix.Write(int(k), message)
+func sendingError(err error) error {
 	if errors.Is(err, unix.ENOENT) {
 		return nil // the kernel has dropped the request, or the file
 	}
@@ -39,8 +29,8 @@ func (k kernel) dropCaches(stale []byte) error {
 	for file := range slices.Chunk(stale, sharewire.StaleSize) {
 		notice := append(sharewire.Answer(0, -notifyInvalidInode), file...)
 		notice[0] = byte(len(notice))
-		if err := k.send(notice); err != nil {
-			return err
+		if _, err := unix.Write(int(k.descriptor), notice); sendingError(err) != nil {
+			return sendingError(err)
 		}
 	}
 	return nil

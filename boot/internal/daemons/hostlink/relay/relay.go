@@ -36,7 +36,7 @@ func Mount(dir, line, window string) (*Relay, error) {
 	if err != nil {
 		return nil, err
 	}
-	fuse, err := open("/dev/fuse", 0)
+	fuse, err := open("/dev/fuse", unix.O_NONBLOCK)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func Mount(dir, line, window string) (*Relay, error) {
 	if err := unix.Mount("host", dir, "fuse", unix.MS_NOSUID|unix.MS_NODEV, options); err != nil {
 		return nil, os.NewSyscallError("mount", err)
 	}
-	r := &Relay{kernel: kernel(fuse), host: host, locks: newLockQueue(), ended: make(chan error, 2)}
+	r := &Relay{kernel: kernel{fuse}, host: host, locks: newLockQueue(), ended: make(chan error, 2)}
 	go func() { r.ended <- r.serve() }()
 
 	root, err := OpenRoot(dir)
@@ -62,9 +62,17 @@ func (r *Relay) Wait() error { return <-r.ended }
 func (r *Relay) serve() error {
 	buffer, err := newBuffer()
 	for err == nil {
-		var request sharewire.Request
-		if request, err = r.kernel.receive(buffer); err == nil {
-			err = r.pass(request, buffer)
+		if !r.kernel.awaitBriefly() {
+			if err := r.host.flush(); err != nil {
+				return err
+			}
+			r.kernel.await()
+		}
+		n, errRead := r.kernel.Read(buffer)
+		if errRead == nil {
+			err = r.pass(buffer[:n], buffer)
+		} else if !errors.Is(errRead, unix.EAGAIN) {
+			err = os.NewSyscallError("reading /dev/fuse", errRead)
 		}
 	}
 	return err
@@ -80,9 +88,15 @@ func (r *Relay) pass(request sharewire.Request, buffer []byte) error {
 	case sharewire.Flush:
 		return r.kernel.send(sharewire.Answer(unique, 0)) // every write has reached the host already
 	case sharewire.Release, sharewire.ReleaseDir:
-		return errors.Join(r.host.tell(request), r.kernel.send(sharewire.Answer(unique, 0)))
+		r.host.tell(request)
+		if wasWritable(request) {
+			// The host cannot run a program that is still open for writing.
+			return errors.Join(r.host.flush(), r.kernel.send(sharewire.Answer(unique, 0)))
+		}
+		return r.kernel.send(sharewire.Answer(unique, 0))
 	case sharewire.Forget, sharewire.BatchForget:
-		return r.host.tell(request)
+		r.host.tell(request)
+		return nil
 	}
 	answer, err := r.host.ask(request, buffer)
 	if err != nil {
@@ -91,13 +105,9 @@ func (r *Relay) pass(request sharewire.Request, buffer []byte) error {
 	return r.kernel.send(answer)
 }
 
-// open returns a descriptor that blocks, which is faster than one that Go polls.
-func open(path string, flags int) (int, error) {
-	fd, err := unix.Open(path, unix.O_RDWR|unix.O_CLOEXEC|flags, 0)
-	if err != nil {
-		return 0, &os.PathError{Op: "open", Path: path, Err: err}
-	}
-	return fd, nil
+func wasWritable(release sharewire.Request) bool {
+	const flagsAt = sharewire.RequestHeader + 8
+	return release[flagsAt]&unix.O_ACCMODE != unix.O_RDONLY
 }
 
 // newBuffer has room for any message, and is aligned as the window's disk needs.
