@@ -75,8 +75,7 @@ func (s *Stream) Splice(socket Socket) error {
 	if err := s.receiveAll(socket); err != nil {
 		// A socket that takes no more may still hold its last words, and sendAll ends after them.
 		_ = socket.SetLinger(0)
-		<-sent
-		return err
+		return cmp.Or(err, <-sent)
 	}
 	return <-sent
 }

@@ -70,6 +70,21 @@ func listenersOf(t *testing.T, pid string) (found []string) {
 	return found
 }
 
+func adbHello(t *testing.T) []byte {
+	const cnxn = 0x4e584e43
+	hello, err := binary.Append(nil, binary.LittleEndian, [6]uint32{cnxn, 0x01000001, 4096, 0, 0, ^uint32(cnxn)})
+	must(t, err)
+	return hello
+}
+
+func TestADBReachesAResumedMachine(t *testing.T) {
+	port := boottest.FreePort(t)
+	defer start(t, boottest.Command(t, "run", "--warm", fmt.Sprint("--adb=", port), "--exec", "echo up; cat"))()
+	if got, err := greet(os.Geteuid(), port, adbHello(t)); got != "CNXN" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestPortsAreTheOwners(t *testing.T) {
 	adb, vnc, gdb, forward := boottest.FreePort(t), boottest.FreePort(t), boottest.FreePort(t), boottest.FreePort(t)
 	greeter := serve(t, func(conn *net.TCPConn) { _, _ = io.WriteString(conn, "host") })
@@ -85,9 +100,7 @@ func TestPortsAreTheOwners(t *testing.T) {
 	}()
 	defer start(t, cmd)()
 
-	const cnxn = 0x4e584e43
-	hello, err := binary.Append(nil, binary.LittleEndian, [6]uint32{cnxn, 0x01000001, 4096, 0, 0, ^uint32(cnxn)})
-	must(t, err)
+	hello := adbHello(t)
 	for port, c := range map[int]struct {
 		greeting []byte
 		want     string
