@@ -48,7 +48,7 @@ type Share struct {
 // SyncShares returns once the host has been given all that was written to mappings of its files.
 func (c *Conn) SyncShares(ctx context.Context) error { return c.ask(ctx, SyncShares, nil) }
 
-// Mount mounts shares in order, once. With none it readies the guest to mount some later.
+// Mount mounts shares in order. With none it readies the guest to mount some later.
 func (c *Conn) Mount(ctx context.Context, shares []Share) error {
 	var fields []string
 	for _, share := range shares {

@@ -27,6 +27,9 @@ func (fs *fileSystem) OpenDir(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.Open
 
 // ReadDir gives the guest the host's own offsets, which stay right while entries come and go.
 func (fs *fileSystem) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	if in.NodeId == fuse.FUSE_ROOT_ID {
+		return fuse.OK // so that a search of the guest does not go through each share twice
+	}
 	h, err := fs.handle(in.Fh)
 	if err == nil {
 		_, err = unix.Seek(h.fd, int64(in.Offset), io.SeekStart)

@@ -89,7 +89,7 @@ func mountRelay() (*relay.Relay, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Otherwise a share within another would appear here too, and be unmounted with this.
+	// Otherwise a share within another would be mounted here too, and so at every path of the outer one.
 	return r, os.NewSyscallError("mount", unix.Mount("", allShares, "", unix.MS_PRIVATE, ""))
 }
 

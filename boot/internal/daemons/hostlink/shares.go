@@ -1,7 +1,6 @@
 package hostlink
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -12,7 +11,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink/relay"
 )
 
-// allShares is where the relay mounts the host's folders, until each has been put in its place.
+// allShares is where the relay mounts the host's folders. Each is then bound to its place.
 const allShares = "/dev/shares"
 
 // shares are the host's folders. Its methods may be called concurrently.
@@ -32,16 +31,13 @@ func (s *shares) mount(fields []string) (err error) {
 		}
 		s.isRelayed = true
 	}
-	if len(fields) == 0 {
-		return nil
-	}
 	for share := range slices.Chunk(fields, 3) {
 		name, path, access := share[0], share[1], share[2]
 		if err := bindShare(name, path, access == "ro"); err != nil {
 			return fmt.Errorf("sharing %s: %w", path, err)
 		}
 	}
-	return errors.Join(os.NewSyscallError("umount", unix.Unmount(allShares, unix.MNT_DETACH)), os.Remove(allShares))
+	return nil
 }
 
 func bindShare(name, path string, readOnly bool) error {

@@ -112,6 +112,7 @@ func wasWritable(release sharewire.Request) bool {
 
 // newBuffer has room for any message, and is aligned as the window's disk needs.
 func newBuffer() ([]byte, error) {
-	buffer, err := unix.Mmap(-1, 0, sharewire.WindowSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
+	const flags = unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_POPULATE // once, before the machine is saved
+	buffer, err := unix.Mmap(-1, 0, sharewire.WindowSize, unix.PROT_READ|unix.PROT_WRITE, flags)
 	return buffer, os.NewSyscallError("mmap", err)
 }

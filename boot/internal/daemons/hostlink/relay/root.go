@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// A Root is a descriptor of the file system's root, which outlasts its mount.
+// A Root is a descriptor of the file system's root.
 type Root int
 
 // OpenRoot opens the folder that was given to [Mount].
