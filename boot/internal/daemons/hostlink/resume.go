@@ -36,8 +36,8 @@ func awaitIdle() error {
 	return err
 }
 
-// clearFreeMemory zeroes the pages that the boot has used and freed, since a saved machine stores no page of zeros.
-// The kernel hands those out before any that it has never used.
+// clearFreeMemory zeroes pages that the boot has used and freed, since a saved machine stores no page of zeros.
+// It misses some, such as the ramdisk's. To reach them all it would have to touch all of the machine's memory.
 func clearFreeMemory() {
 	const most = 128 << 20
 	var info unix.Sysinfo_t
