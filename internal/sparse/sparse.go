@@ -43,7 +43,7 @@ func Walk(f *os.File, visit func(Run) error) error {
 		}
 		offset = data - data%stretchSize
 		n, err := f.ReadAt(stretch, offset)
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 		for _, run := range runs(stretch[:n], offset) {

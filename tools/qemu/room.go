@@ -44,7 +44,7 @@ func (p plan) memory() int {
 func hostMemory() int {
 	var info unix.Sysinfo_t
 	_ = unix.Sysinfo(&info) // fails only for a bad pointer
-	return int((uint64(info.Totalram) + uint64(info.Totalswap)) * uint64(info.Unit) >> 20)
+	return int((int64(info.Totalram) + int64(info.Totalswap)) * int64(info.Unit) >> 20)
 }
 
 // roomyKernel makes the kernel more like a phone's.

@@ -42,7 +42,7 @@ func clearFreeMemory() {
 	const most = 128 << 20
 	var info unix.Sysinfo_t
 	_ = unix.Sysinfo(&info) // fails only for a bad pointer
-	size := min(most, uint64(info.Freeram)*uint64(info.Unit)/2)
+	size := min(most, int64(info.Freeram)*int64(info.Unit)/2)
 	pages, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_POPULATE)
 	if err == nil {
 		_ = unix.Munmap(pages) // otherwise the saved machine is only larger
