@@ -29,9 +29,11 @@ const (
 	// InWindow is a bit of the length with which each message starts.
 	InWindow = 1 << 31
 
-	// WindowSerial is the serial number of the window's disk, and Port the number of the line's port.
+	// WindowSerial is the serial number of the window's disk.
 	WindowSerial = "shares"
-	Port         = "2"
+
+	// Port is the number of the line's port. hostlink's own is 1.
+	Port = "2"
 )
 
 // The sizes of FUSE's structures.

@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -171,8 +172,8 @@ func TestALostMappedWriteFailsTheRun(t *testing.T) {
 	script := boottest.WriteFile(t, "script", "#!/system/bin/sh\n"+awaitLimit+program+" fill mapped\n")
 	for name, args := range map[string][]string{
 		"exec":                  {"exec", "--share", filepath.Dir(program), script},
-		"run, with it unmapped": append(run[:len(run):len(run)], awaitLimit+program+" fill /mnt/host/mapped"),
-		"run, with it mapped":   append(run[:len(run):len(run)], awaitLimit+program+" fill /mnt/host/mapped stay & until test -e /dev/filled; do sleep 0.1; done"),
+		"run, with it unmapped": append(slices.Clip(run), awaitLimit+program+" fill /mnt/host/mapped"),
+		"run, with it mapped":   append(slices.Clip(run), awaitLimit+program+" fill /mnt/host/mapped stay & until test -e /dev/filled; do sleep 0.1; done"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			cmd := boottest.Command(t, args...)
