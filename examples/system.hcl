@@ -9,6 +9,7 @@ target "primes" {
   app "com.example.primes" {
     package = "./primes"
     abis    = ["64", "32"]
+    preload = true # the zygote builds its table, as root
   }
 
   app "com.example.counter" {

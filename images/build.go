@@ -72,6 +72,7 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 	}
 	if programs.Warning != "" {
 		warnings = append(warnings, "warning: "+programs.Warning)
+		img.StockRuntime = true
 	}
 	if err := img.update(ctx, inv); err != nil {
 		return nil, err

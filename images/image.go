@@ -23,6 +23,9 @@ type Image struct {
 	Rebuilt       bool     // false if the folder was up to date
 	Warnings      []string // for the user; most are given only if Rebuilt
 
+	// StockRuntime is set if the guest was compiled by a Go release that cannot fork, nor reseed after a resume.
+	StockRuntime bool
+
 	// Digest identifies all that the image's files were made from.
 	Digest string
 

@@ -153,6 +153,7 @@ func TestMistakes(t *testing.T) {
 		{"daemon \"d\" { package = \".\" }\ndaemon \"d\" { package = \".\" }", `x.hcl:4: daemon d is defined twice`},
 		{`app "notes" { package = "." }`, `x.hcl:3: "notes" is not an Android package name`},
 		{`app "com.zygoboot.hello32" { abis = ["arm64-v8"] }`, `x.hcl:3: there is no ABI "arm64-v8"; did you mean "arm64-v8a"?`},
+		{"app \"com.zygoboot.hello32\" {\npreload = true\nstandalone = true\n}", `x.hcl:4: a standalone app is not in the zygote`},
 		{`app "com.zygoboot.hello32" { abis = ["armeabi-v7a"] }`, `x.hcl:3: none of these ABIs runs on x86_64`},
 		{`adb { keys = ["bad.rc"] }`, `bad.rc is not an adb public key`},
 		{"}\ntarget \"x\" {", `x.hcl:4: "x" is already defined at x.hcl:1`},

@@ -32,8 +32,11 @@ func (t *Target) system() (initramfs.System, error) {
 		if err != nil {
 			return s, err
 		}
+		if app.Preload && app.Standalone {
+			return s, t.Errorf("app."+app.Name+".preload", "a standalone app is not in the zygote, so it cannot be preloaded; remove one of the two")
+		}
 		pkg := t.goPackage("app."+app.Name, app.Package)
-		s.Apps = append(s.Apps, initramfs.App{Name: app.Name, Package: pkg, ABIs: abis, Standalone: app.Standalone})
+		s.Apps = append(s.Apps, initramfs.App{Name: app.Name, Package: pkg, ABIs: abis, Standalone: app.Standalone, Preload: app.Preload})
 	}
 	for _, daemon := range t.Daemons {
 		pkg := t.goPackage("daemon."+daemon.Name, daemon.Package)

@@ -79,6 +79,7 @@ type App struct {
 	ABIs    []string `hcl:"abis,optional"`
 
 	Standalone bool `hcl:"standalone,optional"` // it has a program of its own, and is not linked into the zygote
+	Preload    bool `hcl:"preload,optional"`    // its initializers and its hook run in the zygote, as root
 }
 
 // A Daemon is a Go main package that is installed as /vendor/bin/Name.

@@ -1,12 +1,16 @@
 package initramfs
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 )
 
 const appProcessDir = "boot/cmd/app_process"
@@ -15,45 +19,139 @@ const appProcessDir = "boot/cmd/app_process"
 func standaloneDir(name string) string { return "boot/cmd/app-" + name }
 
 // The guest has no files of time zones, so a user's app brings Go's.
-const importZones = `import _ "time/tzdata"` + "\n"
-
-// watchInits has the runtime note what each package's init leaves behind.
-const watchInits = `import _ "unsafe"
-
-//go:linkname watched runtime.zygoteWatched
-var watched = true
-`
+const zonesPackage = "time/tzdata"
 
 const standaloneMain = `package main
 
 import _ %q
+import _ "` + zonesPackage + `"
 import "` + modulePath + `/boot/internal/zygote/standalone"
-` + importZones + `
+
 func main() { standalone.Main() }
 `
 
-// writeMains writes the code, below src, that links each app into its program.
+const importsForUserApps = `import _ "` + zonesPackage + `"
+import _ "unsafe"
+`
+
+const importsForHeldApps = `import "` + modulePath + `/boot/internal/framework/packages"
+import "` + modulePath + `/boot/internal/zygote/fork"
+`
+
+// earlyInits has the runtime initialize only the packages of a list before main.
+const earlyInits = `//go:linkname early runtime.zygoteEarly
+var early = %#v
+`
+
+// watchInits has the runtime note what each package's init leaves behind.
+const watchInits = `//go:linkname watched runtime.zygoteWatched
+var watched = true
+`
+
+// holdApp names an app, and the packages that its own processes initialize.
+const holdApp = `func init() { packages.Hold(%q, func() { fork.Initialize(%#v...) }) }
+`
+
+func writeCode(src, dir, name, code string) error {
+	dir = filepath.Join(src, dir)
+	return errors.Join(os.MkdirAll(dir, 0o755), os.WriteFile(filepath.Join(dir, name), []byte(code), 0o644))
+}
+
+// writeMains writes the main package of each standalone app, below src.
 func (w *workspace) writeMains(src string) (err error) {
-	write := func(dir, name, code string) {
-		dir = filepath.Join(src, dir)
-		err = errors.Join(err, os.MkdirAll(dir, 0o755), os.WriteFile(filepath.Join(dir, name), []byte(code), 0o644))
-	}
-	for _, abi := range w.abis {
-		apps := w.linkedInto(abi)
-		var code strings.Builder
-		code.WriteString("package main\n\n")
-		for _, app := range apps {
-			fmt.Fprintf(&code, "import _ %q\n", app.importPath)
-		}
-		if slices.ContainsFunc(apps, func(u *unit) bool { return !u.stock }) {
-			code.WriteString(importZones + watchInits)
-		}
-		write(appProcessDir, "installed_apps_"+abi.GOARCH+".go", code.String())
-	}
 	for _, u := range w.units {
 		if u.standalone {
-			write(standaloneDir(u.name), "main.go", fmt.Sprintf(standaloneMain, u.importPath))
+			err = errors.Join(err, writeCode(src, standaloneDir(u.name), "main.go", fmt.Sprintf(standaloneMain, u.importPath)))
 		}
 	}
 	return err
+}
+
+// linkApps writes the file that links apps into the ABI's app_process, which is to be built as how says.
+func (w *workspace) linkApps(ctx context.Context, abi ABI, how forkoverlay.Build, apps []*unit) error {
+	src, err := w.src()
+	if err != nil {
+		return err
+	}
+	code := "package main\n\n"
+	for _, app := range apps {
+		code += fmt.Sprintf("import _ %q\n", app.importPath)
+	}
+	if slices.ContainsFunc(apps, func(u *unit) bool { return !u.stock }) {
+		// The file is not there yet, so app_process is listed with only our own imports.
+		listed, err := w.list(ctx, abi, how, slices.Concat(earlyRoots, importPaths(apps)))
+		if err != nil {
+			return err
+		}
+		code += planInits(listed, apps).code()
+	}
+	return writeCode(src, appProcessDir, "installed_apps_"+abi.GOARCH+".go", code)
+}
+
+// earlyRoots are initialized in the zygote, with all that they import, whatever the apps are.
+var earlyRoots = []string{path.Join(modulePath, appProcessDir), zonesPackage}
+
+// An initPlan says where the packages of an app_process are initialized.
+type initPlan struct {
+	early   []string // in the zygote
+	watched bool     // some of those are the user's
+	held    []heldApp
+}
+
+// A heldApp has packages that are initialized in each of its own processes.
+type heldApp struct {
+	name     string
+	packages []string
+}
+
+// planInits divides the packages, which are those of the apps and of earlyRoots.
+func planInits(listed []listedPackage, apps []*unit) initPlan {
+	plan := initPlan{}
+	roots := slices.Clone(earlyRoots)
+	for _, app := range apps {
+		if !app.isHeld() {
+			roots = append(roots, app.importPath)
+			plan.watched = plan.watched || !app.stock
+		}
+	}
+	plan.early = append(symbolPrefixes(listed, roots...), "main")
+	for _, app := range apps {
+		if app.isHeld() {
+			own := slices.DeleteFunc(symbolPrefixes(listed, app.importPath), func(pkg string) bool { return slices.Contains(plan.early, pkg) })
+			plan.held = append(plan.held, heldApp{app.name, own})
+		}
+	}
+	return plan
+}
+
+// symbolPrefixes names the roots, and all that they import, as the linker does.
+// Of the characters that an import path may have, it escapes only the dots of the last element.
+func symbolPrefixes(listed []listedPackage, roots ...string) (names []string) {
+	for _, pkg := range listed {
+		if slices.Contains(roots, pkg.ImportPath) {
+			names = append(append(names, pkg.ImportPath), pkg.Deps...)
+		}
+	}
+	for i, name := range names {
+		dir, last := path.Split(name)
+		names[i] = dir + strings.ReplaceAll(last, ".", "%2e")
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// code is what follows the imports of the apps.
+func (p initPlan) code() string {
+	code := importsForUserApps
+	if len(p.held) > 0 {
+		code += importsForHeldApps
+	}
+	code += fmt.Sprintf(earlyInits, p.early)
+	if p.watched {
+		code += watchInits
+	}
+	for _, app := range p.held {
+		code += fmt.Sprintf(holdApp, app.name, app.packages)
+	}
+	return code
 }

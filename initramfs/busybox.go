@@ -93,11 +93,13 @@ func (w *workspace) buildBusybox(ctx context.Context, abi ABI, commands []string
 		}
 	}
 
+	how, err := w.fork()
+	if err != nil {
+		return err
+	}
+	how.Env = slices.Concat(how.Env, []string{"GO111MODULE=off", "GOWORK=off", "GOPATH=" + gopath})
 	// gobusybox's own build would recompile the standard library every time.
-	return w.build(ctx, abi, forkoverlay.Build{
-		Flags: []string{"-tags=" + goshTag},
-		Env:   []string{"GO111MODULE=off", "GOWORK=off", "GOPATH=" + gopath},
-	}, "bb.u-root.com/bb", out)
+	return w.build(ctx, abi, withTag(how, goshTag), "bb.u-root.com/bb", out)
 }
 
 var processEnv sync.Mutex

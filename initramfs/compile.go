@@ -12,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
-	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 )
 
 // Programs is the compiled part of a system.
@@ -23,7 +22,7 @@ type Programs struct {
 	Packages  []DebianPackage   // those that the userland was taken from
 
 	// Warning is set if the zygotes cannot fork under this Go release, and so
-	// start their children as with ro.zygote.spawn=exec.
+	// start their children as with ro.zygote.spawn=exec. Nor does a resume reseed the programs.
 	Warning string
 }
 
@@ -69,6 +68,11 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 		return nil, err
 	}
 	programs.Modules, err = w.moduleVersions(programs.Tree)
+	for _, u := range w.units {
+		if u.standalone { // the system's tree does not know of those that were detached
+			programs.Tree.installApp(u.name, u.abis)
+		}
+	}
 	programs.Packages = debian.packages
 	for name, f := range debian.files {
 		programs.Tree.put(name, f)
@@ -89,7 +93,8 @@ func (p program) recipe() string {
 	return cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH}, goFlags, goEnv, p.inputs)...)
 }
 
-// programs lists all that the system needs compiled.
+// programs lists all that the system needs compiled. Each gets the runtime's
+// overlay, whether or not it forks, so that a resume reseeds it.
 func (w *workspace) programs(s System) []program {
 	native, commands := s.Arch.ABI64(), s.busyboxCommands()
 	list := []program{
@@ -115,7 +120,12 @@ func (w *workspace) programs(s System) []program {
 // stockProgram is one of boot/cmd's.
 func (w *workspace) stockProgram(name string, abi ABI) program {
 	return program{"/system/bin/" + name, abi, w.displayInputs(w.sourceDigest), func(ctx context.Context, out string) error {
-		return w.build(ctx, abi, w.withDisplay(forkoverlay.Build{Env: []string{"GOWORK=off"}}), "./boot/cmd/"+name, out)
+		how, err := w.fork()
+		if err != nil {
+			return err
+		}
+		how.Env = slices.Concat(how.Env, []string{"GOWORK=off"})
+		return w.build(ctx, abi, w.withDisplay(how), "./boot/cmd/"+name, out)
 	}}
 }
 
@@ -127,19 +137,30 @@ func (w *workspace) appProcess(abi ABI) program {
 		if err != nil {
 			return err
 		}
-		return w.explain(ctx, abi, apps, w.build(ctx, abi, w.withDisplay(fork), "./"+appProcessDir, out))
+		how := w.withDisplay(fork)
+		if err := w.linkApps(ctx, abi, how, apps); err != nil {
+			return err
+		}
+		return w.explain(ctx, abi, apps, w.build(ctx, abi, how, "./"+appProcessDir, out))
 	}}
 }
 
 // ownProgram is a daemon's, or a standalone app's.
 func (w *workspace) ownProgram(u *unit) program {
 	path, main, abi := "/vendor/bin/"+u.name, u.importPath, u.abis[0]
-	made, how := append(inputs(abi, u), w.sourceDigest), forkoverlay.Build{}
+	made := append(inputs(abi, u), w.sourceDigest)
 	if u.standalone {
 		path, main = standaloneProgram(u.name), "./"+standaloneDir(u.name)
-		made, how = w.displayInputs(made...), w.withDisplay(how)
+		made = w.displayInputs(made...)
 	}
 	return program{path, abi, made, func(ctx context.Context, out string) error {
+		how, err := w.fork()
+		if err != nil {
+			return err
+		}
+		if u.standalone {
+			how = w.withDisplay(how)
+		}
 		return w.explain(ctx, abi, []*unit{u}, w.build(ctx, abi, how, main, out))
 	}}
 }

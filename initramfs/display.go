@@ -23,11 +23,15 @@ func (w *workspace) withDisplay(how forkoverlay.Build) forkoverlay.Build {
 	if !w.display {
 		return how
 	}
+	return withTag(how, displayTag)
+}
+
+func withTag(how forkoverlay.Build, tag string) forkoverlay.Build {
 	how.Flags = slices.Clone(how.Flags)
 	if i := slices.IndexFunc(how.Flags, func(flag string) bool { return strings.HasPrefix(flag, "-tags=") }); i >= 0 {
-		how.Flags[i] += "," + displayTag
+		how.Flags[i] += "," + tag
 	} else {
-		how.Flags = append(how.Flags, "-tags="+displayTag)
+		how.Flags = append(how.Flags, "-tags="+tag)
 	}
 	return how
 }

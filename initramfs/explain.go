@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 )
 
 // explain adds to a failure of the go command what the user would not guess:
@@ -28,7 +30,8 @@ func (w *workspace) explain(ctx context.Context, abi ABI, units []*unit, err err
 
 // cgoNotes names the packages that the message is about and that have C in them.
 func (w *workspace) cgoNotes(ctx context.Context, abi ABI, units []*unit, message string) (notes []string) {
-	packages, _ := w.list(ctx, abi, importPaths(units), "CGO_ENABLED=1") // if this fails too, cgo is not the cause
+	withCgo := forkoverlay.Build{Env: []string{"CGO_ENABLED=1"}}
+	packages, _ := w.list(ctx, abi, withCgo, importPaths(units)) // if this fails too, cgo is not the cause
 	for _, p := range packages {
 		mentioned := strings.Contains(message, p.ImportPath) || strings.Contains(message, p.Dir) || strings.Contains(message, " "+p.Name+".")
 		if p.Module != nil && len(p.CgoFiles) > 0 && mentioned {

@@ -79,6 +79,10 @@ type App struct {
 
 	// Standalone gives it a program of its own instead, for the first of those ABIs that has a zygote.
 	Standalone bool
+
+	// Preload runs its initializers and its hook in the zygote, and not in each of its
+	// own processes. One of zygoboot's own apps always has that, and a standalone one never.
+	Preload bool
 }
 
 // A Daemon is a main package, installed as /vendor/bin/Name.
@@ -129,13 +133,17 @@ func (s System) Tree() (Tree, error) {
 			app.ABIs = []ABI{s.programABI(app)}
 			t.put(standaloneProgram(app.Name), File{Mode: executable})
 		}
-		var abis strings.Builder
-		for _, abi := range app.ABIs {
-			fmt.Fprintln(&abis, abi.Name)
-		}
-		t.put("/system/app/"+app.Name+"/abis", text(abis.String()))
+		t.installApp(app.Name, app.ABIs)
 	}
 	return t, t.addScripts(s.Scripts)
+}
+
+func (t Tree) installApp(name string, abis []ABI) {
+	var list strings.Builder
+	for _, abi := range abis {
+		fmt.Fprintln(&list, abi.Name)
+	}
+	t.put("/system/app/"+name+"/abis", text(list.String()))
 }
 
 // addStock adds the folder system, which is in the folder root of scripts.

@@ -121,10 +121,10 @@ type listedModule struct {
 }
 
 // list returns the packages and all that they import.
-func (w *workspace) list(ctx context.Context, abi ABI, importPaths []string, env ...string) ([]listedPackage, error) {
+func (w *workspace) list(ctx context.Context, abi ABI, how forkoverlay.Build, importPaths []string) ([]listedPackage, error) {
 	const fields = "ImportPath,Name,Dir,GoFiles,SFiles,EmbedFiles,HFiles,SysoFiles,CgoFiles,Deps,Module,Error"
-	args := []string{"list", "-e", "-deps", "-json=" + fields, "--"}
-	out, err := w.run(ctx, abi, forkoverlay.Build{Env: env}, append(args, importPaths...)...)
+	args := slices.Concat([]string{"list", "-e", "-deps", "-json=" + fields}, how.Flags, []string{"--"}, importPaths)
+	out, err := w.run(ctx, abi, how, args...)
 	if err != nil {
 		return nil, err
 	}

@@ -3,8 +3,10 @@ package initramfs
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 )
 
 // A unit is the Go package of an app or a daemon.
@@ -13,18 +15,32 @@ type unit struct {
 	importPath string
 	daemon     bool
 	standalone bool
+	preload    bool
 	stock      bool  // it is one of zygoboot's own
 	abis       []ABI // that it is compiled for
+	ownABI     ABI   // that an app is compiled for if it is standalone
 
 	digests map[ABI]string // of the files of a user's package and of its imports
 }
 
 func (u *unit) fault(err error) error { return &PackageError{Name: u.name, Daemon: u.daemon, Err: err} }
 
+// isHeld reports whether it is an app that app_process links, but that the zygote must not initialize.
+func (u *unit) isHeld() bool { return !u.daemon && !u.standalone && !u.preload && !u.stock }
+
+// detachHeldApps makes those apps standalone, for a runtime that cannot hold their initializers back.
+func (w *workspace) detachHeldApps() {
+	for _, u := range w.units {
+		if u.isHeld() {
+			u.standalone, u.abis = true, []ABI{u.ownABI}
+		}
+	}
+}
+
 // inputs returns what, beside the guest's sources, a program of these units is made from.
 func inputs(abi ABI, units ...*unit) (list []string) {
 	for _, u := range units {
-		list = append(list, u.importPath, u.digests[abi])
+		list = append(list, u.name, u.importPath, strconv.FormatBool(u.preload), u.digests[abi])
 	}
 	return list
 }
@@ -60,9 +76,9 @@ func (w *workspace) findUnits(s System) error {
 		return nil
 	}
 	for _, app := range s.Apps {
-		u := &unit{name: app.Name, standalone: app.Standalone, abis: s.ABIs()}
+		u := &unit{name: app.Name, standalone: app.Standalone, preload: app.Preload, abis: s.ABIs(), ownABI: s.programABI(app)}
 		if app.Standalone {
-			u.abis = []ABI{s.programABI(app)}
+			u.abis = []ABI{u.ownABI}
 		} else if app.Package.Dir != "" {
 			// A stock app stays in both, so that a stock system_server need not ask the other zygote about it.
 			u.abis = slices.DeleteFunc(u.abis, func(abi ABI) bool { return !slices.Contains(app.ABIs, abi) })
@@ -85,7 +101,7 @@ func (w *workspace) digestUnits(ctx context.Context, abi ABI) error {
 	if len(units) == 0 {
 		return nil
 	}
-	packages, err := w.list(ctx, abi, importPaths(units))
+	packages, err := w.list(ctx, abi, forkoverlay.Build{}, importPaths(units))
 	if err != nil {
 		return w.explain(ctx, abi, units, err)
 	}

@@ -44,12 +44,12 @@ type workspace struct {
 	display   bool
 
 	sourceDigest string // of all the guest's sources
-	moduleDigest string // of go.mod and go.sum, which are all that the busybox takes from them
+	moduleDigest string // of go.mod, go.sum and the runtime's overlay, which are all that the busybox takes from them
 
 	temp tempDir
 	root string                            // temp's path; "" until written
 	src  func() (string, error)            // writes it, and returns where the guest's module is
-	fork func() (forkoverlay.Build, error) // how to build with the fork
+	fork func() (forkoverlay.Build, error) // how to build with the runtime's overlay
 }
 
 func newWorkspace(source fs.FS, s System) (*workspace, error) {
@@ -65,6 +65,9 @@ func newWorkspace(source fs.FS, s System) (*workspace, error) {
 func (w *workspace) prepareToCompile(ctx context.Context, c cache.Cache, arch Arch) error {
 	if err := w.findToolchain(ctx, c); err != nil {
 		return err
+	}
+	if !w.toolchain.Qualified() {
+		w.detachHeldApps()
 	}
 	for _, abi := range []ABI{arch.ABI64(), arch.ABI32()} {
 		if err := w.digestUnits(ctx, abi); err != nil {
@@ -93,7 +96,11 @@ func (w *workspace) readSource(source fs.FS) error {
 		return err
 	})
 	w.sourceDigest = cache.Key(all...)
-	w.moduleDigest = cache.Key(string(w.source["go.mod"]), string(w.source["go.sum"]))
+	taken := []string{string(w.source["go.mod"]), string(w.source["go.sum"])}
+	for _, name := range forkoverlay.Sources() {
+		taken = append(taken, string(w.source[name]))
+	}
+	w.moduleDigest = cache.Key(taken...)
 	return err
 }
 

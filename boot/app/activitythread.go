@@ -128,7 +128,7 @@ func (t *activityThread) bind(info aidl.ApplicationInfo) error {
 	if err != nil {
 		return err
 	}
-	// The zygote has run the hook, unless the app is standalone or was started under a wrapper.
+	// This does nothing if the zygote has run the hook.
 	if err := pkg.RunPreload(); err != nil {
 		return err
 	}
@@ -145,10 +145,14 @@ func findPackage(info aidl.ApplicationInfo) (*packages.Package, error) {
 	if info.Standalone {
 		return packages.Linked(info.Package)
 	}
-	if pkg := packages.Installed().Lookup(info.Package); pkg != nil {
-		return pkg, nil
+	pkg := packages.Installed().Lookup(info.Package)
+	switch {
+	case pkg == nil:
+		return nil, packages.Installed().Missing(info.Package)
+	case pkg.Elsewhere: // to the zygote, which made the table
+		return packages.Linked(info.Package)
 	}
-	return nil, packages.Installed().Missing(info.Package)
+	return pkg, nil
 }
 
 func (t *activityThread) execute(transaction lifecycle.Transaction) error {

@@ -13,10 +13,11 @@
 //	}
 //
 // The package is linked into the zygote, which forks a process for the app
-// under a uid of its own. So init, like [App.Preload], runs as root in the
-// zygote and must leave nothing running or open: no goroutine, file, socket,
-// binder or use of os/signal. In callbacks anything goes. An app whose block
-// says standalone = true has a program of its own, and none of these limits.
+// under a uid of its own. The package and its imports are initialized there.
+//
+// If the app's block says preload = true, they are initialized in the zygote
+// instead, as root. Then init and [App.Preload] must leave nothing running or
+// open: no goroutine, file, socket, binder or use of os/signal.
 //
 // Callbacks run one at a time on the app's main goroutine. An app is killed if
 // one takes more than 15 seconds. What it prints, panics included, goes to logcat.
@@ -47,10 +48,12 @@ type App struct {
 	// res/strings-de.txt, with lines of NAME = TEXT, for [Context.String].
 	Resources fs.FS
 
-	// Preload runs once in each zygote of the app's ABIs. What it builds is
-	// shared copy-on-write with every process forked later, other apps'
-	// included, so it must hold no secret. If it fails the app cannot start.
-	// A standalone app runs it in each of its processes, before OnCreate.
+	// Preload runs in each of the app's processes, before OnCreate. If it fails
+	// the app cannot start.
+	//
+	// If the app's block says preload = true, it runs once in each zygote of the
+	// app's ABIs instead. What it builds is then shared copy-on-write with every
+	// process forked later, other apps' included, so it must hold no secret.
 	Preload func() error
 
 	// OnCreate is the first callback in each of the app's processes. An error ends the process.

@@ -1,5 +1,6 @@
-// Package primes is an app that answers from a table of primes. The zygote
-// computes the table, so the app has it at once, however often it restarts.
+// Package primes is an app that answers from a table of primes. Its block says
+// preload = true, so the zygote computes the table, and the app has it at once
+// however often it restarts.
 //
 //	$ service call com.example.primes 1 i32 1000
 package primes

@@ -42,6 +42,9 @@ const (
 	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl
 )
 
+// NotInstalled starts the Detail of a [Failure] whose Name is an app that the package manager has rejected.
+const NotInstalled = "not installed: "
+
 // BootTriggers names the [Stage] from just before [Completed] until init has run the
 // boot's own triggers. A boot whose triggers end first, as is usual, does not have it.
 const BootTriggers = "boot_triggers"

@@ -1,4 +1,5 @@
-// Package forkoverlay tells the go command how to add fork to the runtime.
+// Package forkoverlay tells the go command how to add to the runtime the fork,
+// the holding back of initializers, and the reseeding after a resume.
 //
 //	tc, err := forkoverlay.Choose(ctx, src, "go1.26.0")
 //	...
@@ -15,8 +16,10 @@ package forkoverlay
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // runtimeDir holds the files that join package runtime, relative to the root of the guest's sources.
@@ -25,7 +28,17 @@ const runtimeDir = "boot/internal/zygote/fork"
 // runtimeFiles maps their names in package runtime to those in runtimeDir.
 var runtimeFiles = map[string]string{
 	"zygote_fork.go":      "runtime.go.txt",
+	"zygote_inits.go":     "inits.go.txt",
 	"zygote_leftovers.go": "leftovers.go.txt",
+	"zygote_resume.go":    "resume.go.txt",
+}
+
+// Sources returns the files that join package runtime, relative to the root of the guest's sources.
+func Sources() (names []string) {
+	for _, source := range slices.Sorted(maps.Values(runtimeFiles)) {
+		names = append(names, runtimeDir+"/"+source)
+	}
+	return names
 }
 
 // A Build says how to run `go build` or `go test`.
@@ -51,6 +64,7 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 	if err != nil {
 		return Build{}, err
 	}
+	runtime := filepath.Join(goroot, "src", "runtime")
 	replace := map[string]string{}
 	for name, source := range runtimeFiles {
 		file, err := filepath.Abs(filepath.Join(src, runtimeDir, source))
@@ -60,7 +74,12 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 		if _, err := os.Stat(file); err != nil {
 			return Build{}, fmt.Errorf("the guest's sources lack the fork: %w", err)
 		}
-		replace[filepath.Join(goroot, "src", "runtime", name)] = file
+		replace[filepath.Join(runtime, name)] = file
+	}
+	for _, in := range insertions {
+		if replace[filepath.Join(runtime, in.file)], err = in.write(runtime, scratch); err != nil {
+			return Build{}, err
+		}
 	}
 	overlay, err := json.Marshal(struct{ Replace map[string]string }{replace})
 	if err != nil {

@@ -15,6 +15,17 @@ func TestMissingSources(t *testing.T) {
 	}
 }
 
+func TestARuntimeThatLacksThePlaceForAnInsertion(t *testing.T) {
+	runtime := t.TempDir()
+	in := insertions[0]
+	if err := os.WriteFile(filepath.Join(runtime, in.file), []byte("package runtime\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := in.write(runtime, t.TempDir()); err == nil || !strings.Contains(err.Error(), in.file+" has 0 lines") {
+		t.Errorf("write: %v, want it to name the file", err)
+	}
+}
+
 // TestToolchainInModuleCache puts the installed toolchain where a downloaded
 // one would be, and asks the go command which files make up the runtime.
 func TestToolchainInModuleCache(t *testing.T) {

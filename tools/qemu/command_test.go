@@ -143,6 +143,13 @@ func TestWhyCold(t *testing.T) {
 	}
 }
 
+func TestAGuestThatCannotBeReseededBootsCold(t *testing.T) {
+	p := plan{Options: Options{Warm: true}, image: &images.Image{Target: &images.Target{}, StockRuntime: true}}
+	if why := p.whyCold(nil); !strings.Contains(why, "random numbers") {
+		t.Errorf("got %q", why)
+	}
+}
+
 func TestRoomForABoot(t *testing.T) {
 	firmware := initramfs.Overlay{RCRoot: androidtest.Folder(t, androidtest.Files{"system/build.prop": "", "system/etc/init/hw/init.rc": ""})}
 	for _, c := range []struct {

@@ -55,6 +55,8 @@ func (p plan) whyCold(devices []device) string {
 		return "a board boots from a disk that it writes to"
 	case p.machine.isBoard:
 		return "QEMU cannot save its " + t.Machine.Type
+	case p.image.StockRuntime:
+		return "this Go release cannot reseed the guest's programs, so each resume would repeat their random numbers"
 	case len(t.Machine.Args) > 0:
 		return "the machine's own args may name files that change"
 	}

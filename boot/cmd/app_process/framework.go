@@ -19,7 +19,7 @@ import (
 func init() {
 	class.Register(systemserver.Class, systemserver.Main)
 	class.Register(aidl.StandaloneClass, standalone.Exec)
-	class.Register(aidl.DescribeClass, standalone.DescribeLinked)
+	class.Register(aidl.LinkedClass, standalone.RunLinked)
 	class.Register(pm.ClearDataClass, pm.ClearData)
 	class.Register("com.android.commands.am.Am", tool(commands.AM))
 	class.Register("com.android.commands.pm.Pm", tool(commands.PM))

@@ -46,10 +46,11 @@ func (s activitySystem) After(d time.Duration, f func()) (stop func()) { return 
 
 func (s activitySystem) Spawn(seq activity.Seq, app *pm.App) {
 	argument := aidl.SeqArgument + strconv.FormatInt(int64(seq), 10)
-	request := spawnRequest(app, aidl.ActivityThreadClass, []string{argument})
-	if app.Standalone {
-		request = spawnRequest(app, aidl.StandaloneClass, standaloneArgs(app, argument))
+	class, args := aidl.ActivityThreadClass, []string{argument}
+	if app.Standalone || app.Elsewhere {
+		class, args = entry(app, argument)
 	}
+	request := spawnRequest(app, class, args)
 	go func() {
 		child, err := s.zygotes.Start(app.ABI, request)
 		s.loop.Post(func() { s.activities.Spawned(seq, child.PID, err) })

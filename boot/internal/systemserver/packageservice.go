@@ -30,7 +30,7 @@ func (s *server) startPackage() *binder.Object {
 	}
 	for _, r := range s.apps.Rejected {
 		packageLogger.Errorf("Rejected %s: %v", r.Name, r.Err)
-		trace.Mark(control.Failure, r.Name, "not installed: "+r.Err.Error())
+		trace.Mark(control.Failure, r.Name, control.NotInstalled+r.Err.Error())
 	}
 	s.progress(eventtag.BootProgressPMSScanEnd)
 	object := aidl.ServePackageManager(packageService{s, new(sync.Mutex)})

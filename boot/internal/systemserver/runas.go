@@ -16,12 +16,9 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 )
 
-// describe has the program that links an app say what the app declares.
+// describe has a process of the app's say what the app declares.
 func (s *server) describe(app *pm.App) (packages.Manifest, error) {
-	class, args := aidl.DescribeClass, []string{app.Name}
-	if app.Standalone {
-		class, args = aidl.StandaloneClass, standaloneArgs(app, aidl.DescribeArgument)
-	}
+	class, args := entry(app, aidl.DescribeArgument)
 	text, err := s.runAs(app, "describe", 15*time.Second, class, args)
 	if err != nil {
 		return packages.Manifest{}, fmt.Errorf("its program did not declare the app: %w", err)
@@ -29,8 +26,12 @@ func (s *server) describe(app *pm.App) (packages.Manifest, error) {
 	return packages.ParseDeclaration(app.Name, text)
 }
 
-func standaloneArgs(app *pm.App, last string) []string {
-	return []string{app.Dir + "/" + packages.ProgramFile, app.Name, app.DataDir, last}
+// entry returns the class that initializes an app and then carries out task, and its arguments.
+func entry(app *pm.App, task string) (class string, args []string) {
+	if app.Standalone {
+		return aidl.StandaloneClass, []string{app.Dir + "/" + packages.ProgramFile, app.Name, app.DataDir, task}
+	}
+	return aidl.LinkedClass, []string{app.Name, app.DataDir, task}
 }
 
 // clearData empties an app's data folder, which system_server itself may not enter.

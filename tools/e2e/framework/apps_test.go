@@ -187,7 +187,7 @@ func TestRunNamesWhatAppsLeaveInTheZygote(t *testing.T) {
 	if r.Status != 0 {
 		t.Fatal(r)
 	}
-	report := match(t, "run", r.Stderr, `left something behind:\n(.*)\nMove .*standalone = true`)[0]
+	report := match(t, "run", r.Stderr, `left something behind:\n(.*)\nMove .*preload = true`)[0]
 	for _, want := range []string{
 		`example.com/apps/library left a goroutine \(from example.com/apps/library.init`,
 		`example.com/apps/library left /proc/version open`,

@@ -19,3 +19,9 @@ func TestAModuleOfANewerGoIsForked(t *testing.T) {
 		t.Error(r)
 	}
 }
+
+func TestAnInitThatHangsCostsOnlyItsApp(t *testing.T) {
+	g := bootInits(t, map[string]string{"test.stuck": "1"})
+	match(t, "the warnings", g.Warnings(), "test.stuck is not installed: [^\n]*still running after 15s")
+	g.expect(t, "am start -W -n test.second/.Main && ! pidof test.stuck:describe", "Status: ok")
+}

@@ -42,3 +42,32 @@ func TestResumedMachinesGiveAppsDifferentRandomNumbers(t *testing.T) {
 		}
 	}
 }
+
+// The three apps were started for BOOT_COMPLETED, and the daemon and the shell by dice.rc.
+func TestProcessesThatLiveAcrossASaveDrawAnew(t *testing.T) {
+	const script = `echo $(pidof test.wide) $(pidof test.thin) $(pidof test.lone)
+		for app in test.wide test.thin test.lone; do
+			am start -W -n $app/.Do --es do random >/dev/null || exit
+			logcat -m 1 -v raw -e "random $(pidof $app) " -s System.out | grep random
+		done
+		cat /tmp/daemon /tmp/shell`
+	seen := map[string]bool{}
+	for range 4 {
+		r := boottest.Zygoboot(t, "run", "--warm", "--config", appsConfig(t), "dice",
+			"--timeout", "4m", "--prop", "ro.hw_timeout_multiplier=3", "--exec", script)
+		lines := strings.Split(strings.TrimSpace(r.Stdout), "\n")
+		if r.Status != 0 || len(lines) != 6 {
+			t.Fatal(r)
+		}
+		values := slices.Clone(lines[4:])
+		for i, pid := range match(t, "the saved apps", lines[0], `^(\d+) (\d+) (\d+)$`) {
+			values = append(values, match(t, "the app", lines[1+i], `random `+pid+` (\d+) (\d+) (\d+) (\w+)$`)...)
+		}
+		for _, value := range values {
+			if seen[value] {
+				t.Errorf("%s came up again: %v", value, r)
+			}
+			seen[value] = true
+		}
+	}
+}

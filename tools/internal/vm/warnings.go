@@ -12,7 +12,7 @@ import (
 // Warnings returns the lines that a user should read about a boot that has completed. Most boots have none.
 func (m *Machine) Warnings() string {
 	events := m.Events()
-	return formatPassed(events) + formatLeftovers(events)
+	return formatPassed(events) + formatRejected(events) + formatLeftovers(events)
 }
 
 // formatPassed lists what a firmware's boot went on without, and is empty for any other.
@@ -27,6 +27,17 @@ func formatPassed(events []control.Event) string {
 		return ""
 	}
 	return "The boot went on without these:\n" + indent(strings.Join(lines, "\n")) + "\n"
+}
+
+// formatRejected warns of the apps that the boot went on without, such as one whose init panics.
+func formatRejected(events []control.Event) string {
+	var text strings.Builder
+	for _, e := range events {
+		if e.Kind == control.Failure && strings.HasPrefix(e.Detail, control.NotInstalled) {
+			fmt.Fprintf(&text, "warning: %s\n", printable.String(e.Name+" is "+e.Detail))
+		}
+	}
+	return text.String()
 }
 
 // formatLeftovers warns of what apps have left in the zygotes, and is empty if they have left nothing.
@@ -46,5 +57,5 @@ func formatLeftovers(events []control.Event) string {
 	}
 	return "warning: code that runs in the zygote, as root, has left something behind:\n" +
 		indent(strings.Join(lines, "\n")) + "\n" +
-		"Move that work to OnCreate, or set standalone = true in the block of each app that imports the package.\n"
+		"Move that work to OnCreate, or take preload = true out of the block of each app that imports the package.\n"
 }

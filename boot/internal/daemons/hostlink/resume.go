@@ -10,6 +10,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 // awaitIdle returns once the processors have rested for longer than the zygotes
@@ -60,7 +62,7 @@ func busyTime() (time.Duration, error) {
 	return time.Duration((up*float64(runtime.NumCPU()) - idle) * float64(time.Second)), err
 }
 
-// wake sets the clock, and parts the kernel's random numbers from those of the machine's other copies.
+// wake sets the clock, and parts the random numbers of the kernel and of Go's processes from those of the machine's other copies.
 func wake(body []byte) error {
 	// This is the kernel's struct rand_pool_info.
 	var pool struct {
@@ -77,7 +79,7 @@ func wake(body []byte) error {
 
 	pool.size = int32(copy(pool.seed[:], body[8:]))
 	pool.bits = 8 * pool.size
-	fd, err := unix.Open("/dev/urandom", unix.O_WRONLY|unix.O_CLOEXEC, 0)
+	fd, err := unix.Open("/dev/urandom", unix.O_RDWR|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return &os.PathError{Op: "open", Path: "/dev/urandom", Err: err}
 	}
@@ -86,5 +88,25 @@ func wake(body []byte) error {
 		return os.NewSyscallError("adding entropy", errno)
 	}
 	// Without this the generator would use its old key for up to a minute.
-	return os.NewSyscallError("reseeding", unix.IoctlSetInt(fd, unix.RNDRESEEDCRNG, 0))
+	if err := unix.IoctlSetInt(fd, unix.RNDRESEEDCRNG, 0); err != nil {
+		return os.NewSyscallError("reseeding", err)
+	}
+	return renewStamp(fd)
+}
+
+// renewStamp has each Go process reseed at its next draw. Every user can read
+// the stamp, so it is drawn from the kernel and is no part of the kernel's seed.
+func renewStamp(urandom int) error {
+	var stamp [control.ResumeStampSize]byte
+	if _, err := unix.Read(urandom, stamp[:]); err != nil {
+		return &os.PathError{Op: "read", Path: "/dev/urandom", Err: err}
+	}
+	// The file is mapped, so it may not be cut short even for a moment.
+	fd, err := unix.Open(control.ResumeStamp, unix.O_WRONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return &os.PathError{Op: "open", Path: control.ResumeStamp, Err: err}
+	}
+	defer unix.Close(fd)
+	_, err = unix.Write(fd, stamp[:])
+	return os.NewSyscallError("write "+control.ResumeStamp, err)
 }

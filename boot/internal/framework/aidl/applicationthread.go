@@ -23,9 +23,9 @@ const (
 	DescribeArgument = "describe"
 )
 
-// DescribeClass writes to its standard input the declaration of the app that is
-// its argument. It is for an app that only the secondary zygote links.
-const DescribeClass = "com.zygoboot.internal.os.Describe"
+// LinkedClass is [StandaloneClass] for an app that app_process links, and takes no program.
+// It runs the app's initializers, if the zygote has held them back.
+const LinkedClass = "com.zygoboot.internal.os.LinkedInit"
 
 // Every method is one-way, so that no app can hold up system_server, and calls arrive in order.
 const iApplicationThread binder.Interface = "android.app.IApplicationThread"

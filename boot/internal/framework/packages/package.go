@@ -18,8 +18,8 @@ type Package struct {
 	// Standalone is set if Dir holds the app's own program.
 	Standalone bool
 
-	// Elsewhere is set if another program links the app: its own, or the other zygote's.
-	// The manifest then has only a name, until that program has given its declaration.
+	// Elsewhere is set if the app registers in another process: one of its own, or the other zygote.
+	// The manifest then has only a name, until a process of the app's has given its declaration.
 	Elsewhere bool
 
 	preload    sync.Once

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"strconv"
@@ -33,10 +34,13 @@ type Table struct {
 }
 
 // Installed returns the running system's table, scanning on first use.
-var Installed = sync.OnceValue(func() *Table { return Scan(os.DirFS(AppDir), registered) })
+var Installed = sync.OnceValue(func() *Table {
+	return Scan(os.DirFS(AppDir), registered, slices.Collect(maps.Keys(held))...)
+})
 
-// Scan pairs each folder of apps with the manifest of the same name.
-func Scan(apps fs.FS, manifests []Manifest) *Table {
+// Scan pairs each folder of apps with the manifest of the same name. The apps
+// whose initializers are held back have none until a process of theirs gives it.
+func Scan(apps fs.FS, manifests []Manifest, heldBack ...string) *Table {
 	declared := map[string][]Manifest{}
 	for _, m := range manifests {
 		declared[m.Name] = append(declared[m.Name], m)
@@ -51,7 +55,7 @@ func Scan(apps fs.FS, manifests []Manifest) *Table {
 		if _, err := fs.Stat(apps, name+"/abis"); err != nil && len(declared[name]) == 0 {
 			continue // it is an APK's, of an Android tree that shows through
 		}
-		if pkg, err := load(apps, name, declared[name]); err != nil {
+		if pkg, err := load(apps, name, declared[name], slices.Contains(heldBack, name)); err != nil {
 			t.Rejected = append(t.Rejected, Rejected{name, err})
 		} else {
 			t.add(pkg)
@@ -60,7 +64,7 @@ func Scan(apps fs.FS, manifests []Manifest) *Table {
 	return t
 }
 
-func load(apps fs.FS, name string, manifests []Manifest) (*Package, error) {
+func load(apps fs.FS, name string, manifests []Manifest, heldBack bool) (*Package, error) {
 	list, err := fs.ReadFile(apps, name+"/abis")
 	if err != nil {
 		return nil, err
@@ -70,7 +74,7 @@ func load(apps fs.FS, name string, manifests []Manifest) (*Package, error) {
 	otherZygote := len(manifests) == 0 && len(abis) > 0 && !slices.ContainsFunc(abis, hasOurWidth)
 
 	pkg := &Package{Manifest: Manifest{Name: name}, Standalone: errProgram == nil, Elsewhere: true}
-	if !pkg.Standalone && !otherZygote {
+	if !pkg.Standalone && !otherZygote && !heldBack {
 		if pkg, err = link(name, manifests); err != nil {
 			return nil, err
 		}

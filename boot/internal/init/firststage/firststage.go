@@ -47,6 +47,7 @@ func Run(start Start) (problems []error, err error) {
 		}
 	}
 	note(createEventLog())
+	note(os.WriteFile(control.ResumeStamp, make([]byte, control.ResumeStampSize), 0o644))
 	trace.Record(control.Event{Time: start.Time, Phase: control.Begin, Kind: control.Stage, Name: "first_stage"})
 	if start.SELinux {
 		if err := mountSELinux(); err != nil {

@@ -87,7 +87,7 @@ func labelMemory() error {
 			errs = append(errs, err)
 		}
 	}
-	for _, name := range []string{"socket", "boot_events", "null", "kmsg", "console", "ptmx", "urandom", "binder", "hwbinder", "vndbinder"} {
+	for _, name := range []string{"socket", "boot_events", "__resume_stamp__", "null", "kmsg", "console", "ptmx", "urandom", "binder", "hwbinder", "vndbinder"} {
 		if info, err := os.Lstat("/dev/" + name); err == nil {
 			errs = append(errs, selinux.LabelNew("/dev/"+name, info.Mode()))
 		}

@@ -27,7 +27,7 @@ type App struct {
 	System  bool // the image has it, or an earlier version of it
 }
 
-// A Describer asks the program that links an app what the app declares. Several may run at once.
+// A Describer asks a process of an app's what the app declares. Several may run at once.
 type Describer func(*App) (packages.Manifest, error)
 
 // A Manager belongs to one goroutine, but for the methods that touch only files:
@@ -88,7 +88,7 @@ func (m *Manager) newApp(pkg *packages.Package) *App {
 	return &App{pkg, uid, abi, filepath.Join(m.store.dataRoot(), pkg.Name), m.originals[pkg.Name] != nil}
 }
 
-// describeOriginals completes the image's apps that system_server does not link, and drops those that fail.
+// describeOriginals completes the image's apps that have not registered in system_server, and drops those that fail.
 func (m *Manager) describeOriginals(describe Describer) (rejected []packages.Rejected) {
 	const atOnce = 4
 	turns := make(chan struct{}, atOnce)

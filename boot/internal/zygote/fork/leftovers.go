@@ -3,7 +3,7 @@ package fork
 // A Leftover is a goroutine that would run on in every child.
 //
 // The runtime keeps track of them only in a program that has the fork and
-// defines runtime.zygoteWatched, as an app_process with a user's apps does.
+// defines runtime.zygoteWatched, as an app_process that preloads a user's apps does.
 type Leftover struct {
 	Owner       string // the package whose init started it, or the argument of [Blame]; "" if unknown
 	Creator     string // the function with the go statement; "" for the main goroutine, left locked to its thread

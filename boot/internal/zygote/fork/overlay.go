@@ -19,6 +19,9 @@ func zygotePin()
 //go:linkname zygoteFork runtime.zygoteFork
 func zygoteFork(sysClone, sysGetrandom uintptr, specialize func()) (pid, errno uintptr)
 
+//go:linkname initialize runtime.zygoteInitialize
+func initialize(packages []string)
+
 //go:linkname blame runtime.zygoteBlame
 func blame(owner string)
 

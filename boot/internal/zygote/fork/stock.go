@@ -17,6 +17,8 @@ func fork(func()) (int, error) {
 	return -1, fmt.Errorf("fork with the stock runtime of %s: %w", runtime.Version(), errors.ErrUnsupported)
 }
 
+func initialize([]string) {}
+
 func blame(string) {}
 
 func leftovers(func(owner, creator string, holdsThread bool)) {}

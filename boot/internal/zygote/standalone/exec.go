@@ -4,6 +4,8 @@
 //	import _ "example.com/notes"
 //
 //	func main() { standalone.Main() }
+//
+// [RunLinked] gives the same start to an app that has no program of its own.
 package standalone
 
 import (
@@ -19,8 +21,7 @@ import (
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
-// Exec is [aidl.StandaloneClass]. It first sets up all that the program's init
-// functions may look for, and sends their output and their panics to the log.
+// Exec is [aidl.StandaloneClass].
 func Exec(args []string) error {
 	if len(args) != 4 {
 		return errors.New("only system_server runs this class")
@@ -29,21 +30,28 @@ func Exec(args []string) error {
 	if root := path.Dir(path.Dir(path.Clean(program))); root != "/system/app" && root != "/data/app" {
 		return errors.New(program + " is no installed app's program")
 	}
+	task, err := prepare(dataDir, task)
+	if err != nil {
+		return err
+	}
+	err = unix.Exec(program, []string{name, task}, os.Environ())
+	return &os.PathError{Op: "exec", Path: program, Err: err}
+}
+
+// prepare sets up all that an app's init functions may look for, and sends their
+// output and their panics to the log. It returns the task as [perform] takes it.
+func prepare(dataDir, task string) (string, error) {
 	if task == aidl.DescribeArgument {
 		fd, err := moveStdin()
 		if err != nil {
-			return err
+			return "", err
 		}
 		task += "=" + strconv.Itoa(fd)
 	} else if err := log.RedirectStdio(); err != nil {
 		log.Logger{Tag: "Zygote"}.Warnf("%v", err)
 	}
 	_ = os.Chdir(dataDir) // the app's own start reports a folder that is not usable
-	if err := errors.Join(os.Setenv("HOME", dataDir), os.Setenv("USER", aid.Name(uint32(os.Getuid())))); err != nil {
-		return err
-	}
-	err := unix.Exec(program, []string{name, task}, os.Environ())
-	return &os.PathError{Op: "exec", Path: program, Err: err}
+	return task, errors.Join(os.Setenv("HOME", dataDir), os.Setenv("USER", aid.Name(uint32(os.Getuid()))))
 }
 
 // moveStdin gives standard input a number that outlasts exec, and puts /dev/null in its place.

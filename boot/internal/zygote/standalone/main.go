@@ -10,6 +10,7 @@ import (
 	_ "github.com/zygoboot/zygoboot/boot/app" // registers android.app.ActivityThread
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
+	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/zygotechild"
 )
 
@@ -28,6 +29,13 @@ func run() error {
 	}
 	zygotechild.ClaimArguments()
 	name, task := os.Args[0], os.Args[1]
+	zygotechild.SetName(name)
+	class.Spawned = strings.HasPrefix(task, aidl.SeqArgument)
+	return perform(name, task)
+}
+
+// perform runs an app that has been initialized, or writes its declaration.
+func perform(name, task string) error {
 	if number, ok := strings.CutPrefix(task, aidl.DescribeArgument+"="); ok {
 		fd, err := strconv.Atoi(number)
 		if err != nil {
@@ -35,11 +43,19 @@ func run() error {
 		}
 		return describe(name, os.NewFile(uintptr(fd), "declaration"))
 	}
-	zygotechild.SetName(name)
-	class.Spawned = strings.HasPrefix(task, aidl.SeqArgument)
 	main, err := class.Lookup(aidl.ActivityThreadClass)
 	if err != nil {
 		return err
 	}
 	return main([]string{task})
+}
+
+// describe writes the declaration of an app that this program links.
+func describe(name string, to *os.File) error {
+	pkg, err := packages.Linked(name)
+	if err != nil {
+		return err
+	}
+	_, err = to.Write(pkg.Declaration())
+	return err
 }

@@ -74,7 +74,7 @@ func (z *zygote) fork(specialize func()) (int, error) {
 	pid, err := fork.Fork(specialize)
 	if errors.Is(err, fork.ErrBusy) {
 		z.byExec = true
-		why := fmt.Sprintf("%v; children start by exec from now on; look for an app whose init function or preload hook leaves a goroutine running", err)
+		why := fmt.Sprintf("%v; children start by exec from now on; look for an app with preload = true whose init function or preload hook leaves a goroutine running", err)
 		logger.Errorf("%s", why)
 		trace.Mark(control.Failure, z.Socket, why)
 	}

@@ -36,5 +36,45 @@ target "messy" {
   app "test.messy" {
     package = "./messy"
     abis    = ["64"]
+    preload = true
+  }
+}
+
+target "inits" {
+  extends = var.base
+
+  app "test.first" {
+    package = "./first"
+    abis    = ["64"]
+  }
+
+  app "test.second" {
+    package = "./second"
+    abis    = ["64"]
+  }
+
+  app "test.early" {
+    package = "./early"
+    abis    = ["64"]
+    preload = true
+  }
+
+  app "test.broken" {
+    package = "./broken"
+    abis    = ["64"]
+  }
+
+  app "test.stuck" {
+    package = "./stuck"
+    abis    = ["64"]
+  }
+}
+
+target "dice" {
+  extends = "apps"
+  scripts = ["dice.rc"]
+
+  daemon "dice" {
+    package = "./dice"
   }
 }

@@ -1,4 +1,4 @@
-// Package lone does in its init what no app in the zygote may.
+// Package lone does in its init what no preloaded app may.
 package lone
 
 import (
