@@ -16,7 +16,7 @@ const maxLibraries = 1000
 // there. That is how a test in a CMake build finds the build's libraries.
 func libraryFolders(program string) (folders []folder) {
 	files := []string{program}
-	for i := 0; i < min(len(files), maxLibraries); i++ {
+	for i := 0; i < len(files) && i < maxLibraries; i++ { // files grows meanwhile
 		dirs, needed := readRunPath(files[i])
 		for _, dir := range dirs {
 			// The program names these, and so it gets none that could hold anything but a build's results.

@@ -32,7 +32,7 @@ func (j *Job) Shares(named []qemu.Share) []qemu.Share {
 			shares = append(shares, share)
 		}
 	}
-	j.shares = append(shares, named...)
+	j.shares = slices.Concat(shares, named)
 	return j.shares
 }
 

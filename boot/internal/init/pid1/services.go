@@ -162,7 +162,7 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	if d.noLaunch {
 		return r, errors.New("the system is shutting down")
 	}
-	r.OwnSession = s.Name == "hostlink" // the programs that it starts expect a session, and init's has no id
+	r.OwnSession = s.Name == "hostlink"        // the programs that it starts expect a session, and init's has no id
 	r.ShowErrors = s.life.LastChance(d.booted) // or a panic would leave only an exit status
 	if d.logdw != nil {
 		r.Sockets = map[string]int{"logdw": int(d.logdw.Fd())}
