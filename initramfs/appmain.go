@@ -73,9 +73,10 @@ func (w *workspace) linkApps(ctx context.Context, abi ABI, how forkoverlay.Build
 	if err != nil {
 		return err
 	}
-	code := "package main\n\n"
+	var code strings.Builder
+	code.WriteString("package main\n\n")
 	for _, app := range apps {
-		code += fmt.Sprintf("import _ %q\n", app.importPath)
+		fmt.Fprintf(&code, "import _ %q\n", app.importPath)
 	}
 	if slices.ContainsFunc(apps, func(u *unit) bool { return !u.stock }) {
 		// The file is not there yet, so app_process is listed with only our own imports.
@@ -83,9 +84,9 @@ func (w *workspace) linkApps(ctx context.Context, abi ABI, how forkoverlay.Build
 		if err != nil {
 			return err
 		}
-		code += planInits(listed, apps).code()
+		planInits(listed, apps).write(&code)
 	}
-	return writeCode(src, appProcessDir, "installed_apps_"+abi.GOARCH+".go", code)
+	return writeCode(src, appProcessDir, "installed_apps_"+abi.GOARCH+".go", code.String())
 }
 
 // earlyRoots are initialized in the zygote, with all that they import, whatever the apps are.
@@ -140,18 +141,17 @@ func symbolPrefixes(listed []listedPackage, roots ...string) (names []string) {
 	return slices.Compact(names)
 }
 
-// code is what follows the imports of the apps.
-func (p initPlan) code() string {
-	code := importsForUserApps
+// write adds what follows the imports of the apps.
+func (p initPlan) write(code *strings.Builder) {
+	code.WriteString(importsForUserApps)
 	if len(p.held) > 0 {
-		code += importsForHeldApps
+		code.WriteString(importsForHeldApps)
 	}
-	code += fmt.Sprintf(earlyInits, p.early)
+	fmt.Fprintf(code, earlyInits, p.early)
 	if p.watched {
-		code += watchInits
+		code.WriteString(watchInits)
 	}
 	for _, app := range p.held {
-		code += fmt.Sprintf(holdApp, app.name, app.packages)
+		fmt.Fprintf(code, holdApp, app.name, app.packages)
 	}
-	return code
 }
