@@ -35,10 +35,9 @@ type device struct {
 	needsMonitor bool
 	prefersLink  link
 
-	create      func() error                             // writes to the host's disk, once nothing else can fail
-	beforeStart func(*exec.Cmd) error                    // checks the host, or changes QEMU's process
-	beforeSave  func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
-	afterBoot   func(context.Context, *vm.Machine) error // readies it for use
+	create     func() error                             // writes to the host's disk, once nothing else can fail
+	beforeSave func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
+	afterBoot  func(context.Context, *vm.Machine) error // readies it for use
 
 	// save writes what the device holds to the folder of a saved machine, once that has stopped. restore reads it.
 	save, restore func(dir string) error
@@ -64,7 +63,7 @@ func (p plan) devices() (all []device, err error) {
 
 // forSaving returns the device as a machine has it that boots only to be saved.
 func (d device) forSaving() device {
-	d.hostArgs, d.beforeStart, d.afterBoot = d.savedArgs, nil, nil
+	d.hostArgs, d.afterBoot = d.savedArgs, nil
 	d.attach = d.savedAttach
 	return d
 }

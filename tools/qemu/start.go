@@ -38,12 +38,6 @@ func Start(spec Spec) (*Machine, error) {
 	o := vm.Options{Linked: spec.link != noLink, Monitored: spec.warmth.memory != "", Snapshot: spec.warmth.snapshot}
 	for _, d := range spec.devices {
 		o.Monitored = o.Monitored || d.needsMonitor
-		if d.beforeStart == nil {
-			continue
-		}
-		if err := d.beforeStart(qemu); err != nil {
-			return nil, err
-		}
 	}
 	var compressed scratch.Files
 	defer compressed.Close()
