@@ -24,7 +24,7 @@ runs:
         ANDROID: ${{ inputs.android }}
       run: '"$GITHUB_ACTION_PATH/tools/scripts/action.sh"'
 
-    - uses: actions/cache@v4
+    - uses: actions/cache@v6
       with:
         path: ${{ runner.temp }}/zygoboot-cache
         key: zygoboot-${{ runner.arch }}-${{ steps.install.outputs.key }}

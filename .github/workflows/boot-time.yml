@@ -27,12 +27,12 @@ jobs:
       ZYGOTE: ${{ matrix.zygote }}
       BASE: ${{ github.event.pull_request.base.sha || github.event.before }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
           persist-credentials: false
 
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: |
             /go/pkg/mod
@@ -55,7 +55,7 @@ jobs:
         if: ${{ !cancelled() && hashFiles('out/bench/summary.md') != '' }}
         run: cat out/bench/summary.md >> "$GITHUB_STEP_SUMMARY"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: boot-time-${{ matrix.target }}-${{ matrix.zygote }}

@@ -15,12 +15,12 @@ jobs:
     container: golang:1.26.8-bookworm
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0 # apidiff compares with the release's commit
           persist-credentials: false
 
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: |
             /go/pkg/mod
