@@ -29,13 +29,16 @@ var (
 	ErrNotFound = errors.New("no such package")
 )
 
-const debianKeyring = "/usr/share/keyrings/debian-archive-keyring.gpg"
+const (
+	debianKeyring = "/usr/share/keyrings/debian-archive-keyring.gpg"
+	fetchVersion  = "2" // of the way in which Fetch chooses what to fetch
+)
 
 // A Request names a package.
 type Request struct {
 	Package string
 	Arch    string // Debian's name for it
-	Version string // or else the newest when first fetched
+	Version string // or else the one that apt would install when it is first fetched
 
 	// Via makes Package a metapackage if it depends on a package with this
 	// prefix, which is then fetched in its place.
@@ -45,18 +48,18 @@ type Request struct {
 	Mirror, Suite, Keyring string
 }
 
-// Fetch returns the package, unpacked. Once it is cached, neither apt nor the
-// network is needed.
+// Fetch returns the package, unpacked. A kernel that comes as several packages is
+// unpacked as one. Once it is cached, neither apt nor the network is needed.
 func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
 	r = r.withHostsMirror()
-	key := cache.Key(append([]string{r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite}, carriedFor(r, r.Package).key()...)...)
+	key := cache.Key(append([]string{fetchVersion, r.Package, r.Arch, r.Version, r.Via, r.Mirror, r.Suite}, carriedFor(r, r.Package).key()...)...)
 	entry, err := c.Get(ctx, Kind, key, func(dir string) error {
 		state := filepath.Join(dir, "apt")
-		deb, err := download(ctx, state, r)
+		debs, err := download(ctx, state, r)
 		if err != nil {
 			return fmt.Errorf("fetch %s for %s: %w", r.Package, r.Arch, err)
 		}
-		return errors.Join(unpack(ctx, deb, dir), os.RemoveAll(state))
+		return errors.Join(unpackAll(ctx, debs, dir), os.RemoveAll(state))
 	})
 	if err != nil {
 		return nil, err
@@ -64,30 +67,34 @@ func Fetch(ctx context.Context, c cache.Cache, r Request) (*Package, error) {
 	return openPackage(entry)
 }
 
-// download returns the path of the .deb. It may use the folder state.
-func download(ctx context.Context, state string, r Request) (string, error) {
+// download returns the paths of the package's .deb, and then of those of its parts. It may use the folder state.
+func download(ctx context.Context, state string, r Request) (debs []string, err error) {
 	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", r.Package, r.Arch))()
-	a, err := openSource(ctx, state, r, r.Package)
+	from, err := openSource(ctx, state, r, r.Package)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	chosen, err := a.find(ctx, r.Package, r.Version)
+	chosen, err := from.find(ctx, r.Package, r.Version)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	debs, err := a.download(ctx, cmp.Or(chosen.dependency(r.Via), chosen.pinned()))
+	wanted := dependency{chosen["Package"], chosen["Version"]}
+	if behind := chosen.needs(r.Via); r.Via != "" && len(behind) > 0 {
+		wanted = behind[0]
+	}
+	stanzas, err := withDependencies(ctx, from, []dependency{wanted}, kernelParts...)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	return debs[0], nil
+	return from.download(ctx, stanzas...)
 }
 
 // A source is where packages come from.
 type source interface {
-	// find describes a version of a package, by default the newest.
+	// find describes a version of a package, by default the one that apt would install.
 	find(ctx context.Context, name, version string) (stanza, error)
-	// download returns the paths of the packages' files. Each is wanted as NAME or NAME=VERSION.
-	download(ctx context.Context, wanted ...string) (debs []string, err error)
+	// download returns the paths of the packages' files, in the same order.
+	download(ctx context.Context, wanted ...stanza) (debs []string, err error)
 }
 
 // openSource prefers the packages that came with the command.
@@ -112,12 +119,21 @@ func openArchive(ctx context.Context, state string, r Request) (*archive, error)
 		return nil, err
 	}
 	a := &archive{state: state}
-	_, a.updateErr = a.run(ctx, "apt-get", "update", "--error-on=any")
-	if a.updateErr != nil && r.Mirror == "" {
+	a.updateErr = a.update(ctx)
+	switch {
+	case a.updateErr == nil:
+	case r.Mirror == "":
 		// Ubuntu's sources fail so for another architecture.
 		a.updateErr = fmt.Errorf("%w\n%s", a.updateErr, MirrorAdvice)
+	case lacksSuite(a.updateErr):
+		a.updateErr = a.updateFromRetired(ctx, r)
 	}
 	return a, nil
+}
+
+func (a *archive) update(ctx context.Context) error {
+	_, err := a.run(ctx, "apt-get", "update", "--error-on=any")
+	return err
 }
 
 func (a *archive) run(ctx context.Context, tool string, args ...string) (string, error) {
@@ -127,36 +143,42 @@ func (a *archive) run(ctx context.Context, tool string, args ...string) (string,
 }
 
 func (a *archive) find(ctx context.Context, name, version string) (stanza, error) {
-	all, _ := a.run(ctx, "apt-cache", "show", "--", name) // it fails only for want of the package
-	chosen, versions := choose(parseStanzas(all), version)
+	if version == "" {
+		// It is not always the newest: apt takes one from backports, for example, only if a pin says so.
+		if candidate, _ := choose(a.show(ctx, name, "--no-all-versions"), ""); candidate != nil {
+			return candidate, nil
+		}
+	}
+	chosen, versions := choose(a.show(ctx, name, "--all-versions"), version)
 	switch {
 	case chosen == nil && a.updateErr != nil:
 		return nil, a.updateErr
 	case len(versions) == 0:
 		return nil, fmt.Errorf("%w in the apt sources; %s", ErrNotFound, MirrorAdvice)
+	case version == "":
+		return nil, fmt.Errorf("apt's preferences forbid every version; the sources have %s", strings.Join(versions, ", "))
 	case chosen == nil:
 		return nil, fmt.Errorf("version %s is not in the apt sources; they have %s", version, strings.Join(versions, ", "))
 	}
 	return chosen, nil
 }
 
-func (a *archive) download(ctx context.Context, wanted ...string) (debs []string, err error) {
-	if _, err := a.run(ctx, "apt-get", append([]string{"download", "--"}, wanted...)...); err != nil {
-		return nil, err
-	}
-	files, err := os.ReadDir(a.state)
-	for _, f := range files {
-		if strings.HasSuffix(f.Name(), ".deb") {
-			debs = append(debs, filepath.Join(a.state, f.Name()))
-		}
-	}
-	if len(debs) != len(wanted) {
-		return nil, errors.Join(fmt.Errorf("apt-get download %s left %d files", strings.Join(wanted, " "), len(debs)), err)
-	}
-	return debs, nil
+func (a *archive) show(ctx context.Context, name, which string) []stanza {
+	text, _ := a.run(ctx, "apt-cache", "show", which, "--", name) // it fails only for want of the package
+	return parseStanzas(text)
 }
 
-// choose picks a version from the stanzas, which apt lists newest first.
+func (a *archive) download(ctx context.Context, wanted ...stanza) (debs []string, err error) {
+	args := []string{"download", "--"}
+	for _, s := range wanted {
+		args = append(args, s.pinned())
+		debs = append(debs, filepath.Join(a.state, debName(s["Package"], s["Version"], s["Architecture"])))
+	}
+	_, err = a.run(ctx, "apt-get", args...)
+	return debs, err
+}
+
+// choose picks a version from the stanzas, by default the first.
 func choose(stanzas []stanza, version string) (chosen stanza, versions []string) {
 	for _, s := range stanzas {
 		versions = append(versions, s["Version"])
@@ -182,7 +204,6 @@ func configure(dir string, r Request) error {
 #clear APT::Update::Post-Invoke;
 #clear APT::Update::Post-Invoke-Success;
 #clear APT::Architectures;
-#clear APT::Default-Release;
 #clear Acquire::IndexTargets::deb::DEP-11;
 #clear Acquire::IndexTargets::deb::Contents-deb;
 Acquire::Languages "none";
@@ -202,6 +223,10 @@ Acquire::Languages "none";
 		if _, err := os.Stat(debianKeyring); err != nil && r.Keyring == "" {
 			return errors.New("the mirror cannot be verified without Debian's keys; install the package debian-archive-keyring")
 		}
+		// The host's choice of versions is about the host's sources.
+		conf += "#clear APT::Default-Release;\n"
+		set("Dir::Etc::Preferences", filepath.Join(dir, "preferences"))
+		set("Dir::Etc::PreferencesParts", filepath.Join(dir, "empty"))
 		set("Dir::Etc::SourceList", filepath.Join(dir, "mirror.sources"))
 		set("Dir::Etc::SourceParts", filepath.Join(dir, "empty"))
 		// apt splits Signed-By at spaces, so the keyring goes in by another door.

@@ -64,13 +64,8 @@ func (c *carried) find(_ context.Context, name, version string) (stanza, error) 
 	return nil, bundle.Damaged(filepath.Join(c.dir, carriedList), fmt.Errorf("it does not list %s", name))
 }
 
-func (c *carried) download(ctx context.Context, wanted ...string) (debs []string, err error) {
-	for _, want := range wanted {
-		name, version, _ := strings.Cut(want, "=")
-		s, err := c.find(ctx, name, version)
-		if err != nil {
-			return nil, err
-		}
+func (c *carried) download(_ context.Context, wanted ...stanza) (debs []string, err error) {
+	for _, s := range wanted {
 		deb := filepath.Join(c.dir, s.file())
 		sum, err := cache.SumWithin(limit.File, deb)
 		if err != nil {
@@ -81,7 +76,6 @@ func (c *carried) download(ctx context.Context, wanted ...string) (debs []string
 		}
 		debs = append(debs, deb)
 	}
-	slices.Sort(debs) // as an archive's are
 	return debs, nil
 }
 
@@ -94,13 +88,13 @@ func Carry(ctx context.Context, b bundle.Bundle, arch string, names ...string) (
 	if err != nil {
 		return err
 	}
-	stanzas, err := withDependencies(ctx, a, names, "lib", "linux-image-")
+	stanzas, err := withDependencies(ctx, a, anyVersion(names), append([]string{"lib", "linux-image-"}, kernelParts...)...)
 	if err != nil {
 		return err
 	}
 	var list strings.Builder
 	for _, s := range stanzas {
-		debs, err := a.download(ctx, s.pinned())
+		debs, err := a.download(ctx, s)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package apt
 
 import (
 	"archive/tar"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +27,7 @@ const Kind = "packages"
 type Package struct {
 	Name, Version string
 	entry         *cache.Entry
+	control       stanza
 }
 
 // Path returns where one of the package's files is, given its installed path.
@@ -33,13 +36,42 @@ func (p *Package) Path(name string) string { return p.entry.Path(path.Join("data
 // Digest identifies the package's content.
 func (p *Package) Digest() string { return p.entry.Digest() }
 
-// Open returns the package in a .deb file, unpacked.
+// Open returns the package in a .deb file, unpacked. If it is a kernel that comes
+// as several packages, the others must lie beside it, as `apt-get download` leaves them.
 func Open(ctx context.Context, c cache.Cache, deb string) (*Package, error) {
-	sum, err := cache.SumWithin(limit.File, deb)
+	pkg, err := openAll(ctx, c, []string{deb})
 	if err != nil {
 		return nil, err
 	}
-	entry, err := c.Get(ctx, Kind, cache.Key(sum), func(dir string) error { return unpack(ctx, deb, dir) })
+	debs := []string{deb}
+	var missing []string
+	for _, part := range pkg.control.needs(kernelParts...) {
+		name := debName(part.name, cmp.Or(part.version, pkg.Version), pkg.control["Architecture"])
+		file := filepath.Join(filepath.Dir(deb), name)
+		if _, err := os.Stat(file); err != nil {
+			missing = append(missing, name)
+		}
+		debs = append(debs, file)
+	}
+	switch {
+	case len(missing) > 0:
+		return nil, fmt.Errorf("%s is only a part of a kernel; put these beside it: %s", deb, strings.Join(missing, ", "))
+	case len(debs) == 1:
+		return pkg, nil
+	}
+	return openAll(ctx, c, debs)
+}
+
+func openAll(ctx context.Context, c cache.Cache, debs []string) (*Package, error) {
+	var sums []string
+	for _, deb := range debs {
+		sum, err := cache.SumWithin(limit.File, deb)
+		if err != nil {
+			return nil, err
+		}
+		sums = append(sums, sum)
+	}
+	entry, err := c.Get(ctx, Kind, cache.Key(sums...), func(dir string) error { return unpackAll(ctx, debs, dir) })
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +87,7 @@ func openPackage(entry *cache.Entry) (*Package, error) {
 	if len(stanzas) == 0 {
 		return nil, errors.New("the package's control file names no package")
 	}
-	return &Package{stanzas[0]["Package"], stanzas[0]["Version"], entry}, nil
+	return &Package{stanzas[0]["Package"], stanzas[0]["Version"], entry, stanzas[0]}, nil
 }
 
 // arHeader precedes each member of the ar archive that a .deb is.
@@ -65,6 +97,16 @@ func (h *arHeader) name() string { return strings.TrimRight(string(h[:16]), " /"
 
 func (h *arHeader) size() (int64, error) {
 	return strconv.ParseInt(strings.TrimSpace(string(h[48:58])), 10, 64)
+}
+
+// unpackAll extracts several packages into one folder, which keeps the control file of the first.
+func unpackAll(ctx context.Context, debs []string, dir string) error {
+	for _, deb := range slices.Backward(debs) {
+		if err := unpack(ctx, deb, dir); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // unpack extracts the two archives of a .deb into dir/control and dir/data.

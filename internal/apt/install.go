@@ -25,8 +25,8 @@ func InstallKey(arch string, names ...string) string {
 	return cache.Key(slices.Concat([]string{arch, r.Mirror, r.Suite}, names, carriedFor(r, names...).key())...)
 }
 
-// Install unpacks the newest version of some packages, and of the libraries
-// that they depend on, below dir. It runs none of their scripts.
+// Install unpacks some packages, and the libraries that they depend on,
+// below dir. It runs none of their scripts.
 func Install(ctx context.Context, dir, arch string, names ...string) ([]Installed, error) {
 	defer progress.Step(ctx, fmt.Sprintf("fetch %s for %s", strings.Join(names, ", "), arch))()
 	ctx = progress.With(ctx, nil) // that is one step, however many packages it takes
@@ -34,18 +34,15 @@ func Install(ctx context.Context, dir, arch string, names ...string) ([]Installe
 	if err != nil {
 		return nil, err
 	}
-	stanzas, err := withDependencies(ctx, a, names, "lib")
+	stanzas, err := withDependencies(ctx, a, anyVersion(names), "lib")
 	if err != nil {
 		return nil, fmt.Errorf("for %s: %w", arch, err)
 	}
-	var wanted []string
-	for _, s := range stanzas {
-		wanted = append(wanted, s.pinned())
-	}
-	debs, err := a.download(ctx, wanted...)
+	debs, err := a.download(ctx, stanzas...)
 	if err != nil {
 		return nil, err
 	}
+	slices.Sort(debs) // so that the manifest lists them by name
 	var installed []Installed
 	for _, deb := range debs {
 		home := filepath.Join(dir, filepath.Base(deb))
@@ -64,17 +61,17 @@ func Install(ctx context.Context, dir, arch string, names ...string) ([]Installe
 }
 
 // withDependencies describes some packages, and all that they depend on whose names have one of the prefixes.
-func withDependencies(ctx context.Context, from source, names []string, prefixes ...string) (stanzas []stanza, err error) {
-	names = slices.Clone(names)
-	for i := 0; i < len(names); i++ {
-		chosen, err := from.find(ctx, names[i], "")
+func withDependencies(ctx context.Context, from source, wanted []dependency, prefixes ...string) (stanzas []stanza, err error) {
+	wanted = slices.Clone(wanted)
+	for i := 0; i < len(wanted); i++ {
+		chosen, err := from.find(ctx, wanted[i].name, wanted[i].version)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", names[i], err)
+			return nil, fmt.Errorf("%s: %w", wanted[i].name, err)
 		}
 		stanzas = append(stanzas, chosen)
-		for _, needed := range chosen.needs(prefixes) {
-			if !slices.Contains(names, needed) {
-				names = append(names, needed)
+		for _, needed := range chosen.needs(prefixes...) {
+			if !slices.ContainsFunc(wanted, func(d dependency) bool { return d.name == needed.name }) {
+				wanted = append(wanted, needed)
 			}
 		}
 	}

@@ -26,31 +26,35 @@ func parseStanzas(text string) []stanza {
 	return all
 }
 
-// dependency returns the first package with that prefix that s depends on, as
-// NAME or NAME=VERSION.
-func (s stanza) dependency(prefix string) string {
-	for item := range strings.SplitSeq(s["Depends"], ",") {
-		name, constraint, _ := strings.Cut(strings.TrimSpace(item), " ")
-		if prefix == "" || !strings.HasPrefix(name, prefix) {
-			continue
-		}
-		if version, exact := strings.CutPrefix(constraint, "(= "); exact {
-			return name + "=" + strings.TrimSuffix(version, ")")
-		}
-		return name
+// A dependency names a package, and its version if only one will do.
+type dependency struct{ name, version string }
+
+// anyVersion returns the dependencies on some packages.
+func anyVersion(names []string) (all []dependency) {
+	for _, name := range names {
+		all = append(all, dependency{name: name})
 	}
-	return ""
+	return all
 }
 
-// needs returns those of the packages that s depends on whose names have one of the prefixes.
-func (s stanza) needs(prefixes []string) (names []string) {
+// kernelParts start the names of the packages that hold a kernel. From Linux 6.19 on,
+// Debian's linux-image-RELEASE holds nothing itself, and depends on one of each.
+var kernelParts = []string{"linux-base-", "linux-binary-", "linux-modules-"}
+
+// needs returns those of the packages that s depends on whose names have one of the prefixes. Of alternatives it takes the first.
+func (s stanza) needs(prefixes ...string) (needed []dependency) {
 	for item := range strings.SplitSeq(s["Pre-Depends"]+","+s["Depends"], ",") {
-		name, _, _ := strings.Cut(strings.TrimSpace(item), " ")
-		if slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
-			names = append(names, name)
+		first, _, _ := strings.Cut(item, "|")
+		name, constraint, _ := strings.Cut(first, "(")
+		d := dependency{name: strings.TrimSpace(name)}
+		if version, isExact := strings.CutPrefix(constraint, "="); isExact {
+			d.version = strings.Trim(version, " )")
+		}
+		if d.name != "" && slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(d.name, prefix) }) {
+			needed = append(needed, d)
 		}
 	}
-	return names
+	return needed
 }
 
 // source returns the name and version of the source that the package was built
@@ -65,3 +69,8 @@ func (s stanza) pinned() string { return s["Package"] + "=" + s["Version"] }
 
 // file returns the name of the package's .deb.
 func (s stanza) file() string { return path.Base(s["Filename"]) }
+
+// debName returns the name that `apt-get download` gives a package's file.
+func debName(name, version, arch string) string {
+	return name + "_" + strings.ReplaceAll(version, ":", "%3a") + "_" + arch + ".deb"
+}

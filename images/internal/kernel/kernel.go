@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -39,15 +40,15 @@ type Kernel struct {
 
 // FromPackage returns the kernel in a linux-image package.
 func FromPackage(ctx context.Context, c cache.Cache, pkg *apt.Package, arch initramfs.Arch) (*Kernel, error) {
-	entries, _ := os.ReadDir(pkg.Path("boot")) // no folder is no kernel
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), "vmlinu") {
-			files := Files{Shipped: pkg.Path("boot/" + entry.Name())}
+	// Debian's newer packages keep the kernel with its modules, and only their scripts copy it to /boot.
+	for _, pattern := range []string{"usr/lib/modules/*/vmlinu[xz]", "boot/vmlinu*"} {
+		if found, _ := fs.Glob(os.DirFS(pkg.Path("")), pattern); len(found) > 0 { // the patterns are sound
+			files := Files{Shipped: pkg.Path(found[0])}
 			files.findNeighbours()
 			return open(ctx, c, files, arch, pkg.Name+" "+pkg.Version, pkg.Digest())
 		}
 	}
-	return nil, fmt.Errorf("the package %s holds no /boot/vmlinuz", pkg.Name)
+	return nil, fmt.Errorf("the package %s holds no vmlinuz, in /boot or in /usr/lib/modules", pkg.Name)
 }
 
 // FromFiles returns the kernel in files. Parts that are not named are looked
@@ -81,13 +82,21 @@ func (f *Files) findNeighbours() {
 		}
 		return ""
 	}
-	configs := []string{"config-RELEASE", ".config"}
-	if filepath.Base(dir) == "boot" && filepath.Base(filepath.Dir(filepath.Dir(dir))) == "arch" {
+	configs := []string{"config-RELEASE", "../usr/lib/modules/RELEASE/config", ".config"}
+	modules := []string{"../usr/lib/modules/RELEASE", "../lib/modules/RELEASE"}
+	deviceTrees := []string{"../usr/lib/modules/RELEASE/dtb", "../usr/lib/linux-image-RELEASE", "dts"}
+	switch above := filepath.Dir(dir); {
+	case filepath.Base(dir) == "boot" && filepath.Base(filepath.Dir(above)) == "arch":
 		configs = append(configs, "../../../.config")
+	case filepath.Base(above) == "modules": // it is /usr/lib/modules/RELEASE/vmlinuz
+		release = filepath.Base(dir)
+		configs = append(configs, "config", "../../../../boot/config-RELEASE")
+		modules = append(modules, ".")
+		deviceTrees = append(deviceTrees, "dtb", "../../linux-image-RELEASE")
 	}
 	f.ConfigFile = cmp.Or(f.ConfigFile, find(configs...))
-	f.Modules = cmp.Or(f.Modules, find("../usr/lib/modules/RELEASE", "../lib/modules/RELEASE"))
-	f.DeviceTrees = cmp.Or(f.DeviceTrees, find("../usr/lib/modules/RELEASE/dtb", "../usr/lib/linux-image-RELEASE", "dts"))
+	f.Modules = cmp.Or(f.Modules, find(modules...))
+	f.DeviceTrees = cmp.Or(f.DeviceTrees, find(deviceTrees...))
 }
 
 // ErrNoConfig says that a kernel's options cannot be known.

@@ -82,15 +82,17 @@ func TestWhereTheConfigurationIsFound(t *testing.T) {
 	builtIn := "IKCFG_ST" + string(pack(compress.Gzip, []byte(config))) + "IKCFG_ED"
 	for _, test := range []struct{ kernel, rest, config string }{
 		{"boot/vmlinuz-6.1", "", "boot/config-6.1"},
+		{"boot/vmlinuz-6.19", "", "usr/lib/modules/6.19/config"},
+		{"usr/lib/modules/7.3/vmlinuz", "", "usr/lib/modules/7.3/config"},
 		{"arch/arm64/boot/Image", "", ".config"},
 		{"Image", builtIn, "unrelated"},
 		{"Image", "", "nowhere"},
 	} {
 		dir := t.TempDir()
 		c, _ := cache.Open(t.TempDir())
-		file := filepath.Join(dir, test.kernel)
+		file, configFile := filepath.Join(dir, test.kernel), filepath.Join(dir, test.config)
 		if err := errors.Join(os.MkdirAll(filepath.Dir(file), 0o755), os.WriteFile(file, arm64Image(test.rest), 0o644),
-			os.WriteFile(filepath.Join(dir, test.config), []byte(config), 0o644)); err != nil {
+			os.MkdirAll(filepath.Dir(configFile), 0o755), os.WriteFile(configFile, []byte(config), 0o644)); err != nil {
 			t.Fatal(err)
 		}
 		k, err := FromFiles(t.Context(), c, Files{Shipped: file}, initramfs.ARM64)

@@ -1,0 +1,42 @@
+package apt
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"strings"
+)
+
+// debianDomain is that of the Debian project, below which its official mirrors have their names.
+const debianDomain = ".debian.org"
+
+// lacksSuite reports whether apt's update failed because the mirror answered, and has no such suite.
+func lacksSuite(err error) bool { return strings.Contains(err.Error(), "does not have a Release file") }
+
+// retiredSuites returns where the keepers of a mirror put the suites that Debian no longer supports.
+// Debian has a host for them. Others that mirror that host do so in a folder of their own.
+func retiredSuites(mirror string) (string, error) {
+	u, err := url.Parse(mirror)
+	if err != nil {
+		return "", err
+	}
+	if strings.HasSuffix(u.Hostname(), debianDomain) {
+		return (&url.URL{Scheme: u.Scheme, Host: "archive" + debianDomain, Path: "/debian"}).String(), nil
+	}
+	return u.JoinPath("../debian-archive/debian").String(), nil
+}
+
+// updateFromRetired fetches the lists of a suite that the request's mirror no longer has. The same keys must have signed them.
+func (a *archive) updateFromRetired(ctx context.Context, r Request) (err error) {
+	if r.Mirror, err = retiredSuites(r.Mirror); err != nil {
+		return err
+	}
+	if err := configure(a.state, r); err != nil {
+		return err
+	}
+	if err := a.update(ctx); err != nil {
+		return fmt.Errorf("%w\nIf Debian has retired that suite, name a mirror of Debian's archive of old releases. The usual place failed too: %w",
+			a.updateErr, err)
+	}
+	return nil
+}
