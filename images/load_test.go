@@ -93,7 +93,10 @@ target "mine" {
 `
 
 func TestLayers(t *testing.T) {
-	dir := inProject(t, map[string]string{"mine.hcl": layered, "sub/over.hcl": `target "qemu-arm64" { scripts = ["a.rc"] }`})
+	dir := inProject(t, map[string]string{"mine.hcl": layered, "sub/over.hcl": `target "qemu-arm64" {
+  scripts = ["a.rc"]
+  ready   = "vendor.up=1"
+}`})
 	got, err := resolve(LoadOptions{Files: []string{"mine.hcl", "sub/over.hcl"}, Vars: map[string]string{"word": "a, b", "memory": "300"}}, "")
 	if err != nil {
 		t.Fatal(err)
@@ -104,6 +107,7 @@ func TestLayers(t *testing.T) {
 	}
 	want.Name, want.Description, want.Console, want.Machine.Memory = "mine", "", "", 300
 	want.Commands = append(want.Commands, "exp/ed")
+	want.Ready = "vendor.up=1"
 	want.Scripts = []string{filepath.Join(dir, "sub/a.rc"), filepath.Join(dir, "b.rc")}
 	want.Properties["ro.word"] = "a, b"
 	delete(want.Properties, "ro.adb.enabled")
@@ -144,6 +148,7 @@ func TestMistakes(t *testing.T) {
 		{`compression = "bzip7777"`, `x.hcl:3: there is no compression "bzip7777"; the choices are none, gzip, lz4, xz, zstd`},
 		{"properties = {\n\"ro.zygote\" = \"zygote64-32\"\n}", `x.hcl:4: ro.zygote is "zygote64-32", but there is no init.zygote64-32.rc`},
 		{`properties = { "a b" = "1" }`, `x.hcl:3: `},
+		{`ready = "vendor.up"`, `x.hcl:3: "vendor.up" is not a property and its value`},
 		{`scripts = ["gone.rc"]`, `gone.rc: no such file`},
 		{`scripts = ["bad.rc"]`, `bad.rc:2: error: `},
 		{`file "/a" {}`, `x.hcl:3: a file takes either source or content`},

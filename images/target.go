@@ -40,6 +40,9 @@ type Target struct {
 	Board     *Board            `hcl:"board,block"`
 	Budgets   map[string]string `hcl:"budgets,optional"` // from a phase of `zygoboot bench` to its limit
 
+	// Ready is the NAME=VALUE of the property that says that the system is up. Empty means sys.boot_completed=1.
+	Ready string `hcl:"ready,optional" json:",omitempty"`
+
 	ranges map[string]hcl.Range // where each attribute was written, by dotted name
 	stock  fs.FS
 }

@@ -34,6 +34,9 @@ func (t *Target) validate() (errs []error) {
 			errs = append(errs, t.Errorf("properties."+name, "%w", err))
 		}
 	}
+	if _, err := sysprop.ParseReady(t.Ready); err != nil {
+		errs = append(errs, t.Errorf("ready", "%w", err))
+	}
 	for _, command := range t.Commands {
 		if !isCommandName(command) {
 			errs = append(errs, t.Errorf("commands."+command, `%q is not a u-root command, such as "ls" or "exp/ed"`, command))
