@@ -111,7 +111,7 @@ func (b *Board) fill(ctx context.Context, boot *Boot, files *section.Files, o Di
 	if layout.BootID, err = bootID(o, about, kernel, built); err != nil {
 		return layout, err
 	}
-	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img"}
+	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img", isLocked: t.Variant == User}
 	entry.cmdline = strings.TrimSpace(b.dataArguments(layout) + " " + boot.Cmdline)
 	put(entry.kernel, kernel)
 	put(entry.ramdisk, ramdisk)

@@ -16,6 +16,16 @@ type loaderFile struct{ path, text string }
 // A bootEntry names files in the root of the boot partition.
 type bootEntry struct {
 	title, kernel, ramdisk, deviceTree, cmdline string
+
+	isLocked bool // nobody at a keyboard or serial line may change what is booted
+}
+
+// ifLocked returns the lines if the entry is locked.
+func (e bootEntry) ifLocked(lines string) string {
+	if !e.isLocked {
+		return ""
+	}
+	return lines
 }
 
 // withDeviceTree is the line that names the device tree, if the board has one.
@@ -29,14 +39,14 @@ func (e bootEntry) withDeviceTree(prefix string) string {
 
 var loaders = map[string]loader{
 	"extlinux": {bootOrder: `androidboot.boot_targets="${boot_targets}"`, configure: func(e bootEntry) []loaderFile {
-		return []loaderFile{{"extlinux/extlinux.conf", fmt.Sprintf(
+		return []loaderFile{{"extlinux/extlinux.conf", e.ifLocked("prompt 0\n") + fmt.Sprintf(
 			"default %s\n\nlabel %[1]s\n\tlinux /%s\n\tinitrd /%s\n%s\tappend %s\n",
 			e.title, e.kernel, e.ramdisk, e.withDeviceTree("\tfdt /"), e.cmdline)}}
 	}},
 
 	"systemd-boot": {needsEFI: true, configure: func(e bootEntry) []loaderFile {
 		return []loaderFile{
-			{"loader/loader.conf", "default zygoboot.conf\ntimeout 0\n"},
+			{"loader/loader.conf", "default zygoboot.conf\ntimeout 0\n" + e.ifLocked("editor no\nauto-entries no\nauto-firmware no\n")},
 			{"loader/entries/zygoboot.conf", fmt.Sprintf("title %s\nlinux /%s\ninitrd /%s\n%soptions %s\n",
 				e.title, e.kernel, e.ramdisk, e.withDeviceTree("devicetree /"), e.cmdline)},
 		}

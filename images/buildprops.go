@@ -14,7 +14,7 @@ func (t *Target) buildProperties() map[string]string {
 		"ro.build.id":                    "zygoboot",
 		"ro.build.product":               t.Name,
 		"ro.build.tags":                  "test-keys",
-		"ro.build.type":                  "eng",
+		"ro.build.type":                  string(UserDebug),
 		"ro.build.version.codename":      "REL",
 		"ro.build.version.incremental":   "0",
 		"ro.debuggable":                  "0",

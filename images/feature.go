@@ -20,6 +20,7 @@ func (t *Target) features() (has []feature) {
 			has = append(has, f)
 		}
 	}
+	add(t.variant() != UserDebug, t.Variant)
 	add(t.ADB != nil, t.ADB)
 	add(t.CACertificates, certificates{})
 	add(t.Display != nil, t.Display)

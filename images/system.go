@@ -27,6 +27,9 @@ func (t *Target) system() (initramfs.System, error) {
 		s.Commands = slices.Concat(s.Commands, n.commands)
 	}
 	maps.Copy(s.Properties, t.Properties)
+	if t.Variant == User {
+		s.Properties["ro.console.autostart"] = "0" // every target inherits a 1
+	}
 	for _, app := range t.Apps {
 		abis, err := t.appABIs(app)
 		if err != nil {

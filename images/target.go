@@ -15,6 +15,7 @@ type Target struct {
 	Name        string
 	Description string         `hcl:"description,optional"`
 	Arch        initramfs.Arch `hcl:"arch"`
+	Variant     Variant        `hcl:"variant,optional"` // by default userdebug
 	Kernel      Kernel         `hcl:"kernel,block"`
 	Console     string         `hcl:"console,optional"` // as in the kernel's console=: "ttyS0,115200"
 	Cmdline     string         `hcl:"cmdline,optional"` // the rest of the kernel's command line

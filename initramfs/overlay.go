@@ -2,6 +2,7 @@ package initramfs
 
 import (
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path"
@@ -23,7 +24,10 @@ type Overlay struct {
 	RCRoot   string            // a host folder whose init.rc and siblings replace the stock ones, or an extracted firmware
 	StandIns bool              // a service whose program cannot run gets a placeholder, and a firmware's waits are passed
 	Files    []Copy
+	Hostlink bool // adds hostlink's script, which a user build lacks
 }
+
+const hostlinkScript = "system/etc/init/hostlink.rc"
 
 // A Copy is a host file or folder and its path in the guest.
 type Copy struct{ Source, Path string }
@@ -38,6 +42,13 @@ func (o Overlay) Tree() (Tree, error) {
 	}
 	if len(props) > 0 {
 		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: propfile.FormatQuoted(props)})
+	}
+	if o.Hostlink {
+		script, err := fs.ReadFile(stock.FS, hostlinkScript)
+		if err != nil {
+			return nil, err
+		}
+		t.put("/"+hostlinkScript, File{Mode: 0o644, Data: script})
 	}
 	if o.RCRoot != "" {
 		if err := t.addRCRoot(o); err != nil {

@@ -61,6 +61,7 @@ func (s *Spec) load(ctx context.Context, p plan) (err error) {
 // overlay returns the user's, over the properties that tell the guest what its machine has.
 func (s Spec) overlay(p plan) initramfs.Overlay {
 	overlay := p.Overlay
+	overlay.Hostlink = s.link != noLink && (p.image.Target.Variant == images.User || p.BootImage != "")
 	overlay.Props = map[string]string{}
 	maps.Copy(overlay.Props, s.link.properties())
 	for _, d := range s.devices {

@@ -46,7 +46,7 @@ func TestWhatDevicesCountOn(t *testing.T) {
 	})
 	t.Run("properties", func(t *testing.T) {
 		g.expect(t, "getprop", "[test.default]: [1]", "[ro.product.model]: [Mine]", "[ro.serialno]: [qemu-x86_64]", "[ro.debuggable]: [0]",
-			"[ro.build.fingerprint]: [zygoboot/qemu-x86_64/qemu-x86_64:12/zygoboot/0:eng/test-keys]")
+			"[ro.build.fingerprint]: [zygoboot/qemu-x86_64/qemu-x86_64:12/zygoboot/0:userdebug/test-keys]")
 		g.Sh(t, `test -d /sdcard/Download && test -z "$LD_PRELOAD"`)
 	})
 	t.Run("modprobe", func(t *testing.T) {
