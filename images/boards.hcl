@@ -22,6 +22,7 @@ template "generic" {
   on_demand_modules = [
     "nvme", "ahci", "virtio_scsi", "mmc_block", "sdhci-pci", "sdhci-acpi",
     "e1000", "e1000e", "igb", "igc", "r8169", "realtek",
+    "i6300esb", "wdat_wdt", # watchdogs
   ]
 }
 
@@ -35,6 +36,9 @@ target "generic-arm64" {
     "cpufreq-dt", "cppc_cpufreq", "pwm-fan", "gpio-fan",
     # With cpufreq a chip runs at full speed, so it needs its temperature sensor too.
     "armada_thermal", "bcm2711_thermal", "bcm2835_thermal", "hisi_thermal", "qoriq_thermal", "rockchip_thermal", "sun8i_thermal",
+    # Watchdogs.
+    "sbsa_gwdt", "sp805_wdt", "dw_wdt", "gpio_wdt", "armada_37xx_wdt", "bcm2835_wdt", "imx2_wdt", "meson_gxbb_wdt",
+    "qcom-wdt", "rti_wdt", "sunxi_wdt", "tegra_wdt",
   ]
 
   board {
@@ -55,7 +59,11 @@ target "generic-x86_64" {
   arch        = "x86_64"
   console     = "ttyS0,115200"
 
-  on_demand_modules = ["ata_piix", "acpi-cpufreq", "fan"]
+  on_demand_modules = [
+    "ata_piix", "acpi-cpufreq", "fan",
+    # The watchdogs of AMD's and Intel's chipsets, and the two drivers that find Intel's.
+    "sp5100_tco", "iTCO_wdt", "lpc_ich", "i2c-i801",
+  ]
 
   board {
     loader = "systemd-boot"
@@ -142,7 +150,7 @@ target "rockpro64" {
     "dw_mmc-rockchip", "sdhci-of-arasan", "phy-rockchip-emmc", "phy-rockchip-pcie", "nvme",
     "dwc3", "dwc3-of-simple", "xhci-plat-hcd", "ehci-platform", "ohci-platform",
     "phy-rockchip-inno-usb2", "phy-rockchip-typec", "dwmac-rk", "realtek",
-    "cpufreq-dt", "rockchip_thermal", "pwm-fan",
+    "cpufreq-dt", "rockchip_thermal", "pwm-fan", "dw_wdt",
   ]
 
   board {

@@ -22,6 +22,7 @@ func (t *Target) features() (has []feature) {
 	}
 	add(t.variant() != UserDebug, t.Variant)
 	add(t.ADB != nil, t.ADB)
+	add(t.Board != nil, caretaker{})
 	add(t.CACertificates, certificates{})
 	add(t.Display != nil, t.Display)
 	add(t.Android != nil, t.Android)
@@ -35,6 +36,7 @@ type needs struct {
 	cmdline       string   // goes before the target's own
 	modules       []string // loaded when a device or a mount asks, if the kernel has them
 	commands      []string // of u-root
+	programs      []string // of boot/cmd, which go into /system/bin
 	properties    map[string]string
 
 	// files adds those that come from the host's disk.

@@ -25,6 +25,7 @@ func (t *Target) system() (initramfs.System, error) {
 	for _, n := range t.needs() {
 		maps.Copy(s.Properties, n.properties)
 		s.Commands = slices.Concat(s.Commands, n.commands)
+		s.Programs = slices.Concat(s.Programs, n.programs)
 	}
 	maps.Copy(s.Properties, t.Properties)
 	if t.Variant == User {

@@ -106,6 +106,9 @@ func (w *workspace) programs(s System) []program {
 	if len(s.wrappedCommands()) > 0 {
 		list = append(list, w.stockProgram(wrapper, native))
 	}
+	for _, name := range s.Programs {
+		list = append(list, w.stockProgram(name, native))
+	}
 	for _, abi := range s.ABIs() {
 		list = append(list, w.appProcess(abi))
 	}

@@ -39,6 +39,9 @@ func (s System) addPrograms(t Tree) {
 	if wrapped := s.wrappedCommands(); len(wrapped) > 0 {
 		add(wrapper, wrapped...)
 	}
+	for _, name := range s.Programs {
+		add(name)
+	}
 	t.put("/vendor/bin/sh", link("/system/bin/sh"))
 
 	for _, abi := range s.ABIs() {

@@ -59,6 +59,7 @@ type System struct {
 	Arch       Arch
 	Properties map[string]string
 	Commands   []string // u-root's: "ls" from its core set, or "exp/ed"
+	Programs   []string // of boot/cmd, beyond those that every guest has
 	Scripts    []string // host files for /vendor/etc/init
 	Apps       []App
 	Daemons    []Daemon

@@ -60,6 +60,11 @@ func write(ctx context.Context, dir string) error {
 		if len(image.Warnings) > 0 {
 			return fmt.Errorf("%s is not fit for a release: %s", t.Name, image.Warnings[0])
 		}
+		// A board has more programs, and the built-in boards must build without Go too.
+		t.Board = &images.Board{Loader: "extlinux"}
+		if image, err = builder.Build(w.Watch(ctx), t); err != nil {
+			return err
+		}
 		packages, err := userlandPackages(image)
 		if err != nil {
 			return err

@@ -77,7 +77,7 @@ func mount(d *daemon, c rc.Statement) *task {
 		d.stopIfRefused(err)
 		// Going on would run our programs in the place of the tree's, and pass for a test of those.
 		if err != nil && c.Pos.File == androidScript {
-			d.fatal("the Android tree", err.Error(), "shutdown,android")
+			d.abandonBoot("the Android tree", err.Error(), "android")
 		}
 	})
 }
@@ -136,7 +136,7 @@ func mountAll(d *daemon, c rc.Statement) *task {
 	})
 	return traceWait(c, d.within(deviceTimeout, job)).then(func(err error) {
 		if err != nil && isUserdata && !fsmgr.Mounted("/data") {
-			d.fatal("/data", err.Error(), "shutdown,userdata")
+			d.abandonBoot("/data", err.Error(), "userdata")
 		}
 	})
 }

@@ -61,7 +61,7 @@ func Main(args []string) int {
 	if err := d.setUp(args); err != nil {
 		d.announceFatal("init", err.Error())
 		drainConsole()
-		powerRequest{off: true}.carryOut()
+		powerRequest{off: !rebootsAfterPanic()}.carryOut()
 	}
 	for {
 		d.turn()

@@ -65,7 +65,7 @@ func mkdirUnlessSecret(mkdir func(args []string) error) builtin {
 func (d *daemon) stopIfRefused(err error) bool {
 	refusal, ok := errors.AsType[protection.Refusal](err)
 	if ok {
-		d.fatal(refusal.Path, refusal.Error(), "shutdown,"+string(refusal.Kind))
+		d.abandonBoot(refusal.Path, refusal.Error(), string(refusal.Kind))
 	}
 	return ok
 }

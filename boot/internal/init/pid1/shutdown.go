@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -67,6 +68,23 @@ func (d *daemon) fatal(name, detail, request string) {
 	if d.shutDown(request) != nil {
 		_ = d.shutDown("reboot") // which is well formed
 	}
+}
+
+// abandonBoot is fatal for a boot that lacks something. It powers off, but a board
+// tries again, since its disk may come the next time or its loader may turn to another system.
+func (d *daemon) abandonBoot(name, detail, reason string) {
+	if rebootsAfterPanic() {
+		d.fatal(name, detail, "reboot,"+reason)
+	} else {
+		d.fatal(name, detail, "shutdown,"+reason)
+	}
+}
+
+// rebootsAfterPanic reports whether the kernel was given panic=SECONDS, as that of a machine is which nobody watches.
+func rebootsAfterPanic() bool {
+	text, _ := os.ReadFile("/proc/sys/kernel/panic")
+	seconds, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	return seconds > 0
 }
 
 // shutDown begins the ordered shutdown. Each step has a time limit, so that it always ends.

@@ -1,0 +1,33 @@
+package images
+
+import (
+	_ "embed"
+	"errors"
+	"io/fs"
+
+	"github.com/zygoboot/zygoboot/initramfs"
+)
+
+//go:embed caretaker.rc
+var caretakerScript []byte
+
+// caretaker brings a board back by itself. Every target with a board block has it.
+type caretaker struct{}
+
+func (caretaker) validate(*Target) []error { return nil }
+
+func (caretaker) needs(*Target) needs {
+	return needs{
+		// The kernel also panics when init dies.
+		cmdline:    "panic=1 oops=panic",
+		programs:   []string{"caretaker"},
+		properties: map[string]string{"ro.watchdogd.enabled": "1"},
+		files:      addCaretaker,
+	}
+}
+
+func addCaretaker(l *layout) error {
+	return errors.Join(
+		l.tree.Add("/system/etc/init/caretaker.rc", initramfs.File{Mode: 0o644, Data: caretakerScript}),
+		l.tree.Add("/system/bin/watchdogd", initramfs.File{Mode: fs.ModeSymlink | 0o777, Data: []byte("caretaker")}))
+}
