@@ -25,7 +25,7 @@ GUEST_GOARCHES := amd64 386 arm64 arm
 
 # Real peers and checkers that the tests use.
 TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
-	e2fsprogs dosfstools mtools fdisk gpg gpg-agent bzip2 lz4 lzop xz-utils \
+	e2fsprogs dosfstools mtools fdisk gpg gpg-agent bzip2 lz4 lzop xz-utils zstd \
 	erofs-utils android-sdk-libsparse-utils checkpolicy m4 secilc
 # Other builds of Node.js bring their own npm, and conflict with Debian's.
 TEST_PACKAGES += $(if $(shell command -v npm),,npm)
