@@ -26,5 +26,5 @@ func addCertificates(l *layout) error {
 			return l.addOwn(attribute, "/system/etc/ssl/certs/ca-certificates.crt", initramfs.File{Mode: 0o644, Data: data})
 		}
 	}
-	return l.target.Errorf(attribute, "%s cannot be read; install Debian's ca-certificates, or name a bundle in SSL_CERT_FILE", bundles[0])
+	return l.target.Errorf(attribute, "%s cannot be read; install ca-certificates, or name a bundle in SSL_CERT_FILE", bundles[0])
 }

@@ -6,66 +6,59 @@
 package kvm
 
 import (
-	"bufio"
 	"errors"
-	"io"
+	"fmt"
 	"io/fs"
 	"os"
-	"slices"
-	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
 
-// Check returns nil if KVM can be used, or else the reason why not.
+const device = "/dev/kvm"
+
+// A RemediableError is a reason for not using KVM that the user can remove.
+type RemediableError struct{ Problem, Remedy string }
+
+func (e *RemediableError) Error() string { return e.Problem + "; " + e.Remedy }
+
+// Check returns nil if KVM can be used, or else the reason why not. The first call makes a small machine and runs it.
 func Check() error {
 	if os.Getenv("ZYGOBOOT_NO_KVM") != "" {
 		return errors.New("ZYGOBOOT_NO_KVM is set")
 	}
-	switch err := unix.Access("/dev/kvm", unix.R_OK|unix.W_OK); {
-	case errors.Is(err, fs.ErrNotExist):
-		return errors.New("there is no /dev/kvm")
-	case err != nil:
-		return errors.New("/dev/kvm cannot be opened; join the group kvm to use it")
-	}
-	cpuinfo, err := os.Open("/proc/cpuinfo")
-	if err != nil {
-		return err
-	}
-	defer cpuinfo.Close()
-	return checkProcessor(cpuinfo)
+	return verdict()
 }
 
-// checkProcessor refuses an x86 processor that cannot virtualise. Some cloud
-// machines have /dev/kvm all the same, from a driver such as PVM that runs only
-// kernels built for it. Any other kernel hangs there before its first line.
-func checkProcessor(cpuinfo io.Reader) error {
-	for lines := bufio.NewScanner(cpuinfo); lines.Scan(); {
-		words := strings.Fields(lines.Text())
-		if len(words) == 0 || words[0] != "flags" { // only x86 has this line
-			continue
-		}
-		if slices.Contains(words, "vmx") || slices.Contains(words, "svm") {
-			return nil
-		}
-		return errors.New("the processor has neither VT-x nor AMD-V, so /dev/kvm cannot run an ordinary kernel")
+var verdict = sync.OnceValue(func() error {
+	err := tryMachine(device)
+	if err == nil {
+		return nil
 	}
-	return nil
-}
+	_, noDriver := os.Stat("/sys/class/misc/kvm")
+	return explain(err, noDriver == nil, readExtensions(os.DirFS("/")))
+})
 
-// Processor describes the features that a guest under KVM would see.
-func Processor() string {
-	cpuinfo, err := os.Open("/proc/cpuinfo")
-	if err != nil {
-		return ""
+// explain says why the trial of a machine failed. It offers a remedy only where one could work.
+func explain(err error, hasDriver bool, extensions presence) error {
+	isAbsent := errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENODEV) || errors.Is(err, unix.ENXIO)
+	switch {
+	case extensions == absent && isAbsent:
+		return errors.New("the processor has neither VT-x nor AMD-V, or its firmware or hypervisor hides them")
+	case extensions == absent:
+		return fmt.Errorf("the processor has neither VT-x nor AMD-V, and %s cannot run an ordinary kernel (%w)", device, err)
+	case isAbsent && hasDriver:
+		return &RemediableError{"the kernel has KVM, but there is no " + device, "in a container, pass it in with --device " + device}
+	case isAbsent && extensions == present:
+		return &RemediableError{"there is no " + device, "load the module kvm_intel or kvm_amd, and turn on virtualisation in the firmware"}
+	case isAbsent:
+		return errors.New("there is no " + device)
+	case errors.Is(err, unix.EACCES):
+		return &RemediableError{device + " cannot be opened", "join the group kvm, and log in again"}
+	case errors.Is(err, unix.EPERM):
+		return &RemediableError{device + " is forbidden here", "in a container, pass it in with --device " + device}
+	case errors.Is(err, unix.EBUSY):
+		return &RemediableError{"another hypervisor has the processor", "stop VirtualBox's or VMware's machines"}
 	}
-	defer cpuinfo.Close()
-	var description strings.Builder
-	for lines := bufio.NewScanner(cpuinfo); lines.Scan() && lines.Text() != ""; {
-		name, _, _ := strings.Cut(lines.Text(), ":")
-		if slices.Contains([]string{"model name", "flags", "Features", "CPU implementer", "CPU part"}, strings.TrimSpace(name)) {
-			description.WriteString(lines.Text())
-		}
-	}
-	return description.String()
+	return fmt.Errorf("%s cannot run an ordinary kernel (%w)", device, err)
 }

@@ -61,7 +61,7 @@ func TestCommand(t *testing.T) {
 	}{
 		"no network unless asked": {spec: pc, has: []string{"-nodefaults", "-accel tcg"}, lacks: []string{"-netdev", "kvm", "-gdb", "acpi"}},
 		"KVM keeps the kernel's defences": {
-			spec: virt, kvm: true, has: []string{"-accel kvm -accel tcg", "-cpu max", "gic-version=max"}, lacks: []string{"mitigations", "nokaslr"},
+			spec: virt, kvm: true, has: []string{"-accel kvm", "-cpu max", "gic-version=max"}, lacks: []string{"tcg", "mitigations", "nokaslr"},
 		},
 		"the instruction clock ignores KVM": {
 			spec: with(virt, func(s *Spec) { s.InstructionClock = true }), kvm: true,
@@ -70,7 +70,6 @@ func TestCommand(t *testing.T) {
 		"a PC's processors have a thread each": {spec: pc, qemu: "8.1.0", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
 		"but not in an older QEMU":             {spec: pc, qemu: "7.2.22", has: []string{"-accel tcg,thread=single", "-smp 2"}},
 		"nor in an unknown one":                {spec: pc, has: []string{"-accel tcg,thread=single"}},
-		"nor if KVM refuses the machine":       {spec: pc, qemu: "7.2.22", kvm: true, has: []string{"-accel kvm -accel tcg,thread=single"}},
 		"ARM64's always have":                  {spec: virt, qemu: "7.2.22", has: []string{"-smp 2"}, lacks: []string{"thread=single"}},
 		"QEMU has no port of its own": {
 			spec: given(x86, Options{ADBPort: 6520, GDBPort: 1234}, nil),

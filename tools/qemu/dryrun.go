@@ -1,11 +1,13 @@
 package qemu
 
 import (
+	"context"
 	"errors"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/atomicfile"
@@ -34,7 +36,15 @@ func (s Spec) Command(dir string) (string, error) {
 		s.rename(scratch.Path(f), path)
 	}
 	s.link = noLink // nothing would be at its other end
-	words := s.command(probeHost(s.Arch))
+	h := s.probeHost(context.Background())
+	words := s.command(h)
+	if cores := s.cores(h); cores != nil {
+		var list []string
+		for _, core := range cores {
+			list = append(list, strconv.Itoa(core))
+		}
+		words = append([]string{"taskset", "-c", strings.Join(list, ",")}, words...)
+	}
 	for i, word := range words {
 		words[i] = shellQuote(word)
 	}

@@ -45,6 +45,9 @@ func (s *Spec) load(ctx context.Context, p plan) (err error) {
 	if err := s.equip(&p); err != nil {
 		return err
 	}
+	if err := s.meetHost(ctx); err != nil {
+		return err
+	}
 	if p.BootImage != "" {
 		err = s.loadBootImage(p)
 	} else {

@@ -26,8 +26,7 @@ func (s Spec) processorArgs(h host) []string {
 	case machine.isBoard:
 		args = append(args, "-accel", "tcg,thread=single")
 	case h.kvm:
-		// A /dev/kvm that opens may yet refuse a machine, as in some containers. "max" suits both.
-		args, cpu = append(args, "-accel", "kvm", "-accel", s.emulator(h)), "max"
+		args, cpu = append(args, "-accel", "kvm"), "max"
 		if machine.kvmOptions != "" {
 			args = append(args, "-machine", machine.kvmOptions)
 		}

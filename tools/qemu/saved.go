@@ -13,9 +13,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/cache"
-	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/internal/progress"
-	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 	"github.com/zygoboot/zygoboot/tools/internal/scratch"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
@@ -83,7 +81,7 @@ func (s *Spec) loadSaved(ctx context.Context, image *images.Image, boot *images.
 		return err
 	}
 	alone := s.forSaving()
-	key, err := alone.savedKey(ctx, image, boot)
+	key, err := alone.savedKey(image, boot)
 	if err != nil {
 		return err
 	}
@@ -117,18 +115,18 @@ func (s Spec) forSaving() Spec {
 }
 
 // savedKey digests all that goes into a saved machine.
-func (s Spec) savedKey(ctx context.Context, image *images.Image, boot *images.Boot) (string, error) {
-	qemu, err := qemuhost.Identify(ctx, s.Arch)
-	if err != nil {
-		return "", err
+func (s Spec) savedKey(image *images.Image, boot *images.Boot) (string, error) {
+	h := *s.host
+	if h.qemuErr != nil {
+		return "", h.qemuErr
 	}
-	h := host{qemu: qemu, kvm: hasKVM(s.Arch)}
 	// A CI's cache moves between hosts, and the guest keeps time by the host's counter.
 	// Round the counter's rate, so that measuring noise does not change the key.
 	const rateStep = 41_000
-	parts := []string{savedVersion, image.Digest, qemu.Stamp, qemu.Version, fmt.Sprint(counterRate(s.Arch) / rateStep)}
+	h.tscKHz /= rateStep
+	parts := []string{savedVersion, image.Digest, h.qemu.Stamp, h.qemu.Version, fmt.Sprint(h.tscKHz)}
 	if h.kvm {
-		parts = append(parts, kvm.Processor()) // the guest has seen its features
+		parts = append(parts, h.processor.Identity) // the guest has seen its features
 	}
 	s.Kernel = "kernel" // the image's digest stands for it, wherever it lies
 	parts = append(parts, s.command(h)...)

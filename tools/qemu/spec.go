@@ -46,6 +46,10 @@ type Spec struct {
 	// WhyCold says why the machine will boot although [Options.Warm] was set.
 	WhyCold string
 
+	// WhyEmulated says why KVM is not used, and what to do, if the user can do anything about it.
+	WhyEmulated string
+
+	host         *host // nil until it has been probed
 	link         link
 	devices      []device
 	warmth       warmth

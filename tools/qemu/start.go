@@ -47,7 +47,8 @@ func Start(spec Spec) (*Machine, error) {
 	for _, f := range slices.Concat(spec.scratch, compressed) {
 		spec.rename(scratch.Path(f), fmt.Sprint("/proc/self/fd/", vm.Inherit(qemu, f)))
 	}
-	qemu.Args = spec.command(probeHost(spec.Arch))
+	h := spec.probeHost(context.Background())
+	qemu.Args, o.Cores = spec.command(h), spec.cores(h)
 	attached, err := attach(qemu, spec.devices)
 	if err != nil {
 		return nil, err

@@ -17,6 +17,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/hostcmd"
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/progress"
@@ -82,7 +83,7 @@ func (r Recipe) Build(ctx context.Context, c cache.Cache) (*Kernel, error) {
 	}
 	entry, err := c.Get(ctx, "kernel-builds", cache.Key(digest, string(r.Arch), ours.String(), theirs.String()), func(dir string) error {
 		if missing := MissingTools(r.Arch); len(missing) > 0 {
-			return fmt.Errorf("building a kernel needs more tools; on Debian: sudo apt-get install %s", strings.Join(missing, " "))
+			return fmt.Errorf("building a kernel needs %s; %s", strings.Join(missing, ", "), distro.Install("what is missing", missing...))
 		}
 		scratch, release, err := c.Scratch(ctx, "kernel-objects", cache.Key(place, string(r.Arch)))
 		if err != nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 	"github.com/zygoboot/zygoboot/internal/limit"
 )
@@ -79,8 +80,8 @@ func needTools(absent []string) error {
 	if len(absent) == 0 {
 		return nil
 	}
-	return fmt.Errorf("the SELinux policy cannot be compiled without %s; on Debian: sudo apt-get install %s",
-		strings.Join(absent, " and "), strings.Join(absent, " "))
+	return fmt.Errorf("the SELinux policy cannot be compiled without %s; %s",
+		strings.Join(absent, " and "), distro.Install("what is missing", absent...))
 }
 
 // Build returns the files that give a guest the policy. A mistake in the user's is reported by its file and line.

@@ -19,11 +19,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 )
 
 // ErrNotInstalled says that there is no adb to run.
-var ErrNotInstalled = errors.New("adb is not installed; `sudo apt install adb` installs it")
+var ErrNotInstalled = errors.New("adb is not installed")
 
 const (
 	// answerWithin ends one try. A board that resets does not close its connections, so adb would wait on them for ever.
@@ -56,7 +57,7 @@ func (d Device) Run(ctx context.Context, verb string, args ...string) (string, e
 	case err == nil:
 		return stdout.String(), nil
 	case errors.Is(err, exec.ErrNotFound):
-		return "", ErrNotInstalled
+		return "", fmt.Errorf("%w; %s", ErrNotInstalled, distro.Install("it", "adb"))
 	case ctx.Err() != nil:
 		return stdout.String(), fmt.Errorf("adb %s: %w", verb, context.Cause(ctx))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/internal/doctor"
 )
@@ -39,13 +40,12 @@ named the default target. It exits 1 if something that they need is missing.`,
 				return err
 			}
 			findings := doctor.Examine(cmd.Context(), targets)
-			packages := strings.Join(findings.Packages(), " ")
 			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 			for _, f := range findings {
 				fmt.Fprintf(table, "%s\t%s\t%s\n", f.State, f.Subject, printable.String(f.Detail))
 			}
-			if packages != "" {
-				fmt.Fprintf(table, "\nOn Debian: sudo apt-get install %s\n", packages)
+			if command := distro.Command(findings.Packages()...); command != "" {
+				fmt.Fprintf(table, "\nTo install what is missing: %s\n", command)
 			}
 			if err := table.Flush(); err != nil || findings.Sound() {
 				return err

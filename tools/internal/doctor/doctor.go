@@ -19,6 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/apt"
 	"github.com/zygoboot/zygoboot/internal/bundle"
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
@@ -62,7 +63,7 @@ func (fs Findings) Packages() (packages []string) {
 
 // Examine checks the host for the targets' needs, and notes what else it lacks.
 func Examine(ctx context.Context, targets []*images.Target) Findings {
-	return slices.Concat(Findings{checkGo(ctx), checkCache(), checkPackages(ctx)}, checkTargets(ctx, targets), checkOptional())
+	return slices.Concat(Findings{checkGo(ctx), checkCache(), checkPackages(ctx)}, checkTargets(ctx, targets), checkOptional(ctx))
 }
 
 // MissingPackages returns the packages of Examine's findings. Every `make image` calls it,
@@ -80,7 +81,8 @@ func checkTargets(ctx context.Context, targets []*images.Target) (findings Findi
 	}
 	for _, t := range targets {
 		if m := t.Machine; m != nil && m.Firmware != "" && unix.Access(m.Firmware, unix.R_OK) != nil {
-			findings = append(findings, Finding{Missing, t.Name, "its machine's firmware is " + m.Firmware, strings.Fields(m.FirmwarePackage)})
+			detail := fmt.Sprintf("its machine's firmware is %s; %s", m.Firmware, qemuhost.FirmwareAdvice(m))
+			findings = append(findings, Finding{Missing, t.Name, detail, strings.Fields(m.FirmwarePackage)})
 		}
 	}
 	for _, arch := range initramfs.Arches() {
@@ -94,9 +96,9 @@ func checkTargets(ctx context.Context, targets []*images.Target) (findings Findi
 	return findings
 }
 
-func checkOptional() Findings {
+func checkOptional(ctx context.Context) Findings {
 	return Findings{
-		checkKVM(),
+		checkKVM(ctx),
 		checkProgram("checkpolicy", "checkpolicy", "`--selinux` compiles the policy with it"),
 		checkProgram("m4", "m4", "`--selinux` expands the policy's macros with it"),
 		checkProgram("secilc", "secilc", "it compiles the policy of an Android tree that has no precompiled one"),
@@ -174,17 +176,27 @@ func checkQEMU(ctx context.Context, arch initramfs.Arch) Finding {
 	return Finding{State: OK, Subject: qemuhost.Binary(arch), Detail: release}
 }
 
-func checkKVM() Finding {
-	if err := kvm.Check(); err != nil {
+func checkKVM(ctx context.Context) Finding {
+	build, _ := qemuhost.Identify(ctx, initramfs.HostArch()) // a QEMU that is missing has a finding of its own
+	var processor kvm.Processor
+	err := build.CheckKVM()
+	if err == nil {
+		processor, err = kvm.ChooseProcessor()
+	}
+	if err != nil {
 		return Finding{State: Note, Subject: "kvm", Detail: "guests are emulated, which is slower: " + err.Error()}
 	}
-	return Finding{State: OK, Subject: "kvm", Detail: "/dev/kvm"}
+	detail := fmt.Sprintf("it ran a trial machine, and will run %s guests", initramfs.HostArch())
+	if processor.Cores != nil {
+		detail += fmt.Sprintf(" on the cores %v, which are of one kind", processor.Cores)
+	}
+	return Finding{State: OK, Subject: "kvm", Detail: detail}
 }
 
 func checkProgram(name, pkg, use string) Finding {
 	path, err := exec.LookPath(name)
 	if err != nil {
-		return Finding{State: Note, Subject: name, Detail: fmt.Sprintf("not on PATH (Debian's package %s): %s", pkg, use)}
+		return Finding{State: Note, Subject: name, Detail: fmt.Sprintf("not on PATH, and %s; %s", use, distro.Install("it", pkg))}
 	}
 	return Finding{State: OK, Subject: name, Detail: path}
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -120,7 +121,7 @@ func (d Device) run(ctx context.Context, args ...string) error {
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = d.Output, d.Output, 30*time.Second
 	switch err := cmd.Run(); {
 	case errors.Is(err, exec.ErrNotFound):
-		return errors.New("fastboot is not installed; `sudo apt install fastboot` installs it")
+		return errors.New("fastboot is not installed; " + distro.Install("it", "fastboot"))
 	case err != nil:
 		return fmt.Errorf("fastboot %s: %w", verb, cmp.Or(context.Cause(ctx), err))
 	}

@@ -91,7 +91,7 @@ func TestFastbootFailures(t *testing.T) {
 
 	t.Setenv("PATH", t.TempDir())
 	_, err = client.Product(t.Context())
-	wantError(t, err, "apt install fastboot")
+	wantError(t, err, "apt-get install fastboot")
 }
 
 // A stallingWriter holds up its first write for longer than the client runs.

@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/distro"
 )
 
 // Binary returns the name of the QEMU that emulates arch.
@@ -32,9 +34,17 @@ func DebianPackage(arch initramfs.Arch) string {
 func Find(arch initramfs.Arch) (string, error) {
 	path, err := exec.LookPath(Binary(arch))
 	if err != nil {
-		return "", fmt.Errorf("%s is not on PATH; install it with: sudo apt-get install %s", Binary(arch), DebianPackage(arch))
+		return "", fmt.Errorf("%s is not on PATH; %s", Binary(arch), distro.Install("it", DebianPackage(arch)))
 	}
 	return path, nil
+}
+
+// FirmwareAdvice is for a host that lacks a machine's firmware, whose path differs between distributions.
+func FirmwareAdvice(m *images.Machine) string {
+	if command := distro.Command(strings.Fields(m.FirmwarePackage)...); command != "" {
+		return "install it with: " + command
+	}
+	return "install that firmware, and name its file in the machine block's firmware"
 }
 
 // Check reports why a target cannot be booted on this host, without building it.
@@ -43,10 +53,8 @@ func Check(t *images.Target) error {
 		return fmt.Errorf("%s boots on hardware only, for it has no machine block; `zygoboot flash %[1]s DEVICE` writes it to a card or disk", t.Name)
 	}
 	if m := t.Machine; m.Firmware != "" {
-		if _, err := os.Stat(m.Firmware); err != nil && m.FirmwarePackage != "" {
-			return t.Errorf("machine.firmware", "%w; install it with: sudo apt-get install %s", err, m.FirmwarePackage)
-		} else if err != nil {
-			return t.Errorf("machine.firmware", "%w", err)
+		if _, err := os.Stat(m.Firmware); err != nil {
+			return t.Errorf("machine.firmware", "%w; %s", err, FirmwareAdvice(m))
 		}
 	}
 	_, err := Find(t.Arch)

@@ -2,6 +2,7 @@ package qemuhost
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -17,10 +18,14 @@ import (
 type Build struct {
 	Version string // such as "7.2.22"; "" if it is not known
 	Stamp   string // changes whenever the program's file does
+
+	path      string
+	abilities abilities
+	entry     *cache.Entry // that holds QEMU's answers
 }
 
-// Identify returns the build of the QEMU that emulates arch. Asking QEMU for its version takes a tenth of a
-// resumed run, so the cache keeps the answer. A wrapper script hides what it runs, and is asked each time.
+// Identify returns the build of the QEMU that emulates arch. Each question to QEMU takes a tenth of a resumed
+// run, so the cache keeps the answers. A wrapper script hides what it runs, and is asked for its version each time.
 func Identify(ctx context.Context, arch initramfs.Arch) (Build, error) {
 	path, err := Find(arch)
 	if err != nil {
@@ -30,13 +35,27 @@ func Identify(ctx context.Context, arch initramfs.Arch) (Build, error) {
 	if err != nil {
 		return Build{}, err
 	}
-	b := Build{Stamp: stamp}
+	var wrapped string
 	if isScript {
-		b.Version, err = Version(ctx, arch)
-	} else {
-		b.Version, err = cachedVersion(ctx, arch, stamp)
+		if wrapped, err = Version(ctx, arch); err != nil {
+			return Build{}, err
+		}
 	}
-	return b, err
+	c, err := cache.Open("")
+	if err != nil {
+		return Build{}, err
+	}
+	entry, err := c.Get(ctx, "qemu-builds", cache.Key(stamp, wrapped), func(dir string) error { return writeAnswers(ctx, arch, path, dir) })
+	if err != nil {
+		return Build{}, err
+	}
+	text, err := os.ReadFile(entry.Path(answersFile))
+	if err != nil {
+		return Build{}, err
+	}
+	var a answers
+	err = json.Unmarshal(text, &a)
+	return Build{a.Version, stamp, path, a.Abilities, entry}, err
 }
 
 func stampProgram(path string) (stamp string, isScript bool, err error) {
@@ -53,24 +72,27 @@ func stampProgram(path string) (stamp string, isScript bool, err error) {
 	return fmt.Sprint(path, " ", info.Size(), " ", info.ModTime().UnixNano()), string(magic) == "#!", err
 }
 
-func cachedVersion(ctx context.Context, arch initramfs.Arch, stamp string) (string, error) {
-	const file = "version"
-	c, err := cache.Open("")
+const answersFile = "answers.json"
+
+// answers are what a QEMU says of itself.
+type answers struct {
+	Version   string
+	Abilities abilities
+}
+
+func writeAnswers(ctx context.Context, arch initramfs.Arch, path, dir string) error {
+	version, err := Version(ctx, arch)
 	if err != nil {
-		return "", err
+		return err
 	}
-	entry, err := c.Get(ctx, "qemu-versions", cache.Key(stamp), func(dir string) error {
-		version, err := Version(ctx, arch)
-		if err != nil {
-			return err
-		}
-		return os.WriteFile(filepath.Join(dir, file), []byte(version), 0o644)
-	})
+	text, err := json.Marshal(answers{version, askAbilities(ctx, path)})
 	if err != nil {
-		return "", err
+		return err
 	}
-	version, err := os.ReadFile(entry.Path(file))
-	return string(version), err
+	if ctx.Err() != nil { // the lists may have been cut short
+		return context.Cause(ctx)
+	}
+	return os.WriteFile(filepath.Join(dir, answersFile), text, 0o644)
 }
 
 // Version asks the QEMU that emulates arch for its version.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/distro"
 )
 
 // Window returns the -display type that opens a window on this host, or says why there is none.
@@ -29,7 +30,7 @@ func chooseWindow(types []string, hasDesktop bool) (string, error) {
 	i := slices.IndexFunc(types, func(name string) bool { return name == "gtk" || name == "sdl" })
 	switch {
 	case i < 0:
-		return "", errors.New("this QEMU cannot open a window; install that part with: sudo apt-get install qemu-system-gui")
+		return "", errors.New("this QEMU cannot open a window; " + distro.Install("its GTK module", "qemu-system-gui"))
 	case !hasDesktop:
 		return "", errors.New("there is no desktop to open a window on, since neither DISPLAY nor WAYLAND_DISPLAY is set")
 	}

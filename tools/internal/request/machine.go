@@ -5,6 +5,8 @@ import (
 	"errors"
 
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
@@ -40,6 +42,9 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t.Arch == initramfs.HostArch() {
+		go kvm.Check() //nolint:errcheck // its trial runs beside the build, and the machine asks for the verdict
+	}
 	// What this host lacks is reported before the build, not after it.
 	if !r.DryRun {
 		if err := qemuhost.Check(t); err != nil {
@@ -62,6 +67,9 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 	defer release()
 	if m.Spec, err = qemu.Prepare(r.WithProgress(ctx), image, m.Options); err != nil {
 		return nil, err
+	}
+	if m.Spec.WhyEmulated != "" {
+		r.note("zygoboot: emulating, which is slower, because " + m.Spec.WhyEmulated + " (ZYGOBOOT_NO_KVM=1 hides this)")
 	}
 	if m.Spec.WhyCold != "" {
 		r.note("zygoboot: booting cold, because " + m.Spec.WhyCold)

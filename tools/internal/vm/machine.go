@@ -23,6 +23,8 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/qmp"
 )
@@ -47,6 +49,7 @@ type Options struct {
 	Linked    bool      // the command has a port on the chardev [LinkID], which Start adds
 	Monitored bool      // it has a screen, or is to be saved or resumed
 	Snapshot  *Snapshot // the command waits for this, which [Machine.Resume] gives it
+	Cores     []int     // of the host's, to which QEMU must keep; nil for any
 }
 
 // LinkID names the chardev that is the host's end of the line to hostlink.
@@ -75,7 +78,7 @@ func Start(qemu *exec.Cmd, o Options) (*Machine, error) {
 	}
 
 	started := make(chan error)
-	go m.supervise(link, started)
+	go m.supervise(link, o.Cores, started)
 	if err := <-started; err != nil {
 		return nil, fmt.Errorf("starting QEMU: %w", err)
 	}
@@ -90,14 +93,18 @@ func Inherit(qemu *exec.Cmd, f *os.File) (fd int) {
 }
 
 // supervise runs QEMU, and marks the machine stopped once all that it sent has been recorded.
-func (m *Machine) supervise(link io.Closer, started chan<- error) {
+func (m *Machine) supervise(link io.Closer, cores []int, started chan<- error) {
 	defer link.Close()
 	if m.monitor != nil {
 		defer m.monitor.Close()
 	}
 	// The kernel sends Pdeathsig when the parent thread ends, so this one must last.
+	// It is never unlocked, and so ends with the machine, since it may be bound to some cores.
 	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
+	if err := keepTo(cores); err != nil {
+		started <- err
+		return
+	}
 	m.qemu.SysProcAttr = cmp.Or(m.qemu.SysProcAttr, &syscall.SysProcAttr{})
 	m.qemu.SysProcAttr.Pdeathsig = syscall.SIGKILL
 	// In a group of its own QEMU misses the terminal's signals, which are ours to act on.
@@ -133,6 +140,18 @@ func (m *Machine) supervise(link io.Closer, started chan<- error) {
 	cut.Stop()
 	m.update(func(r *record) { r.stopped, r.qemuErr = true, err })
 	close(m.done)
+}
+
+// keepTo binds this thread, and so the processes that it starts, to those cores of the host.
+func keepTo(cores []int) error {
+	if cores == nil {
+		return nil
+	}
+	var set unix.CPUSet
+	for _, core := range cores {
+		set.Set(core)
+	}
+	return os.NewSyscallError("sched_setaffinity", unix.SchedSetaffinity(0, &set))
 }
 
 type consoleWriter struct{ m *Machine }
