@@ -45,18 +45,22 @@ type Share struct {
 	ReadOnly   bool
 }
 
-// SyncShares returns once the host has been given all that was written to mappings of its files.
+func (s Share) access() string {
+	if s.ReadOnly {
+		return "ro"
+	}
+	return "rw"
+}
+
+// SyncShares returns once the host has been given all that was written to mappings of
+// its files, and has heard of each file that was closed and each lock that was freed.
 func (c *Conn) SyncShares(ctx context.Context) error { return c.ask(ctx, SyncShares, nil) }
 
 // Mount mounts shares in order. With none it readies the guest to mount some later.
 func (c *Conn) Mount(ctx context.Context, shares []Share) error {
 	var fields []string
 	for _, share := range shares {
-		access := "rw"
-		if share.ReadOnly {
-			access = "ro"
-		}
-		fields = append(fields, share.Name, share.Path, access)
+		fields = append(fields, share.Name, share.Path, share.access())
 	}
 	return c.ask(ctx, Mount, JoinFields(fields...))
 }
@@ -134,10 +138,22 @@ func (c *Conn) call(ctx context.Context, request Message, stdio Stdio) (Ending, 
 	return c.converse(ctx, request, stdio, func(int) {})
 }
 
-func (c *Conn) converse(ctx context.Context, request Message, stdio Stdio, started func(pid int)) (Ending, error) {
+func (c *Conn) converse(ctx context.Context, request Message, stdio Stdio, started func(pid int)) (exit Ending, err error) {
+	done, err := c.Converse(ctx, request, stdio, started)
+	if len(done.Body) > 0 {
+		exit.Status = int(done.Body[0])
+	}
+	if len(done.Body) > 1 {
+		exit.Signal = int(done.Body[1])
+	}
+	return exit, err
+}
+
+// Converse sends a request, carries the streams of what that starts, and returns the [Done] that ends the answer.
+func (c *Conn) Converse(ctx context.Context, request Message, stdio Stdio, started func(pid int)) (Message, error) {
 	s, err := c.Open(ctx, request)
 	if err != nil {
-		return Ending{}, err
+		return Message{}, err
 	}
 	defer s.Close()
 	defer context.AfterFunc(ctx, s.Close)()
@@ -149,24 +165,22 @@ func (c *Conn) converse(ctx context.Context, request Message, stdio Stdio, start
 		m, err := s.Receive()
 		switch {
 		case err != nil && ctx.Err() != nil:
-			return Ending{}, context.Cause(ctx)
+			return Message{}, context.Cause(ctx)
 		case err != nil:
-			return Ending{}, err
-		case m.Type == Done && len(m.Body) == 1:
-			return Ending{Status: int(m.Body[0])}, nil
-		case m.Type == Done && len(m.Body) == 2:
-			return Ending{Status: int(m.Body[0]), Signal: int(m.Body[1])}, nil
+			return Message{}, err
+		case m.Type == Done:
+			return m, nil
 		case m.Type == Started:
 			pid, err := strconv.Atoi(string(m.Body))
 			if err != nil {
-				return Ending{}, err
+				return Message{}, err
 			}
 			started(pid)
 		case m.Type == Error:
-			return Ending{}, errors.New(string(m.Body))
+			return Message{}, errors.New(string(m.Body))
 		case outputs[m.Type] != nil:
 			if _, err := outputs[m.Type].Write(m.Body); err != nil {
-				return Ending{}, err
+				return Message{}, err
 			}
 		}
 	}

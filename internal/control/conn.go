@@ -17,7 +17,8 @@ var ErrClosed = errors.New("the control channel closed")
 // number of streams at once, none of which can hold up another.
 type Conn struct {
 	line     io.ReadWriter
-	outgoing chan frame
+	isBulk   bool
+	outgoing chan []byte // frames
 	flushes  chan chan struct{}
 	closed   chan struct{}
 
@@ -30,9 +31,24 @@ type Conn struct {
 // [Conn.Serve] or [Conn.Listen] is called.
 func NewConn(line io.ReadWriter) *Conn {
 	return &Conn{
-		line: line, outgoing: make(chan frame, window), flushes: make(chan chan struct{}),
+		line: line, outgoing: make(chan []byte, window), flushes: make(chan chan struct{}),
 		closed: make(chan struct{}), streams: map[uint32]*Stream{},
 	}
+}
+
+// NewBulkConn is [NewConn] for a line that is no UART: it has room for any amount, and loses nothing.
+func NewBulkConn(line io.ReadWriter) *Conn {
+	c := NewConn(line)
+	c.isBulk = true
+	return c
+}
+
+// chunk returns how much of a stream one message carries.
+func (c *Conn) chunk() int {
+	if c.isBulk {
+		return maxBulk
+	}
+	return ttyChunk
 }
 
 // Serve is the guest's side. It answers each request in a goroutine of its
@@ -124,10 +140,8 @@ func (c *Conn) run(other func(frame) error) error {
 }
 
 func (c *Conn) write() {
-	var buf []byte
-	put := func(f frame) {
-		buf = f.appendTo(buf[:0])
-		_, _ = c.line.Write(buf) // a broken line fails the reader too, which reports it
+	put := func(encoded []byte) {
+		_, _ = c.line.Write(encoded) // a broken line fails the reader too, which reports it
 	}
 	for {
 		select {
@@ -148,12 +162,18 @@ func (c *Conn) send(ctx context.Context, f frame) error {
 	if len(f.Body) > MaxBody {
 		return fmt.Errorf("a message of %d bytes is over the control channel's limit of %d", len(f.Body), MaxBody)
 	}
+	var encoded []byte
+	if c.isBulk && f.isBulky() {
+		encoded = f.appendBulkTo(nil)
+	} else {
+		encoded = f.appendTo(nil)
+	}
 	select {
 	case <-c.closed:
 		return ErrClosed
 	case <-ctx.Done():
 		return context.Cause(ctx)
-	case c.outgoing <- f:
+	case c.outgoing <- encoded:
 		return nil
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
+	"slices"
 )
 
 // A Type says what a [Message] is and what its Body holds.
@@ -53,6 +54,7 @@ const (
 
 	ack    Type = 'a' // the receiver has room for ackEvery more messages
 	hangUp Type = 'c'
+	bulk   Type = 'b' // see [frame.appendBulkTo]
 )
 
 // Greeting names the protocol and its version.
@@ -90,7 +92,7 @@ const (
 
 func (f frame) appendTo(b []byte) []byte {
 	header := binary.LittleEndian.AppendUint32([]byte{byte(f.Type)}, f.stream)
-	b = append(b, slipEnd)
+	b = append(slices.Grow(b, frameHeader+len(f.Body)+2), slipEnd)
 	for _, part := range [][]byte{header, f.Body} {
 		for _, c := range part {
 			switch c {
@@ -106,6 +108,19 @@ func (f frame) appendTo(b []byte) []byte {
 	return append(b, slipEnd)
 }
 
+// maxBulk leaves room for a header in 32 KiB. A virtio port takes that much in one
+// write, so a writer that dies has sent either the whole of a frame or nothing.
+const maxBulk = 32<<10 - 64
+
+// isBulky reports whether an emulated guest would spend most of its time on escaping the body.
+func (f frame) isBulky() bool { return len(f.Body) > 256 && len(f.Body) <= maxBulk }
+
+// appendBulkTo leaves the body as it is. It follows a frame of the type bulk, which holds its own type and its length.
+func (f frame) appendBulkTo(b []byte) []byte {
+	header := frame{Message{bulk, binary.LittleEndian.AppendUint16([]byte{byte(f.Type)}, uint16(len(f.Body)))}, f.stream}
+	return append(header.appendTo(b), f.Body...)
+}
+
 // readFrame returns the next frame, passing over what is too short or too long to be one.
 func readFrame(r *bufio.Reader) (frame, error) {
 	for {
@@ -113,9 +128,15 @@ func readFrame(r *bufio.Reader) (frame, error) {
 		if err != nil {
 			return frame{}, err
 		}
-		if len(b) >= frameHeader && len(b) <= frameHeader+MaxBody {
-			return frame{Message{Type(b[0]), b[frameHeader:]}, binary.LittleEndian.Uint32(b[1:])}, nil
+		if len(b) < frameHeader || len(b) > frameHeader+MaxBody {
+			continue
 		}
+		f := frame{Message{Type(b[0]), b[frameHeader:]}, binary.LittleEndian.Uint32(b[1:])}
+		if f.Type == bulk && len(f.Body) == 3 {
+			f.Message = Message{Type(f.Body[0]), make([]byte, binary.LittleEndian.Uint16(f.Body[1:]))}
+			_, err = io.ReadFull(r, f.Body)
+		}
+		return f, err
 	}
 }
 

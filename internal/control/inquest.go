@@ -11,7 +11,7 @@ import (
 
 // Requests that find out why a program failed. Each is answered on Stdout.
 const (
-	Inquest Type = 'Q' // answered with [Findings]
+	Inquest Type = 'Q' // answered with [Findings]; Body is empty, or the pid of a program with a [Cell], for its findings alone
 	Stacks  Type = 'B' // Body is the pid of a program, which is killed once its threads have been described
 )
 
@@ -33,10 +33,23 @@ func (f Findings) Marshal() []byte {
 	return JoinFields(fields...)
 }
 
-// Inquest returns the findings since the machine started.
-func (c *Conn) Inquest(ctx context.Context) (f Findings, err error) {
+// About returns the findings about the processes that are wanted.
+func (f Findings) About(isWanted func(pid int) bool) Findings {
+	isAnothers := func(finding string) bool {
+		pid, _ := strconv.Atoi(strings.TrimSuffix(finding[strings.LastIndex(finding, " ")+1:], ")")) // each ends so
+		return !isWanted(pid)
+	}
+	return Findings{slices.DeleteFunc(slices.Clone(f.Starved), isAnothers), slices.DeleteFunc(slices.Clone(f.Refused), isAnothers)}
+}
+
+// Inquest returns the findings about the program with that pid, which had a [Cell]. For 0 it returns all since the machine started.
+func (c *Conn) Inquest(ctx context.Context, pid int) (f Findings, err error) {
+	request := Message{Type: Inquest}
+	if pid != 0 {
+		request.Body = []byte(strconv.Itoa(pid))
+	}
 	var body strings.Builder
-	_, err = c.call(ctx, Message{Type: Inquest}, Stdio{Stdout: &body})
+	_, err = c.call(ctx, request, Stdio{Stdout: &body})
 	for _, field := range SplitFields([]byte(body.String())) {
 		switch key, value, _ := strings.Cut(field, "="); key {
 		case "starved":

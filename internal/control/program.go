@@ -30,6 +30,8 @@ type Program struct {
 
 	// Held keeps the program from its first instruction until a tracer has attached to it.
 	Held bool
+
+	Cell *Cell // nil if the program has the machine to itself
 }
 
 // AppLinkerConfig names the file in /linkerconfig that configures Android's linker for a [Program] whose user is an app's.
@@ -66,6 +68,9 @@ func (p Program) Marshal() []byte {
 			fields = append(fields, "on="+name)
 		}
 	}
+	if p.Cell != nil {
+		fields = append(fields, p.Cell.fields()...)
+	}
 	return JoinFields(fields...)
 }
 
@@ -100,6 +105,12 @@ func ParseProgram(body []byte) (Program, error) {
 			p.Size.Columns = uint16(number(value, 16))
 		case key == "on" && p.switches()[value] != nil:
 			*p.switches()[value] = true
+		case key == "cell":
+			p.Cell = &Cell{}
+		case key == "share" && p.Cell != nil:
+			errs = append(errs, p.Cell.addShare(value))
+		case key == "seal" && p.Cell != nil:
+			p.Cell.Sealed = append(p.Cell.Sealed, value)
 		default:
 			errs = append(errs, fmt.Errorf("a program has no field %q", field))
 		}

@@ -1,16 +1,17 @@
 package control
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"slices"
+	"sync"
 )
 
 const (
 	window   = 8          // messages that a sender may be ahead of its receiver
 	ackEvery = window / 2 // so a short exchange needs no acknowledgement at all
-	chunk    = 8 << 10    // keeps a window's worth well inside a tty's input buffer
+	ttyChunk = 8 << 10    // keeps a window's worth well inside a tty's input buffer
 )
 
 // A Stream is one request's exchange. Many goroutines may send; one receives.
@@ -42,7 +43,6 @@ func (s *Stream) Send(m Message) error {
 	if s.ctx.Err() != nil {
 		return ErrClosed
 	}
-	m.Body = bytes.Clone(m.Body) // it is written later
 	return s.conn.send(s.ctx, frame{m, s.id})
 }
 
@@ -79,12 +79,45 @@ type streamWriter struct {
 }
 
 func (w streamWriter) Write(p []byte) (n int, err error) {
-	for part := range slices.Chunk(p, chunk) {
+	for part := range slices.Chunk(p, w.stream.conn.chunk()) {
 		if err := w.stream.Send(Message{w.typ, part}); err != nil {
 			return n, err
 		}
 		n += len(part)
 	}
+	return n, nil
+}
+
+// ReadFrom reads as much at a time as one message holds.
+func (w streamWriter) ReadFrom(r io.Reader) (int64, error) {
+	buffer := chunks.Get().(*[maxBulk]byte)
+	defer chunks.Put(buffer)
+	// The wrappers hide the methods by which a copy would pass over the buffer.
+	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{r}, buffer[:w.stream.conn.chunk()])
+}
+
+var chunks = sync.Pool{New: func() any { return new([maxBulk]byte) }}
+
+// Stdio returns the answering side's ends of the streams that [Conn.Converse] carries.
+func (s *Stream) Stdio() Stdio {
+	return Stdio{&stdinReader{stream: s}, s.Writer(Stdout), s.Writer(Stderr)}
+}
+
+type stdinReader struct {
+	stream *Stream
+	unread []byte
+}
+
+func (r *stdinReader) Read(p []byte) (int, error) {
+	if len(r.unread) == 0 {
+		m, err := r.stream.Receive()
+		if err != nil || len(m.Body) == 0 {
+			return 0, cmp.Or(err, io.EOF)
+		}
+		r.unread = m.Body
+	}
+	n := copy(p, r.unread)
+	r.unread = r.unread[n:]
 	return n, nil
 }
 

@@ -82,7 +82,7 @@ func (s *Stream) Splice(socket Socket) error {
 
 // sendAll sends the socket's data as Stdin, which both ends use.
 func (s *Stream) sendAll(socket io.Reader) error {
-	for buf := make([]byte, spliceChunk); ; {
+	for buf := make([]byte, maxBulk); ; {
 		n, err := socket.Read(buf)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err
@@ -92,9 +92,6 @@ func (s *Stream) sendAll(socket io.Reader) error {
 		}
 	}
 }
-
-// spliceChunk is more than chunk, since connections never cross a tty.
-const spliceChunk = 32 << 10
 
 func (s *Stream) receiveAll(socket Socket) error {
 	for {

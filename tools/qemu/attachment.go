@@ -16,8 +16,7 @@ type attachment struct {
 	open  func(context.Context) error // once the guest has booted
 	drain func(context.Context)       // waits for what the guest has sent
 
-	// checkWrites stores what the guest has yet to write to the host, and returns an error if any write was lost.
-	checkWrites func(context.Context) error
+	files *fileService // of the device that carries the shares
 
 	closers []func()
 	closing sync.Once

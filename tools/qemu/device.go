@@ -35,9 +35,8 @@ type device struct {
 	needsMonitor bool
 	prefersLink  link
 
-	create     func() error                             // writes to the host's disk, once nothing else can fail
-	beforeSave func(context.Context, *vm.Machine) error // does once what each resume would otherwise do
-	afterBoot  func(context.Context, *vm.Machine) error // readies it for use
+	create    func() error                             // writes to the host's disk, once nothing else can fail
+	afterBoot func(context.Context, *vm.Machine) error // readies it for use
 
 	// save writes what the device holds to the folder of a saved machine, once that has stopped. restore reads it.
 	save, restore func(dir string) error

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -23,11 +22,16 @@ const (
 	shareWindowID = "share-window"
 )
 
-// lastWritesLimit is how long a run that has been told to stop still waits for its mapped writes.
-const lastWritesLimit = 10 * time.Second
+// A fileService is the host's end of one machine's shares.
+type fileService struct {
+	server  *fileserver.Server
+	served  chan struct{} // closed once the server has dealt with the guest's last request
+	machine *vm.Machine
+	own     *Loan // of the machine's own shares
+}
 
 // attachFileServer serves the shares for as long as the machine runs.
-func attachFileServer(qemu *exec.Cmd, a *attachment, config fileserver.Config) error {
+func attachFileServer(qemu *exec.Cmd, a *attachment, shared arrangement) error {
 	window, err := attachWindow(qemu, a)
 	if err != nil {
 		return err
@@ -37,36 +41,30 @@ func attachFileServer(qemu *exec.Cmd, a *attachment, config fileserver.Config) e
 		return err
 	}
 	qemu.Args = append(qemu.Args, "-chardev", fmt.Sprintf("socket,id=%s,fd=%d", shareLineID, vm.Inherit(qemu, theirs)))
-	server, err := fileserver.New(config)
+	server, err := fileserver.New()
 	if err != nil {
 		return errors.Join(err, line.Close(), theirs.Close())
 	}
-	served := make(chan struct{})
+	s := &fileService{server: server, served: make(chan struct{})}
 	go func() {
-		defer close(served)
+		defer close(s.served)
 		defer line.Close()
 		server.Serve(line, window)
 	}()
 	a.onClose(func() {
 		_ = line.CloseRead() // the server still reads what has been sent
 		_ = theirs.Close()   // nothing was written to it
-		<-served
+		<-s.served
 	})
 
-	var m *vm.Machine
-	a.serve = func(running *vm.Machine) { m = running }
-	// A guest that powers off has little time for this, so it is done before. A failure is met again by checkWrites.
-	a.drain = func(ctx context.Context) { _ = storeMappedWrites(ctx, m, server) }
-	a.checkWrites = func(ctx context.Context) error {
-		err := storeMappedWrites(ctx, m, server)
-		select {
-		case <-m.Done():
-			<-served
-		default:
-		}
-		return errors.Join(server.Err(), err)
-	}
-	return nil
+	a.files = s
+	a.serve = func(m *vm.Machine) { s.machine = m }
+	// A machine that boots to be saved mounts nothing, but starts its relay, which each resume would otherwise do.
+	a.open = func(ctx context.Context) error { return s.machine.Mount(ctx, s.own.Mounts) }
+	// A guest that powers off has little time for this, so it is done before. A failure is met again by CheckWrites.
+	a.drain = func(ctx context.Context) { _ = s.own.storeMappedWrites(ctx) }
+	s.own, err = s.lend(shared)
+	return err
 }
 
 // attachWindow gives QEMU a disk that is memory of this process, and returns that memory.
@@ -88,31 +86,4 @@ func attachWindow(qemu *exec.Cmd, a *attachment) ([]byte, error) {
 	path := fmt.Sprint("/proc/self/fd/", vm.Inherit(qemu, file))
 	qemu.Args = append(qemu.Args, drive("if=none,cache=unsafe,file.locking=off,id="+shareWindowID, path)...)
 	return window, nil
-}
-
-func storeMappedWrites(ctx context.Context, m *vm.Machine, server *fileserver.Server) error {
-	if !m.Responsive() || !server.MayHaveMappedWrites() {
-		return nil
-	}
-	if ctx.Err() != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = vm.WithLimit(context.WithoutCancel(ctx), lastWritesLimit)
-		defer cancel()
-	}
-	err := m.SyncShares(ctx)
-	if err == nil || errors.Is(err, vm.ErrPoweredOff) || errors.Is(err, vm.ErrRebooted) {
-		return nil // a guest that stops in order stores them too
-	}
-	return fmt.Errorf("what was written to mappings of shared files may not have reached the host: %w", err)
-}
-
-// CheckWrites has the guest store what its programs have written to mappings of shared files. It returns
-// an error if any such write has failed, as on a full disk. Call it last, before or after the machine stops.
-func (m *Machine) CheckWrites(ctx context.Context) (err error) {
-	for _, a := range m.attached {
-		if a.checkWrites != nil {
-			err = errors.Join(err, a.checkWrites(ctx))
-		}
-	}
-	return err
 }

@@ -26,6 +26,9 @@ type Options struct {
 	// ShareOwner is who, in the guest, owns the shared files of the host's user. Without it root does.
 	ShareOwner *Owner
 
+	// SharesLater readies a machine that has no Shares for [Machine.Lend].
+	SharesLater bool
+
 	Memory int      // in MiB, in place of the target's
 	Args   []string // more arguments for QEMU
 

@@ -162,7 +162,7 @@ func (s Spec) bootAndSave(ctx context.Context, image *images.Image, boot *images
 	if err := m.AwaitBoot(ctx); err != nil {
 		return fmt.Errorf("the boot did not complete: %w", err)
 	}
-	snapshot, err := m.save(ctx)
+	snapshot, err := m.Save(ctx)
 	if err != nil {
 		return fmt.Errorf("saving the machine: %w", err)
 	}
@@ -179,18 +179,6 @@ func (s Spec) bootAndSave(ctx context.Context, image *images.Image, boot *images
 		return err
 	}
 	return cmp.Or(os.WriteFile(filepath.Join(dir, snapshotFile), encoded.Bytes(), 0o600), scratch.CopySparse(filepath.Join(dir, memoryFile), memory))
-}
-
-func (m *Machine) save(ctx context.Context) (*vm.Snapshot, error) {
-	for _, d := range m.spec.devices {
-		if d.beforeSave == nil {
-			continue
-		}
-		if err := d.beforeSave(ctx, m.Machine); err != nil {
-			return nil, err
-		}
-	}
-	return m.Save(ctx)
 }
 
 func (s *Spec) openSaved(entry *cache.Entry) error {

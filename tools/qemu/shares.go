@@ -2,7 +2,6 @@ package qemu
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,14 +9,11 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
-	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/control/sharewire"
 	"github.com/zygoboot/zygoboot/tools/internal/fileserver"
-	"github.com/zygoboot/zygoboot/tools/internal/vm"
 )
 
 // A Share is a folder of the host that the guest sees. The host follows no link in
@@ -43,17 +39,12 @@ var guestsOwn = []string{"/", "/apex", "/android", "/bin", "/dev", "/etc", "/lib
 // shares shows the guest folders of the host. They all come through one port and
 // one disk, so one saved machine serves any set of them.
 func shares(p plan) (*device, error) {
-	if len(p.Shares) == 0 {
+	if len(p.Shares) == 0 && !p.SharesLater {
 		return nil, nil
 	}
-	resolved, err := resolveShares(p.Shares)
+	folders, err := arrangeShares(p.Shares, p.ShareOwner)
 	if err != nil {
 		return nil, err
-	}
-	folders, mounts := arrangeShares(resolved)
-	served := fileserver.Config{Folders: folders}
-	if p.ShareOwner != nil {
-		served.UID, served.GID = p.ShareOwner.UID, p.ShareOwner.GID
 	}
 	const purpose = "which the host's folders are mounted with"
 	options := ""
@@ -72,32 +63,44 @@ func shares(p plan) (*device, error) {
 		},
 		kernelOptions: p.machine.quickInterrupts(),
 		prefersLink:   virtioPort, // it carries a program's output far faster than a UART, and its drivers are loaded anyway
-		attach:        func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, served) },
-		savedAttach:   func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, fileserver.Config{}) },
-		beforeSave:    func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, nil) },
-		afterBoot:     func(ctx context.Context, m *vm.Machine) error { return m.Mount(ctx, mounts) },
+		attach:        func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, folders) },
+		savedAttach:   func(qemu *exec.Cmd, a *attachment) error { return attachFileServer(qemu, a, arrangement{}) },
 	}, p.needBus("a shared folder")
 }
 
-// arrangeShares returns what the host serves and what the guest mounts. A folder that is shared
-// at two paths is served once, so that the guest's kernel knows its files to be the same.
-func arrangeShares(resolved []Share) (folders []fileserver.Folder, mounts []control.Share) {
+// An arrangement is what the host serves, and where the guest mounts it.
+type arrangement struct {
+	folders []fileserver.Folder
+	places  []place // in the order in which they are mounted
+}
+
+type place struct {
+	folder int // its index
+	path   string
+}
+
+// arrangeShares serves once a folder that is shared at two paths, so that the guest's kernel knows its files to be the same.
+func arrangeShares(wanted []Share, owner *Owner) (a arrangement, err error) {
+	resolved, err := resolveShares(wanted)
+	owner = cmp.Or(owner, &Owner{})
 	for _, share := range resolved {
-		i := slices.IndexFunc(folders, func(f fileserver.Folder) bool {
+		i := slices.IndexFunc(a.folders, func(f fileserver.Folder) bool {
 			return f.Source == share.Source && f.ReadOnly == share.ReadOnly && slices.Equal(f.HideDotEntries, share.HideDotEntries)
 		})
 		if i < 0 {
-			i = len(folders)
-			folders = append(folders, fileserver.Folder{Source: share.Source, ReadOnly: share.ReadOnly, HideDotEntries: share.HideDotEntries})
+			i = len(a.folders)
+			a.folders = append(a.folders, fileserver.Folder{
+				Source: share.Source, ReadOnly: share.ReadOnly, HideDotEntries: share.HideDotEntries, UID: owner.UID, GID: owner.GID,
+			})
 		}
 		for _, inner := range resolved {
 			if point, isWithin := strings.CutPrefix(inner.Path, share.Path+"/"); isWithin {
-				folders[i].MountPoints = append(folders[i].MountPoints, point)
+				a.folders[i].MountPoints = append(a.folders[i].MountPoints, point)
 			}
 		}
-		mounts = append(mounts, control.Share{Name: strconv.Itoa(i), Path: share.Path, ReadOnly: share.ReadOnly})
+		a.places = append(a.places, place{i, share.Path})
 	}
-	return folders, mounts
+	return a, err
 }
 
 // resolveShares returns them in the order in which they are mounted.

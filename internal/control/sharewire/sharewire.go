@@ -32,6 +32,9 @@ const (
 	// WindowSerial is the serial number of the window's disk.
 	WindowSerial = "shares"
 
+	// RootNode is the number of the root.
+	RootNode = 1
+
 	// Port is the number of the line's port. hostlink's own is 1.
 	Port = "2"
 )
@@ -56,6 +59,7 @@ const (
 	Release     Opcode = 18
 	Flush       Opcode = 25
 	ReleaseDir  Opcode = 29
+	SyncDir     Opcode = 30
 	SetLock     Opcode = 32
 	AwaitLock   Opcode = 33
 	Interrupt   Opcode = 36

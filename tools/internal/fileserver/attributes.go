@@ -16,18 +16,18 @@ func (fs *fileSystem) describe(n *node, st *unix.Stat_t) fuse.Attr {
 		Atime: uint64(st.Atim.Sec), Atimensec: uint32(st.Atim.Nsec),
 		Mtime: uint64(st.Mtim.Sec), Mtimensec: uint32(st.Mtim.Nsec),
 		Ctime: uint64(st.Ctim.Sec), Ctimensec: uint32(st.Ctim.Nsec),
-		Owner: fs.ownerOf(st),
+		Owner: fs.ownerOf(n, st),
 	}
 	return n.last
 }
 
-func (fs *fileSystem) ownerOf(st *unix.Stat_t) fuse.Owner {
+func (fs *fileSystem) ownerOf(n *node, st *unix.Stat_t) fuse.Owner {
 	owner := fuse.Owner{Uid: st.Uid, Gid: st.Gid}
 	if owner.Uid == fs.user.Uid {
-		owner.Uid = fs.owner.Uid
+		owner.Uid = n.folder.UID
 	}
 	if owner.Gid == fs.user.Gid {
-		owner.Gid = fs.owner.Gid
+		owner.Gid = n.folder.GID
 	}
 	return owner
 }
@@ -97,7 +97,7 @@ func (fs *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.A
 }
 
 // keepOwner allows only a chown that changes nothing.
-func (fs *fileSystem) keepOwner(_ *node, fd int, in *fuse.SetAttrIn) error {
+func (fs *fileSystem) keepOwner(n *node, fd int, in *fuse.SetAttrIn) error {
 	uid, hasUID := in.GetUID()
 	gid, hasGID := in.GetGID()
 	if !hasUID && !hasGID {
@@ -107,7 +107,7 @@ func (fs *fileSystem) keepOwner(_ *node, fd int, in *fuse.SetAttrIn) error {
 	if err := unix.Fstat(fd, &st); err != nil {
 		return err
 	}
-	if owner := fs.ownerOf(&st); hasUID && uid != owner.Uid || hasGID && gid != owner.Gid {
+	if owner := fs.ownerOf(n, &st); hasUID && uid != owner.Uid || hasGID && gid != owner.Gid {
 		return unix.EPERM
 	}
 	return nil

@@ -52,7 +52,7 @@ func (fs *fileSystem) writeMapped(h *handle, data []byte, offset uint64) error {
 		start, end := h.node.nextChange(data, offset)
 		n, err := unix.Pwrite(h.fd, data[start:end], int64(offset)+int64(start))
 		if err != nil {
-			fs.fail(fmt.Errorf("what was written to a mapping of %s did not all reach the host: %w", fs.hostPath(h.node), err))
+			h.node.folder.fail(fmt.Errorf("what was written to a mapping of %s did not all reach the host: %w", fs.hostPath(h.node), err))
 			return err
 		}
 		done := start + n

@@ -1,6 +1,7 @@
 package fileserver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -25,9 +26,11 @@ const (
 type fileSystem struct {
 	fuse.RawFileSystem // answers the rest with ENOSYS
 
-	folders     []*folder
-	owner, user fuse.Owner // this process's user, in the guest and on the host
-	devices     map[uint64]uint64
+	folders  []*folder // the one that was lent last comes last
+	nextName int
+	user     fuse.Owner // this process's, on the host
+	devices  map[uint64]uint64
+	isClosed bool
 
 	nodes   map[uint64]*node
 	handles map[uint64]*handle
@@ -45,14 +48,13 @@ type fileSystem struct {
 	failure     error
 }
 
-func newFileSystem(c Config) (*fileSystem, error) {
+func newFileSystem() (*fileSystem, error) {
 	var limit unix.Rlimit
 	if err := unix.Getrlimit(unix.RLIMIT_NOFILE, &limit); err != nil {
 		return nil, os.NewSyscallError("getrlimit", err)
 	}
 	fs := &fileSystem{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(),
-		owner:         fuse.Owner{Uid: c.UID, Gid: c.GID},
 		user:          fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		devices:       map[uint64]uint64{},
 		nodes:         map[uint64]*node{},
@@ -64,18 +66,11 @@ func newFileSystem(c Config) (*fileSystem, error) {
 	if fs.fileRoom <= 0 {
 		return nil, fmt.Errorf("this process may open only %d files, and shares need over %d; raise `ulimit -n`", limit.Cur, spareFiles)
 	}
-	for _, wanted := range c.Folders {
-		f, err := openFolder(wanted)
-		if err != nil {
-			fs.close()
-			return nil, fmt.Errorf("cannot share %s: %w", wanted.Source, err)
-		}
-		fs.folders = append(fs.folders, f)
-	}
 	return fs, nil
 }
 
 func (fs *fileSystem) close() {
+	fs.isClosed = true
 	for id := range fs.handles {
 		fs.release(id)
 	}
@@ -87,11 +82,15 @@ func (fs *fileSystem) close() {
 	}
 }
 
-func (fs *fileSystem) fail(err error) {
-	if fs.failure == nil {
-		fs.failure = err
+// fail reports to those who have the folder a failure of which no program in the guest may have heard.
+func (f *folder) fail(err error) {
+	for _, loan := range f.loans {
+		loan.failure = cmp.Or(loan.failure, err)
 	}
 }
+
+// fail reports a failure that concerns every folder.
+func (fs *fileSystem) fail(err error) { fs.failure = cmp.Or(fs.failure, err) }
 
 // borrow keeps a file open until the request has been answered.
 func (fs *fileSystem) borrow(f *os.File) (fd int) {

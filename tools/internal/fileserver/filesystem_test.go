@@ -14,14 +14,17 @@ import (
 // A guest makes requests that a real kernel would have refused by itself.
 type guest struct {
 	*fileSystem
-	t *testing.T
+	loan *Loan
+	t    *testing.T
 }
 
 func newGuest(t *testing.T, folders ...Folder) guest {
-	fs, err := newFileSystem(Config{Folders: folders})
+	s, err := New()
 	must(t, err)
-	t.Cleanup(fs.close)
-	return guest{fs, t}
+	t.Cleanup(s.fs.close)
+	loan, err := s.Lend(folders)
+	must(t, err)
+	return guest{s.fs, loan, t}
 }
 
 func must(t *testing.T, errs ...error) {

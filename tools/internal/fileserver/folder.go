@@ -5,8 +5,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -15,6 +17,9 @@ import (
 type Folder struct {
 	Source   string
 	ReadOnly bool
+
+	// UID and GID own, in the guest, the files of this process's user.
+	UID, GID uint32
 
 	// HideDotEntries are folders of the host whose entries that start with a dot are hidden.
 	HideDotEntries []string
@@ -26,9 +31,12 @@ type Folder struct {
 
 type folder struct {
 	Folder
+	name   string // in the guest's root
 	root   *os.Root
+	top    identity
 	hiding []identity
 	nodes  map[identity]*node
+	loans  []*Loan // that have it
 }
 
 // An identity tells a file from all others that exist at the same time.
@@ -47,8 +55,21 @@ func openFolder(wanted Folder) (f *folder, err error) {
 			return nil, &os.PathError{Op: "stat", Path: path, Err: err}
 		}
 	}
-	f.root, err = os.OpenRoot(wanted.Source)
-	return f, err
+	if f.root, err = os.OpenRoot(wanted.Source); err != nil {
+		return nil, err
+	}
+	info, err := f.root.Stat(".")
+	if err != nil {
+		return nil, errors.Join(err, f.root.Close())
+	}
+	st := info.Sys().(*syscall.Stat_t)
+	f.top = identity{st.Dev, st.Ino}
+	return f, nil
+}
+
+// isSame reports whether the guest would find no difference between the two.
+func (f *folder) isSame(other *folder) bool {
+	return f.top == other.top && slices.Equal(f.hiding, other.hiding) && reflect.DeepEqual(f.Folder, other.Folder)
 }
 
 // open returns an O_PATH descriptor. If path ends in a link, it is the link's own.

@@ -85,6 +85,7 @@ func (fs *fileSystem) SetLk(_ <-chan struct{}, in *fuse.LkIn) fuse.Status {
 		return status(err)
 	}
 	n := change.through.node
+	change.through.hasLocked = true
 	hadItAlone := n.locks != nil && n.locks.isWhole
 	if in.LkFlags&fuse.LK_FLOCK != 0 {
 		err = flock(change)

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"os"
 	"path"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
@@ -74,8 +74,8 @@ func (fs *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, 
 }
 
 func (fs *fileSystem) lookUpShare(name string, out *fuse.EntryOut) error {
-	i, err := strconv.Atoi(name)
-	if err != nil || i < 0 || i >= len(fs.folders) {
+	i := slices.IndexFunc(fs.folders, func(f *folder) bool { return f.name == name })
+	if i < 0 {
 		return unix.ENOENT
 	}
 	top, err := fs.folders[i].open(".")

@@ -16,6 +16,8 @@ type handle struct {
 	node   *node
 	fd     int
 	access int // O_RDONLY, O_WRONLY or O_RDWR
+
+	hasLocked bool // a lock has been asked for through it
 }
 
 // openFlags keep an open from waiting for a lease that a program of the host holds.
@@ -29,7 +31,7 @@ func (fs *fileSystem) handle(id uint64) (*handle, error) {
 }
 
 func (fs *fileSystem) addHandle(n *node, fd, access int, out *fuse.OpenOut) {
-	h := &handle{n, fd, access}
+	h := &handle{node: n, fd: fd, access: access}
 	fs.lastID++
 	fs.fileRoom--
 	fs.handles[fs.lastID], out.Fh = h, fs.lastID
@@ -165,7 +167,7 @@ func (fs *fileSystem) release(id uint64) {
 	fs.freeLocksOf(h)
 	// A network's file system may report a failed write only now.
 	if err := unix.Close(h.fd); err != nil && h.access != os.O_RDONLY {
-		fs.fail(fmt.Errorf("what was written to %s did not all reach the host: %w", fs.hostPath(h.node), err))
+		h.node.folder.fail(fmt.Errorf("what was written to %s did not all reach the host: %w", fs.hostPath(h.node), err))
 	}
 	delete(fs.handles, id)
 	fs.fileRoom++

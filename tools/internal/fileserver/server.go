@@ -1,8 +1,8 @@
 // Package fileserver serves folders of the host to a guest.
 //
-//	s, err := fileserver.New(fileserver.Config{Folders: []fileserver.Folder{{Source: "."}}})
-//	...
+//	s, err := fileserver.New()
 //	go s.Serve(line, window)
+//	loan, err := s.Lend([]fileserver.Folder{{Source: "."}})
 //
 // It speaks FUSE, as package sharewire describes, and trusts nothing that the guest says.
 // docs/shares.md has what a program may expect.
@@ -16,7 +16,6 @@ import (
 	"io"
 	"log"
 	"math"
-	"os"
 	"sync"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
@@ -24,14 +23,6 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control/sharewire"
 )
-
-// A Config is what one guest is given.
-type Config struct {
-	Folders []Folder
-
-	// UID and GID own, in the guest, the files of this process's user.
-	UID, GID uint32
-}
 
 // A Server serves one guest. Its methods may be called concurrently.
 type Server struct {
@@ -41,9 +32,9 @@ type Server struct {
 	fs *fileSystem
 }
 
-// New opens the folders. They are closed when [Server.Serve] returns.
-func New(c Config) (*Server, error) {
-	fs, err := newFileSystem(c)
+// New returns a server with no folders. Those that it is given are closed when [Server.Serve] returns.
+func New() (*Server, error) {
+	fs, err := newFileSystem()
 	if err != nil {
 		return nil, err
 	}
@@ -72,28 +63,9 @@ func (s *Server) Serve(line io.ReadWriter, window []byte) {
 		s.fs.fail(err) // any other error means that the machine has stopped
 	}
 	if n := s.fs.writingBack; n != nil {
-		s.fs.fail(fmt.Errorf("the machine stopped while it was storing what was written to a mapping of %s", s.fs.hostPath(n)))
+		n.folder.fail(fmt.Errorf("the machine stopped while it was storing what was written to a mapping of %s", s.fs.hostPath(n)))
 	}
 	s.fs.close()
-}
-
-// Err returns the first failure of which no program in the guest may have heard, such as a mapped write that found the disk full.
-func (s *Server) Err() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.fs.failure
-}
-
-// MayHaveMappedWrites reports whether the guest has a file open in a way that lets it write to a mapping.
-func (s *Server) MayHaveMappedWrites() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, h := range s.fs.handles {
-		if h.access == os.O_RDWR {
-			return true
-		}
-	}
-	return false
 }
 
 var errProtocol = errors.New("the guest broke the protocol of its shares")

@@ -13,14 +13,16 @@ import (
 
 // serve returns the answers to requests, and the server's verdict.
 func serve(t *testing.T, requests []byte) ([]byte, error) {
-	s, err := New(Config{Folders: []Folder{{Source: tree(t, "0/0"), ReadOnly: true}}})
+	s, err := New()
+	must(t, err)
+	loan, err := s.Lend([]Folder{{Source: tree(t, "0/0"), ReadOnly: true}})
 	must(t, err)
 	var answers bytes.Buffer
 	s.Serve(struct {
 		io.Reader
 		io.Writer
 	}{bytes.NewReader(requests), &answers}, make([]byte, sharewire.WindowSize))
-	return answers.Bytes(), s.Err()
+	return answers.Bytes(), loan.Err()
 }
 
 func TestALengthPastTheLimitsEndsTheService(t *testing.T) {

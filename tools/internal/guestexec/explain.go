@@ -38,7 +38,7 @@ func (j *Job) explainRefusal(reason string) (err error) {
 	default:
 		err = fmt.Errorf("%s cannot run in the guest: %s", j.name, reason)
 	}
-	return startError{statusCannotRun, err}
+	return startError{StatusCannotRun, err}
 }
 
 // missingLibrary matches the complaints of glibc's loader, and of Android's old and new linkers.

@@ -26,8 +26,8 @@ import (
 
 // The statuses that a shell gives for a program that does not start.
 const (
-	statusCannotRun = 126
-	statusNotFound  = 127
+	StatusCannotRun = 126
+	StatusNotFound  = 127
 )
 
 // sharedTempDir is one that only root and shell can write to. Any other user gets a folder in it.
@@ -69,7 +69,7 @@ func NewJob(args, env []string, user string) (*Job, error) {
 		return nil, err
 	}
 	if j.file, err = find(dir, j.name); err != nil {
-		return nil, startError{statusNotFound, err}
+		return nil, startError{StatusNotFound, err}
 	}
 	j.program = control.Program{Path: j.file, Args: args, Dir: dir, Env: []string{"PWD=" + dir, "HOME=/", "TMPDIR=" + sharedTempDir}}
 	j.header, err = readHeader(j.file)
@@ -77,7 +77,7 @@ func NewJob(args, env []string, user string) (*Job, error) {
 		j.program.Path, j.program.Args, err = javaCommand(j.file, args[1:])
 	}
 	if err != nil {
-		return nil, startError{statusCannotRun, fmt.Errorf("%s: %w", j.name, err)}
+		return nil, startError{StatusCannotRun, fmt.Errorf("%s: %w", j.name, err)}
 	}
 	return j, errors.Join(j.setUser(user), j.setEnv(env))
 }
@@ -156,5 +156,5 @@ func (j *Job) Check(t *images.Target) error {
 	default:
 		return nil
 	}
-	return startError{statusCannotRun, err}
+	return startError{StatusCannotRun, err}
 }

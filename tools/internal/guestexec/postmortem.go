@@ -32,16 +32,32 @@ const (
 func (r *run) postMortem(exit control.Ending) (notes []string) {
 	ctx, cancel := context.WithTimeout(context.Background(), askPatience)
 	defer cancel()
-	findings := r.machine.Inquest(ctx)
+	findings := r.inquest(ctx)
 	signal := syscall.Signal(exit.Signal)
 	// A shell says nothing of these two either.
 	if signal != 0 && signal != unix.SIGPIPE && signal != unix.SIGINT {
 		var log strings.Builder
 		// If logd does not answer, the signal's name must do.
 		_, _ = r.machine.Exec(ctx, qemu.Stdio{Stdout: &log}, logcat, "-d", "-b", "crash", "-v", "brief")
-		notes = append(notes, r.name+" was killed by "+signalName(signal)+section("the crash log", crashLogSince(int(r.pid.Load()), log.String())))
+		notes = append(notes, r.name+" was killed by "+signalName(signal)+section("the crash log", r.ownCrashLog(log.String())))
 	}
 	return append(notes, r.describe(findings)...)
+}
+
+// inquest returns the findings that concern the program. In a machine of its own, all do.
+func (r *run) inquest(ctx context.Context) control.Findings {
+	if r.program.Cell == nil {
+		return r.machine.Inquest(ctx, 0)
+	}
+	return r.machine.Inquest(ctx, int(r.pid.Load()))
+}
+
+// ownCrashLog returns the part of the crash log that concerns the program. The log is in logcat's brief format.
+func (r *run) ownCrashLog(log string) string {
+	if r.program.Cell == nil {
+		return crashLogSince(int(r.pid.Load()), log)
+	}
+	return crashLogOf(int(r.pid.Load()), log)
 }
 
 func signalName(signal syscall.Signal) string {
@@ -51,10 +67,30 @@ func signalName(signal syscall.Signal) string {
 	return "signal " + strconv.Itoa(int(signal))
 }
 
-// crashLogSince drops what processes older than pid logged before it. The log is in logcat's brief format.
+// briefLine matches a line of the log. Its groups are the writer's pid and the message.
+const briefLine = `(?m)^./[^(\n]*\( *(\d+)\): (.*)\n?`
+
+// crashLogOf keeps what a process logged, and what was logged by the dumper that Android started for it.
+func crashLogOf(pid int, log string) string {
+	lines := regexp.MustCompile(briefLine).FindAllStringSubmatch(log, -1)
+	writers := map[string]bool{strconv.Itoa(pid): true}
+	for _, line := range lines {
+		if strings.HasPrefix(line[2], fmt.Sprintf("pid: %d,", pid)) {
+			writers[line[1]] = true
+		}
+	}
+	var kept strings.Builder
+	for _, line := range lines {
+		if writers[line[1]] {
+			kept.WriteString(line[0])
+		}
+	}
+	return kept.String()
+}
+
+// crashLogSince drops what processes older than pid logged before it.
 func crashLogSince(pid int, log string) string {
-	writer := regexp.MustCompile(`(?m)^./[^(\n]*\( *(\d+)\): `)
-	for _, at := range writer.FindAllStringSubmatchIndex(log, -1) {
+	for _, at := range regexp.MustCompile(briefLine).FindAllStringSubmatchIndex(log, -1) {
 		if by, err := strconv.Atoi(log[at[2]:at[3]]); err == nil && by >= pid {
 			return log[at[0]:]
 		}
@@ -88,7 +124,7 @@ func (r *run) withFindings(err error) error {
 	const patience = 3 * time.Second // the guest may be what has hung
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
-	for _, note := range r.describe(r.machine.Inquest(ctx)) {
+	for _, note := range r.describe(r.inquest(ctx)) {
 		err = fmt.Errorf("%w\n%s", err, note)
 	}
 	return err
@@ -109,6 +145,7 @@ func (r *run) explainTimeout(ctx context.Context, timeout error, ended <-chan re
 	err := r.machine.Stacks(ctx, pid, &stacks)
 	report := section("its threads", stacks.String())
 	if err != nil && report == "" {
+		r.isUnanswered = true
 		report = ", and the guest no longer answered" + section("the console", lastLines(r.machine.Console()))
 	}
 	// A Go program's goroutines may still be on their way.

@@ -25,3 +25,18 @@ func TestASectionIsPrintableAndBounded(t *testing.T) {
 		t.Errorf("got %d lines", strings.Count(got, "\n"))
 	}
 }
+
+func TestTheCrashLogOfABatchLeavesOutTheOthers(t *testing.T) {
+	lines := []string{
+		"F/libc    (  176): Fatal signal 6\n",
+		"F/libc    (  177): Fatal signal 11\n",
+		"F/DEBUG   (  180): *** ***\n",
+		"F/DEBUG   (  181): pid: 1760, tid: 1760\n",
+		"F/DEBUG   (  180): pid: 176, tid: 176\n",
+		"F/DEBUG   (  181): backtrace of another\n",
+		"F/DEBUG   (  180): backtrace\n",
+	}
+	if got, want := crashLogOf(176, strings.Join(lines, "")), lines[0]+lines[2]+lines[4]+lines[6]; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -33,8 +33,12 @@ type run struct {
 	Options
 	machine *qemu.Machine
 	memory  int // the machine's, in MiB
-	signals *signals
-	pid     atomic.Int64 // the program's, once it has started
+
+	pid   atomic.Int64  // the program's, once it has started
+	sent  atomic.Uint64 // bit N is set once signal N has been passed on
+	notes []string      // for the user, once the program has ended
+
+	isUnanswered bool // the guest could not say why the program ran out of time
 }
 
 // A result is how a program ended, or why that is not known.
@@ -48,8 +52,8 @@ type result struct {
 func (j *Job) Run(ctx context.Context, spec qemu.Spec, o Options) (exit control.Ending, err error) {
 	running, end := vm.WithLimit(context.WithoutCancel(ctx), o.Timeout)
 	defer end()
-	signals := catchSignals()
-	defer signals.release()
+	events, release := CatchEvents()
+	defer release()
 	log, err := createLog(o.Logcat)
 	if err != nil {
 		return exit, err
@@ -71,13 +75,23 @@ func (j *Job) Run(ctx context.Context, spec qemu.Spec, o Options) (exit control.
 	if err := m.Seal(running, j.sealed()); err != nil {
 		return exit, err
 	}
-	r := &run{Job: j, Options: o, machine: m, memory: spec.Machine.Memory, signals: signals}
-	exit, err = r.execute(running, ctx)
+	r := &run{Job: j, Options: o, machine: m, memory: spec.Machine.Memory}
+	j.program.Held = o.isTraced()
+	stdio, restore, err := j.Connect()
+	if err != nil {
+		return exit, err
+	}
+	exit, err = r.execute(running, ctx, stdio, events)
+	restore()
+	Note(r.notes...)
+	if err == nil {
+		m.Drain(running)
+	}
 	err = errors.Join(err, m.CheckWrites(running))
 	if logErr := log.finish(m); logErr != nil && err == nil && exit.Status == 0 {
 		return exit, logErr
 	} else if logErr != nil {
-		note(logErr.Error()) // the program's own failure keeps its status
+		Note(logErr.Error()) // the program's own failure keeps its status
 	}
 	return exit, err
 }
@@ -94,14 +108,8 @@ func awaitBoot(ctx, running context.Context, m *qemu.Machine, limit time.Duratio
 }
 
 // execute runs the program until running ends, and explains a failure. The user's Ctrl-C ends interrupted.
-func (r *run) execute(running, interrupted context.Context) (control.Ending, error) {
+func (r *run) execute(running, interrupted context.Context, stdio qemu.Stdio, events <-chan Event) (control.Ending, error) {
 	m, program := r.machine, r.program
-	program.Held = r.isTraced()
-	stdio, restore, err := connect(&program)
-	if err != nil {
-		return control.Ending{}, err
-	}
-	defer restore()
 	loader := watchLoader(&stdio, program)
 
 	// The program outlives its time, for as long as it takes to get its stacks.
@@ -113,7 +121,7 @@ func (r *run) execute(running, interrupted context.Context) (control.Ending, err
 	go func() {
 		exit, err := m.Run(alive, program, stdio, func(pid int) {
 			r.pid.Store(int64(pid))
-			go r.signals.forward(running, m, pid)
+			go r.forward(alive, events, pid)
 			if program.Held {
 				go tracer.attach(alive, r.Options, pid)
 			}
@@ -137,32 +145,32 @@ func (r *run) execute(running, interrupted context.Context) (control.Ending, err
 	if errors.Is(end.err, vm.ErrTimeout) {
 		return control.Ending{}, r.explainTimeout(interrupted, end.err, ended)
 	}
-	restore()
 	switch {
 	case errors.Is(end.err, unix.EPIPE): // this process has caught SIGPIPE, so as to finish the log
-		return killedBy(unix.SIGPIPE), nil
+		return KilledBy(unix.SIGPIPE), nil
 	case end.err != nil:
 		return control.Ending{}, r.explain(end.err)
 	}
 	if program.Held {
 		tracer.finish()
 	}
-	m.Drain(running)
 	byKey := program.Raw && end.exit.Signal == int(unix.SIGQUIT) // the guest's pty has turned Ctrl-\ into that
-	if end.exit.Status != 0 && !byKey && !r.signals.wasSent(syscall.Signal(end.exit.Signal)) {
-		note(r.postMortem(end.exit)...)
+	if end.exit.Status != 0 && !byKey && !r.wasSent(syscall.Signal(end.exit.Signal)) {
+		r.notes = r.postMortem(end.exit)
 	}
 	if advice := cmp.Or(loader.advice(end.exit), r.unsharedAdvice(end.exit)); advice != "" {
-		note(advice)
+		r.notes = append(r.notes, advice)
 	}
 	return end.exit, nil
 }
 
-func killedBy(signal syscall.Signal) control.Ending {
+// KilledBy returns the ending of a process that a signal has killed.
+func KilledBy(signal syscall.Signal) control.Ending {
 	return control.Ending{Status: 128 + int(signal), Signal: int(signal)}
 }
 
-func note(notes ...string) {
+// Note tells the user something, on standard error.
+func Note(notes ...string) {
 	for _, text := range notes {
 		fmt.Fprintln(os.Stderr, "zygoboot:", text)
 	}

@@ -4,44 +4,63 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"sync/atomic"
 	"syscall"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 
-	"github.com/zygoboot/zygoboot/tools/qemu"
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// signals holds those that have come for the program.
-type signals struct {
-	caught chan os.Signal
-	sent   atomic.Uint64 // bit N is set once signal N has been passed on
+// An Event is a signal for the program, or else a new size for its terminal.
+type Event struct {
+	Signal syscall.Signal
+	Size   control.Size
 }
 
-func catchSignals() *signals {
-	caught := make(chan os.Signal, 16)
+// CatchEvents takes the signals that are sent to this process for the program's, until release.
+func CatchEvents() (events <-chan Event, release func()) {
+	const kept = 16
+	caught, converted, released := make(chan os.Signal, kept), make(chan Event), make(chan struct{})
 	signal.Notify(caught, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGABRT, unix.SIGALRM,
 		unix.SIGUSR1, unix.SIGUSR2, unix.SIGWINCH)
-	return &signals{caught: caught}
+	go func() {
+		defer close(converted)
+		for s := range caught {
+			event := Event{Signal: s.(syscall.Signal)}
+			if size, isTerminal := terminalSize(); s == unix.SIGWINCH && isTerminal {
+				event = Event{Size: size} // the guest's kernel then sends the signal
+			}
+			select {
+			case converted <- event:
+			case <-released:
+			}
+		}
+	}()
+	return converted, func() {
+		signal.Stop(caught)
+		close(caught)
+		close(released)
+	}
 }
 
-func (s *signals) release() { signal.Stop(s.caught) }
+func (r *run) wasSent(signal syscall.Signal) bool { return r.sent.Load()&(1<<signal) != 0 }
 
-func (s *signals) wasSent(signal syscall.Signal) bool { return s.sent.Load()&(1<<signal) != 0 }
-
-// forward passes signals to a process until ctx ends. A failure means that the process has ended.
-func (s *signals) forward(ctx context.Context, m *qemu.Machine, pid int) {
+// forward passes events to a process until ctx ends. A failure means that the process has ended.
+func (r *run) forward(ctx context.Context, events <-chan Event, pid int) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case caught := <-s.caught:
-			if size, isTerminal := terminalSize(); caught == unix.SIGWINCH && isTerminal {
-				_ = m.Resize(ctx, pid, size) // the guest's kernel then sends the signal
-			} else {
-				s.sent.Or(1 << caught.(syscall.Signal))
-				_ = m.Signal(ctx, pid, caught.(syscall.Signal))
+		case event, ok := <-events:
+			switch {
+			case !ok:
+				return
+			case event.Signal == 0:
+				_ = r.machine.Resize(ctx, pid, event.Size)
+			default:
+				r.sent.Or(1 << event.Signal)
+				_ = r.machine.Signal(ctx, pid, event.Signal)
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"sync"
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
@@ -13,9 +12,10 @@ import (
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
-// connect gives a program this process's standard streams, with a pty for those
-// that are a terminal. restore may be called more than once.
-func connect(p *control.Program) (stdio qemu.Stdio, restore func(), err error) {
+// Connect gives the program this process's standard streams, with a pty for those
+// that are a terminal. restore gives the terminal its modes back.
+func (j *Job) Connect() (stdio qemu.Stdio, restore func(), err error) {
+	p := &j.program
 	stdio = qemu.Stdio{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
 	for fd := range p.Terminal {
 		p.Terminal[fd] = term.IsTerminal(fd)
@@ -43,7 +43,7 @@ func connect(p *control.Program) (stdio qemu.Stdio, restore func(), err error) {
 	if err != nil {
 		return stdio, nil, fmt.Errorf("setting up the terminal: %w", err)
 	}
-	return stdio, sync.OnceFunc(func() { _ = term.Restore(0, cooked) }), nil // that fails only once the terminal is gone
+	return stdio, func() { _ = term.Restore(0, cooked) }, nil // that fails only once the terminal is gone
 }
 
 func inBackground() bool {

@@ -107,7 +107,7 @@ func (t *tracer) serveDebugger(ctx context.Context, pid, hostPort int) error {
 	defer tunnels.Close()
 	// A debugger learns of a failure by the reset of its connection.
 	go listener.Serve(func(conn *net.TCPConn) { _ = tunnels.Forward(ctx, conn, guestPort) })
-	note(fmt.Sprintf("waiting for a debugger; in gdb, type: target remote 127.0.0.1:%d", hostPort))
+	Note(fmt.Sprintf("waiting for a debugger; in gdb, type: target remote 127.0.0.1:%d", hostPort))
 
 	_, _ = io.Copy(io.Discard, said) // the debugger is told all that matters
 	tunnels.Drain(ctx)

@@ -50,6 +50,8 @@ type Request struct {
 	// Resolve refuses an output that would replace an input.
 	Outputs, Inputs []guard.File
 
+	Environment map[string]string // in place of this process's; see [Request.Detach]
+
 	Notes io.Writer // takes progress and warnings
 }
 

@@ -3,7 +3,6 @@ package request
 import (
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -104,7 +103,7 @@ func (r *Request) addAndroid(ctx context.Context, config *images.Config, t *imag
 	sources, namedBy := r.Android, "--android"
 	isAmbient := len(sources) == 0 && r.Program != nil && t.Android == nil
 	if isAmbient {
-		sources, namedBy = filepath.SplitList(os.Getenv(AndroidVariable)), "$"+AndroidVariable
+		sources, namedBy = filepath.SplitList(r.getenv(AndroidVariable)), "$"+AndroidVariable
 	}
 	if len(sources) == 0 {
 		return t, nil

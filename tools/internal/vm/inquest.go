@@ -7,11 +7,11 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// Inquest returns what the kernel has stopped since the machine started. Of a
-// guest that does not answer, it returns what the console has shown.
-func (m *Machine) Inquest(ctx context.Context) control.Findings {
+// Inquest returns what the kernel has stopped of the program with that pid, which had a cell. For 0 it returns
+// all since the machine started. Of a guest that does not answer, it returns what the console has shown.
+func (m *Machine) Inquest(ctx context.Context, pid int) control.Findings {
 	if m.Responsive() {
-		if findings, err := m.link.Inquest(ctx); err == nil {
+		if findings, err := m.link.Inquest(ctx, pid); err == nil {
 			return findings
 		}
 	}

@@ -47,6 +47,7 @@ type Machine struct {
 // Options say how the host is joined to a machine, besides its console, which must be QEMU's standard streams.
 type Options struct {
 	Linked    bool      // the command has a port on the chardev [LinkID], which Start adds
+	BulkLink  bool      // that port is no UART
 	Monitored bool      // it has a screen, or is to be saved or resumed
 	Snapshot  *Snapshot // the command waits for this, which [Machine.Resume] gives it
 	Cores     []int     // of the host's, to which QEMU must keep; nil for any
@@ -63,7 +64,11 @@ func Start(qemu *exec.Cmd, o Options) (*Machine, error) {
 		return nil, err
 	}
 	defer theirs.Close()
-	m.link = control.NewConn(link)
+	newConn := control.NewConn
+	if o.BulkLink {
+		newConn = control.NewBulkConn
+	}
+	m.link = newConn(link)
 	if fd := Inherit(qemu, theirs); o.Linked {
 		qemu.Args = append(qemu.Args, "-chardev", fmt.Sprintf("socket,id=%s,fd=%d", LinkID, fd))
 	}

@@ -28,7 +28,7 @@ func (srv *server) execute(ctx context.Context, p control.Program, s *control.St
 	if err != nil {
 		return control.Ending{}, err
 	}
-	child, err := startOrHold(p, streams.theirs)
+	child, err := srv.start(p, streams.theirs)
 	closeAll(streams.theirs[:]...)
 	if err != nil {
 		closeAll(streams.ours[:]...)

@@ -15,16 +15,13 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// startOrHold is start, but that a [control.Program.Held] waits before its first instruction until a tracer has attached.
+// startHeld is start, but that the program waits before its first instruction until a tracer has attached.
 // A tracer that started the program itself would take its place as the one whose user, signals and status count.
-func startOrHold(p control.Program, stdio [3]*os.File) (child, error) {
-	if !p.Held {
-		return start(p, stdio)
-	}
+func startHeld(p control.Program, stdio [3]*os.File) (child, error) {
 	// The program starts as this thread's tracee, and only this thread can let it go.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	c, err := start(p, stdio)
+	c, err := start(p, stdio, nil)
 	if err != nil {
 		return c, err
 	}

@@ -68,7 +68,11 @@ func serve(device string) error {
 	if err != nil {
 		return err
 	}
-	conn := control.NewConn(line)
+	newConn := control.NewConn
+	if device == virtioLine {
+		newConn = control.NewBulkConn
+	}
+	conn := newConn(line)
 	if err := conn.Notify(control.Message{Type: control.Hello, Body: []byte(control.Greeting)}); err != nil {
 		return err
 	}

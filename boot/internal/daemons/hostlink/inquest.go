@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"strconv"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -14,8 +15,8 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// holdInquest writes the [control.Findings] of the kernel's log.
-func holdInquest(w io.Writer) error {
+// holdInquest answers a [control.Inquest] request from the kernel's log.
+func (srv *server) holdInquest(pid string, w io.Writer) error {
 	awaitAudit()
 	size, err := unix.Klogctl(unix.SYSLOG_ACTION_SIZE_BUFFER, nil)
 	if err != nil {
@@ -27,7 +28,15 @@ func holdInquest(w io.Writer) error {
 		return os.NewSyscallError("syslog", err)
 	}
 	log := string(text[:n])
-	_, err = w.Write(control.Findings{Starved: control.Starved(log), Refused: seccomp.Refusals(log)}.Marshal())
+	findings := control.Findings{Starved: control.Starved(log), Refused: seccomp.Refusals(log)}
+	if program, err := strconv.Atoi(pid); err == nil {
+		isItsOwn, err := srv.cells.mayHaveStarted(program)
+		if err != nil {
+			return err
+		}
+		findings = findings.About(isItsOwn)
+	}
+	_, err = w.Write(findings.Marshal())
 	return err
 }
 

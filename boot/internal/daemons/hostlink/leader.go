@@ -33,7 +33,7 @@ const (
 	answerFD  = 4 // and writes the program's pid, or else an error, to this one
 )
 
-func startLed(p control.Program, stdio [3]*os.File) (child, error) {
+func startLed(p control.Program, stdio [3]*os.File, sys *syscall.SysProcAttr) (child, error) {
 	theirRequest, request, err := os.Pipe()
 	if err != nil {
 		return child{}, err
@@ -46,7 +46,7 @@ func startLed(p control.Program, stdio [3]*os.File) (child, error) {
 	}
 	defer answer.Close()
 
-	sys := &syscall.SysProcAttr{Setsid: true}
+	sys.Setsid = true
 	if fd := slices.Index(p.Terminal[:], true); fd >= 0 {
 		sys.Setctty, sys.Ctty = true, fd
 	}

@@ -11,10 +11,12 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/modprobe"
 )
 
-// openLine opens the line to the host: a terminal in /dev, or "virtio" for the
-// virtio-serial port that is numbered 1.
+// virtioLine names the virtio-serial port that is numbered 1.
+const virtioLine = "virtio"
+
+// openLine opens the line to the host: a terminal in /dev, or [virtioLine].
 func openLine(device string) (*os.File, error) {
-	if device == "virtio" {
+	if device == virtioLine {
 		return openVirtioPort()
 	}
 	path, err := awaitFile("/dev", device)

@@ -82,7 +82,7 @@ func mountRelay() (*relay.Relay, error) {
 	line, errLine := awaitFile("/dev", "vport*p"+sharewire.Port)
 	window, errWindow := awaitWindow()
 	_, errFUSE := awaitFile("/dev", "fuse")
-	if err := errors.Join(errLine, errWindow, errFUSE, os.Mkdir(allShares, 0o700)); err != nil {
+	if err := errors.Join(errLine, errWindow, errFUSE, os.Mkdir(allShares, 0o700), os.Mkdir(noShares, 0o500)); err != nil {
 		return nil, err
 	}
 	r, err := relay.Mount(allShares, line, window)

@@ -21,6 +21,7 @@ type server struct {
 	answering sync.RWMutex // held for reading during each answer
 	ptys      ptys
 	shares    shares
+	cells     cells
 	ports     ports
 	denials   *denialLog
 }
@@ -85,7 +86,7 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 	case request.Type == control.Denials:
 		return srv.denials.report(s.Writer(control.Stdout))
 	case request.Type == control.Inquest:
-		return holdInquest(s.Writer(control.Stdout))
+		return srv.holdInquest(fields[0], s.Writer(control.Stdout))
 	case request.Type == control.Stacks:
 		return describeStacks(s.Context(), fields[0], s.Writer(control.Stdout))
 	case request.Type == control.AwaitIdle:

@@ -9,10 +9,15 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/daemons/hostlink/relay"
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
-// allShares is where the relay mounts the host's folders. Each is then bound to its place.
-const allShares = "/dev/shares"
+const (
+	// allShares is where the relay mounts the host's folders. Each is then bound to its place.
+	allShares = "/dev/shares"
+	// noShares is an empty folder.
+	noShares = "/dev/no_shares"
+)
 
 // shares are the host's folders. Its methods may be called concurrently.
 type shares struct {
@@ -31,10 +36,17 @@ func (s *shares) mount(fields []string) (err error) {
 		}
 		s.isRelayed = true
 	}
+	var wanted []control.Share
 	for share := range slices.Chunk(fields, 3) {
-		name, path, access := share[0], share[1], share[2]
-		if err := bindShare(name, path, access == "ro"); err != nil {
-			return fmt.Errorf("sharing %s: %w", path, err)
+		wanted = append(wanted, control.Share{Name: share[0], Path: share[1], ReadOnly: share[2] == "ro"})
+	}
+	return bindShares(wanted)
+}
+
+func bindShares(shares []control.Share) error {
+	for _, share := range shares {
+		if err := bindShare(share.Name, share.Path, share.ReadOnly); err != nil {
+			return fmt.Errorf("sharing %s: %w", share.Path, err)
 		}
 	}
 	return nil
@@ -51,12 +63,12 @@ func bindShare(name, path string, readOnly bool) error {
 	return os.NewSyscallError("mount", err)
 }
 
-// sync sends the host all that has been written to mappings of its files.
+// sync answers a [control.SyncShares] request.
 func (s *shares) sync() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.isRelayed {
 		return nil
 	}
-	return s.root.Sync()
+	return s.root.Settle()
 }

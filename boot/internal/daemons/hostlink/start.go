@@ -1,6 +1,7 @@
 package hostlink
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,18 +17,32 @@ import (
 type child struct {
 	pid    int
 	leader *leader // nil if the program is in hostlink's own session
+	cell   *cell   // nil if it has the machine to itself
 }
 
-// start starts a program on those standard streams, as a child of this process.
-func start(p control.Program, stdio [3]*os.File) (child, error) {
+// start starts a program in the way that it asks for.
+func (srv *server) start(p control.Program, stdio [3]*os.File) (child, error) {
+	switch {
+	case p.Cell != nil:
+		return srv.cells.start(p, stdio)
+	case p.Held:
+		return startHeld(p, stdio)
+	}
+	return start(p, stdio, nil)
+}
+
+// start starts a program on those standard streams, as a child of this process. group is the folder of its cgroup, or nil for ours.
+func start(p control.Program, stdio [3]*os.File, group *os.File) (child, error) {
 	if err := giveToUser(p, stdio); err != nil {
 		return child{}, err
 	}
 	p.Env = environ(p.Env)
+	sys := &syscall.SysProcAttr{UseCgroupFD: group != nil, CgroupFD: int(group.Fd())}
 	if slices.Contains(p.Terminal[:], true) || isApp(p) {
-		return startLed(p, stdio)
+		return startLed(p, stdio, sys)
 	}
-	pid, err := forkExec(p, stdio, &syscall.SysProcAttr{Setpgid: true, Credential: credential(p)})
+	sys.Setpgid, sys.Credential = true, credential(p)
+	pid, err := forkExec(p, stdio, sys)
 	return child{pid: pid}, err
 }
 
@@ -54,6 +69,9 @@ func (c child) release() {
 	if c.leader != nil {
 		c.leader.end()
 	}
+	if c.cell != nil {
+		c.cell.close()
+	}
 }
 
 // credential returns nil for root.
@@ -67,11 +85,11 @@ func credential(p control.Program) *syscall.Credential {
 
 // giveToUser gives the program's user its temporary folder, and its streams, which it could not otherwise open by name.
 func giveToUser(p control.Program, stdio [3]*os.File) error {
-	user := credential(p)
-	if user == nil {
-		return nil
-	}
+	user := cmp.Or(credential(p), &syscall.Credential{})
 	for _, stream := range stdio {
+		if user.Uid == 0 {
+			break // they are root's already
+		}
 		if err := stream.Chown(int(user.Uid), -1); err != nil {
 			return err
 		}

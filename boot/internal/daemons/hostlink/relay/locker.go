@@ -56,8 +56,11 @@ func (l *locker) handle(request sharewire.Request) error {
 	if takesWriteLock(request) {
 		return l.try(request)
 	}
-	if err := l.root.Sync(); err != nil {
+	if err := l.root.sync(); err != nil {
 		return err
+	}
+	if request.Opcode() == sharewire.SyncDir {
+		return l.kernel.send(sharewire.Answer(request.Unique(), 0))
 	}
 	if err := l.try(request); err != nil {
 		return err

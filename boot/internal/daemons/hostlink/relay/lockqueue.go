@@ -40,6 +40,8 @@ func (q *lockQueue) concerns(request sharewire.Request) bool {
 		return wasUsed
 	case sharewire.Flush:
 		return q.used[node] != nil // to close any descriptor of a file frees the process's locks on it
+	case sharewire.SyncDir:
+		return node == sharewire.RootNode // see [Root.Settle]
 	}
 	return request.Opcode() == sharewire.Interrupt
 }

@@ -19,8 +19,12 @@ func OpenRoot(dir string) (Root, error) {
 	return Root(fd), nil
 }
 
-// Sync returns once the host has been given all that was written to mappings. It is the host that reports a write that failed.
-func (r Root) Sync() error {
+// Settle returns once the host has all that was written to mappings, and has heard of each file that was closed and
+// each lock that was freed. The relay takes an fsync of the root to mean that, and puts it behind the requests for locks.
+func (r Root) Settle() error { return os.NewSyscallError("fsync", unix.Fsync(int(r))) }
+
+// sync returns once the host has been given all that was written to mappings. It is the host that reports a write that failed.
+func (r Root) sync() error {
 	_ = unix.Syncfs(int(r))
 	// syncfs only queues the writes. The queue is served in order, so a question is answered after
 	// them. A page whose earlier write was still under way is queued later, and needs a second question.

@@ -1,0 +1,156 @@
+package batch
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/zygoboot/zygoboot/tools/internal/guestexec"
+	"github.com/zygoboot/zygoboot/tools/internal/request"
+	"github.com/zygoboot/zygoboot/tools/qemu"
+)
+
+// keptMachines is how many machines are kept that run no program. Each may hold all of its memory.
+const keptMachines = 4
+
+// A pool holds a batch's machines. Its methods may be called concurrently.
+type pool struct {
+	ctx      context.Context // ends a build or a boot
+	notes    io.Writer
+	starting chan struct{} // is full while a machine starts, so that two execs do not start the same one
+
+	mu       sync.Mutex
+	machines []*machine          // the one that was taken last comes last
+	byWish   map[string]*machine // spares each exec the time that resolving a request takes
+}
+
+// A machine is one of a pool's.
+type machine struct {
+	*qemu.Machine
+	kind   string // is the same for machines that can take each other's place
+	memory int
+
+	places, users int  // all that it has given, and those that are in use
+	isRetired     bool // it takes no more programs, and stops after its last
+}
+
+func (m *machine) takesPrograms() bool { return !m.isRetired && m.Responsive() && !m.ShuttingDown() }
+
+func newPool(ctx context.Context, notes io.Writer) *pool {
+	return &pool{ctx: ctx, notes: notes, starting: make(chan struct{}, 1), byWish: map[string]*machine{}}
+}
+
+// close stops every machine. The pool's context must have ended.
+func (p *pool) close() {
+	p.starting <- struct{}{}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, m := range p.machines {
+		m.stop()
+	}
+}
+
+func (m *machine) stop() {
+	if m.takesPrograms() {
+		m.Drain(context.Background())
+	}
+	m.Close()
+}
+
+// A seat is a place in one of the pool's machines.
+type seat struct {
+	guestexec.Place
+	machine *machine
+}
+
+// take returns a seat in a machine that fits, which it starts if there is none. The caller gives the seat back.
+func (p *pool) take(ctx context.Context, r request.Request, job *guestexec.Job) (s *seat, err error) {
+	// These belong to the program, and not to its machine.
+	r.Timeout, r.Inputs, r.Machine.Shares, r.Machine.ShareOwner = 0, nil, nil, nil
+	r.Machine.SharesLater = true
+	flags := fmt.Sprintf("%#v\n%s", r, r.Stamp())
+	wish := flags + job.Needs()
+	if s = p.find(wish, ""); s != nil {
+		return s, nil
+	}
+
+	select {
+	case p.starting <- struct{}{}:
+		defer func() { <-p.starting }()
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+	if s = p.find(wish, ""); s != nil {
+		return s, nil
+	}
+	r.Program, r.Notes = job, p.notes
+	err = r.Use(p.ctx, func(prepared *request.Machine) error {
+		// Programs with different needs, such as a script and a static program, may well have been given the same machine.
+		kind := fmt.Sprintf("%s\n%s %t %#v", flags, prepared.Target.Name, prepared.Target.Android != nil, prepared.Options)
+		if s = p.find(wish, kind); s != nil {
+			return nil
+		}
+		booted, err := guestexec.Boot(p.ctx, prepared.Spec)
+		if err == nil {
+			s = p.add(wish, &machine{Machine: booted, kind: kind, memory: prepared.Spec.Machine.Memory})
+		}
+		return err
+	})
+	return s, err
+}
+
+// find returns a seat in the machine that has met that wish before, or else in one of that kind, or else nil.
+func (p *pool) find(wish, kind string) *seat {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, m := range p.machines {
+		if (m == p.byWish[wish] || m.kind == kind) && m.takesPrograms() {
+			return p.seatIn(m, wish)
+		}
+	}
+	return nil
+}
+
+func (p *pool) add(wish string, m *machine) *seat {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.seatIn(m, wish)
+}
+
+func (p *pool) seatIn(m *machine, wish string) *seat {
+	p.byWish[wish] = m
+	p.machines = append(slices.DeleteFunc(p.machines, func(other *machine) bool { return other == m }), m)
+	m.places++
+	m.users++
+	return &seat{guestexec.Place{Machine: m.Machine, Memory: m.memory, Number: m.places}, m}
+}
+
+// giveBack frees a seat, and stops the machines that are no longer wanted.
+func (p *pool) giveBack(s *seat, retire bool) {
+	for _, m := range p.free(s, retire) {
+		m.stop()
+	}
+}
+
+func (p *pool) free(s *seat, retire bool) (unwanted []*machine) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s.machine.users--
+	s.machine.isRetired = s.machine.isRetired || retire
+	kept := 0
+	for _, m := range slices.Backward(p.machines) {
+		switch {
+		case m.users > 0:
+		case m.takesPrograms() && kept < keptMachines:
+			kept++
+		default:
+			unwanted = append(unwanted, m)
+		}
+	}
+	p.machines = slices.DeleteFunc(p.machines, func(m *machine) bool { return slices.Contains(unwanted, m) })
+	maps.DeleteFunc(p.byWish, func(_ string, m *machine) bool { return slices.Contains(unwanted, m) })
+	return unwanted
+}
