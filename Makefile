@@ -5,7 +5,7 @@
 # make bench           the figures of docs/performance.md
 # make pictures        the pictures in docs
 # make install         PREFIX/bin/zygoboot
-# make dist            a tarball and a .deb in out/dist
+# make dist            a tarball and a .deb for each host architecture, in out/dist
 
 PREFIX ?= /usr/local
 TARGET ?=
@@ -22,6 +22,7 @@ GOTESTSUM := out/tools/gotestsum-$(GOTESTSUM_VERSION)
 # It prints go test's line for each package, and ends with the tests that were skipped or failed, and why.
 GO_TEST := $(GOTESTSUM) --format=standard-quiet -- -count=1
 GUEST_GOARCHES := amd64 386 arm64 arm
+HOST_GOARCHES := amd64 arm64
 
 # Real peers and checkers that the tests use.
 TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
@@ -40,6 +41,7 @@ ZYGOBOOT := out/bin/zygoboot
 LINKED := out/bin/.linked
 HOST_SOURCES := Makefile go.mod go.sum embed.go boot/boot.go images initramfs internal rc tools
 LOCK := $(if $(shell command -v flock),flock out/bin)
+BUILD_COMMAND = go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)'
 NEED := tools/scripts/need-packages.sh
 
 .PHONY: all command image test test-long bench pictures lint apidiff install dist clean certificates test-packages long-packages kernel-tools
@@ -48,7 +50,7 @@ NEED := tools/scripts/need-packages.sh
 all: certificates
 	@mkdir -p out/bin
 	@touch $(LINKED).$$$$ && trap "rm -f $(LINKED).$$$$" EXIT && \
-	$(LOCK) go build -ldflags='-s -w -X github.com/zygoboot/zygoboot/tools/internal/cli.release=$(VERSION)' -o $(ZYGOBOOT) ./tools/zygoboot && \
+	$(LOCK) $(BUILD_COMMAND) -o $(ZYGOBOOT) ./tools/zygoboot && \
 	mv -f $(LINKED).$$$$ $(LINKED)
 
 # In out/bin the command reads the guest's sources and the stock scripts from
@@ -104,7 +106,8 @@ install: all
 	install -D -m 755 $(ZYGOBOOT) "$(DESTDIR)$(PREFIX)/bin/zygoboot"
 
 dist: all
-	tools/scripts/dist.sh $(ZYGOBOOT) '$(VERSION)' out/dist
+	for arch in $(HOST_GOARCHES); do GOARCH=$$arch $(BUILD_COMMAND) -o out/commands/$$arch/zygoboot ./tools/zygoboot || exit; done
+	tools/scripts/dist.sh $(ZYGOBOOT) '$(VERSION)' out/dist $(HOST_GOARCHES:%=out/commands/%/zygoboot)
 
 clean:
 	rm -rf out

@@ -15,6 +15,9 @@ inputs:
 runs:
   using: composite
   steps:
+    - shell: bash
+      run: '"$GITHUB_ACTION_PATH/tools/scripts/open-kvm.sh"'
+
     - id: install
       shell: bash
       env:
@@ -27,4 +30,5 @@ runs:
     - uses: actions/cache@v6
       with:
         path: ${{ runner.temp }}/zygoboot-cache
-        key: zygoboot-${{ runner.arch }}-${{ steps.install.outputs.key }}
+        key: zygoboot-${{ runner.arch }}-${{ steps.install.outputs.key }}-${{ steps.install.outputs.processor }}
+        restore-keys: zygoboot-${{ runner.arch }}-${{ steps.install.outputs.key }}-

@@ -28,7 +28,13 @@ jobs:
 
   action:
     needs: dist
-    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { arch: amd64, runner: ubuntu-latest }
+          - { arch: arm64, runner: ubuntu-24.04-arm }
+    runs-on: ${{ matrix.runner }}
     timeout-minutes: 15
     steps:
       - uses: actions/checkout@v7
@@ -37,10 +43,12 @@ jobs:
       - uses: actions/download-artifact@v8
         with:
           name: dist
-      - run: mv zygoboot_*.tar.gz dist.tar.gz
+      - run: mv zygoboot_*_${{ matrix.arch }}.tar.gz dist.tar.gz
       - uses: ./
         with:
           tarball: dist.tar.gz
+      - run: zygoboot doctor qemu-x86_64 qemu-arm64
+      - run: zygoboot run qemu-x86_64 --warm --exec 'pidof system_server'
       - run: zygoboot run qemu-arm64 --warm --exec 'pidof system_server'
 
   # A draft, so that the owner can add Debian's sources before it is published.

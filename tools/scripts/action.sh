@@ -28,3 +28,6 @@ fi
 # A saved machine is of use only to the zygoboot and the QEMU that made it.
 key=$({ cat "$home/bin/zygoboot"; qemu-system-aarch64 --version; echo "$ANDROID"; } | sha256sum | cut -c-32)
 echo "key=$key" >>"$GITHUB_OUTPUT"
+# It is also of use only on that kind of processor and kernel, and a pool of runners has several.
+processor=$({ uname -r; grep -E '^(model name|CPU part)' /proc/cpuinfo | sort -u; } | sha256sum | cut -c-16)
+echo "processor=$processor" >>"$GITHUB_OUTPUT"

@@ -23,7 +23,7 @@ func TestAReleaseNeedsOnlyQEMU(t *testing.T) {
 		cmd.Dir, cmd.Env = temp, env
 		return boottest.Run(t, cmd)
 	}
-	r := sh(`(cd "$ROOT"; tools/scripts/dist.sh "$BINARY" 1.0 "$RUNNER_TEMP/dist")
+	r := sh(`(cd "$ROOT"; tools/scripts/dist.sh "$BINARY" 1.0 "$RUNNER_TEMP/dist" "$BINARY")
 		TARBALL=$(echo dist/*.tar.gz) "$ROOT/tools/scripts/action.sh"
 		mkdir qemu; ln -s "$(command -v qemu-system-x86_64)" "$(command -v qemu-system-aarch64)" qemu
 		grep -q '^key=.' output; grep -q '^ZYGOBOOT_CACHE=' env; cat path`,
