@@ -91,8 +91,8 @@ func TestTheCMakeSetUp(t *testing.T) {
 			add_executable(p p.c)
 			add_test(NAME guest COMMAND p)`,
 	})
-	out := script(t, dir, "cmake -B build --toolchain toolchain.cmake; cmake --build build; ctest --test-dir build")
-	if !strings.Contains(out, "try_run gave 0") || !strings.Contains(out, "100% tests passed") {
+	out := script(t, dir, "cmake -B build --toolchain toolchain.cmake; cmake --build build; ctest --test-dir build; zygoboot batch -- ctest --test-dir build")
+	if !strings.Contains(out, "try_run gave 0") || strings.Count(out, "100% tests passed") != 2 {
 		t.Error(out)
 	}
 }

@@ -27,7 +27,7 @@ func BenchmarkWarm(b *testing.B) {
 	}
 }
 
-// BenchmarkGoTests runs some of Go's own tests for ARM64, through exec and under qemu-user.
+// BenchmarkGoTests runs some of Go's own tests for ARM64, through exec in a batch and under qemu-user.
 // Ours are built for Android if ZYGOBOOT_TEST_ANDROID_12L names a tree, and qemu-user's always for Linux.
 func BenchmarkGoTests(b *testing.B) {
 	packages := []string{"strings", "sort", "encoding/json", "compress/flate", "sync", "path/filepath"}
@@ -52,6 +52,7 @@ func BenchmarkGoTests(b *testing.B) {
 			return time.Since(start)
 		}
 	}
+	joinBatch(b)
 	ours := through("linux", true, boottest.Binary(b), "exec")
 	if tree := os.Getenv("ZYGOBOOT_TEST_ANDROID_12L"); tree != "" {
 		ours = through("android", true, boottest.Binary(b), "exec", "--android", tree)

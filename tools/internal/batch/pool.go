@@ -33,8 +33,8 @@ type machine struct {
 	kind   string // is the same for machines that can take each other's place
 	memory int
 
-	places, users int  // all that it has given, and those that are in use
-	isRetired     bool // it takes no more programs, and stops after its last
+	users     int  // its seats that are taken
+	isRetired bool // it takes no more programs, and stops after its last
 }
 
 func (m *machine) takesPrograms() bool { return !m.isRetired && m.Responsive() && !m.ShuttingDown() }
@@ -123,9 +123,8 @@ func (p *pool) add(wish string, m *machine) *seat {
 func (p *pool) seatIn(m *machine, wish string) *seat {
 	p.byWish[wish] = m
 	p.machines = append(slices.DeleteFunc(p.machines, func(other *machine) bool { return other == m }), m)
-	m.places++
 	m.users++
-	return &seat{guestexec.Place{Machine: m.Machine, Memory: m.memory, Number: m.places}, m}
+	return &seat{guestexec.Place{Machine: m.Machine, Memory: m.memory}, m}
 }
 
 // giveBack frees a seat, and stops the machines that are no longer wanted.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -30,7 +31,6 @@ func Boot(ctx context.Context, spec qemu.Spec) (*qemu.Machine, error) {
 type Place struct {
 	Machine *qemu.Machine
 	Memory  int // the machine's, in MiB
-	Number  int // that no other place in the machine has had
 }
 
 // A Caller is another process, for which a program is run.
@@ -49,6 +49,9 @@ type Outcome struct {
 	IsUnsound bool
 }
 
+// runs numbers the temporary folders.
+var runs atomic.Int64
+
 // RunIn runs the job with shares and a temporary folder of its own, and ends all that it started. Ending ctx kills it.
 func (j *Job) RunIn(ctx context.Context, place Place, caller Caller) (Outcome, error) {
 	loan, err := place.Machine.Lend(j.shares, j.Owner())
@@ -56,7 +59,7 @@ func (j *Job) RunIn(ctx context.Context, place Place, caller Caller) (Outcome, e
 		return Outcome{}, err
 	}
 	j.program.Cell = &control.Cell{Shares: loan.Mounts, Sealed: j.sealed()}
-	j.moveTempDir(sharedTempDir + "/batch." + strconv.Itoa(place.Number))
+	j.moveTempDir(sharedTempDir + "/batch." + strconv.FormatInt(runs.Add(1), 10))
 
 	running, end := vm.WithLimit(ctx, caller.Timeout)
 	defer end()
