@@ -27,7 +27,7 @@ HOST_GOARCHES := amd64 arm64
 # Real peers and checkers that the tests use.
 TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
 	e2fsprogs dosfstools mtools fdisk gpg gpg-agent bzip2 lz4 lzop xz-utils zstd \
-	erofs-utils android-sdk-libsparse-utils checkpolicy m4 secilc
+	erofs-utils f2fs-tools fakeroot libcap2-bin android-sdk-libsparse-utils checkpolicy m4 secilc
 # Other builds of Node.js bring their own npm, and conflict with Debian's.
 TEST_PACKAGES += $(if $(shell command -v npm),,npm)
 
@@ -120,7 +120,7 @@ test-packages:
 	@$(NEED) $(TEST_PACKAGES)
 
 long-packages:
-	@$(NEED) cmake gcc libc6-dev qemu-user libsmali-java $(if $(shell command -v cargo),,cargo)
+	@$(NEED) cmake gcc libc6-dev qemu-user libsmali-java time $(if $(shell command -v cargo),,cargo)
 
 kernel-tools: all
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages qemu-x86_64-fast qemu-arm64-fast)

@@ -8,8 +8,11 @@ inputs:
   tarball:
     description: A tarball of `make dist` on the runner's disk, in place of a release
     required: false
+  api-level:
+    description: The SDK's system image to run programs on, such as 34 or 34:google_apis. It is installed at its first use
+    required: false
   android:
-    description: An Android tree or image, which becomes ZYGOBOOT_ANDROID
+    description: An Android tree or image, which becomes ZYGOBOOT_ANDROID. With api-level, it is laid over that image
     required: false
 
 runs:
@@ -24,6 +27,7 @@ runs:
         VERSION: ${{ inputs.version || github.action_ref }}
         RELEASES: ${{ github.server_url }}/${{ github.action_repository || github.repository }}/releases/download
         TARBALL: ${{ inputs.tarball }}
+        API_LEVEL: ${{ inputs.api-level }}
         ANDROID: ${{ inputs.android }}
       run: '"$GITHUB_ACTION_PATH/tools/scripts/action.sh"'
 

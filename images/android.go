@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/images/internal/android"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/androidsdk"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/disk"
 	"github.com/zygoboot/zygoboot/internal/progress"
@@ -17,28 +19,43 @@ import (
 //
 // The tree is in no ramdisk. It is a disk of its own or a board's partition, and each [Boot] fits it in.
 type Android struct {
-	Sources []string `hcl:"sources" path:""`
+	Sources []string `hcl:"sources" path:"sdk:"`
 
 	imported *android.Tree // if it comes from [Builder.ImportAndroid], and not from a block
 }
 
 // ImportAndroid returns an Android for any target, as --android names one, and the architecture of its programs.
-// That is "" for a tree with no program, and need not be one of [initramfs.Arches].
-func (b *Builder) ImportAndroid(ctx context.Context, sources []string) (*Android, initramfs.Arch, error) {
+// That is "" for a tree with no program, and need not be one of [initramfs.Arches]. An image of the SDK is the one for arch.
+func (b *Builder) ImportAndroid(ctx context.Context, sources []string, arch initramfs.Arch) (*Android, initramfs.Arch, error) {
 	c, err := cache.Open(b.CacheDir)
 	if err != nil {
 		return nil, "", err
 	}
-	tree, err := android.Import(progress.With(ctx, b.Step), c, sources)
+	tree, err := importAndroid(progress.With(ctx, b.Step), c, sources, arch)
 	if err != nil {
 		return nil, "", err
 	}
 	return &Android{Sources: sources, imported: tree}, initramfs.Arch(tree.Arch), nil
 }
 
+// importAndroid imports the sources, with the folder of the SDK's image in place of each sdk:LEVEL.
+func importAndroid(ctx context.Context, c cache.Cache, sources []string, arch initramfs.Arch) (*android.Tree, error) {
+	paths := slices.Clone(sources)
+	for i, source := range sources {
+		if !strings.HasPrefix(source, androidsdk.Prefix) {
+			continue
+		}
+		var err error
+		if paths[i], err = androidsdk.Folder(ctx, c, source, string(arch)); err != nil {
+			return nil, fmt.Errorf("%s: %w", source, err)
+		}
+	}
+	return android.Import(ctx, c, paths)
+}
+
 func (a *Android) validate(t *Target) []error {
 	if len(a.Sources) == 0 {
-		return []error{t.Errorf("android.sources", "no source is named; name a folder, an image or a zip archive")}
+		return []error{t.Errorf("android.sources", "no source is named; name a folder, an image, an archive or sdk:LEVEL")}
 	}
 	return nil
 }
@@ -49,7 +66,7 @@ func (a *Android) needs(*Target) needs { return needs{build: a.build} }
 func (a *Android) build(ctx context.Context, img *Image) (_ initramfs.Tree, err error) {
 	t := img.Target
 	if img.android = a.imported; img.android == nil {
-		if img.android, err = android.Import(ctx, img.cache, a.Sources); err != nil {
+		if img.android, err = importAndroid(ctx, img.cache, a.Sources, t.Arch); err != nil {
 			return nil, a.locate(t, err)
 		}
 	}

@@ -102,8 +102,8 @@ func (m *merger) mergeAttribute(body *hclsyntax.Body, attr *hclsyntax.Attribute,
 		delete(body.Attributes, attr.Name)
 		return
 	}
-	if _, isPath := tag.Lookup("path"); isPath && !isBuiltIn(attr.SrcRange) {
-		value = m.paths.absolute(value, filepath.Dir(attr.SrcRange.Filename))
+	if except, isPath := tag.Lookup("path"); isPath && !isBuiltIn(attr.SrcRange) {
+		value = m.paths.absolute(value, filepath.Dir(attr.SrcRange.Filename), except)
 	}
 	m.locate(dotted(blockName, attr.Name), attr, value)
 

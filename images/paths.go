@@ -14,10 +14,11 @@ import (
 type spellings map[string]string
 
 // absolute makes every string in value a path from dir, or after ~/ from the home folder.
-func (s spellings) absolute(value cty.Value, dir string) cty.Value {
+// If the field's path tag has a value, that is except, and the strings that start with it are no paths.
+func (s spellings) absolute(value cty.Value, dir, except string) cty.Value {
 	dir, _ = filepath.Abs(dir) // without a working directory, no file could have been read
 	value, _ = cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
-		if v.Type() != cty.String || v.IsNull() || v.AsString() == "" {
+		if v.Type() != cty.String || v.IsNull() || v.AsString() == "" || except != "" && strings.HasPrefix(v.AsString(), except) {
 			return v, nil
 		}
 		from, name := dir, v.AsString()

@@ -3,7 +3,7 @@
 //	system := androidtest.Files{"bin/toybox": program, "bin/ls": "-> toybox"}
 //	image := androidtest.Sparse(t, androidtest.Ext4(t, system))
 //
-// The images are made by Debian's e2fsprogs, erofs-utils and android-sdk-libsparse-utils.
+// The images are made by Debian's e2fsprogs, erofs-utils, f2fs-tools and android-sdk-libsparse-utils.
 package androidtest
 
 import (

@@ -87,11 +87,12 @@ func Damage(image string, read func(damaged []byte)) {
 	}
 }
 
-// ReadStarts reads the start of each file, whether or not that works.
+// ReadStarts reads the start and the capabilities of each file, whether or not that works.
 func ReadStarts(root *filetree.File) {
 	for _, f := range root.All() {
 		if f.IsRegular() {
 			_, _ = f.Head(1 << 17)
+			_, _ = f.Capabilities()
 		}
 	}
 }

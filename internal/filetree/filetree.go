@@ -33,6 +33,9 @@ type File struct {
 	Size int64                         // of a regular file
 	Open func() (io.ReadCloser, error) // a regular file; the result may be an io.ReaderAt too
 
+	// Capabilities returns the value of a regular file's [CapabilityAttribute], or nil. It may be nil itself.
+	Capabilities func() ([]byte, error)
+
 	Target   string           // of a link
 	Children map[string]*File // of a folder
 }

@@ -32,7 +32,8 @@ func load(fsys fs.FS, name string, info fs.FileInfo, count *Counter, depth int) 
 	switch info.Mode().Type() {
 	case 0:
 		open := func() (io.ReadCloser, error) { return fsys.Open(name) }
-		return &File{Mode: Plain(info.Mode()), Size: info.Size(), Open: open}, nil
+		capabilities := func() ([]byte, error) { return hostCapabilities(fsys, name) }
+		return &File{Mode: Plain(info.Mode()), Size: info.Size(), Open: open, Capabilities: capabilities}, nil
 	case fs.ModeSymlink:
 		target, err := fs.ReadLink(fsys, name)
 		return Link(target), err

@@ -1,4 +1,4 @@
-// Package sparse reads files that are mostly zeros, such as a guest's memory, at the cost of what is not.
+// Package sparse reads and writes files that are mostly zeros, such as a guest's memory, at the cost of what is not.
 //
 //	err := sparse.Walk(file, func(run sparse.Run) error {
 //		_, err := other.WriteAt(run.Data, run.Offset)

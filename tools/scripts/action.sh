@@ -21,8 +21,15 @@ tar -C "$home" --strip-components=1 -xzf "$TARBALL"
 
 echo "$home/bin" >>"$GITHUB_PATH"
 echo "ZYGOBOOT_CACHE=$home-cache" >>"$GITHUB_ENV"
+case $ANDROID in
+'' | sdk:*) ;;
+*) ANDROID=$(realpath -m -- "$ANDROID") ;;
+esac
+if [ -n "${API_LEVEL-}" ]; then
+	ANDROID=sdk:$API_LEVEL${ANDROID:+:$ANDROID}
+fi
 if [ -n "$ANDROID" ]; then
-	echo "ZYGOBOOT_ANDROID=$(realpath -m -- "$ANDROID")" >>"$GITHUB_ENV"
+	echo "ZYGOBOOT_ANDROID=$ANDROID" >>"$GITHUB_ENV"
 fi
 
 # A saved machine is of use only to the zygoboot and the QEMU that made it.

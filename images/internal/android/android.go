@@ -11,22 +11,19 @@ package android
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
+	"github.com/zygoboot/zygoboot/images/internal/android/container"
 	"github.com/zygoboot/zygoboot/images/internal/android/erofs"
-	"github.com/zygoboot/zygoboot/internal/atomicfile"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/gpt"
 	"github.com/zygoboot/zygoboot/internal/limit"
-	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -34,14 +31,9 @@ import (
 const Partition = "android"
 
 // version is that of a cached tree. It must change with whatever changes the disk made from the same sources.
-const version = "3"
+const version = "6"
 
-const (
-	cacheKind   = "android"
-	recordName  = "tree.json"
-	partitionAt = 1 << 20
-	keptTrees   = 4 // besides those used in the last hour
-)
+const partitionAt = 1 << 20
 
 // A Tree is an Android system that has been imported.
 type Tree struct {
@@ -53,14 +45,8 @@ type Tree struct {
 	NeedsAshmem bool // to run Java
 }
 
-// A record is written beside a disk once that is whole.
-type record struct {
-	Tree
-	DiskStamp string
-}
-
-// Import returns the tree that the sources make, each laid over those before it. It
-// reads them only if they have changed, and then replaces their earlier import.
+// Import returns the tree that the sources make, each laid over those before it. It looks
+// into them only if they have changed, and imports them only if their content is new to the cache.
 func Import(ctx context.Context, c cache.Cache, sources []string) (*Tree, error) {
 	paths := make([]string, len(sources))
 	for i, source := range sources {
@@ -72,73 +58,18 @@ func Import(ctx context.Context, c cache.Cache, sources []string) (*Tree, error)
 			return nil, err
 		}
 	}
-	stamp, err := stampSources(paths)
-	if err != nil {
-		return nil, err
-	}
-	dir, release, err := c.Scratch(ctx, cacheKind, cache.Key(paths...))
-	if err != nil {
-		return nil, err
-	}
-	defer release()
-	now := time.Now()
-	_ = os.Chtimes(dir, now, now) // at worst, it is taken for unused
-	disk := filepath.Join(dir, cache.Key(version, stamp)+".img")
-	if tree, ok := readRecord(dir, disk); ok {
-		return tree, nil
-	}
-
-	defer progress.Step(ctx, "import "+strings.Join(sources, ", "))()
-	c.Trim(ctx, cacheKind, keptTrees)
-	if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o755)); err != nil {
-		return nil, err
-	}
-	tree, err := importTo(ctx, disk, paths)
-	if err == nil {
-		err = writeRecord(dir, tree)
-	}
-	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(dir))
-	}
-	return tree, nil
+	l := lookup{cache: c, paths: paths, title: strings.Join(sources, ", ")}
+	return l.tree(ctx)
 }
 
-func readRecord(dir, disk string) (*Tree, bool) {
-	var r record
-	data, err := limit.Report.ReadFile(filepath.Join(dir, recordName))
-	if err != nil || json.Unmarshal(data, &r) != nil {
-		return nil, false
-	}
-	r.Disk = disk
-	stamp, err := stampDisk(disk)
-	return &r.Tree, err == nil && stamp == r.DiskStamp
-}
-
-func writeRecord(dir string, tree *Tree) error {
-	stamp, err := stampDisk(tree.Disk)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(filepath.Join(dir, recordName), 0o644, func(f *os.File) error {
-		return json.NewEncoder(f).Encode(record{*tree, stamp})
-	})
-}
-
-// stampDisk notices damage without reading a gigabyte.
-func stampDisk(disk string) (string, error) {
-	info, err := os.Stat(disk)
-	if err != nil {
-		return "", err
-	}
-	return fmt.Sprint(info.Size(), info.ModTime().UnixNano()), nil
-}
-
-func importTo(ctx context.Context, disk string, sources []string) (*Tree, error) {
-	im := &importer{ctx: ctx, root: filetree.Folder(), scratch: filepath.Dir(disk)}
+func importTo(ctx context.Context, disk string, sources []source) (*Tree, error) {
+	im := &importer{ctx: ctx, root: filetree.Folder(), scratch: container.Scratch{Dir: filepath.Dir(disk)}}
 	defer im.close()
+	var paths []string
 	for _, source := range sources {
+		paths = append(paths, source.path)
 		if err := im.addSource(source); err != nil {
-			return nil, fmt.Errorf("%s: %w", source, err)
+			return nil, fmt.Errorf("%s: %w", source.path, err)
 		}
 	}
 	err := im.complete()
@@ -146,14 +77,17 @@ func importTo(ctx context.Context, disk string, sources []string) (*Tree, error)
 		err = writeDisk(ctx, disk, im.root)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", strings.Join(sources, ", "), err)
+		return nil, fmt.Errorf("%s: %w", strings.Join(paths, ", "), err)
 	}
 	sdk := sdkOf(im.root)
 	return &Tree{Disk: disk, Arch: archOf(im.root), SDK: sdk, Warnings: im.warnings, NeedsAshmem: needsAshmem(im.root, sdk)}, nil
 }
 
 func writeDisk(ctx context.Context, path string, root *filetree.File) error {
-	layout := erofs.PlanLabelled(root, labeller(root))
+	layout, err := erofs.Plan(root, labeller(root))
+	if err != nil {
+		return err
+	}
 	if err := limit.Android.Check(layout.Size()); err != nil {
 		return err
 	}

@@ -48,6 +48,11 @@ func imported(t *testing.T, sources ...string) (*Tree, *filetree.File) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return tree, onDisk(t, tree)
+}
+
+func onDisk(t *testing.T, tree *Tree) *filetree.File {
+	t.Helper()
 	var files section.Files
 	t.Cleanup(func() { files.Close() })
 	partition, err := tree.OpenPartition(&files)
@@ -58,7 +63,7 @@ func imported(t *testing.T, sources ...string) (*Tree, *filetree.File) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return tree, root
+	return root
 }
 
 func TestEveryFormGivesTheSameTree(t *testing.T) {
@@ -104,21 +109,25 @@ func TestEveryFormGivesTheSameTree(t *testing.T) {
 		"a source over another":  {at.Folder(t, at.Join(both, at.Files{"system/bin/toybox": "old"})), at.Folder(t, at.Files{"system/bin/toybox": program})},
 		"an image with a folder": {at.Folder(t, at.Join(vendor.Under("vendor"), at.Files{"system.img": systemEROFS}))},
 	} {
-		t.Run(name, func(t *testing.T) {
-			tree, root := imported(t, sources...)
-			if tree.Arch != "arm64" || tree.SDK != 33 || len(tree.Warnings) > 0 {
-				t.Errorf("the tree is %+v", tree)
-			}
-			if root.Find("system/vendor/bin/hw/hal") == nil {
-				t.Error("/system/vendor does not lead to /vendor")
-			}
-			delete(root.Children, "apex")
-			delete(root.Children["system"].Children, "vendor")
-			at.Compare(t, at.Contents(t, root), both)
-			if hal := root.Find("vendor/bin/hw/hal"); hal == nil || hal.Mode != 0o755 {
-				t.Errorf("the HAL is not executable: %v", hal)
-			}
-		})
+		t.Run(name, func(t *testing.T) { wantBoth(t, sources...) })
+	}
+}
+
+// wantBoth checks that some sources give the system and the vendor partition, and nothing else.
+func wantBoth(t *testing.T, sources ...string) {
+	t.Helper()
+	tree, root := imported(t, sources...)
+	if tree.Arch != "arm64" || tree.SDK != 33 || len(tree.Warnings) > 0 {
+		t.Errorf("the tree is %+v", tree)
+	}
+	if root.Find("system/vendor/bin/hw/hal") == nil {
+		t.Fatal("/system/vendor does not lead to /vendor")
+	}
+	delete(root.Children, "apex")
+	delete(root.Children["system"].Children, "vendor")
+	at.Compare(t, at.Contents(t, root), both)
+	if hal := root.Find("vendor/bin/hw/hal"); hal == nil || hal.Mode != 0o755 {
+		t.Errorf("the HAL is not executable: %v", hal)
 	}
 }
 
@@ -202,16 +211,21 @@ func TestBadSources(t *testing.T) {
 		at.File(t, "z", strings.Replace(stored, "the C", "THE C", 1)):             "/system/lib64/libc.so: zip: checksum error",
 		at.File(t, "z", at.Zip(t, zip.Store, at.Files{"../../system/bin/x": ""})): "leads out of the archive",
 		at.File(t, "z", at.Zip(t, zip.Store, at.Files{"/system/bin/x": ""})):      "leads out of the archive",
-		at.File(t, "z", at.Zip(t, zip.Store, at.Files{"payload.bin": ""})):        "OTA update",
+		at.File(t, "z", at.Zip(t, zip.Store, at.Files{"payload.bin": ""})):        "payload.bin: it is not",
 		at.File(t, "z", nested): "nest deeper than 8",
 	} {
-		c := newCache(t)
-		if _, err := Import(t.Context(), c, []string{source}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("Import: %v, want %q", err, want)
-		}
-		if usage, _ := c.Usage(); len(usage) > 0 {
-			t.Errorf("%q left %v in the cache", want, usage)
-		}
+		wantRefusal(t, source, want)
+	}
+}
+
+func wantRefusal(t *testing.T, source, want string) {
+	t.Helper()
+	c := newCache(t)
+	if _, err := Import(t.Context(), c, []string{source}); err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("Import: %v, want %q", err, want)
+	}
+	if usage, _ := c.Usage(); len(usage) > 0 {
+		t.Errorf("%q left %v in the cache", want, usage)
 	}
 }
 
@@ -241,7 +255,7 @@ func TestCache(t *testing.T) {
 			})
 		}
 		all.Wait()
-		kept, _ := filepath.Glob(filepath.Join(filepath.Dir(disks[0]), "*.img"))
+		kept, _ := filepath.Glob(filepath.Join(filepath.Dir(disks[0]), "../*/*.img"))
 		if imports.Load() != wantImports || (disks[0] != disk) != wantNewPath || !slices.Equal(slices.Compact(disks), kept) {
 			t.Errorf("%s: %d imports gave %q after %q, and the cache has %q", what, imports.Load(), disks, disk, kept)
 		}
@@ -256,6 +270,7 @@ func TestCache(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	step("a file that was written again", os.WriteFile(hal, []byte(program), 0), 0, false)
 	edit := errors.Join(os.WriteFile(hal, []byte(strings.ToUpper(program[:len(program)-1])+"!"), 0), os.Chtimes(hal, before.ModTime(), before.ModTime()))
 	step("an edit that keeps the time", edit, 1, true)
 	step("a removed file", os.Remove(hal), 1, true)

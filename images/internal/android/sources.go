@@ -1,30 +1,68 @@
 package android
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
-	"slices"
 
 	"github.com/zygoboot/zygoboot/images/internal/android/container"
-	"github.com/zygoboot/zygoboot/images/internal/android/erofs"
-	"github.com/zygoboot/zygoboot/images/internal/android/ext4"
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/firmware"
-	"github.com/zygoboot/zygoboot/internal/gpt"
-	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// maxNesting is how many folders, archives and disks may wrap a partition. A factory image has four.
-const maxNesting = 8
+// A source is a path of the host, and what is to be read of it.
+type source struct {
+	path   string
+	folder string // that the finding is of, or "" if the path is a file that stands alone
+	finding
+}
 
-var errUnknownFormat = errors.New("it is not an ext4, EROFS, sparse or super image, a GPT disk or a zip archive")
+func surveySource(path string) (source, error) {
+	info, err := os.Stat(path)
+	if fault, ok := errors.AsType[*fs.PathError](err); ok {
+		return source{}, fault.Err
+	}
+	name := filepath.Base(path)
+	if info.IsDir() {
+		found, err := survey(os.DirFS(path), name)
+		return source{path, filepath.Join(path, found.dir), found}, err
+	}
+	folder := filepath.Dir(path)
+	if images := surveyCompanions(os.DirFS(folder), name); len(images) > 0 {
+		return source{path, folder, finding{images: images}}, nil
+	}
+	return source{path: path}, nil
+}
+
+// inputs returns the names of the files and folders that an import reads in the source's folder.
+func (s source) inputs() ([]string, error) {
+	var names []string
+	for _, image := range s.images {
+		names = append(names, image.files...)
+	}
+	for _, part := range s.parts {
+		if part.Name != firmware.Root {
+			names = append(names, part.Dir)
+			continue
+		}
+		entries, err := os.ReadDir(filepath.Join(s.folder, part.Dir))
+		if err != nil {
+			return nil, err
+		}
+		for _, entry := range entries {
+			if firmware.IsRootFile(entry.Name()) && entry.Type().IsRegular() {
+				names = append(names, filepath.Join(part.Dir, entry.Name()))
+			}
+		}
+	}
+	return names, nil
+}
 
 // An importer gathers the files of a tree. Their contents stay in the sources, which it keeps open.
 type importer struct {
@@ -32,15 +70,16 @@ type importer struct {
 	root     *filetree.File
 	warnings []string
 
-	scratch  string // a folder for what an archive has compressed
-	unpacked int64
-	nesting  int
-	sources  section.Files
-	open     []io.Closer
+	scratch container.Scratch
+	nesting int
+	opened  int // images
+	sources section.Files
+	open    []io.Closer
 }
 
 func (im *importer) close() {
-	_ = im.sources.Close() // all of these were only read, or are not wanted
+	im.scratch.Close()
+	_ = im.sources.Close() // all of these were only read
 	for _, f := range im.open {
 		_ = f.Close()
 	}
@@ -50,232 +89,79 @@ func (im *importer) warnf(format string, args ...any) {
 	im.warnings = append(im.warnings, fmt.Sprintf(format, args...))
 }
 
-func (im *importer) addSource(path string) error {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return im.addFolder(os.DirFS(path), filepath.Base(path))
+func (im *importer) addSource(s source) error {
+	if s.folder != "" {
+		return im.addFinding(os.DirFS(s.folder), s.finding)
 	}
-	r, err := im.sources.Open(path)
+	r, err := im.sources.Open(s.path)
 	if err != nil {
 		return err
 	}
-	return im.addImage(r, filepath.Base(path))
+	return im.addImage(r, filepath.Base(s.path))
 }
 
-// enter counts one more wrapping, until leave is called.
-func (im *importer) enter() (leave func(), err error) {
-	if im.nesting >= maxNesting {
-		return nil, fmt.Errorf("folders, archives and images nest deeper than %d, which is the limit", maxNesting)
+// addArchive adds the files of an archive of that name.
+func (im *importer) addArchive(files *filetree.File, name string) error {
+	found, err := survey(files.FS(), name)
+	if err != nil {
+		return err
 	}
-	im.nesting++
-	return func() { im.nesting-- }, nil
+	return im.addFinding(files.Find(found.dir).FS(), found)
 }
 
-func (im *importer) addFolder(fsys fs.FS, name string) error {
-	leave, err := im.enter()
-	if err != nil {
-		return err
-	}
-	defer leave()
-	found, err := survey(fsys, name)
-	if err != nil {
-		return err
-	}
-	if found.subfolder != "" {
-		sub, err := filetree.Sub(fsys, found.subfolder)
-		if err != nil {
-			return err
-		}
-		return im.addFolder(sub, found.subfolder)
-	}
+// addFinding adds what has been found in the folder fsys.
+func (im *importer) addFinding(fsys fs.FS, found finding) error {
+	var slots slots
+	var whyNot error     // the best reason for which a guess was of no use
+	var systemsAt string // the guess that gave a system
 	added := len(found.parts)
 	for _, image := range found.images {
-		err := im.addImageFile(fsys, image)
-		useless := errors.Is(err, errUnknownFormat) || errors.Is(err, firmware.ErrNoPartitions)
-		if err == nil {
+		if image.slot != "" && !image.guessed {
+			slots.add(image.slot, image.role(), func() error { return im.addNamedImage(fsys, image) })
+			continue
+		}
+		before := im.root.Find("system/build.prop")
+		err := im.addNamedImage(fsys, image)
+		switch {
+		case err == nil:
 			added++
-		} else if !useless || !found.guessed || firmware.PartitionOf(image) != "" {
-			return fmt.Errorf("%s: %w", image, err)
+		case !image.guessed || !isUseless(err):
+			return err
+		case errors.Is(err, errForeignFormat):
+			whyNot = cmp.Or(whyNot, err)
+		}
+		if image.guessed && !image.isNamed() && im.root.Find("system/build.prop") != before {
+			if systemsAt != "" {
+				return severalSystems(systemsAt, image.name)
+			}
+			systemsAt = image.name
 		}
 	}
-	if added == 0 {
-		return fmt.Errorf("%w, and none of its images does", firmware.ErrNoPartitions)
+	if len(slots) > 0 {
+		if err := im.addBestSlot(slots); err != nil {
+			return err
+		}
+	} else if added == 0 {
+		return cmp.Or(whyNot, errNothingFound)
 	}
 	return firmware.Add(im.root, fsys, found.parts)
 }
 
-func (im *importer) addImageFile(fsys fs.FS, name string) error {
-	f, err := filetree.Load(fsys, name)
-	if err != nil {
-		return err
-	}
-	r, err := im.randomAccess(f)
-	if err != nil {
-		return err
-	}
-	return im.addImage(r, name)
+// isUseless tells a file that is no firmware from firmware that is damaged.
+func isUseless(err error) bool {
+	return errors.Is(err, errUnknownFormat) || errors.Is(err, firmware.ErrNoPartitions) || errors.Is(err, errNotRegular)
 }
 
-// addImage adds a file of any format. Its name may say which partition it holds.
-func (im *importer) addImage(r *io.SectionReader, name string) error {
-	switch {
-	case container.IsSparse(r):
-		raw, err := container.Unsparse(r)
-		if err != nil {
-			return err
-		}
-		return im.addRawImage(raw, name)
-	case container.IsZip(r) && isAPEXName(name):
-		open := func() (io.ReadCloser, error) { return filetree.Content(r, r.Size()), nil }
-		im.root.Put(path.Join(firmware.APEX, name), &filetree.File{Mode: 0o644, Size: r.Size(), Open: open})
-		return nil
-	case container.IsZip(r):
-		files, err := container.Zip(r)
-		if err != nil {
-			return err
-		}
-		return im.addFolder(files.FS(), name)
+func (im *importer) addNamedImage(fsys fs.FS, i image) error {
+	if i.err != nil {
+		return i.err
 	}
-	return im.addRawImage(r, name)
-}
-
-func (im *importer) addRawImage(r *io.SectionReader, name string) error {
-	partitions, err := partitionsOf(r)
+	r, err := im.openImage(fsys, i)
 	if err == nil {
-		return im.addPartitions(partitions, name)
+		err = im.addImage(r, i.name)
 	}
-	if !errors.Is(err, gpt.ErrNoTable) {
-		return err
-	}
-	files, err := readFileSystem(r)
 	if err != nil {
-		return err
-	}
-	parts := firmware.Find(files.FS(), name)
-	if named := firmware.PartitionOf(name); named != "" && named != "system" {
-		parts = []firmware.Part{{Name: named, Dir: "."}}
-	}
-	if len(parts) == 0 {
-		return firmware.ErrNoPartitions
-	}
-	return firmware.Add(im.root, files.FS(), parts)
-}
-
-// addPartitions takes one slot of each of Android's partitions.
-func (im *importer) addPartitions(partitions []container.Partition, diskName string) error {
-	leave, err := im.enter()
-	if err != nil {
-		return err
-	}
-	defer leave()
-	var added []string
-	for _, p := range partitions {
-		name := firmware.PartitionOf(p.Name)
-		switch {
-		case container.IsSuper(p.Content):
-			name = "super"
-		case name == "" && len(partitions) == 1:
-			name = diskName
-		}
-		if name == "" || slices.Contains(added, name) {
-			continue
-		}
-		err := im.addRawImage(p.Content, name)
-		switch {
-		case err == nil:
-			added = append(added, name)
-		case errors.Is(err, errUnknownFormat) && name != "system" && len(partitions) > 1:
-			im.warnf("the partition %q is left out: %v", p.Name, err)
-		default:
-			return fmt.Errorf("partition %q: %w", p.Name, err)
-		}
-	}
-	if len(added) == 0 {
-		return firmware.ErrNoPartitions
+		return fmt.Errorf("%s: %w", i.name, err)
 	}
 	return nil
-}
-
-// partitionsOf reads a super partition or a GPT disk. For anything else it returns [gpt.ErrNoTable].
-func partitionsOf(r *io.SectionReader) ([]container.Partition, error) {
-	if container.IsSuper(r) {
-		return container.Super(r)
-	}
-	table, err := gpt.Read(r)
-	if err != nil {
-		return nil, err
-	}
-	var partitions []container.Partition
-	for _, p := range table.Partitions {
-		if p.End() > r.Size() {
-			return nil, fmt.Errorf("the disk is truncated: it has %d bytes, and its partition %q ends at %d", r.Size(), p.Name, p.End())
-		}
-		partitions = append(partitions, container.Partition{Name: p.Name, Content: io.NewSectionReader(r, p.Offset, p.Size)})
-	}
-	return partitions, nil
-}
-
-func readFileSystem(r *io.SectionReader) (*filetree.File, error) {
-	const shortest = 2048 // for a superblock
-	var start [1028]byte
-	_, _ = r.ReadAt(start[:], 0) // what cannot be read has no known format
-	switch {
-	case erofs.Is(r):
-		return erofs.Read(r)
-	case ext4.Is(r):
-		return ext4.Read(r)
-	case string(start[1024:]) == "\x10\x20\xf5\xf2":
-		return nil, fmt.Errorf("%w, but F2FS; mount it, and name the folder", errUnknownFormat)
-	case string(start[:4]) == "hsqs":
-		return nil, fmt.Errorf("%w, but SquashFS; extract it with unsquashfs, and name the folder", errUnknownFormat)
-	case r.Size() < shortest:
-		return nil, fmt.Errorf("%w; with only %d bytes it may be truncated", errUnknownFormat, r.Size())
-	}
-	return nil, errUnknownFormat
-}
-
-// randomAccess opens a file that holds others. One that an archive has compressed is unpacked first.
-func (im *importer) randomAccess(f *filetree.File) (*io.SectionReader, error) {
-	if !f.IsRegular() {
-		return nil, errors.New("it is not a regular file")
-	}
-	r, err := f.Open()
-	if err != nil {
-		return nil, err
-	}
-	im.open = append(im.open, r)
-	if at, ok := r.(io.ReaderAt); ok {
-		return io.NewSectionReader(at, 0, f.Size), nil
-	}
-	im.unpacked += f.Size
-	if err := limit.Android.Check(im.unpacked); err != nil {
-		return nil, err
-	}
-	// Its name is never the archive's choice, and is gone before anything is written.
-	plain, err := os.CreateTemp(im.scratch, "unpacked")
-	if err != nil {
-		return nil, err
-	}
-	im.open = append(im.open, plain)
-	if err := errors.Join(os.Remove(plain.Name()), plain.Truncate(f.Size)); err != nil {
-		return nil, err
-	}
-	_, err = io.Copy(&holeWriter{ctx: im.ctx, file: plain}, r)
-	return io.NewSectionReader(plain, 0, f.Size), err
-}
-
-// A holeWriter fills a new file, and leaves out the zeros of which most images have gigabytes.
-type holeWriter struct {
-	ctx  context.Context
-	file *os.File
-	at   int64
-}
-
-func (w *holeWriter) Write(b []byte) (int, error) {
-	if slices.ContainsFunc(b, func(c byte) bool { return c != 0 }) {
-		if n, err := w.file.WriteAt(b, w.at); err != nil {
-			return n, err
-		}
-	}
-	w.at += int64(len(b))
-	return len(b), w.ctx.Err()
 }

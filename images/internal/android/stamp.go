@@ -15,7 +15,6 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/internal/filetree"
-	"github.com/zygoboot/zygoboot/internal/firmware"
 )
 
 // tick bounds how coarsely a file system keeps times. A second write within one tick would leave them as they were.
@@ -30,56 +29,36 @@ type stamper struct {
 	record []byte
 }
 
-func stampSources(paths []string) (string, error) {
+// surveySources returns what is to be read of each path, and a stamp that changes whenever any of that does.
+func surveySources(paths []string) (sources []source, stamp string, err error) {
 	s := &stamper{sum: sha256.New()}
 	for _, path := range paths {
-		err := s.addSource(path, 0)
-		if fault, ok := errors.AsType[*fs.PathError](err); ok && fault.Path == path {
-			err = fault.Err
+		source, err := surveySource(path)
+		if err == nil {
+			err = s.addSource(source)
 		}
 		if err != nil {
-			return "", fmt.Errorf("%s: %w", path, err)
+			return nil, "", fmt.Errorf("%s: %w", path, err)
 		}
+		sources = append(sources, source)
 	}
 	if age := time.Since(time.Unix(0, s.newest)); age >= 0 && age < tick {
 		time.Sleep(tick - age)
 	}
-	return fmt.Sprintf("%x", s.sum.Sum(nil)), nil
+	return sources, fmt.Sprintf("%x", s.sum.Sum(nil)), nil
 }
 
-func (s *stamper) addSource(path string, nesting int) error {
-	info, err := os.Stat(path)
+func (s *stamper) addSource(source source) error {
+	if source.folder == "" {
+		return s.add(unix.AT_FDCWD, source.path, 0)
+	}
+	names, err := source.inputs()
 	if err != nil {
 		return err
 	}
-	if !info.IsDir() {
-		return s.add(unix.AT_FDCWD, path, 0)
-	}
-	found, err := survey(os.DirFS(path), filepath.Base(path))
-	if err != nil {
-		return err
-	}
-	if found.subfolder != "" && nesting < maxNesting {
-		return s.addSource(filepath.Join(path, found.subfolder), nesting+1)
-	}
-	names := found.images
-	for _, part := range found.parts {
-		if part.Name != firmware.Root {
-			names = append(names, part.Dir)
-			continue
-		}
-		entries, err := os.ReadDir(filepath.Join(path, part.Dir))
-		if err != nil {
-			return err
-		}
-		for _, entry := range entries {
-			if firmware.IsRootFile(entry.Name()) && entry.Type().IsRegular() {
-				names = append(names, filepath.Join(part.Dir, entry.Name()))
-			}
-		}
-	}
+	fmt.Fprint(s.sum, source.parts)
 	for _, name := range names {
-		if err := s.add(unix.AT_FDCWD, filepath.Join(path, name), 0); err != nil {
+		if err := s.add(unix.AT_FDCWD, filepath.Join(source.folder, name), 0); err != nil {
 			return err
 		}
 	}

@@ -1,7 +1,6 @@
 package android
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,75 +8,243 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/images/internal/android/container"
+	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/firmware"
 )
 
+// maxNameless is how many files a folder may have for each to be looked into, when no name says what it is.
+const maxNameless = 32
+
 // A finding is what to import of a folder or an archive.
 type finding struct {
-	parts     []firmware.Part
-	images    []string // files, each laid over those before it and all under the parts
-	guessed   bool     // the images' names do not say what they are, so some may be of no use
-	subfolder string   // everything is in there
+	dir    string // everything is in there
+	parts  []firmware.Part
+	images []image // each laid over those before it, and all under the parts
 }
 
-// survey decides by names alone. A build's folder has each partition several
-// times, so it takes a folder over an image, and an image over super.img.
-func survey(fsys fs.FS, name string) (finding, error) {
-	entries, err := fs.ReadDir(fsys, ".")
-	if err != nil {
-		return finding{}, err
-	}
-	found := finding{parts: firmware.Find(fsys, name)}
-	has := map[string]bool{}
-	for _, part := range found.parts {
-		if part.Dir == "." && part.Name != firmware.Root {
-			return found, nil
-		}
-		has[part.Name] = true
-	}
+// A listing is what one folder has.
+type listing struct {
+	files, folders []string
+	images         []image
+}
 
-	// The shortest name first: system.img before system_b.img and system-qemu.img.
-	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(len(a.Name()), len(b.Name())) })
-	var supers, others, folders []string
+func list(fsys fs.FS) (listing, error) {
+	entries, err := fs.ReadDir(fsys, ".")
+	var l listing
 	for _, entry := range entries {
-		name := entry.Name()
-		switch ext, partition := strings.ToLower(path.Ext(name)), firmware.PartitionOf(name); {
-		case name[0] == '.':
+		switch name := entry.Name(); {
+		case name[0] == '.' || name == "__MACOSX" || name == "META-INF":
 		case entry.IsDir():
-			folders = append(folders, name)
-		case ext != ".img" && ext != ".zip" && ext != ".simg":
-		case partition != "" && !has[partition]:
-			has[partition] = true
-			found.images = append(found.images, name)
-		case strings.HasPrefix(name, "super") && !strings.HasPrefix(name, "super_empty"):
-			supers = append(supers, name)
-		case partition == "" && !strings.HasPrefix(name, "system_other") && !strings.HasPrefix(name, "super_empty"):
-			others = append(others, name)
+			l.folders = append(l.folders, name)
+		default:
+			l.files = append(l.files, name)
+		}
+	}
+	l.images = catalog(fsys, l.files)
+	return l, err
+}
+
+// survey decides by names, and opens no image. name is the folder's own.
+func survey(fsys fs.FS, name string) (finding, error) {
+	for dir, depth := ".", 0; depth <= filetree.MaxDepth; depth++ {
+		found, subfolder, err := surveyFolder(fsys, name)
+		if err != nil || subfolder == "" {
+			found.dir = dir
+			return found, err
+		}
+		if fsys, err = filetree.Sub(fsys, subfolder); err != nil {
+			return finding{}, err
+		}
+		dir, name = path.Join(dir, subfolder), subfolder
+	}
+	return finding{}, firmware.ErrNoPartitions
+}
+
+// surveyFolder returns what to import of a folder itself, or else the subfolder to look in.
+func surveyFolder(fsys fs.FS, name string) (found finding, subfolder string, err error) {
+	found.parts = firmware.Find(fsys, name)
+	isPartition := len(found.parts) == 1 && found.parts[0].Dir == "."
+	hasSystem := hasWholeSystem(fsys, found.parts)
+	if isPartition && hasSystem {
+		return found, "", nil
+	}
+	l, err := list(fsys)
+	if err != nil {
+		return finding{}, "", err
+	}
+	holdsSystem := slices.ContainsFunc(l.images, image.holdsSystem)
+	if !holdsSystem && (isPartition || len(found.parts) == 0 && !slices.ContainsFunc(l.images, image.isNamed)) {
+		if subfolder, err = folderOfImages(fsys, l.folders); subfolder != "" || err != nil {
+			return finding{}, subfolder, err
 		}
 	}
 	switch {
-	case has["system"]:
-	case len(supers) > 0:
-		found.images = slices.Insert(found.images, 0, supers[0])
-	case len(others) > 0:
-		found.images, found.guessed = append(others, found.images...), true
-	case len(has) > 0:
-	case len(folders) == 1:
-		found.subfolder = folders[0]
-	default:
-		return found, whyNothing(entries)
+	case isPartition && !holdsSystem:
+		return found, "", nil
+	case isPartition: // a copy of build.prop, or a flasher's bin, made it look like one
+		found.parts = nil
+	case !holdsSystem && !hasSystem && isIncremental(fsys):
+		return finding{}, "", container.ErrIncremental
 	}
-	return found, nil
-}
 
-func whyNothing(entries []fs.DirEntry) error {
-	for _, entry := range entries {
-		switch name := entry.Name(); {
-		case name == "payload.bin", strings.HasPrefix(name, "system.new.dat"):
-			return fmt.Errorf("it is an OTA update; extract the images from its %s, and name those", name)
-		case strings.Contains(name, "sparsechunk"):
-			return errors.New("it holds an image in pieces; join them with simg2img, and name the result")
+	found.choose(l.images, hasSystem)
+	switch {
+	case len(found.parts) > 0 || len(found.images) > 0:
+	case len(l.folders) == 1:
+		return finding{}, l.folders[0], nil
+	case len(l.files) == 0 || len(l.files) > maxNameless:
+		return finding{}, "", errNothingFound
+	default:
+		for _, file := range l.files {
+			found.images = append(found.images, image{name: file, files: []string{file}, guessed: true})
 		}
 	}
-	return fmt.Errorf("%w, and no image such as system.img or super.img", firmware.ErrNoPartitions)
+	return found, "", nil
 }
+
+var errNothingFound = fmt.Errorf("%w, and no image such as system.img or super.img", firmware.ErrNoPartitions)
+
+func (i image) isNamed() bool { return i.role() != "" }
+
+func (i image) holdsSystem() bool {
+	return i.role() == "system" || i.role() == superRole || i.role() == payloadRole
+}
+
+func (i image) isOTA() bool { return i.form == blockOTA || i.role() == payloadRole }
+
+// hasWholeSystem tells a system folder from the few files that an OTA keeps under that name.
+func hasWholeSystem(fsys fs.FS, parts []firmware.Part) bool {
+	for _, part := range parts {
+		for _, linker := range []string{"bin/linker64", "bin/linker", "bin/bootstrap"} {
+			if _, err := fs.Lstat(fsys, path.Join(part.Dir, linker)); err == nil && part.Name == "system" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// folderOfImages returns the one of some folders that has an image of the system, or "".
+func folderOfImages(fsys fs.FS, folders []string) (string, error) {
+	var found []string
+	for _, folder := range folders {
+		sub, err := filetree.Sub(fsys, folder)
+		if err != nil {
+			return "", err
+		}
+		// A folder that cannot be read has nothing to offer.
+		if l, _ := list(sub); slices.ContainsFunc(l.images, image.holdsSystem) {
+			found = append(found, folder)
+		}
+	}
+	if len(found) > 1 {
+		return "", severalSystems(found[0], found[1])
+	}
+	return strings.Join(found, ""), nil
+}
+
+func severalSystems(one, other string) error {
+	return fmt.Errorf("it holds more than one system, in %q and in %q; name one of them", one, other)
+}
+
+// isIncremental is for the OTAs that patch single files. The others show it in their operations.
+func isIncremental(fsys fs.FS) bool {
+	metadata, err := readList(fsys, "META-INF/com/android/metadata")
+	return err == nil && strings.Contains("\n"+string(metadata), "\npre-build=")
+}
+
+// choose takes each partition once, since a build's folder has it several times. A folder wins over
+// an image, and that over super.img or payload.bin. But a system folder that is not whole hides nothing.
+func (f *finding) choose(images []image, hasSystem bool) {
+	if core := bestCore(images); !hasSystem && core != nil && core.isOTA() {
+		f.parts = slices.DeleteFunc(f.parts, func(p firmware.Part) bool {
+			return core.role() != "system" || slices.ContainsFunc(images, func(i image) bool { return i.role() == p.Name })
+		})
+	}
+	inFolder := func(role string) bool {
+		return slices.ContainsFunc(f.parts, func(p firmware.Part) bool { return p.Name == role })
+	}
+	switch core := bestCore(images); {
+	case hasSystem:
+	case core != nil && core.role() != "system":
+		core.guessed = inFolder("system")
+		f.images = append(f.images, *core)
+	case core == nil && !inFolder("system"):
+		f.images = guesses(images)
+	}
+	for _, partition := range firmware.Partitions {
+		if inFolder(partition) && (hasSystem || partition != "system") {
+			continue
+		}
+		for _, i := range imagesOf(images, partition) {
+			i.guessed = inFolder(partition)
+			f.images = append(f.images, i)
+		}
+	}
+}
+
+// bestCore returns the image to take the system from, or nil.
+func bestCore(images []image) *image {
+	for _, role := range []string{"system", superRole, payloadRole} {
+		if found := imagesOf(images, role); len(found) > 0 {
+			return &found[0]
+		}
+	}
+	return nil
+}
+
+// imagesOf returns the best image of a role, or else that of each of two slots.
+func imagesOf(images []image, role string) []image {
+	best := map[string]image{}
+	for _, i := range images {
+		if _, has := best[slotOf(i.name)]; !has && i.role() == role {
+			best[slotOf(i.name)] = i
+		}
+	}
+	a, hasA := best["a"]
+	b, hasB := best["b"]
+	switch plain, hasPlain := best[""]; {
+	case hasPlain:
+		return []image{plain}
+	case hasA && hasB && role != superRole:
+		a.slot, b.slot = "a", "b"
+		return []image{a, b}
+	case hasA:
+		return []image{a}
+	case hasB:
+		return []image{b}
+	}
+	return nil
+}
+
+// guesses returns the images whose names say nothing. Of a file and its compressed copy it takes the first.
+func guesses(images []image) (found []image) {
+	seen := map[string]bool{}
+	for _, i := range images {
+		if !i.isNamed() && !seen[stem(i.name)] {
+			seen[stem(i.name)], i.guessed = true, true
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// surveyCompanions returns the images that a file of a folder is only a part of, such as
+// super.img_sparsechunk.0, or a list for. For a file that stands alone it returns none.
+func surveyCompanions(fsys fs.FS, name string) []image {
+	plain := stem(name)
+	if !numberedPiece.MatchString(plain) && !blockOTAPart.MatchString(plain) && !rawProgram.MatchString(plain) {
+		return nil
+	}
+	l, _ := list(fsys) // then it has to stand alone
+	images := slices.DeleteFunc(l.images, func(i image) bool { return i.form == oneFile || !slices.Contains(i.files, name) })
+	if rawProgram.MatchString(plain) {
+		var all finding
+		all.choose(images, false)
+		return all.images
+	}
+	return images[:min(len(images), 1)]
+}
+
+var errNotRegular = errors.New("it is not a regular file")

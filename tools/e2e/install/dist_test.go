@@ -26,8 +26,8 @@ func TestAReleaseNeedsOnlyQEMU(t *testing.T) {
 	r := sh(`(cd "$ROOT"; tools/scripts/dist.sh "$BINARY" 1.0 "$RUNNER_TEMP/dist" "$BINARY")
 		TARBALL=$(echo dist/*.tar.gz) "$ROOT/tools/scripts/action.sh"
 		mkdir qemu; ln -s "$(command -v qemu-system-x86_64)" "$(command -v qemu-system-aarch64)" qemu
-		grep -q '^key=.' output; grep -q '^ZYGOBOOT_CACHE=' env; cat path`,
-		append(os.Environ(), "ROOT="+root, "BINARY="+boottest.Binary(t), "RUNNER_TEMP="+temp, "ANDROID=",
+		grep -q '^key=.' output; grep -q '^ZYGOBOOT_CACHE=' env; grep -qx 'ZYGOBOOT_ANDROID=sdk:34:/hal' env; cat path`,
+		append(os.Environ(), "ROOT="+root, "BINARY="+boottest.Binary(t), "RUNNER_TEMP="+temp, "API_LEVEL=34", "ANDROID=/hal",
 			"GITHUB_PATH=path", "GITHUB_ENV=env", "GITHUB_OUTPUT=output")...)
 	if r.Status != 0 {
 		t.Fatal(r)

@@ -85,7 +85,7 @@ func (f *requestFlags) registerBoot(cmd *cobra.Command) {
 func (f *requestFlags) registerAdditions(cmd *cobra.Command) {
 	f.registerSELinux(cmd)
 	flags := cmd.Flags()
-	flags.StringArrayVar(&f.Android, "android", nil, "run the programs of the Android folder, image or zip at `PATH`; repeat it to add more")
+	flags.StringArrayVar(&f.Android, "android", nil, "run the programs of the Android folder, image or firmware at `PATH`, or of sdk:LEVEL[:TAG]; repeat it to add more")
 	flags.StringArrayVar(&f.props, "prop", nil, "set a property before any script is read, as `NAME=VALUE`")
 	flags.StringArrayVar(&f.Machine.Overlay.Scripts, "rc", nil, "add the script `FILE` to /vendor/etc/init")
 	flags.StringArrayVar(&f.files, "file", nil, "add a file or folder to the guest, as `SRC:DST`")

@@ -141,7 +141,7 @@ func (j *Job) NeedsAndroid() bool {
 	return j.header.java || strings.HasPrefix(j.header.interpreter, "/system/bin/linker")
 }
 
-const howToNameAndroid = "name one with --android PATH or $ZYGOBOOT_ANDROID"
+const howToNameAndroid = "name one with --android PATH or $ZYGOBOOT_ANDROID, such as sdk:34"
 
 // Check refuses a target that cannot run the program, before anything is built.
 func (j *Job) Check(t *images.Target) error {

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/zygoboot/zygoboot/internal/androidsdk"
 )
 
 // This file lets one process resolve a request that another has made, as in a batch.
@@ -38,7 +40,7 @@ func (r *Request) Detach() error {
 	}
 	anchorAndroid := func(sources []string) []string {
 		for i, source := range sources {
-			if !strings.HasPrefix(source, "sdk:") {
+			if !strings.HasPrefix(source, androidsdk.Prefix) {
 				sources[i] = anchor(source)
 			}
 		}
@@ -55,7 +57,7 @@ func (r *Request) Detach() error {
 	for _, name := range variables {
 		r.Environment[name] = os.Getenv(name)
 	}
-	r.Environment[AndroidVariable] = strings.Join(anchorAndroid(filepath.SplitList(r.Environment[AndroidVariable])), string(filepath.ListSeparator))
+	r.Environment[AndroidVariable] = strings.Join(anchorAndroid(androidsdk.SplitList(r.Environment[AndroidVariable])), string(filepath.ListSeparator))
 	return nil
 }
 

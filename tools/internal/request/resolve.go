@@ -3,12 +3,12 @@ package request
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/androidsdk"
 	"github.com/zygoboot/zygoboot/internal/bootimg/bootloader"
 	"github.com/zygoboot/zygoboot/tools/internal/checkout"
 )
@@ -103,12 +103,12 @@ func (r *Request) addAndroid(ctx context.Context, config *images.Config, t *imag
 	sources, namedBy := r.Android, "--android"
 	isAmbient := len(sources) == 0 && r.Program != nil && t.Android == nil
 	if isAmbient {
-		sources, namedBy = filepath.SplitList(r.getenv(AndroidVariable)), "$"+AndroidVariable
+		sources, namedBy = androidsdk.SplitList(r.getenv(AndroidVariable)), "$"+AndroidVariable
 	}
 	if len(sources) == 0 {
 		return t, nil
 	}
-	android, arch, err := r.builder("").ImportAndroid(ctx, sources)
+	android, arch, err := r.builder("").ImportAndroid(ctx, sources, t.Arch)
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", namedBy, err)

@@ -2,28 +2,36 @@ package container
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
-// A super partition has a reserved block, two copies of its geometry, and then the first slot's metadata.
+// A super partition has a reserved block, two copies of its geometry, a table for each slot, and then a copy of each table.
 const (
 	geometryAt    = 4096
 	metadataAt    = 3 * 4096
-	geometryMagic = 0x616c4467
+	geometryMagic = "gDla"
 	metadataMagic = 0x414c5030
 	sectorSize    = 512
+	maxSlots      = 64
 
 	partitionSize = 52
 	extentSize    = 24
 )
 
 var errDamagedSuper = errors.New("the super partition's table is damaged")
+
+type geometry struct {
+	_                [40]byte
+	TableRoom, Slots uint32
+}
 
 type superHeader struct {
 	Magic               uint32
@@ -37,19 +45,61 @@ type superHeader struct {
 
 type superTable struct{ Offset, Count, EntrySize uint32 }
 
-// A Partition is a named part of an image.
-type Partition struct {
-	Name    string
-	Content *io.SectionReader
-}
-
 // IsSuper reports whether r holds dynamic partitions, as super.img does.
 func IsSuper(r io.ReaderAt) bool { return hasMagic(r, geometryAt, geometryMagic) }
 
-// Super returns the dynamic partitions that are not empty.
+// SlotOf returns "a" or "b" for a name such as system_a, and otherwise "".
+func SlotOf(name string) string {
+	for _, slot := range []string{"a", "b"} {
+		if strings.HasSuffix(strings.ToLower(name), "_"+slot) {
+			return slot
+		}
+	}
+	return ""
+}
+
+// Super returns the dynamic partitions that are not empty, of both slots.
+// Each slot has a table of its own, in which what it says of the other slot may be out of date.
 func Super(r *io.SectionReader) ([]Partition, error) {
+	g, err := readAt[geometry](r, geometryAt)
+	if err != nil {
+		return nil, fmt.Errorf("the super partition is truncated: %w", err)
+	}
+	var tables [2][]Partition
+	var errs [2]error
+	for slot := range min(max(g.Slots, 1), 2) {
+		tables[slot], errs[slot] = readTable(r, metadataAt+int64(slot)*int64(g.TableRoom))
+		if errs[slot] == nil || g.Slots > maxSlots {
+			continue
+		}
+		if backup, err := readTable(r, metadataAt+int64(g.Slots+slot)*int64(g.TableRoom)); err == nil {
+			tables[slot], errs[slot] = backup, nil
+		}
+	}
+	var partitions []Partition
+	for _, slot := range []struct {
+		name string
+		own  int
+	}{{"", 0}, {"a", 0}, {"b", 1}} {
+		found := inSlot(tables[slot.own], slot.name)
+		if len(found) == 0 {
+			found = inSlot(tables[1-slot.own], slot.name)
+		}
+		partitions = append(partitions, found...)
+	}
+	if len(partitions) == 0 {
+		return nil, cmp.Or(errs[0], errs[1], errors.New("the super partition is empty: it has a table, and nothing in it"))
+	}
+	return partitions, nil
+}
+
+func inSlot(table []Partition, slot string) []Partition {
+	return slices.DeleteFunc(slices.Clone(table), func(p Partition) bool { return SlotOf(p.Name) != slot })
+}
+
+func readTable(r *io.SectionReader, at int64) ([]Partition, error) {
 	const knownMajor, maxTables = 10, 1 << 20
-	h, err := readAt[superHeader](r, metadataAt)
+	h, err := readAt[superHeader](r, at)
 	if err != nil {
 		return nil, fmt.Errorf("the super partition is truncated: %w", err)
 	}
@@ -57,7 +107,7 @@ func Super(r *io.SectionReader) ([]Partition, error) {
 		return nil, errDamagedSuper
 	}
 	tables := make([]byte, h.TablesSize)
-	if n, err := r.ReadAt(tables, metadataAt+int64(h.Size)); n < len(tables) {
+	if n, err := r.ReadAt(tables, at+int64(h.Size)); n < len(tables) {
 		return nil, fmt.Errorf("the super partition is truncated: %w", err)
 	}
 	entries, entriesOK := h.Partitions.entries(tables, partitionSize)
@@ -67,18 +117,16 @@ func Super(r *io.SectionReader) ([]Partition, error) {
 	}
 
 	var partitions []Partition
+	unclaimed := len(extents) // no extent belongs to two partitions
 	for _, entry := range entries {
 		name, _, _ := bytes.Cut(entry[:36], []byte{0})
 		first, count := int(le.Uint32(entry[40:])), int(le.Uint32(entry[44:]))
-		if first+count > len(extents) {
+		if unclaimed -= count; first+count > len(extents) || unclaimed < 0 {
 			return nil, errDamagedSuper
 		}
 		content, err := joinExtents(r, extents[first:first+count])
-		if err != nil {
-			return nil, fmt.Errorf("partition %q: %w", name, err)
-		}
-		if content.Size() > 0 {
-			partitions = append(partitions, Partition{string(name), content})
+		if err != nil || content.Size() > 0 {
+			partitions = append(partitions, Partition{string(name), content, err})
 		}
 	}
 	return partitions, nil

@@ -6,15 +6,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
-	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
 // IsZip reports whether r starts as a zip archive does.
-func IsZip(r io.ReaderAt) bool { return hasMagic(r, 0, 0x04034b50) }
+func IsZip(r io.ReaderAt) bool { return hasMagic(r, 0, "PK\x03\x04") }
 
 // Zip returns the files of an archive. Those that are not compressed open as an [io.ReaderAt].
 func Zip(r *io.SectionReader) (*filetree.File, error) {
@@ -22,31 +21,38 @@ func Zip(r *io.SectionReader) (*filetree.File, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // which the loop reports by name
 		return nil, fmt.Errorf("the zip archive is truncated or damaged: %w", err)
 	}
-	root := filetree.Folder()
-	var count filetree.Counter
+	for method, format := range zipMethods {
+		archive.RegisterDecompressor(method, zipDecompressor(format))
+	}
+	files := newArchive()
 	for _, entry := range archive.File {
-		name := path.Clean(entry.Name)
-		if !fs.ValidPath(name) {
-			return nil, fmt.Errorf("the name %q leads out of the archive", entry.Name)
+		name, err := files.check(entry.Name, entry.Mode().IsDir())
+		if err != nil {
+			return nil, err
 		}
 		if entry.Mode().IsDir() {
 			continue
-		}
-		for depth, part := range strings.Split(name, "/") {
-			if err := filetree.CheckName(part, depth); err != nil {
-				return nil, err
-			}
-		}
-		if err := count.Add(path.Base(name), 0); err != nil {
-			return nil, err
 		}
 		f, err := zipFile(r, entry)
 		if err != nil {
 			return nil, fmt.Errorf("%q: %w", name, err)
 		}
-		root.Put(name, f)
+		files.root.Put(name, f)
 	}
-	return root, nil
+	return files.root, nil
+}
+
+// zipMethods are those that 7-Zip and Info-ZIP offer besides deflate.
+var zipMethods = map[uint16]compress.Format{12: compress.Bzip2, 93: compress.Zstd, 95: compress.XZ}
+
+func zipDecompressor(format compress.Format) zip.Decompressor {
+	return func(packed io.Reader) io.ReadCloser {
+		plain, err := format.NewReader(packed)
+		if err != nil {
+			return io.NopCloser(io.NewSectionReader(unreadable{err}, 0, 1))
+		}
+		return plain
+	}
 }
 
 func zipFile(r io.ReaderAt, entry *zip.File) (*filetree.File, error) {
@@ -55,6 +61,10 @@ func zipFile(r io.ReaderAt, entry *zip.File) (*filetree.File, error) {
 		return nil, err
 	}
 	f := &filetree.File{Mode: filetree.Plain(entry.Mode().Perm()), Size: size, Open: entry.Open}
+	if isEncrypted := entry.Flags&1 != 0; isEncrypted {
+		f.Open = func() (io.ReadCloser, error) { return nil, errors.New("it has a password; extract it first") }
+		return f, nil
+	}
 	if entry.Mode().Type() == fs.ModeSymlink {
 		target, err := f.Head(filetree.MaxTarget)
 		return filetree.Link(string(target)), err
@@ -76,4 +86,16 @@ func zipFile(r io.ReaderAt, entry *zip.File) (*filetree.File, error) {
 type storedFile struct {
 	io.ReadCloser
 	io.ReaderAt
+}
+
+// VerifyStored checks the CRC of an opened file that a zip archive has not compressed, which reading
+// it as an [io.ReaderAt] would not. It does nothing for any other file.
+func VerifyStored(opened io.Reader) error {
+	stored, ok := opened.(storedFile)
+	if !ok {
+		return nil
+	}
+	// The wrapper hides Discard's ReadFrom, which would bring a smaller buffer of its own.
+	_, err := io.CopyBuffer(struct{ io.Writer }{io.Discard}, stored, make([]byte, 256<<10))
+	return err
 }

@@ -40,13 +40,17 @@ func TestWrite(t *testing.T) {
 	sample = androidtest.Join(sample, androidtest.Contents(t, root.Find("noise")).Under("twin"))
 	special := root.Find("mixed")
 	special.Mode, special.UID, special.GID = fs.ModeSetuid|0o750, 1000, 200000
+	special.Capabilities = func() ([]byte, error) { return []byte(androidtest.NetRaw), nil }
 
 	path := filepath.Join(t.TempDir(), "image")
 	f, err := os.Create(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	layout := Plan(root)
+	layout, err := Plan(root, func(string, fs.FileMode) string { return "u:object_r:system_file:s0" })
+	if err != nil {
+		t.Fatal(err)
+	}
 	if err := errors.Join(f.Truncate(layout.Size()), layout.Write(t.Context(), f, 0), f.Close()); err != nil {
 		t.Fatal(err)
 	}
@@ -66,6 +70,7 @@ func TestWrite(t *testing.T) {
 	if got := again.Find("mixed"); got.Mode != special.Mode || got.UID != special.UID || got.GID != special.GID {
 		t.Errorf("the mode and owner came back as %v %d:%d", got.Mode, got.UID, got.GID)
 	}
+	androidtest.WantCapabilities(t, again, "mixed")
 }
 
 func TestDamagedImagesDoNotPanic(t *testing.T) {

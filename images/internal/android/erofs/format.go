@@ -1,7 +1,8 @@
 // Package erofs reads and writes images of EROFS, the read-only file system of recent Android releases.
 //
 //	root, err := erofs.Read(image)
-//	err = erofs.Plan(root).Write(ctx, out, 0)
+//	layout, err := erofs.Plan(root, label)
+//	err = layout.Write(ctx, out, 0)
 //
 // It reads what Android's build makes: plain, chunked and LZ4 files. It writes
 // plain files, which an emulated processor reads fastest. go-erofs reads no compressed file.
@@ -42,7 +43,8 @@ type superblock struct {
 	BlockBits, _                uint8
 	Root                        uint16
 	Inodes, BuildTime           uint64
-	_, Blocks, MetaBlock, _     uint32
+	_, Blocks                   uint32
+	MetaBlock, XattrBlock       uint32
 	_, _                        [16]byte // the UUID and the label
 	Incompatible                uint32
 	_, ExtraDevices             uint16
@@ -74,6 +76,15 @@ func Is(r io.ReaderAt) bool {
 	var b [4]byte
 	_, err := r.ReadAt(b[:], superblockAt)
 	return err == nil && le.Uint32(b[:]) == magic
+}
+
+// Size returns how long the file system at the start of r says it is, or 0 if none is there.
+func Size(r io.ReaderAt) int64 {
+	var super superblock
+	if !Is(r) || binary.Read(io.NewSectionReader(r, superblockAt, superblockAt), le, &super) != nil || super.BlockBits > 16 {
+		return 0
+	}
+	return int64(super.Blocks) << super.BlockBits
 }
 
 func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }

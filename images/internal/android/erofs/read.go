@@ -85,9 +85,7 @@ func (img *image) inode(number uint64) (inode, error) {
 		in.Size, in.UID, in.GID = uint64(c.Size), uint32(c.UID), uint32(c.GID)
 		in.end = at + slotSize
 	}
-	if in.Xattrs > 0 {
-		in.end += xattrHeaderSize + 4*int64(in.Xattrs-1)
-	}
+	in.end += in.xattrSize()
 	if err != nil || in.Size > 1<<40 {
 		return inode{}, errDamaged
 	}
@@ -110,6 +108,7 @@ func (img *image) file(number uint64, depth int) (*filetree.File, error) {
 			r, err := img.content(in)
 			return filetree.Content(r, int64(in.Size)), err
 		}
+		f.Capabilities = func() ([]byte, error) { return img.capabilities(in) }
 		return f, nil
 	}
 	r, err := img.content(in)

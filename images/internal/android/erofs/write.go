@@ -47,20 +47,23 @@ type entry struct {
 }
 
 // Plan lays out the folder root. A file with several names is stored once.
-func Plan(root *filetree.File) *Layout {
-	return PlanLabelled(root, func(string, fs.FileMode) string { return "" })
-}
-
-// PlanLabelled is [Plan] with an SELinux context, unless it is "", for each path.
-func PlanLabelled(root *filetree.File, label func(path string, mode fs.FileMode) string) *Layout {
+// label gives each path its SELinux context, or "" for none.
+func Plan(root *filetree.File, label func(path string, mode fs.FileMode) string) (*Layout, error) {
 	l := &Layout{end: blockSize}
-	add := func(f *filetree.File, path string) *node {
-		n := &node{File: f, path: path, number: uint64(l.end) / slotSize, xattrs: encodeLabel(label(path, f.Mode))}
+	add := func(f *filetree.File, path string) (*node, error) {
+		capabilities, err := f.ProgramCapabilities()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		n := &node{File: f, path: path, number: uint64(l.end) / slotSize, xattrs: encodeXattrs(label(path, f.Mode), capabilities)}
 		l.end += extendedSize + roundUp(int64(len(n.xattrs)), slotSize)
 		l.nodes = append(l.nodes, n)
-		return n
+		return n, nil
 	}
-	top := add(root, "")
+	top, err := add(root, "")
+	if err != nil {
+		return nil, err
+	}
 	top.link("..", top)
 	files := map[*filetree.File]*node{}
 	for i := 0; i < len(l.nodes); i++ { //nolint:intrange // the list grows meanwhile
@@ -70,7 +73,9 @@ func PlanLabelled(root *filetree.File, label func(path string, mode fs.FileMode)
 		}
 		for name, f := range n.Sorted() {
 			if f.IsDir() || files[f] == nil {
-				files[f] = add(f, n.path+"/"+name)
+				if files[f], err = add(f, n.path+"/"+name); err != nil {
+					return nil, err
+				}
 			}
 			n.link(name, files[f])
 			if f.IsDir() {
@@ -89,27 +94,7 @@ func PlanLabelled(root *filetree.File, label func(path string, mode fs.FileMode)
 			}
 		}
 	}
-	return l
-}
-
-// encodeLabel returns an inode's extended attributes: a header, and one entry for security.selinux.
-func encodeLabel(context string) []byte {
-	const name, securityPrefix, longest = "selinux", 6, 255
-	if context == "" || len(context) > longest {
-		return nil
-	}
-	b := append(make([]byte, xattrHeaderSize), byte(len(name)), securityPrefix)
-	b = le.AppendUint16(b, uint16(len(context)+1))
-	b = append(b, name+context+"\x00"...)
-	return append(b, make([]byte, -len(b)&3)...)
-}
-
-// xattrCount is how an inode gives the size of its extended attributes.
-func (n *node) xattrCount() uint16 {
-	if n.xattrs == nil {
-		return 0
-	}
-	return uint16((len(n.xattrs)-xattrHeaderSize)/4 + 1)
+	return l, nil
 }
 
 func (n *node) link(name string, to *node) {

@@ -49,6 +49,8 @@ type inode struct {
 	size       int64
 	hasExtents bool
 	blocks     []byte // a short link's target, the top of an extent tree, or block numbers
+
+	at, xattrBlock int64
 }
 
 // Is reports whether r starts with an ext2, ext3 or ext4 file system.
@@ -56,6 +58,22 @@ func Is(r io.ReaderAt) bool {
 	var b [2]byte
 	_, err := r.ReadAt(b[:], magicAt)
 	return err == nil && le.Uint16(b[:]) == magic
+}
+
+// Size returns how long the file system at the start of r says it is, or 0 if no first superblock is there.
+func Size(r io.ReaderAt) int64 {
+	if !Is(r) {
+		return 0
+	}
+	super, err := readWhole(r, superblockAt, 1024)
+	if err != nil {
+		return 0
+	}
+	blocks, shift, revision, group := le.Uint32(super[0x04:]), le.Uint32(super[0x18:]), le.Uint32(super[0x4c:]), le.Uint16(super[0x5a:])
+	if shift > 6 || revision > 1 || group != 0 {
+		return 0
+	}
+	return int64(blocks) * 1024 << shift
 }
 
 // Read returns the root folder of an image. Its files read from r when they are opened.
@@ -107,7 +125,8 @@ func (img *image) inode(number uint32) (inode, error) {
 	if err != nil {
 		return inode{}, err
 	}
-	b, err := readWhole(img.r, int64(le.Uint32(descriptor[8:]))*img.blockSize+index*img.inodeSize, 128)
+	at := int64(le.Uint32(descriptor[8:]))*img.blockSize + index*img.inodeSize
+	b, err := readWhole(img.r, at, 128)
 	if err != nil {
 		return inode{}, err
 	}
@@ -117,6 +136,7 @@ func (img *image) inode(number uint32) (inode, error) {
 		mode: le.Uint16(b), uid: halves(0x02, 0x78), gid: halves(0x18, 0x7a),
 		size:       int64(le.Uint32(b[0x04:])) | int64(le.Uint32(b[0x6c:]))<<32,
 		hasExtents: le.Uint32(b[0x20:])&extentsFlag != 0, blocks: b[0x28:0x64],
+		at: at, xattrBlock: int64(le.Uint32(b[0x68:])),
 	}
 	if in.size < 0 || in.size > 1<<40 {
 		return inode{}, errDamaged
@@ -140,6 +160,7 @@ func (img *image) file(number uint32, depth int) (*filetree.File, error) {
 			r, err := img.content(in)
 			return filetree.Content(r, in.size), err
 		}
+		f.Capabilities = func() ([]byte, error) { return img.capabilities(in) }
 		return f, nil
 	case f.IsLink() && in.size < int64(len(in.blocks)):
 		f.Target = string(in.blocks[:in.size])
