@@ -19,6 +19,7 @@ func (b *Builder) PackApp(ctx context.Context, t *Target, name string, out io.Wr
 	if err != nil {
 		return err
 	}
+	system.Debug = b.Debug
 	var names []string
 	for _, app := range system.Apps {
 		names = append(names, app.Name)

@@ -30,6 +30,7 @@ type Builder struct {
 
 	Out      string // each target gets a folder in it; by default "out"
 	CacheDir string // by default $ZYGOBOOT_CACHE, or else in the user's cache folder
+	Debug    bool   // the programs that hold the user's code keep their symbols
 
 	// Step is called as a long step begins, and its result as the step ends.
 	// Steps may overlap.
@@ -152,6 +153,7 @@ func (img *Image) update(ctx context.Context, inv *inventory) error {
 // them side by side. If the kernel is in the cache, its files are not checked.
 func (b *Builder) gather(ctx context.Context, img *Image) (programs *initramfs.Programs, err error) {
 	t, system := img.Target, img.layout.system
+	system.Debug = b.Debug
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		if t.Board == nil { // even an image that is up to date writes a board's disk from the kernel's files

@@ -134,13 +134,14 @@ func (w *workspace) stockProgram(name string, abi ABI) program {
 
 func (w *workspace) appProcess(abi ABI) program {
 	apps := w.linkedInto(abi)
-	made := append(inputs(abi, apps...), w.sourceDigest)
+	made := slices.Concat(inputs(abi, apps...), w.debugFlags(apps...), []string{w.sourceDigest})
 	return program{"/system/bin/" + appProcess(abi.Bits), abi, w.displayInputs(made...), func(ctx context.Context, out string) error {
 		fork, err := w.fork()
 		if err != nil {
 			return err
 		}
 		how := w.withDisplay(fork)
+		how.Flags = slices.Concat(how.Flags, w.debugFlags(apps...))
 		if err := w.linkApps(ctx, abi, how, apps); err != nil {
 			return err
 		}
@@ -151,7 +152,7 @@ func (w *workspace) appProcess(abi ABI) program {
 // ownProgram is a daemon's, or a standalone app's.
 func (w *workspace) ownProgram(u *unit) program {
 	path, main, abi := "/vendor/bin/"+u.name, u.importPath, u.abis[0]
-	made := append(inputs(abi, u), w.sourceDigest)
+	made := slices.Concat(inputs(abi, u), w.debugFlags(u), []string{w.sourceDigest})
 	if u.standalone {
 		path, main = standaloneProgram(u.name), "./"+standaloneDir(u.name)
 		made = w.displayInputs(made...)
@@ -164,6 +165,7 @@ func (w *workspace) ownProgram(u *unit) program {
 		if u.standalone {
 			how = w.withDisplay(how)
 		}
+		how.Flags = slices.Concat(how.Flags, w.debugFlags(u))
 		return w.explain(ctx, abi, []*unit{u}, w.build(ctx, abi, how, main, out))
 	}}
 }

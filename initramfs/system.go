@@ -66,6 +66,7 @@ type System struct {
 	Userland   Userland // by default [GoUserland]
 	Stock      fs.FS    // the stock scripts; by default [stock.FS]
 	Display    bool     // it has surfaceflinger, and its apps draw
+	Debug      bool     // the programs that hold the user's code keep their symbols
 }
 
 // A Package names a Go package as the go command would in the folder Dir,

@@ -42,6 +42,7 @@ type workspace struct {
 	units     []*unit
 	abis      []ABI // of the zygotes
 	display   bool
+	debug     bool
 
 	sourceDigest string // of all the guest's sources
 	moduleDigest string // of go.mod, go.sum and the runtime's overlay, which are all that the busybox takes from them
@@ -53,7 +54,7 @@ type workspace struct {
 }
 
 func newWorkspace(source fs.FS, s System) (*workspace, error) {
-	w := &workspace{abis: s.ABIs(), display: s.Display}
+	w := &workspace{abis: s.ABIs(), display: s.Display, debug: s.Debug}
 	w.src, w.fork = sync.OnceValues(w.write), sync.OnceValues(w.prepareFork)
 	if err := w.findUnits(s); err != nil {
 		return nil, err

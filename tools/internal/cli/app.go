@@ -51,6 +51,7 @@ write it as a zip. Any zygoboot guest of the target's architecture installs it.`
 		},
 	}
 	flags.registerConfig(cmd)
+	flags.registerDebug(cmd)
 	cmd.Flags().StringVar(&flags.Target, "target", "", "take the app from `TARGET` in place of the default one")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write `FILE` in place of NAME.apk")
 	return cmd

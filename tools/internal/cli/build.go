@@ -36,5 +36,6 @@ same inputs give the same bytes.`,
 	}
 	flags.registerTarget(cmd)
 	flags.registerSELinux(cmd)
+	flags.registerDebug(cmd)
 	return cmd
 }

@@ -96,6 +96,10 @@ func (f *requestFlags) registerSELinux(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.Policy, "sepolicy", nil, "add the .te or contexts file at `PATH`, or a folder of them, to the policy")
 }
 
+func (f *requestFlags) registerDebug(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.Debug, "debug", false, "keep the symbols of your Go code, for a debugger")
+}
+
 func (f *requestFlags) registerShares(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.shares, "share", nil, "show the guest a folder of the host, as `DIR[:DST][:ro]`, by default at the same path")
 }

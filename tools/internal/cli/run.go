@@ -43,6 +43,7 @@ if the target could not be built or booted.`,
 	}
 	cmd.SetFlagErrorFunc(withStatusNoBoot) // any lower status could be the command's own
 	f.registerBoot(cmd)
+	f.registerDebug(cmd)
 	f.registerShares(cmd)
 	f.registerNetwork(cmd)
 	f.registerMemory(cmd, "512")

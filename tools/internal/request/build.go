@@ -16,7 +16,7 @@ import (
 )
 
 func (r *Request) builder(out string) *images.Builder {
-	return &images.Builder{Source: checkout.GuestSource(), Out: out, Step: progress.NewDisplay(r.Notes).Step}
+	return &images.Builder{Source: checkout.GuestSource(), Out: out, Debug: r.Debug, Step: progress.NewDisplay(r.Notes).Step}
 }
 
 // Build brings the image of the request's target up to date in [Request.Out].

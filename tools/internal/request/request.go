@@ -27,6 +27,7 @@ type Request struct {
 	Vars    map[string]string
 
 	Out     string
+	Debug   bool
 	InCache bool // build in the cache and not in Out, since the current folder is the user's project
 
 	// These change the target.
