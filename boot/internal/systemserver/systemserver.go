@@ -87,6 +87,7 @@ func Main([]string) error {
 	s.progress(eventtag.BootProgressAMSReady)
 	s.activities.Boot()
 	go s.loop.Loop()
+	go s.sendHeartbeats()
 	if err := s.finishBoot(); err != nil {
 		return err
 	}

@@ -25,3 +25,8 @@ func TestAnInitThatHangsCostsOnlyItsApp(t *testing.T) {
 	match(t, "the warnings", g.Warnings(), "test.stuck is not installed: [^\n]*still running after 15s")
 	g.expect(t, "am start -W -n test.second/.Main && ! pidof test.stuck:describe", "Status: ok")
 }
+
+func TestTheWatchdogLeavesASoundSystemServerAlone(t *testing.T) {
+	g := guest{boottest.Boot(t, boottest.Options{Props: map[string]string{"ro.system_server.watchdog_timeout": "18"}})}
+	g.expect(t, "sleep 40; getprop sys.system_server.start_count; logcat -d -s Watchdog", "^1$")
+}

@@ -90,6 +90,13 @@ func (f FS) Processes() ([]Process, error) {
 // Process returns one process. If there is none, the error is fs.ErrNotExist.
 func (f FS) Process(pid int) (Process, error) { return read(f.Path(pid, "")) }
 
+// IsTraced reports whether a debugger is attached to the process.
+func (f FS) IsTraced(pid int) bool {
+	status, _ := readFile(f.Path(pid, "status")) // one that has gone is not
+	_, tracer, ok := strings.Cut(status, "\nTracerPid:\t")
+	return ok && !strings.HasPrefix(tracer, "0")
+}
+
 // Threads returns the threads of a process, in order of id.
 func (f FS) Threads(pid int) ([]Process, error) {
 	tids, err := numberedEntries(f.Path(pid, "task"))

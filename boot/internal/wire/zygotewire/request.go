@@ -34,6 +34,7 @@ const (
 	// These are zygoboot's own. Their values are numbers; see [Query.With].
 	SetOOMScore  Query = "--set-oom-score-adj=" // of PID to SCORE; the reply is 0
 	WasOOMKilled Query = "--was-oom-killed="    // PID; the reply is 0 or 1
+	Heartbeat    Query = "--heartbeat"          // from system_server, with no value; the reply is 0
 
 	// Only a child zygote serves these.
 	PreloadApp     Query = "--preload-app"
@@ -155,7 +156,7 @@ func parseQuery(args []string) (req Request, err error) {
 		}
 	case WasOOMKilled:
 		req.PID, err = strconv.Atoi(value)
-	case QueryABIList, GetPID, PreloadDefault, BootCompleted:
+	case QueryABIList, GetPID, PreloadDefault, BootCompleted, Heartbeat:
 	default:
 		return Request{}, nil
 	}

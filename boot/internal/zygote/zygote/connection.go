@@ -151,7 +151,9 @@ func (c *connection) serve(args []string) {
 		c.unlist()
 		z.connections = append(z.connections, c)
 	}
-	z.noteActivity()
+	if !slices.Equal(args, []string{string(zygotewire.Heartbeat)}) {
+		z.noteActivity()
+	}
 }
 
 // reply ends a request. Replies are a few bytes, so if there is no room for

@@ -62,6 +62,8 @@ func (z *zygote) handleQuery(c *connection, req zygotewire.Request) error {
 		}
 		z.enablePool(req.Enabled)
 		c.reply(zygotewire.AppendInt(nil, 0))
+	case zygotewire.Heartbeat:
+		z.handleHeartbeat(c)
 	case zygotewire.SetOOMScore, zygotewire.WasOOMKilled:
 		return handleOOMQuery(c, req)
 	case zygotewire.SetAPIDenylistExemptions, zygotewire.SetAPIBlacklistExemptions,

@@ -37,5 +37,8 @@ func (z *zygote) startSystemServer() error {
 		return fmt.Errorf("start system_server: %w", err)
 	}
 	logger.Infof("system_server has been created as pid %d", pid)
+	if spec.InvokeWith == "" { // a wrapper is a debugging tool, and its pid is not system_server's
+		z.watchSystemServer(pid)
+	}
 	return nil
 }

@@ -52,6 +52,7 @@ type zygote struct {
 	connections []*connection // least recently active first
 	pool        pool
 	idle        timer
+	watchdog    watchdog
 }
 
 // Run makes the calling process a zygote, and returns only why it has to stop.
