@@ -23,13 +23,43 @@ service logd /system/bin/sleep 1000
 	g.Sh(t, "! pidof logd && pidof sleep")
 }
 
+// The exec at early-init prints far more than a pipe holds, long before logd starts.
+const script = `
+on early-init
+    write /absent/first-words 1
+    exec u:r:su:s0 -- /system/bin/seq -f %0200.0f 3000
+
+service talker PROBE die
+    user system
+    seclabel u:r:su:s0
+    oneshot
+    disabled
+
+service by_path /system/bin/sh -c "echo one >/dev/stdout; echo -n two >/dev/stderr"
+    user shell
+    seclabel u:r:su:s0
+    oneshot
+    disabled
+
+service noisy /system/bin/sh -c "seq -f %0200.0f 10000; echo done"
+    seclabel u:r:su:s0
+    oneshot
+    disabled
+
+service to_kmsg /system/bin/sh -c "echo for the kernel"
+    seclabel u:r:su:s0
+    stdio_to_kmsg
+    oneshot
+    disabled
+`
+
 func TestLog(t *testing.T) { testLog(t, boottest.X86, "386") }
 
 func testLog(t *testing.T, target, arch32 string) {
 	probe := boottest.Program{Package: "./tools/e2e/logd/probe", GOARCH: arch32}.Compile(t)
 	g := boottest.Boot(t, boottest.Options{
 		Target:  target,
-		Scripts: []string{boottest.WriteFile(t, "test.rc", "on early-init\n    write /absent/first-words 1\n")},
+		Scripts: []string{boottest.WriteFile(t, "test.rc", strings.ReplaceAll(script, "PROBE", probe.Path))},
 		Files:   []initramfs.Copy{probe},
 	})
 	expect := func(t *testing.T, command string, patterns ...string) {
@@ -47,6 +77,7 @@ func testLog(t *testing.T, target, arch32 string) {
 		expect(t, "logcat -b events -d -v tag",
 			`^I/boot_progress_start: \d+$`, `^I/boot_progress_preload_end: \d+$`, `^I/boot_progress_system_run: \d+$`, `^I/boot_progress_enable_screen: \d+$`)
 		expect(t, "logcat -b events -d -s liblog", `\A\z`)
+		g.Eventually(t, "logcat -d -v raw -s seq | grep -x '0*3000'")
 		for _, name := range []string{"zygote64", "zygote", "system_server", "com.zygoboot.hello32"} {
 			// A zygote's child has its name for a moment.
 			g.Eventually(t, `logcat -t 1 -v brief --pid "$(pidof `+name+`)" | grep '^[VDIW]/'`)
@@ -87,6 +118,24 @@ func testLog(t *testing.T, target, arch32 string) {
 	t.Run("stdout, stderr and panics", func(t *testing.T) {
 		expect(t, "su u0_a7 "+probe.Path+" panic; su u0_a7 logcat -t 2 -b main -v tag; logcat -d -b crash -v tag",
 			`^I/System.out: to stdout\nW/System.err: to stderr\nE/AndroidRuntime: panic: on purpose$`, `^E/AndroidRuntime: main.main\(\)$`)
+	})
+
+	t.Run("what a service prints", func(t *testing.T) {
+		g.Sh(t, "start talker; start by_path; start to_kmsg")
+		g.Eventually(t, "logcat -d -b crash -s talker | grep main.main && logcat -d -s by_path | grep two")
+		expect(t, "logcat -d -v tag -b main -s talker by_path",
+			`^I/talker  : to stdout$`, `^W/talker  : to stderr$`, `^I/by_path : one$`, `^W/by_path : two$`)
+		expect(t, "logcat -d -v tag -b crash --uid 1000", `^E/talker  : panic: on purpose$`)
+		g.Eventually(t, "dmesg | grep 'for the kernel'")
+		expect(t, "logcat -d -s to_kmsg", `\A\z`)
+	})
+
+	t.Run("a noisy service ends although logd stands still, and spares others", func(t *testing.T) {
+		g.Sh(t, "kill -STOP $(pidof logd); start noisy")
+		g.Eventually(t, `[ "$(getprop init.svc.noisy)" = stopped ]`)
+		g.Sh(t, "kill -CONT $(pidof logd)")
+		g.Eventually(t, "logcat -d -v raw -s noisy | grep -x done")
+		expect(t, "logcat -d -v raw -b main -s by_path", `^one$`)
 	})
 
 	t.Run("a fatal signal", func(t *testing.T) {

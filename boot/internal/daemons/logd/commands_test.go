@@ -9,8 +9,8 @@ import (
 
 func TestCommands(t *testing.T) {
 	s := &server{writers: -1, kernel: kernelLog{fd: -1}, store: *newStore(defaultSize), size: configuredSize}
-	s.add(logwire.Entry{UID: 10001, Payload: make([]byte, 2)})
-	s.add(logwire.Entry{UID: 1000, Payload: make([]byte, 12)})
+	s.add(record{Entry: logwire.Entry{UID: 10001, Payload: make([]byte, 2)}})
+	s.add(record{Entry: logwire.Entry{UID: 1000, Payload: make([]byte, 12)}})
 	app, root := viewer{uid: 10001}, viewer{privileged: true}
 	for _, step := range []struct {
 		who           viewer
@@ -49,9 +49,9 @@ func TestCommands(t *testing.T) {
 
 func TestStatisticsShowAnAppOnlyItself(t *testing.T) {
 	s := newStore(defaultSize)
-	s.add(logwire.Entry{UID: 10001, Payload: make([]byte, 2)})
-	s.add(logwire.Entry{UID: 1000, Payload: make([]byte, 12)})
-	s.add(logwire.Entry{Buffer: logwire.Crash, UID: 10001, Payload: make([]byte, 2)})
+	s.add(record{Entry: logwire.Entry{UID: 10001, Payload: make([]byte, 2)}})
+	s.add(record{Entry: logwire.Entry{UID: 1000, Payload: make([]byte, 12)}})
+	s.add(record{Entry: logwire.Entry{Buffer: logwire.Crash, UID: 10001, Payload: make([]byte, 2)}})
 	text := s.statistics(selection{logwire.Query{Buffers: 1<<logwire.Main | 1<<logwire.Crash}, viewer{uid: 10001}})
 	const want = "size/num main crash Total Total 70/2 30/1 100/3 Now 30/1 30/1 60/2 " +
 		"Chattiest UIDs: UID NAME BYTES NUM 10001 u0_a1 60 2 Chattiest PIDs: PID NAME BYTES NUM 0 60 2"

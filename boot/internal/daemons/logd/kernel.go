@@ -47,7 +47,7 @@ func (s *server) catchUp(buffers logwire.BufferSet) {
 
 func (s *server) receiveKernel() {
 	for _, e := range s.kernel.read() {
-		s.add(e)
+		s.add(record{Entry: e})
 	}
 }
 

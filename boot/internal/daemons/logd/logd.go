@@ -125,8 +125,8 @@ func (s *server) resize() {
 }
 
 // add needs s.mu.
-func (s *server) add(e logwire.Entry) {
-	s.store.add(e)
+func (s *server) add(r record) {
+	s.store.add(r)
 	if s.grown != nil {
 		close(s.grown)
 		s.grown = nil

@@ -15,6 +15,7 @@ const sequenceGap = 1 << 20
 type record struct {
 	logwire.Entry
 	sequence uint64
+	service  string // whose output it is, or ""
 }
 
 // A store holds the buffers.
@@ -29,9 +30,11 @@ type buffer struct {
 	total      tally // of all that it has ever held
 }
 
-func (s *store) add(e logwire.Entry) {
+// add gives r its sequence.
+func (s *store) add(r record) {
 	s.last += sequenceGap
-	s.buffers[e.Buffer].add(record{e, s.last})
+	r.sequence = s.last
+	s.buffers[r.Buffer].add(r)
 }
 
 // merge adds entries from the past, each in its place by time. There must be fewer
@@ -45,7 +48,7 @@ func (s *store) merge(entries []logwire.Entry) {
 			present = present[1:]
 		}
 		sequence++
-		s.buffers[e.Buffer].add(record{e, sequence})
+		s.buffers[e.Buffer].add(record{Entry: e, sequence: sequence})
 	}
 	s.last += sequenceGap
 }
@@ -64,6 +67,8 @@ func (b *buffer) prune() {
 	if b.used <= b.size {
 		return
 	}
+	target := b.size - b.size/10
+	b.pruneServices(target)
 	usage := map[uint32]int{}
 	var loudest uint32
 	for _, r := range b.records {
@@ -71,10 +76,33 @@ func (b *buffer) prune() {
 			loudest = r.PID
 		}
 	}
-	target := b.size - b.size/10
 	ownTarget := max(target, b.used-max(usage[loudest]-b.size/4, 0))
 	b.remove(func(r record) bool { return b.used > ownTarget && r.PID == loudest })
 	b.remove(func(record) bool { return b.used > target })
+}
+
+// pruneServices takes from the services that have printed most, while the output of all fills more than
+// half of the buffer. Unlike the rule for a process, that holds for many services, and for one that keeps restarting.
+func (b *buffer) pruneServices(target int) {
+	for b.used > target {
+		usage := map[string]int{}
+		var all int
+		var loudest string
+		for _, r := range b.records {
+			if r.service == "" {
+				continue
+			}
+			all += r.RecordSize()
+			if usage[r.service] += r.RecordSize(); usage[r.service] > usage[loudest] {
+				loudest = r.service
+			}
+		}
+		if all <= b.size/2 {
+			return
+		}
+		ownTarget := max(target, b.used-usage[loudest]/2)
+		b.remove(func(r record) bool { return b.used > ownTarget && r.service == loudest })
+	}
 }
 
 // remove offers each record to doomed, oldest first, keeping b.used current as it goes.

@@ -22,7 +22,7 @@ func TestBuffersStayBoundedAndKeepTheNewest(t *testing.T) {
 	s, random := newStore(logwire.MinBufferSize), rand.New(rand.NewPCG(1, 2))
 	for range 5000 {
 		e := logwire.Entry{Buffer: logwire.Buffer(random.IntN(2)), PID: random.Uint32N(1 + random.Uint32N(20)), Payload: make([]byte, random.IntN(logwire.MaxPayload))}
-		s.add(e)
+		s.add(record{Entry: e})
 		b, used := s.buffers[e.Buffer], 0
 		for _, r := range b.records {
 			used += r.RecordSize()
@@ -36,7 +36,7 @@ func TestBuffersStayBoundedAndKeepTheNewest(t *testing.T) {
 func TestAFloodPushesOutOnlyItself(t *testing.T) {
 	s := newStore(logwire.MinBufferSize)
 	for i := range 100000 {
-		s.add(logwire.Entry{PID: 1 + uint32(min(i%1000, 1)), Payload: make([]byte, 50)})
+		s.add(record{Entry: logwire.Entry{PID: 1 + uint32(min(i%1000, 1)), Payload: make([]byte, 50)}})
 	}
 	quiet := everything
 	quiet.PID = 1
@@ -45,10 +45,30 @@ func TestAFloodPushesOutOnlyItself(t *testing.T) {
 	}
 }
 
+func TestNoisyServicesPushOutOnlyThemselves(t *testing.T) {
+	s := newStore(logwire.MinBufferSize)
+	for i := range uint32(100000) {
+		r := record{Entry: logwire.Entry{PID: 1, Payload: make([]byte, 50)}}
+		switch i % 2000 {
+		case 0:
+		case 1000:
+			r.service = "quiet"
+		default: // eight services, which keep restarting
+			r.PID, r.service = 2+i/100, string(rune('a'+i%8))
+		}
+		s.add(r)
+	}
+	quiet := everything
+	quiet.PID = 1
+	if kept := len(s.after(0, quiet, 1000)); kept != 100 {
+		t.Errorf("%d of the others' 100 entries were kept", kept)
+	}
+}
+
 func TestSelection(t *testing.T) {
 	s := newStore(logwire.MinBufferSize)
 	for i, b := range []logwire.Buffer{logwire.Main, logwire.Crash, logwire.Main, logwire.Events, logwire.Crash, logwire.Main} {
-		s.add(logwire.Entry{Buffer: b, PID: uint32(1 + i%2), UID: uint32(i % 3), Time: logwire.Time{Sec: uint32(i)}})
+		s.add(record{Entry: logwire.Entry{Buffer: b, PID: uint32(1 + i%2), UID: uint32(i % 3), Time: logwire.Time{Sec: uint32(i)}}})
 	}
 	for name, test := range map[string]struct {
 		narrow func(*selection)
@@ -81,10 +101,10 @@ func TestMergeGoesByTime(t *testing.T) {
 	at := func(b logwire.Buffer, sec uint32) logwire.Entry {
 		return logwire.Entry{Buffer: b, Time: logwire.Time{Sec: sec}}
 	}
-	s.add(at(logwire.Main, 3))
-	s.add(at(logwire.System, 5))
+	s.add(record{Entry: at(logwire.Main, 3)})
+	s.add(record{Entry: at(logwire.System, 5)})
 	s.merge([]logwire.Entry{at(logwire.Kernel, 1), at(logwire.Kernel, 2), at(logwire.Kernel, 4), at(logwire.Kernel, 6)})
-	s.add(at(logwire.Main, 7))
+	s.add(record{Entry: at(logwire.Main, 7)})
 	var got []uint32
 	for _, r := range s.after(0, everything, 100) {
 		got = append(got, r.Time.Sec)

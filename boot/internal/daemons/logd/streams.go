@@ -1,6 +1,7 @@
 package logd
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -22,26 +23,27 @@ var crashOpenings = []string{"panic: ", "fatal error: ", "unexpected fault addre
 
 // streams turns what processes write to their standard output and error into an entry for each line.
 type streams struct {
-	emit   func(logwire.Entry)
+	emit   func(record)
 	open   map[streamKey]*stream
 	ticked time.Time
 }
 
 type streamKey struct {
-	pid uint32
+	pid       uint32
+	isService bool // init has passed it on
 	logwire.Stream
 }
 
 type stream struct {
-	latest  logwire.Entry // the sender and time of the latest write
-	text    logwire.Text  // Message is the unfinished line
+	latest  record       // the sender and time of the latest write
+	text    logwire.Text // Message is the unfinished line
 	crashed bool
 	silence int // in ticks
 }
 
 // write takes one write of a process: from.Payload is its text.
-func (s *streams) write(kind logwire.Stream, from logwire.Entry) {
-	key := streamKey{from.PID, kind}
+func (s *streams) write(kind logwire.Stream, from record) {
+	key := streamKey{from.PID, from.service != "", kind}
 	st := s.open[key]
 	if st == nil {
 		if len(s.open) == maxStreams {
@@ -56,7 +58,7 @@ func (s *streams) write(kind logwire.Stream, from logwire.Entry) {
 	for {
 		line, rest, complete := strings.Cut(pending, "\n")
 		if !st.crashed && kind.Priority >= logwire.Warn && slices.ContainsFunc(crashOpenings, func(p string) bool { return strings.HasPrefix(line, p) }) {
-			st.crashed, st.text = true, logwire.Text{Priority: logwire.Error, Tag: "AndroidRuntime"}
+			st.crashed, st.text = true, logwire.Text{Priority: logwire.Error, Tag: cmp.Or(from.service, "AndroidRuntime")}
 		}
 		if len(line) > st.text.Room() {
 			line, rest = logwire.SplitMessage(pending, st.text.Room())

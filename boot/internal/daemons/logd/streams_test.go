@@ -13,13 +13,13 @@ import (
 
 func TestStreamsBecomeLines(t *testing.T) {
 	var got []string
-	s := streams{open: map[streamKey]*stream{}, emit: func(e logwire.Entry) {
+	s := streams{open: map[streamKey]*stream{}, emit: func(e record) {
 		text := logwire.ParseText(e.Payload)
 		got = append(got, fmt.Sprintf("%v %d %s %.12s/%d", e.Buffer, e.PID, text.Tag, text.Message, len(text.Message)))
 	}}
 	out, errs := logwire.Stream{Priority: logwire.Info, Tag: "out"}, logwire.Stream{Priority: logwire.Warn, Tag: "err"}
 	write := func(kind logwire.Stream, pid uint32, text string) {
-		s.write(kind, logwire.Entry{PID: pid, Time: logwire.Time{Sec: 100}, Payload: []byte(text)})
+		s.write(kind, record{Entry: logwire.Entry{PID: pid, Time: logwire.Time{Sec: 100}, Payload: []byte(text)}})
 	}
 	write(out, 1, "he")
 	write(out, 2, "panic: no\n")

@@ -45,8 +45,9 @@ func (s *server) serveWriters() error {
 	}
 }
 
-// receive stores up to limit waiting datagrams. It needs s.mu.
+// receive stores up to limit of the datagrams that are waiting, and at most one that comes meanwhile. It needs s.mu.
 func (s *server) receive(limit int) {
+	began := logwire.Now()
 	for range limit {
 		n, annotationSize, _, sender, err := unix.Recvmsg(s.writers, s.datagram, s.annotations, unix.MSG_DONTWAIT|unix.MSG_CMSG_CLOEXEC)
 		if err != nil {
@@ -57,18 +58,32 @@ func (s *server) receive(limit int) {
 		if !ok {
 			continue
 		}
-		if address, ok := sender.(*unix.SockaddrUnix); ok {
-			if kind, ok := logwire.ParseStream(address.Name); ok {
-				origin.Payload = s.datagram[:n]
-				s.streams.write(kind, origin)
-				continue
-			}
+		s.file(s.datagram[:n], sender, origin)
+		// One that is stamped later than the present was sent before the clock was set back.
+		if origin.Time.Compare(began) > 0 && origin.Time.Compare(logwire.Now()) <= 0 {
+			return
 		}
-		e, err := logwire.ParseDatagram(s.datagram[:n])
-		if err == nil && (e.Buffer != logwire.Security || isPrivileged(origin.UID)) {
-			e.PID, e.UID, e.Payload = origin.PID, origin.UID, bytes.Clone(e.Payload)
-			s.add(e)
+	}
+}
+
+// file stores a datagram, which is text of a stream, a service's output or an entry. It needs s.mu.
+func (s *server) file(datagram []byte, sender unix.Sockaddr, origin logwire.Entry) {
+	if address, ok := sender.(*unix.SockaddrUnix); ok {
+		if kind, ok := logwire.ParseStream(address.Name); ok {
+			origin.Payload = datagram
+			s.streams.write(kind, record{Entry: origin})
+			return
 		}
+	}
+	// Only init may speak for another process.
+	if o, ok := logwire.ParseOutput(datagram); ok && origin.PID == 1 {
+		s.streams.write(o.Stream, record{Entry: logwire.Entry{PID: o.PID, UID: o.UID, Time: o.Time, Payload: o.Text}, service: o.Tag})
+		return
+	}
+	e, err := logwire.ParseDatagram(datagram)
+	if err == nil && (e.Buffer != logwire.Security || isPrivileged(origin.UID)) {
+		e.PID, e.UID, e.Payload = origin.PID, origin.UID, bytes.Clone(e.Payload)
+		s.add(record{Entry: e})
 	}
 }
 

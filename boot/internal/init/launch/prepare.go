@@ -23,6 +23,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/zygoboot/zygoboot/boot/internal/init/stdiolog"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/selinux"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/initsocket"
 	"github.com/zygoboot/zygoboot/internal/initlang/argument"
@@ -50,7 +51,10 @@ type Request struct {
 	Yield bool
 	// Stopped starts the program with SIGSTOP pending.
 	Stopped bool
-	// ShowErrors sends to the console a standard error that would be discarded.
+	// Log, if set, takes the output of a service that has neither console nor stdio_to_kmsg, under the name Tag.
+	Log *stdiolog.Relay
+	Tag string
+	// ShowErrors sends the standard error of such a service to the console instead.
 	ShowErrors bool
 }
 
@@ -65,6 +69,7 @@ type Prepared struct {
 	program   string
 	context   string    // SELinux's; "" for init's own
 	inherited []uintptr // the child's descriptors, from 0
+	output    *stdiolog.Pipes
 	pidFiles  map[string]int
 	netNS     int
 	opened    []int
@@ -137,6 +142,9 @@ func (p *Prepared) Close() {
 	for _, fd := range p.opened {
 		unix.Close(fd)
 	}
+	if p.output != nil {
+		p.output.Close()
+	}
 	removeSockets(p.bound)
 	p.opened, p.bound = nil, nil
 }
@@ -167,12 +175,22 @@ func (p *Prepared) openStdio() error {
 		out, err = p.openForChild("/dev/kmsg", unix.O_WRONLY)
 	}
 	p.inherited = []uintptr{uintptr(in), uintptr(out), uintptr(out)}
-	if p.ShowErrors && p.Service.Console == "" && !p.Service.StdioToKmsg {
+	if err != nil || p.Service.Console != "" || p.Service.StdioToKmsg {
+		return err
+	}
+	if p.Log != nil {
+		if p.output, err = p.Log.Open(p.Tag, p.Service.UID); err != nil {
+			p.Problems = append(p.Problems, fmt.Errorf("its output is discarded: %w", err))
+		} else {
+			p.inherited[1], p.inherited[2] = uintptr(p.output.Stdout), uintptr(p.output.Stderr)
+		}
+	}
+	if p.ShowErrors {
 		if console, err := p.openForChild("/dev/console", unix.O_WRONLY); err == nil {
 			p.inherited[2] = uintptr(console)
 		}
 	}
-	return err
+	return nil
 }
 
 func (p *Prepared) openFile(f servicedef.File) (int, error) {

@@ -73,6 +73,9 @@ func (p *Prepared) Start() (*Process, error) {
 	}
 	process := &Process{PID: pid, sockets: p.bound}
 	p.bound = nil
+	if p.output != nil {
+		p.output.Follow(pid)
+	}
 	p.adjust(process)
 	if held {
 		// It can only fail for a process that has been killed, whose exit init will see.

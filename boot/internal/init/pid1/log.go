@@ -74,6 +74,8 @@ func (d *daemon) report(problems rc.Problems) {
 // announceFatal says, everywhere that someone may be looking, why the system cannot go on.
 func (d *daemon) announceFatal(name, detail string) {
 	d.log.errorf("%s: %s", name, detail)
+	// A board keeps that buffer for its next boot.
+	log.Logger{Tag: logd.Tag, Buffer: log.Crash}.Print(log.Fatal, name+": "+detail)
 	trace.Mark(control.Fatal, name, detail)
 	printOnConsole("init: fatal: " + name + ": " + strings.ReplaceAll(detail, "\n", "; "))
 }

@@ -23,8 +23,10 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/firststage"
 	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
+	"github.com/zygoboot/zygoboot/boot/internal/init/stdiolog"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/cgroup"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
+	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/initlang/argument"
 	"github.com/zygoboot/zygoboot/rc"
@@ -37,6 +39,7 @@ type daemon struct {
 	root    fs.FS
 	props   *propertyservice.Service
 	logdw   *os.File // outlives logd, so that messages wait while it is down
+	output  *stdiolog.Relay
 	signals chan os.Signal
 
 	actions
@@ -72,6 +75,7 @@ func newDaemon(root fs.FS) *daemon {
 	return &daemon{
 		tasks:    newTasks(),
 		root:     root,
+		output:   stdiolog.New(logwire.WriteSocket),
 		actions:  actions{builtins: builtins(), current: finished(nil), noEffect: map[string]bool{}},
 		services: services{byName: map[string]*service{}, byPID: map[int]*service{}, launches: finished(nil)},
 		env:      defaultEnvironment(),

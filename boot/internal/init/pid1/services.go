@@ -3,6 +3,7 @@ package pid1
 import (
 	"errors"
 	"fmt"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -166,6 +167,10 @@ func (d *daemon) launchRequest(s *service) (launch.Request, error) {
 	r.ShowErrors = s.life.LastChance(d.booted) // or a panic would leave only an exit status
 	if d.logdw != nil {
 		r.Sockets = map[string]int{"logdw": int(d.logdw.Fd())}
+		r.Log, r.Tag = d.output, s.Name
+		if s.anonymous {
+			r.Tag = path.Base(s.Args[0])
+		}
 	}
 	if sysprop.IsTrue(d.props.Get(standin.StandIns)) {
 		r.StandIn, r.Unfit = launch.Idle, s.unfit

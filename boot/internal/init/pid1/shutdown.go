@@ -96,6 +96,7 @@ func (d *daemon) shutDown(value string) error {
 	d.shuttingDown = true
 	d.log.warnf("Shutting down: %s", value)
 	trace.Mark(control.Shutdown, value, "")
+	d.saveBootReason(value)
 	d.showProgress()
 
 	timeout := defaultShutdownTimeout
@@ -122,6 +123,13 @@ func (d *daemon) shutDown(value string) error {
 		request.carryOut()
 	})
 	return nil
+}
+
+// saveBootReason tells the next boot why this one ended, on a system that asks.
+func (d *daemon) saveBootReason(value string) {
+	if d.props.Get("sys.boot.reason") != "" {
+		d.setProperty("persist.sys.boot.reason", value)
+	}
 }
 
 // showProgress says from now on that the shutdown goes on. It runs on the loop, so it stops if init is stuck.

@@ -1,6 +1,7 @@
 // Command probe misbehaves as an app might, for the boot tests.
 //
 //	probe panic   prints to its redirected standard output and error, and panics
+//	probe die     does the same with those that it was given, as a service would
 //	probe flood   logs far more than the buffers hold
 //	probe abort   dies of SIGABRT, as a static program of C's would
 package main
@@ -24,8 +25,10 @@ func main() {
 		debug.SetTraceback("crash")
 		panic("on purpose")
 	}
-	if err := log.RedirectStdio(); err != nil {
-		panic(err)
+	if len(os.Args) == 2 && os.Args[1] == "panic" {
+		if err := log.RedirectStdio(); err != nil {
+			panic(err)
+		}
 	}
 	fmt.Print("to ")
 	fmt.Println("stdout")
