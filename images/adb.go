@@ -11,7 +11,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/limit"
 )
 
-// ADB turns adbd on for the holders of Keys, which are files like ~/.android/adbkey.pub.
+// ADB turns adbd on for the holders of Keys, which are files like ~/.android/adbkey.pub. It implies a [Network].
 type ADB struct {
 	Keys []string `hcl:"keys" path:""`
 }
@@ -25,8 +25,7 @@ func (a *ADB) validate(t *Target) []error {
 
 func (a *ADB) needs(*Target) needs {
 	return needs{
-		properties: map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1", "ro.boot.net": "dhcp"},
-		commands:   []string{"dhclient"},
+		properties: map[string]string{"ro.adb.enabled": "1", "ro.adb.secure": "1"},
 		files:      a.addKeys,
 	}
 }

@@ -21,6 +21,7 @@ func (t *Target) features() (has []feature) {
 		}
 	}
 	add(t.variant() != UserDebug, t.Variant)
+	add(t.network() != nil, t.network())
 	add(t.ADB != nil, t.ADB)
 	add(t.Board != nil, caretaker{})
 	add(t.CACertificates, certificates{})

@@ -31,6 +31,7 @@ type Target struct {
 	Apps            []App              `hcl:"app,block"`
 	Daemons         []Daemon           `hcl:"daemon,block"`
 	CACertificates  bool               `hcl:"ca_certificates,optional"` // the host's, for TLS
+	Network         *Network           `hcl:"network,block"`
 	ADB             *ADB               `hcl:"adb,block"`
 	Display         *Display           `hcl:"display,block"`
 	SELinux         *SELinux           `hcl:"selinux,block"`

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	diskfs "github.com/diskfs/go-diskfs/partition/gpt"
 	"github.com/google/go-cmp/cmp"
@@ -98,7 +99,7 @@ func TestGUIDText(t *testing.T) {
 
 func TestChangeIDGivesWhatWriteWould(t *testing.T) {
 	f, table := example(t, 512<<10)
-	id := Random()
+	id := Dated(time.Now())
 	patches, err := ChangeID(f, Derive("data"), id)
 	if err != nil {
 		t.Fatal(err)
@@ -114,5 +115,12 @@ func TestChangeIDGivesWhatWriteWould(t *testing.T) {
 	}
 	if _, err := ChangeID(f, Derive("data"), id); err == nil {
 		t.Error("an absent ID was changed")
+	}
+}
+
+func TestDatedStartsWithTheTime(t *testing.T) {
+	when := time.UnixMilli(0x017f22e279b0) // RFC 9562's example
+	if a, b := Dated(when), Dated(when); !strings.HasPrefix(a.String(), "017f22e2-79b0-7") || a == b {
+		t.Errorf("got %s and %s", a, b)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"time"
 )
 
 // A GUID is in its byte order on disk: the first three groups are little-endian.
@@ -25,11 +26,15 @@ func Derive(name string) GUID {
 	return GUID(sum[:]).withVersion(4)
 }
 
-// Random returns a GUID that nothing else has.
-func Random() GUID {
+// Dated returns a GUID that nothing else has. It is of version 7, which starts with the time, and
+// a board with no clock takes that from its boot partition's.
+func Dated(now time.Time) GUID {
 	var id GUID
 	rand.Read(id[:])
-	return id.withVersion(4)
+	milliseconds := now.UnixMilli()
+	binary.LittleEndian.PutUint32(id[:], uint32(milliseconds>>16))
+	binary.LittleEndian.PutUint16(id[4:], uint16(milliseconds))
+	return id.withVersion(7)
 }
 
 // Shared marks id as one that copies of its disk are likely to have too. The

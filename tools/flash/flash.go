@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/zygoboot/zygoboot/internal/gpt"
 	"github.com/zygoboot/zygoboot/internal/guard"
@@ -95,7 +96,7 @@ func (j *Job) plan() error {
 				j.Destination.Path, err)
 		}
 	}
-	patches, err := renameBoot(j.image, table, gpt.Random())
+	patches, err := renameBoot(j.image, table, gpt.Dated(time.Now()))
 	if err != nil {
 		return fmt.Errorf("give %s an ID of its own: %w; nothing was written", j.Destination.Path, err)
 	}

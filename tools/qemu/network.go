@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"net/netip"
 	"os/exec"
 
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/guestnet"
 	"github.com/zygoboot/zygoboot/tools/internal/ownerport"
 	"github.com/zygoboot/zygoboot/tools/internal/qmp"
@@ -36,10 +38,12 @@ func network(p plan) (*device, error) {
 		savedArgs: []string{"-netdev", "user,id=card,ipv6=off,restrict=on"},
 		attach:    func(qemu *exec.Cmd, a *attachment) error { return attachNetwork(qemu, a, reach, p.ADBPort) },
 	}
+	d.properties = map[string]string{}
 	if p.ADBPort != 0 {
-		d.properties = map[string]string{"ro.boot.net": "qemu", "ro.adb.enabled": "1"}
+		d.properties["ro.boot.net"], d.properties["ro.adb.enabled"] = "qemu", "1"
 	}
 	if p.NAT {
+		d.properties["ro.boot.net.dns"] = netip.AddrFrom4(control.NameServerAddress).String() // for netd, if the target has it
 		d.kernelOptions = p.machine.quickInterrupts()
 		d.afterBoot = func(ctx context.Context, m *vm.Machine) error { return m.GoOnline(ctx) }
 	}

@@ -55,4 +55,4 @@ type Options struct {
 }
 
 // deviceKinds are all that a machine can be given, in the order in which the guest finds them.
-var deviceKinds = []deviceKind{dataDisk, scratchDisk, roomyKernel, androidDisk, shares, network, tunnels, screen, debugger}
+var deviceKinds = []deviceKind{dataDisk, scratchDisk, roomyKernel, androidDisk, shares, network, buildTime, tunnels, screen, debugger}

@@ -20,7 +20,7 @@ target "locked" {
 }`, owner.publicKey()))
 	g := boottest.Start(t, boottest.Options{
 		Target: "locked", Config: config, ADBPort: port,
-		Props:   map[string]string{"ro.boot.net": "dhcp", "ro.adb.early": "1"},
+		Props:   map[string]string{"ro.boot.net": "", "ro.adb.early": "1"},
 		Scripts: []string{boottest.WriteFile(t, "hang.rc", "on post-fs-data\n    wait_for_prop never.set 1\n")},
 	})
 	if err := g.AwaitConsole(boottest.Context(t), "adbd: listening on 10.0.2.15:5555"); err != nil {

@@ -6,8 +6,7 @@
 // transfer or a socket that is forwarded in either direction.
 //
 // Every daemon pays for the start-up of what the multi-call binary imports.
-// That is why this package does without net and crypto, and runs the DHCP
-// client as a program.
+// That is why this package does without net and crypto.
 package adbd
 
 import (
@@ -63,11 +62,17 @@ func Main([]string) int {
 		d.keysFile = keysFile
 	}
 	// Only now, so that a client that is already trying waits and is not refused.
-	go func() {
-		if err := bringUp(network, func() { trace.Ready("adbd") }); err != nil {
-			logger.Errorf("no network: %v", err)
-		}
-	}()
+	if network == "qemu" {
+		joinQEMU()
+	}
+	trace.Ready("adbd")
+	// The kernel's log is opened while adbd is still root. Without it the addresses are only in logcat.
+	kmsg, _ := os.OpenFile("/dev/kmsg", os.O_WRONLY, 0)
+	if err := becomeUser(property.Get("ro.adb.user")); err != nil {
+		fmt.Fprintf(os.Stderr, "adbd: become the user of ro.adb.user: %v\n", err)
+		return 1
+	}
+	go announceAddresses(kmsg)
 	d.accept(listener)
 	return 1
 }

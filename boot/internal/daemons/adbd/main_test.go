@@ -3,7 +3,7 @@ package adbd
 import "testing"
 
 func TestOnlyQEMUNeedsNoKey(t *testing.T) {
-	if needsKey("qemu", false) || !needsKey("qemu", true) || !needsKey("dhcp", false) || !needsKey("", false) {
+	if needsKey("qemu", false) || !needsKey("qemu", true) || !needsKey("", false) {
 		t.Error("a key is asked for in the wrong cases")
 	}
 }

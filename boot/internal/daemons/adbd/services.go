@@ -36,9 +36,9 @@ func (c *connection) open(ctx context.Context, name string) (service, error) {
 	case "reboot":
 		return func(s *stream) { c.reboot(s, argument) }, nil
 	case "root":
-		return say("adbd is already running as root\n"), nil
+		return say(answerRoot()), nil
 	case "unroot", "tcpip", "usb":
-		return say(fmt.Sprintf("this adbd always runs as root on TCP port %d\n", port)), nil
+		return say(fmt.Sprintf("this adbd always runs as %s on TCP port %d\n", userName(), port)), nil
 	case "reverse":
 		return say(c.reverses.command(c, argument)), nil
 	case "dev":

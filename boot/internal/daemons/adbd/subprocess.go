@@ -33,7 +33,7 @@ func startSubprocess(shell string, r shellRequest) (*subprocess, error) {
 		cmd.Args = append(cmd.Args, "-c", r.command)
 	}
 	cmd.Dir = "/"
-	cmd.Env = append(os.Environ(), "HOME=/", "LOGNAME=root", "USER=root", "SHELL="+shell, "TERM="+r.term, "TMPDIR=/data/local/tmp")
+	cmd.Env = append(os.Environ(), "HOME=/", "LOGNAME="+userName(), "USER="+userName(), "SHELL="+shell, "TERM="+r.term, "TMPDIR=/data/local/tmp")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: r.pty}
 	p := &subprocess{cmd: cmd, fed: make(chan struct{}, 1)}
 	theirs, err := p.connect(r)

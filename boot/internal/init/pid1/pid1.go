@@ -108,6 +108,7 @@ func (d *daemon) setUp(args []string) error {
 			return err
 		}
 	}
+	d.advanceClockToBuild()
 	d.setBootTime("init", start.Time)
 	d.setBootTime("init.first_stage", firstStage)
 	if err := d.loadScripts(); err != nil {

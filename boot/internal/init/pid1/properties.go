@@ -90,6 +90,7 @@ func loadPersistProps(d *daemon, _ rc.Statement) *task {
 				d.setProperty(name, values[name])
 			}
 		}
+		d.advanceClockToShutdown()
 		return d.props.LoadPersistent()
 	}))
 }

@@ -14,14 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Address returns an interface's IPv4 address.
-func Address(name string) ([]byte, error) {
-	var request *unix.Ifreq
-	if err := ioctl(name, unix.SIOCGIFADDR, func(r *unix.Ifreq) { request = r }); err != nil {
-		return nil, err
-	}
-	return request.Inet4Addr()
-}
+const interfaces = "/sys/class/net"
 
 func ioctl(name string, request uint, prepare func(*unix.Ifreq)) error {
 	r, err := unix.NewIfreq(name)
@@ -46,7 +39,7 @@ func AwaitWired() ([]string, error) {
 		err = unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: unix.RTMGRP_LINK})
 	}
 	for err == nil || errors.Is(err, unix.EINTR) || errors.Is(err, unix.ENOBUFS) {
-		if names := wiredInterfaces("/sys/class/net"); len(names) > 0 {
+		if names := wiredInterfaces(interfaces); len(names) > 0 {
 			return names, nil
 		}
 		_, err = unix.Read(fd, make([]byte, 1)) // that something changed is all that matters
@@ -54,16 +47,22 @@ func AwaitWired() ([]string, error) {
 	return nil, fmt.Errorf("wait for a network interface: %w", err)
 }
 
-// wiredInterfaces lists the Ethernet interfaces that have hardware and no radio.
+// IsWired reports whether an interface is Ethernet, with hardware and no radio.
+func IsWired(name string) bool { return isWired(filepath.Join(interfaces, name)) }
+
+func isWired(dir string) bool {
+	has := func(file string) bool {
+		_, err := os.Lstat(filepath.Join(dir, file))
+		return err == nil
+	}
+	kind, _ := os.ReadFile(filepath.Join(dir, "type"))
+	return string(kind) == "1\n" && has("device") && !has("phy80211")
+}
+
 func wiredInterfaces(dir string) (names []string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
-		has := func(file string) bool {
-			_, err := os.Lstat(filepath.Join(dir, entry.Name(), file))
-			return err == nil
-		}
-		kind, _ := os.ReadFile(filepath.Join(dir, entry.Name(), "type"))
-		if string(kind) == "1\n" && has("device") && !has("phy80211") {
+		if isWired(filepath.Join(dir, entry.Name())) {
 			names = append(names, entry.Name())
 		}
 	}

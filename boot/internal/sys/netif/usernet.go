@@ -25,11 +25,16 @@ func JoinUserNetwork() error {
 	if err != nil {
 		return err
 	}
-	err = cmp.Or(
-		ioctl(names[0], unix.SIOCSIFADDR, func(r *unix.Ifreq) { _ = r.SetInet4Addr(control.GuestAddress[:]) }),
-		ioctl(names[0], unix.SIOCSIFNETMASK, func(r *unix.Ifreq) { _ = r.SetInet4Addr([]byte{255, 255, 255, 0}) }),
-		ioctl(names[0], unix.SIOCSIFFLAGS, func(r *unix.Ifreq) { r.SetUint16(unix.IFF_UP | unix.IFF_MULTICAST) }),
-	)
+	var link *unix.Ifreq
+	err = ioctl(names[0], unix.SIOCGIFINDEX, func(r *unix.Ifreq) { link = r })
+	if err == nil {
+		// Unlike SIOCSIFADDR, this leaves alone the address that netd may have given the card.
+		address := unix.IfAddrmsg{Family: unix.AF_INET, Prefixlen: 24, Index: link.Uint32()}
+		err = cmp.Or(
+			replace(unix.RTM_NEWADDR, address, unix.IFA_LOCAL, control.GuestAddress),
+			ioctl(names[0], unix.SIOCSIFFLAGS, func(r *unix.Ifreq) { r.SetUint16(unix.IFF_UP | unix.IFF_MULTICAST) }),
+		)
+	}
 	if err != nil {
 		return fmt.Errorf("configure %s: %w", names[0], err)
 	}
@@ -38,16 +43,25 @@ func JoinUserNetwork() error {
 
 // SetGateway makes or replaces the default route.
 func SetGateway(gateway [4]byte) error {
+	route := unix.RtMsg{Family: unix.AF_INET, Table: unix.RT_TABLE_MAIN, Protocol: unix.RTPROT_BOOT, Type: unix.RTN_UNICAST}
+	if err := replace(unix.RTM_NEWROUTE, route, unix.RTA_GATEWAY, gateway); err != nil {
+		return fmt.Errorf("add the default route: %w", err)
+	}
+	return nil
+}
+
+// replace makes or replaces a route or an address, which has one attribute.
+func replace[T unix.RtMsg | unix.IfAddrmsg](kind uint16, body T, attribute uint16, value [4]byte) error {
 	request := struct {
 		Header    unix.NlMsghdr
-		Route     unix.RtMsg
+		Body      T
 		Attribute unix.RtAttr
-		Gateway   [4]byte
+		Value     [4]byte
 	}{
-		unix.NlMsghdr{Type: unix.RTM_NEWROUTE, Flags: unix.NLM_F_REQUEST | unix.NLM_F_ACK | unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
-		unix.RtMsg{Family: unix.AF_INET, Table: unix.RT_TABLE_MAIN, Protocol: unix.RTPROT_BOOT, Type: unix.RTN_UNICAST},
-		unix.RtAttr{Len: unix.SizeofRtAttr + 4, Type: unix.RTA_GATEWAY},
-		gateway,
+		unix.NlMsghdr{Type: kind, Flags: unix.NLM_F_REQUEST | unix.NLM_F_ACK | unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
+		body,
+		unix.RtAttr{Len: unix.SizeofRtAttr + 4, Type: attribute},
+		value,
 	}
 	request.Header.Len = uint32(binary.Size(request))
 	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
@@ -66,5 +80,5 @@ func SetGateway(gateway [4]byte) error {
 	if err := binary.Read(kernel, binary.NativeEndian, &reply); err != nil || reply.Errno == 0 {
 		return err
 	}
-	return os.NewSyscallError("adding the default route", unix.Errno(-reply.Errno))
+	return unix.Errno(-reply.Errno)
 }
