@@ -31,9 +31,8 @@ type device struct {
 	properties    map[string]string // that tell the guest of it
 	kernelOptions []string
 
-	whyCold      string // what keeps a machine with it from being resumed
-	needsMonitor bool
-	prefersLink  link
+	whyCold     string // what keeps a machine with it from being resumed
+	prefersLink link
 
 	create    func() error                             // writes to the host's disk, once nothing else can fail
 	afterBoot func(context.Context, *vm.Machine) error // readies it for use

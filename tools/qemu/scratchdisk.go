@@ -38,7 +38,6 @@ func scratchDisk(p plan) (*device, error) {
 		drivers:       []images.Driver{{Option: "CONFIG_VIRTIO_BLK", Module: "virtio_blk", Purpose: purpose}, {Option: "CONFIG_EXT4_FS", Module: "ext4", Purpose: purpose}},
 		properties:    map[string]string{"ro.boot.userdata": "1"},
 		kernelOptions: p.machine.quickInterrupts(),
-		needsMonitor:  true,
 		attach:        s.attach,
 		savedAttach:   s.attachForSaving,
 		save:          s.save,

@@ -44,7 +44,6 @@ func screen(p plan) (*device, error) {
 		},
 		// The kernel would take a while to put a console on the screen, only for surfaceflinger to cover it.
 		kernelOptions: append(p.machine.quickInterrupts(), "drm_kms_helper.fbdev_emulation=0"),
-		needsMonitor:  true,
 	}
 	if p.machine.bus == mmio {
 		d.args = append(d.args, "-global", "virtio-mmio.force-legacy=false") // their drivers take no legacy device

@@ -35,10 +35,7 @@ func Start(spec Spec) (*Machine, error) {
 	}
 	qemu := exec.Command(path)
 	qemu.Env = environ()
-	o := vm.Options{Linked: spec.link != noLink, BulkLink: spec.link == virtioPort, Monitored: spec.warmth.memory != "", Snapshot: spec.warmth.snapshot}
-	for _, d := range spec.devices {
-		o.Monitored = o.Monitored || d.needsMonitor
-	}
+	o := vm.Options{Linked: spec.link != noLink, BulkLink: spec.link == virtioPort, Snapshot: spec.warmth.snapshot}
 	var compressed scratch.Files
 	defer compressed.Close()
 	if spec.Ramdisk, err = spec.fitRamdisk(&compressed); err != nil {

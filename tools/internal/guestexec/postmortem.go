@@ -146,7 +146,7 @@ func (r *run) explainTimeout(ctx context.Context, timeout error, ended <-chan re
 	report := section("its threads", stacks.String())
 	if err != nil && report == "" {
 		r.isUnanswered = true
-		report = ", and the guest no longer answered" + section("the console", lastLines(r.machine.Console()))
+		report = ", and the guest no longer answered" + section("the console", lastLines(r.machine.Console())) + r.machine.Evidence()
 	}
 	// A Go program's goroutines may still be on their way.
 	const outputPatience = 2 * time.Second

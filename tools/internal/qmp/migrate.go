@@ -2,6 +2,7 @@ package qmp
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -71,7 +72,13 @@ func (m *Monitor) migrate(start command, socket *os.File) error {
 	if err != nil {
 		return err
 	}
-	return fmt.Errorf("QEMU failed to %s: %s", start.name(), reply.Return.Why)
+	var failed struct {
+		Why string `json:"error-desc"`
+	}
+	if err := json.Unmarshal(reply.Return, &failed); err != nil {
+		return err
+	}
+	return fmt.Errorf("QEMU failed to %s: %s", start.name(), failed.Why)
 }
 
 const (

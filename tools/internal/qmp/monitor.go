@@ -1,4 +1,4 @@
-// Package qmp speaks to QEMU's monitor, to reach a machine's screen and to save and restore its state.
+// Package qmp speaks to QEMU's monitor, to reach a machine's screen, to save and restore its state, and to inspect it.
 //
 //	monitor := qmp.New(conn)
 //	screen, err := monitor.Screenshot(ctx)
@@ -7,6 +7,7 @@ package qmp
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"sync"
@@ -31,6 +32,8 @@ func New(conn *net.UnixConn) *Monitor {
 // Close ends the connection, and any command that waits on it.
 func (m *Monitor) Close() error { return m.conn.Close() }
 
+var errRefused = errors.New("QEMU refused")
+
 // A command is the arguments of one of QMP's commands.
 type command interface{ name() string }
 
@@ -42,27 +45,33 @@ func (capabilities) name() string { return "qmp_capabilities" }
 type message struct {
 	ID     int
 	Error  *struct{ Desc string }
-	Return struct {
-		Why string `json:"error-desc"` // of a migration that has failed
-	}
-	Event string
-	Data  struct{ Status, Device, Reason string }
+	Return json.RawMessage
+	Event  string
+	Data   struct{ Status, Device, Reason string }
 }
 
 // execute runs a command, and waits for its end or for ctx's.
 func (m *Monitor) execute(ctx context.Context, c command) error {
+	_, err := m.ask(ctx, c)
+	return err
+}
+
+// ask is execute for a command that returns something.
+func (m *Monitor) ask(ctx context.Context, c command) (json.RawMessage, error) {
+	var reply message
 	ended := make(chan error, 1)
 	go func() {
 		m.turn.Lock()
 		defer m.turn.Unlock()
-		_, err := m.call(c, nil)
+		var err error
+		reply, err = m.call(c, nil)
 		ended <- err
 	}()
 	select {
 	case err := <-ended:
-		return err
+		return reply.Return, err
 	case <-ctx.Done():
-		return context.Cause(ctx)
+		return nil, context.Cause(ctx)
 	}
 }
 
@@ -87,7 +96,7 @@ func (m *Monitor) call(c command, rights []byte) (message, error) {
 	}
 	reply, err := m.readUntil(func(got message) bool { return got.ID == m.lastID })
 	if reply.Error != nil {
-		err = fmt.Errorf("QEMU refused %s: %s", c.name(), reply.Error.Desc)
+		err = fmt.Errorf("%w %s: %s", errRefused, c.name(), reply.Error.Desc)
 	}
 	return reply, err
 }

@@ -30,8 +30,12 @@ func (r *Request) Use(ctx context.Context, use func(*Machine) error) error {
 		defer m.Spec.Close()
 		return use(m)
 	}
-	if err := try(); !errors.Is(err, vm.ErrResume) {
+	err := try()
+	if !errors.Is(err, vm.ErrResume) {
 		return err
+	}
+	if errors.Is(err, vm.ErrHung) {
+		r.note("zygoboot: trying again, because " + err.Error())
 	}
 	return try()
 }

@@ -156,7 +156,7 @@ func (s Session) runToEnd(ctx context.Context, m *qemu.Machine, stdin io.Reader,
 	case errors.Is(err, vm.ErrPoweredOff), errors.Is(err, vm.ErrRebooted):
 		return 0, nil
 	case errors.Is(err, vm.ErrTimeout):
-		return 0, fmt.Errorf("%w: the boot had completed, and %s was still running", err, what)
+		return 0, m.ExplainSilence(fmt.Errorf("%w: the boot had completed, and %s was still running", err, what))
 	case err != nil:
 		return 0, m.Explain(fmt.Errorf("%s did not finish: %w", what, err))
 	}
@@ -215,7 +215,7 @@ func (s Session) attend(ctx context.Context, m *qemu.Machine, tty *terminal, scr
 	case errors.Is(err, errQuit), errors.Is(ctx.Err(), context.Canceled): // err is the cause, which may be anything
 		return nil
 	case errors.Is(err, vm.ErrTimeout):
-		return fmt.Errorf("%w: the boot had completed, and the guest was still up", err)
+		return m.ExplainSilence(fmt.Errorf("%w: the boot had completed, and the guest was still up", err))
 	}
 	return m.Explain(err)
 }

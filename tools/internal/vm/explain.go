@@ -18,19 +18,24 @@ const (
 	logPatience  = 2 * time.Second
 )
 
-// Explain adds to the error of a boot what the machine can tell of its cause.
+// Explain adds to the error of a boot what the machine can tell of its cause. A time-out also leaves a file of evidence.
 func (m *Machine) Explain(err error) error {
 	if err == nil || errors.Is(err, context.Canceled) {
 		return err
 	}
+	answers := m.answers()
+	var evidence string
+	if errors.Is(err, ErrTimeout) {
+		evidence = m.evidence(answers)
+	}
 	var log strings.Builder
-	if m.Responsive() {
+	if answers {
 		ctx, cancel := context.WithTimeout(context.Background(), logPatience)
 		defer cancel()
 		// Services' last words go to logd. If that is not up, the rest must do.
 		_, _ = m.link.Exec(ctx, control.Stdio{Stdout: &log}, "/system/bin/logcat", "-d", "-b", "main,system,crash", "-v", "brief", "*:E")
 	}
-	return fmt.Errorf("%w%s", err, diagnose(m.Events(), log.String(), m.Console()))
+	return fmt.Errorf("%w%s%s", err, diagnose(m.Events(), log.String(), m.Console()), evidence)
 }
 
 // diagnose says what a boot that did not complete was waiting for and what died in it.

@@ -46,11 +46,10 @@ type Machine struct {
 
 // Options say how the host is joined to a machine, besides its console, which must be QEMU's standard streams.
 type Options struct {
-	Linked    bool      // the command has a port on the chardev [LinkID], which Start adds
-	BulkLink  bool      // that port is no UART
-	Monitored bool      // it has a screen, or is to be saved or resumed
-	Snapshot  *Snapshot // the command waits for this, which [Machine.Resume] gives it
-	Cores     []int     // of the host's, to which QEMU must keep; nil for any
+	Linked   bool      // the command has a port on the chardev [LinkID], which Start adds
+	BulkLink bool      // that port is no UART
+	Snapshot *Snapshot // the command waits for this, which [Machine.Resume] gives it
+	Cores    []int     // of the host's, to which QEMU must keep; nil for any
 }
 
 // LinkID names the chardev that is the host's end of the line to hostlink.
@@ -72,15 +71,13 @@ func Start(qemu *exec.Cmd, o Options) (*Machine, error) {
 	if fd := Inherit(qemu, theirs); o.Linked {
 		qemu.Args = append(qemu.Args, "-chardev", fmt.Sprintf("socket,id=%s,fd=%d", LinkID, fd))
 	}
-	if o.Monitored {
-		monitor, theirs, err := qmp.SocketPair()
-		if err != nil {
-			return nil, errors.Join(err, link.Close())
-		}
-		defer theirs.Close()
-		m.monitor = qmp.New(monitor)
-		qemu.Args = append(qemu.Args, "-chardev", fmt.Sprintf("socket,id=qmp,fd=%d", Inherit(qemu, theirs)), "-mon", "qmp,mode=control")
+	monitor, theirs, err := qmp.SocketPair()
+	if err != nil {
+		return nil, errors.Join(err, link.Close())
 	}
+	defer theirs.Close()
+	m.monitor = qmp.New(monitor)
+	qemu.Args = append(qemu.Args, "-chardev", fmt.Sprintf("socket,id=qmp,fd=%d", Inherit(qemu, theirs)), "-mon", "qmp,mode=control")
 
 	started := make(chan error)
 	go m.supervise(link, o.Cores, started)
@@ -100,9 +97,7 @@ func Inherit(qemu *exec.Cmd, f *os.File) (fd int) {
 // supervise runs QEMU, and marks the machine stopped once all that it sent has been recorded.
 func (m *Machine) supervise(link io.Closer, cores []int, started chan<- error) {
 	defer link.Close()
-	if m.monitor != nil {
-		defer m.monitor.Close()
-	}
+	defer m.monitor.Close()
 	// The kernel sends Pdeathsig when the parent thread ends, so this one must last.
 	// It is never unlocked, and so ends with the machine, since it may be bound to some cores.
 	runtime.LockOSThread()
@@ -267,7 +262,7 @@ func (m *Machine) AttachConsole(screen io.Writer) (keyboard io.Writer) {
 	return m.keyboard
 }
 
-// Monitor returns QEMU's monitor, which is nil unless [Options.Monitored] was set.
+// Monitor returns QEMU's monitor.
 func (m *Machine) Monitor() *qmp.Monitor { return m.monitor }
 
 // Done is closed once the machine has stopped.

@@ -15,6 +15,9 @@ import (
 // ErrResume says that a saved machine did not run.
 var ErrResume = errors.New("the saved machine did not resume")
 
+// ErrHung comes with [ErrResume] if the machine neither answered nor stopped.
+var ErrHung = fmt.Errorf("it was silent for %v", resumeLimit)
+
 // resumeLimit is far more than a resume takes, even on a host that is swamped.
 const resumeLimit = time.Minute
 
@@ -40,7 +43,7 @@ func (s *Snapshot) record() record {
 // Save lets the guest finish all that it would otherwise do after each resume, and closes the machine.
 func (m *Machine) Save(ctx context.Context) (*Snapshot, error) {
 	if err := m.request(ctx, func() error { return m.link.AwaitIdle(ctx) }); err != nil {
-		return nil, err
+		return nil, m.Explain(err)
 	}
 	defer context.AfterFunc(ctx, m.Close)()
 	var state bytes.Buffer
@@ -56,20 +59,30 @@ func (m *Machine) IsResumed() bool { return m.snapshot != nil }
 
 // Resume sets a machine from a snapshot running, with the host's time and random numbers of its own.
 func (m *Machine) Resume(ctx context.Context) error {
-	limited, cancel := context.WithTimeout(ctx, resumeLimit)
+	limited, cancel := WithLimit(ctx, resumeLimit)
 	defer cancel()
-	stop := context.AfterFunc(limited, m.Close)
+	evidence := make(chan string, 1)
+	stop := context.AfterFunc(limited, func() {
+		var text string
+		if errors.Is(context.Cause(limited), ErrTimeout) {
+			text = m.Evidence()
+		}
+		m.Close()
+		evidence <- text
+	})
 	err := m.monitor.Restore(bytes.NewReader(m.snapshot.State))
 	if err == nil {
 		var seed [32]byte
 		rand.Read(seed[:])
 		err = m.link.Wake(limited, time.Now(), seed[:])
 	}
-	if stop() && err == nil {
+	switch isLate := limited.Err() != nil || !stop(); {
+	case isLate && ctx.Err() != nil:
+		return fmt.Errorf("%w%s", context.Cause(ctx), <-evidence)
+	case isLate:
+		return fmt.Errorf("%w: %w%s", ErrResume, ErrHung, <-evidence)
+	case err == nil:
 		return nil
-	}
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
 	}
 	// QEMU's own words are the best, and it is about to end if it has any.
 	ending, cancel := context.WithTimeout(limited, time.Second)
@@ -77,5 +90,5 @@ func (m *Machine) Resume(ctx context.Context) error {
 	if why := m.Wait(ending); ending.Err() == nil {
 		err = why
 	}
-	return fmt.Errorf("%w: %w", ErrResume, cmp.Or(limited.Err(), err))
+	return fmt.Errorf("%w: %w", ErrResume, err)
 }

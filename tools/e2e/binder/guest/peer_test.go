@@ -194,6 +194,10 @@ func startPeer(t testing.TB, uid uint32) remote {
 	defer cancel()
 	service, err := servicemanager.Wait(ctx, name)
 	if err != nil {
+		// The kernel knows where a peer is stuck that takes no signal, and what each process has sent.
+		threads, _ := exec.Command("/system/bin/sh", "-c", fmt.Sprintf(`cd /proc/%d/task; grep . */stat */syscall */stack
+			mount -t debugfs none /sys/kernel/debug; cat /sys/kernel/debug/binder/transactions`, cmd.Process.Pid)).CombinedOutput()
+		fmt.Fprintf(os.Stderr, "the peer's threads:\n%s", threads)
 		_ = cmd.Process.Signal(syscall.SIGQUIT) // if it is alive, it prints its stacks
 		t.Fatalf("%v; the peer ended with: %v", err, cmd.Wait())
 	}

@@ -30,7 +30,7 @@ func (g *Guest) Exec(t testing.TB, args ...string) Result {
 	var stdout, stderr strings.Builder
 	status, err := g.Machine.Exec(Context(t), qemu.Stdio{Stdout: &stdout, Stderr: &stderr}, args...)
 	if err != nil {
-		t.Fatalf("%q: %v\nstdout:\n%s\nstderr:\n%s", args, err, &stdout, &stderr)
+		t.Fatalf("%q: %v\nstdout:\n%s\nstderr:\n%s", args, g.Explain(err), &stdout, &stderr)
 	}
 	return Result{stdout.String(), stderr.String(), status}
 }
