@@ -18,6 +18,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/zygoboot/zygoboot/internal/control/slots"
 	"github.com/zygoboot/zygoboot/internal/gpt"
 )
 
@@ -48,6 +49,7 @@ type Layout struct {
 	HybridMBR  bool
 	NoUserdata bool
 	Extra      *Blob // a partition of that name and content, before userdata; its Offset is not used
+	Slots      *Slots
 }
 
 // A File is one of the boot partition.
@@ -91,12 +93,17 @@ func (l *Layout) Write(f *os.File) error {
 		}
 		seed := gpt.Derive(l.Name + "/" + Boot)
 		serial := binary.LittleEndian.Uint32(seed[:])
-		if err := writeFAT(io.NewOffsetWriter(f, boot.Offset), boot.Offset, boot.Size, serial, l.Files); err != nil {
+		if l.Slots != nil {
+			err = l.Slots.write(f, boot, serial, l.Files)
+		} else {
+			err = writeFAT(io.NewOffsetWriter(f, boot.Offset), boot.Offset, boot.Size, serial, l.Files)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	if l.Extra != nil {
-		extra, _ := table.Find(l.Extra.Name)
+		extra, _ := table.Find(l.ExtraNames()[0])
 		if err := out.copy(extra.Offset, l.Extra.Content); err != nil {
 			return fmt.Errorf("%s: %w", l.Extra.Name, err)
 		}
@@ -108,7 +115,27 @@ func (l *Layout) Write(f *os.File) error {
 }
 
 // ExtraSize returns the size of the extra partition. It has room to spare, so that userdata seldom moves when it grows.
-func (l *Layout) ExtraSize() int64 { return roundUp(l.Extra.Content.Size(), 128<<20) }
+// With slots it has a quarter more, since an update cannot make it larger.
+func (l *Layout) ExtraSize() int64 {
+	size := l.Extra.Content.Size()
+	if l.Slots != nil && l.Slots.ExtraSize != 0 {
+		return l.Slots.ExtraSize
+	} else if l.Slots != nil {
+		size += size / 4
+	}
+	return roundUp(size, 128<<20)
+}
+
+// ExtraNames returns the names of the extra partitions, of which there is one for each slot. The first has the content.
+func (l *Layout) ExtraNames() []string {
+	switch {
+	case l.Extra == nil:
+		return nil
+	case l.Slots == nil:
+		return []string{l.Extra.Name}
+	}
+	return []string{l.Extra.Name + slots.A.String(), l.Extra.Name + slots.B.String()}
+}
 
 // Check reports what would keep l from being written, but for its files.
 func (l *Layout) Check() error {
@@ -142,11 +169,14 @@ func (l *Layout) table() (*gpt.Table, error) {
 		if l.BootSize < minFATSize || l.BootSize > maxFATSize {
 			return nil, fmt.Errorf("the boot partition must have between %d MiB and %d GiB", minFATSize>>20, maxFATSize>>30)
 		}
+		if l.Slots != nil && l.BootSize > maxSlottedSize {
+			return nil, fmt.Errorf("a boot partition with slots may have at most %d GiB", maxSlottedSize>>30)
+		}
 		next = max(next, bootOffset)
 		add(Boot, gpt.EFISystem, cmp.Or(l.BootID, gpt.Derive(l.Name+"/"+Boot)), l.BootSize)
 	}
-	if l.Extra != nil {
-		add(l.Extra.Name, gpt.LinuxData, gpt.Derive(l.Name+"/"+l.Extra.Name), l.ExtraSize())
+	for _, name := range l.ExtraNames() {
+		add(name, gpt.LinuxData, gpt.Derive(l.Name+"/"+name), l.ExtraSize())
 	}
 	end := l.Size - alignment // the table's backup follows
 	if end-next < minExt4Size || end-next > maxExt4Size {

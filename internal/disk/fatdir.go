@@ -1,29 +1,20 @@
 package disk
 
 import (
-	"encoding/binary"
 	"fmt"
 	"io"
 	"io/fs"
 	"math"
-	"math/bits"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
+
+	"github.com/zygoboot/zygoboot/internal/control/fatdir"
 )
 
-const (
-	attrLabel     = 0x08
-	attrLongName  = 0x0f
-	attrDirectory = 0x10
-	attrArchive   = 0x20
-
-	longNameChars = 13
-	fatDate       = (2024-1980)<<9 | 1<<5 | 1 // epoch
-)
-
-var volumeLabel = shortName("BOOT", "")
+var volumeLabel = fatdir.ShortName("BOOT", "")
 
 // A node is a file, or without content a folder, of a FAT volume.
 type node struct {
@@ -80,6 +71,14 @@ func (n *node) flatten() []*node {
 	return all
 }
 
+// path returns the node's name from the root.
+func (n *node) path() string {
+	if n.parent == nil {
+		return ""
+	}
+	return path.Join(n.parent.path(), n.name)
+}
+
 func (n *node) size() int64 {
 	if n.content != nil {
 		return n.content.Size()
@@ -91,28 +90,25 @@ func (n *node) size() int64 {
 func (n *node) entries() []byte {
 	var b []byte
 	add := func(name [11]byte, attributes byte, cluster, size uint32) {
-		b = append(b, encode(binary.LittleEndian, dirEntry{
-			Name: name, Attributes: attributes, Created: fatDate, Accessed: fatDate, Written: fatDate,
-			ClusterHigh: uint16(cluster >> 16), ClusterLow: uint16(cluster), Size: size,
-		})...)
+		b = append(b, fatdir.Entry(name, attributes, cluster, size)...)
 	}
 	if n.parent == nil {
-		add(volumeLabel, attrLabel, 0, 0)
+		add(volumeLabel, fatdir.Label, 0, 0)
 	} else {
 		up := n.parent.cluster
 		if n.parent.parent == nil {
 			up = 0 // how ".." names the root
 		}
-		add(shortName(".", ""), attrDirectory, n.cluster, 0)
-		add(shortName("..", ""), attrDirectory, up, 0)
+		add(fatdir.ShortName(".", ""), fatdir.Directory, n.cluster, 0)
+		add(fatdir.ShortName("..", ""), fatdir.Directory, up, 0)
 	}
 	for i, child := range n.children {
 		alias := aliasOf(child.name, i+1)
-		b = append(b, longName(child.name, alias)...)
+		b = append(b, fatdir.Long(child.name, alias)...)
 		if child.content == nil {
-			add(alias, attrDirectory, child.cluster, 0)
+			add(alias, fatdir.Directory, child.cluster, 0)
 		} else {
-			add(alias, attrArchive, child.cluster, uint32(child.size()))
+			add(alias, fatdir.Archive, child.cluster, uint32(child.size()))
 		}
 	}
 	return b
@@ -142,50 +138,5 @@ func aliasOf(name string, number int) [11]byte {
 		tail := "~" + strconv.Itoa(number)
 		short = short[:min(len(short), 8-len(tail))] + tail
 	}
-	return shortName(short, plain(ext))
-}
-
-func shortName(base, ext string) [11]byte {
-	return [11]byte(fmt.Appendf(nil, "%-8s%-3s", base, ext))
-}
-
-// longName returns the entries that precede alias's own, the name's end first.
-func longName(name string, alias [11]byte) []byte {
-	var sum byte
-	for _, c := range alias {
-		sum = bits.RotateLeft8(sum, -1) + c
-	}
-	chars := utf16.Encode([]rune(name))
-	for pad := uint16(0); len(chars)%longNameChars != 0; pad = 0xffff {
-		chars = append(chars, pad)
-	}
-	const isLast = 0x40
-	var b []byte
-	for i, flag := len(chars)/longNameChars, byte(isLast); i > 0; i, flag = i-1, 0 {
-		part := chars[(i-1)*longNameChars:]
-		b = append(b, encode(binary.LittleEndian, longEntry{
-			Order: byte(i) | flag, Attributes: attrLongName, Checksum: sum,
-			Head: [5]uint16(part), Middle: [6]uint16(part[5:]), Tail: [2]uint16(part[11:]),
-		})...)
-	}
-	return b
-}
-
-type dirEntry struct {
-	Name                   [11]byte
-	Attributes             byte
-	_                      [4]byte
-	Created, Accessed      uint16
-	ClusterHigh            uint16
-	_, Written, ClusterLow uint16
-	Size                   uint32
-}
-
-type longEntry struct {
-	Order                   byte
-	Head                    [5]uint16
-	Attributes, _, Checksum byte
-	Middle                  [6]uint16
-	_                       uint16
-	Tail                    [2]uint16
+	return fatdir.ShortName(short, plain(ext))
 }

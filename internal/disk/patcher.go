@@ -27,7 +27,7 @@ func (p *patcher) copy(offset int64, content *io.SectionReader) error {
 }
 
 type structure interface {
-	superblock | groupDescriptor | inode | journalSuperblock | bootSector | infoSector | dirEntry | longEntry | []uint32
+	superblock | groupDescriptor | inode | journalSuperblock | bootSector | infoSector | uImageHeader | []uint32
 }
 
 func encode[T structure](order binary.ByteOrder, v T) []byte {
