@@ -13,6 +13,7 @@ type Manifest struct {
 	MinorVersion uint32
 	MaxTimestamp int64 // a system that was built after this time, in Unix seconds, refuses the update
 	Partitions   []Partition
+	Extension    []byte // what zygoboot's own updates add, in a field that other readers skip
 
 	// The place of the whole payload's signature among the blobs. The size is 0 if there is none.
 	SignaturesOffset, SignaturesSize int64
@@ -69,6 +70,7 @@ const (
 	manifestMinorVersion     = 12
 	manifestPartitions       = 13
 	manifestMaxTimestamp     = 14
+	manifestExtension        = 7796
 
 	partitionName       = 1
 	partitionNewInfo    = 7
@@ -124,6 +126,8 @@ func (p *parser) manifest(message []byte) (*Manifest, error) {
 			m.MinorVersion = uint32(f.integer)
 		case manifestMaxTimestamp:
 			m.MaxTimestamp = int64(f.integer)
+		case manifestExtension:
+			m.Extension = f.bytes
 		case manifestPartitions:
 			var partition Partition
 			err = p.partition(&partition, f.bytes)
