@@ -54,4 +54,7 @@ func (id GUID) String() string {
 }
 
 // BootArgument is how a kernel's command line names the partition that it was loaded from.
-func BootArgument(id GUID) string { return "androidboot.boot_part_uuid=" + id.String() }
+func BootArgument(id GUID) string { return BootArgumentName + id.String() }
+
+// BootArgumentName starts a [BootArgument].
+const BootArgumentName = "androidboot.boot_part_uuid="

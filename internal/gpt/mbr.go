@@ -1,6 +1,7 @@
 package gpt
 
 import (
+	"encoding/binary"
 	"io"
 	"math"
 )
@@ -43,6 +44,13 @@ func WriteHybridMBR(w io.WriterAt, fat Partition) error {
 		Status: mbrActive, FirstCHS: beyondCHS, Type: mbrFAT32, LastCHS: beyondCHS,
 		FirstLBA: uint32(lba(fat.Offset)), Sectors: uint32(lba(fat.Size)),
 	}, protective(fat.Offset))
+}
+
+// HasHybridMBR reports whether a disk's MBR lists a FAT partition first.
+func HasHybridMBR(r io.ReaderAt) bool {
+	var record mbr
+	err := binary.Read(io.NewSectionReader(r, mbrOffset, SectorSize), binary.LittleEndian, &record)
+	return err == nil && record.Entries[0].Type == mbrFAT32
 }
 
 func writeMBR(w io.WriterAt, entries ...mbrEntry) error {

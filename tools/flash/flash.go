@@ -34,6 +34,7 @@ type Stage string
 
 // The stages, in order.
 const (
+	Moving    Stage = "moving" // /data, to make room for slots
 	Writing   Stage = "writing"
 	Verifying Stage = "verifying"
 )
@@ -47,8 +48,14 @@ type Job struct {
 	files   section.Files
 	image   *io.SectionReader
 
-	content *io.SectionReader // the image as this card gets it
-	spans   []span            // what of it is written, in order
+	passes []pass // each is written and verified before the next begins; the last is the image as this card gets it
+}
+
+// A pass is some of a content, which goes to the same place in the destination.
+type pass struct {
+	stage   Stage
+	content *io.SectionReader
+	spans   []span // in order
 }
 
 // Prepare checks that image can be written to dest, a whole disk or a regular file.
@@ -83,15 +90,17 @@ func (h host) prepare(image, dest string, o Options) (_ *Job, err error) {
 
 // plan decides what is to be written.
 func (j *Job) plan() error {
+	j.passes = nil
 	spans, table := []span{{0, j.image.Size()}}, j.image
 	if j.options.KeepData {
-		var files section.Files
-		defer files.Close()
-		old, err := files.Open(j.Destination.Path)
+		old, err := j.files.Open(j.Destination.Path)
 		if err != nil {
 			return fmt.Errorf("there is no /data to keep: %w", explain(err))
 		}
-		if spans, table, err = aroundData(j.image, old); err != nil {
+		if spans, table, err = aroundData(j.image, old); err != nil && hasSlots(j.image) {
+			spans, table, err = j.makeRoomForSlots(old)
+		}
+		if err != nil {
 			return fmt.Errorf("cannot keep /data on %s: %w; nothing was written, and without --keep-data all is replaced",
 				j.Destination.Path, err)
 		}
@@ -106,7 +115,7 @@ func (j *Job) plan() error {
 		}
 	}
 	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
-	j.content, j.spans = section.Patched(j.image, patches...), spans
+	j.passes = append(j.passes, pass{Writing, section.Patched(j.image, patches...), spans})
 	return nil
 }
 
@@ -132,11 +141,15 @@ func (j *Job) Run(ctx context.Context) (err error) {
 	}
 	defer func() { err = errors.Join(err, f.Close()) }()
 
-	if err := j.write(ctx, f); err != nil {
-		return fmt.Errorf("writing to %s stopped, and it will not boot until it is flashed again: %w", now.Path, err)
-	}
-	if err := j.verify(ctx, f); err != nil {
-		return fmt.Errorf("verify %s: %w", now.Path, err)
+	for _, p := range j.passes {
+		if err := j.write(ctx, f, p); err != nil && p.stage == Moving {
+			return fmt.Errorf("copying /data on %s stopped, and the old system and its /data are as they were: %w", now.Path, err)
+		} else if err != nil {
+			return fmt.Errorf("writing to %s stopped, and it will not boot until it is flashed again: %w", now.Path, err)
+		}
+		if err := j.verify(ctx, f, p); err != nil {
+			return fmt.Errorf("verify %s: %w", now.Path, err)
+		}
 	}
 	if now.IsDevice {
 		rereadPartitions(f)

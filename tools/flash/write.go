@@ -16,10 +16,10 @@ const (
 	syncEvery = 16 << 20 // so that progress shows the medium's pace, not the cache's
 )
 
-// eachChunk hands over the image's spans in pieces that cross no multiple of chunkSize.
-func (j *Job) eachChunk(ctx context.Context, stage Stage, use func(offset int64, chunk []byte) error) error {
+// eachChunk hands over a pass's spans in pieces that cross no multiple of chunkSize.
+func (j *Job) eachChunk(ctx context.Context, p pass, stage Stage, use func(offset int64, chunk []byte) error) error {
 	var done, total int64
-	for _, s := range j.spans {
+	for _, s := range p.spans {
 		total += s.end - s.start
 	}
 	report := func() {
@@ -29,13 +29,13 @@ func (j *Job) eachChunk(ctx context.Context, stage Stage, use func(offset int64,
 	}
 	report()
 	buffer := make([]byte, chunkSize)
-	for _, s := range j.spans {
+	for _, s := range p.spans {
 		for offset := s.start; offset < s.end; {
 			if err := context.Cause(ctx); err != nil {
 				return err
 			}
 			chunk := buffer[:min(s.end-offset, chunkSize-offset%chunkSize)]
-			if _, err := io.ReadFull(io.NewSectionReader(j.content, offset, int64(len(chunk))), chunk); err != nil {
+			if _, err := io.ReadFull(io.NewSectionReader(p.content, offset, int64(len(chunk))), chunk); err != nil {
 				return fmt.Errorf("read the image: %w", err)
 			}
 			if err := use(offset, chunk); err != nil {
@@ -48,16 +48,19 @@ func (j *Job) eachChunk(ctx context.Context, stage Stage, use func(offset int64,
 	return nil
 }
 
-func (j *Job) write(ctx context.Context, f *os.File) error {
+func (j *Job) write(ctx context.Context, f *os.File, p pass) error {
 	// What a file gains reads as zeros, so it stays sparse. A device is large enough and gains nothing.
-	oldSize := j.Destination.Size
-	if end := j.spans[len(j.spans)-1].end; oldSize < end {
+	oldSize, err := f.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
+	if end := p.spans[len(p.spans)-1].end; oldSize < end {
 		if err := f.Truncate(end); err != nil {
 			return err
 		}
 	}
 	zeros, unsynced := make([]byte, chunkSize), 0
-	err := j.eachChunk(ctx, Writing, func(offset int64, chunk []byte) error {
+	err = j.eachChunk(ctx, p, p.stage, func(offset int64, chunk []byte) error {
 		if offset >= oldSize && bytes.Equal(chunk, zeros[:len(chunk)]) {
 			return nil
 		}
@@ -76,17 +79,18 @@ func (j *Job) write(ctx context.Context, f *os.File) error {
 	return f.Sync()
 }
 
-func (j *Job) verify(ctx context.Context, f *os.File) error {
+func (j *Job) verify(ctx context.Context, f *os.File, p pass) error {
 	if err := bypassCache(f); err != nil {
 		return err
 	}
+	defer unix.FcntlInt(f.Fd(), unix.F_SETFL, 0) //nolint:errcheck // if it fails, so does the next pass
 	// Direct reads need aligned memory, offsets and lengths.
 	buffer, err := unix.Mmap(-1, 0, chunkSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = unix.Munmap(buffer) }()
-	return j.eachChunk(ctx, Verifying, func(offset int64, want []byte) error {
+	return j.eachChunk(ctx, p, Verifying, func(offset int64, want []byte) error {
 		skip := int(offset % chunkSize)
 		if n, err := f.ReadAt(buffer, offset-int64(skip)); n < skip+len(want) {
 			return fmt.Errorf("read back at byte %d: %w", offset, err)
