@@ -153,7 +153,10 @@ func (b *Board) addAndroid(img *Image, files *section.Files, layout *disk.Layout
 		return err
 	}
 	layout.Extra = &disk.Blob{Name: android.Partition, Content: content}
-	for wanted := layout.Size + layout.ExtraSize(); b.Size == 0 && layout.Size < wanted; {
+	if room := layout.ExtraSize(); content.Size() > room {
+		return img.Target.Errorf("update.android_size", "the Android tree takes %d MiB, but its partition has %d MiB", content.Size()>>20+1, room>>20)
+	}
+	for wanted := layout.Size + int64(len(layout.ExtraNames()))*layout.ExtraSize(); b.Size == 0 && layout.Size < wanted; {
 		layout.Size *= 2
 	}
 	return nil

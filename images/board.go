@@ -52,12 +52,17 @@ const defaultDiskMiB, defaultBootMiB = 512, 128
 
 // layout returns the disk without its contents.
 func (b *Board) layout(t *Target) disk.Layout {
-	return disk.Layout{
+	layout := disk.Layout{
 		Name:      t.Name,
 		Size:      int64(cmp.Or(b.Size, defaultDiskMiB)) << 20,
 		BootSize:  int64(cmp.Or(b.BootSize, defaultBootMiB)) << 20,
 		HybridMBR: loaders[b.Loader].needsMBR,
 	}
+	if t.Update != nil {
+		layout.BootSize = int64(cmp.Or(b.BootSize, 2*defaultBootMiB)) << 20
+		layout.Slots = &disk.Slots{Loader: loaders[b.Loader].counter, ExtraSize: int64(t.Update.AndroidSize) << 20}
+	}
+	return layout
 }
 
 // validate returns the block's mistakes. A nil Board has none.

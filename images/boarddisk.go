@@ -101,30 +101,23 @@ func (b *Board) fill(ctx context.Context, boot *Boot, files *section.Files, o Di
 		layout.Files = append(layout.Files, disk.File{Path: path, Content: content})
 	}
 
-	kernel, kernelErr := b.openKernel(img, files)
-	built := open(img.Ramdisk)
-	ramdisk, overlayErr := withOverlay(built, boot.Files)
-	if err := errors.Join(err, kernelErr, overlayErr); err != nil {
+	system, err := b.openSystem(boot, files)
+	if err != nil {
 		return layout, err
 	}
 	about := section.Of(fmt.Sprintln(t.Name, boot.Cmdline, filepath.Base(img.AndroidDisk())))
-	if layout.BootID, err = bootID(o, about, kernel, built); err != nil {
+	if layout.BootID, err = bootID(o, about, system.kernel, system.builtRamdisk); err != nil {
 		return layout, err
 	}
-	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img", isLocked: t.Variant == User}
-	entry.cmdline = strings.TrimSpace(b.dataArguments(layout) + " " + boot.Cmdline)
-	put(entry.kernel, kernel)
-	put(entry.ramdisk, ramdisk)
-	if sources.deviceTree != "" {
-		entry.deviceTree = filepath.Base(sources.deviceTree)
-		put(entry.deviceTree, open(sources.deviceTree))
+	if sources.uBoot != "" {
+		put(piUBoot, open(sources.uBoot))
 	}
-	configs := loaders[b.Loader].configure(entry)
-	for _, line := range b.LoaderConfig {
-		configs[0].text += line + "\n"
-	}
-	for _, config := range configs {
-		put(config.path, section.Of(config.text))
+	if t.Update != nil {
+		if err := t.Update.fillSlot(boot, system, &layout, put); err != nil {
+			return layout, err
+		}
+	} else {
+		b.fillSingle(boot, system, layout, put)
 	}
 	for i, f := range b.Files { // last, so that they can replace any of the above
 		if f.Content != nil {
@@ -137,6 +130,60 @@ func (b *Board) fill(ctx context.Context, boot *Boot, files *section.Files, o Di
 		layout.Blobs = append(layout.Blobs, disk.Blob{Name: blob.Name, Offset: int64(blob.Offset), Content: open(sources.blobs[i])})
 	}
 	return layout, err
+}
+
+// bootFiles are what a loader loads.
+type bootFiles struct {
+	kernel, ramdisk *io.SectionReader
+	builtRamdisk    *io.SectionReader // without the boot's own files
+	deviceTree      *io.SectionReader // may be nil
+	deviceTreeName  string
+}
+
+func (b *Board) openSystem(boot *Boot, files *section.Files) (system bootFiles, err error) {
+	img := boot.image
+	if system.kernel, err = b.openKernel(img, files); err != nil {
+		return system, err
+	}
+	if system.builtRamdisk, err = files.Open(img.Ramdisk); err != nil {
+		return system, err
+	}
+	if system.ramdisk, err = withOverlay(system.builtRamdisk, boot.Files); err != nil {
+		return system, err
+	}
+	tree, err := b.findDeviceTree(img)
+	if err != nil || tree == "" {
+		return system, err
+	}
+	system.deviceTreeName = filepath.Base(tree)
+	system.deviceTree, err = files.Open(tree)
+	return system, err
+}
+
+// fillSingle puts the one system of a disk without slots, and its loader's configuration.
+func (b *Board) fillSingle(boot *Boot, system bootFiles, layout disk.Layout, put func(string, *io.SectionReader)) {
+	t := boot.image.Target
+	entry := bootEntry{title: t.Name, kernel: "kernel", ramdisk: "ramdisk.img", deviceTree: system.deviceTreeName, isLocked: t.Variant == User}
+	entry.cmdline = strings.TrimSpace(dataArguments(layout, gpt.BootArgument(layout.BootID), loaders[b.Loader]) + " " + boot.Cmdline)
+	put(entry.kernel, system.kernel)
+	put(entry.ramdisk, system.ramdisk)
+	if system.deviceTree != nil {
+		put(entry.deviceTree, system.deviceTree)
+	}
+	configs := loaders[b.Loader].configure(entry)
+	configs[0].text += b.ownLines()
+	for _, config := range configs {
+		put(config.path, section.Of(config.text))
+	}
+}
+
+// ownLines returns what the board adds to its loader's configuration.
+func (b *Board) ownLines() string {
+	var text strings.Builder
+	for _, line := range b.LoaderConfig {
+		text.WriteString(line + "\n")
+	}
+	return text.String()
 }
 
 // bootID returns an ID for the boot partition that differs between builds, yet is the same for the same contents.
@@ -155,11 +202,11 @@ func bootID(o DiskOptions, contents ...*io.SectionReader) (gpt.GUID, error) {
 }
 
 // dataArguments tell the guest where /data is. It is the disk that says so, and the same ramdisk boots without one.
-func (b *Board) dataArguments(layout disk.Layout) string {
+func dataArguments(layout disk.Layout, bootArgument string, l loader) string {
 	if layout.NoUserdata {
 		return "androidboot.userdata=1"
 	}
-	return strings.TrimSpace("androidboot.userdata=1 " + gpt.BootArgument(layout.BootID) + " " + loaders[b.Loader].bootOrder)
+	return strings.TrimSpace("androidboot.userdata=1 " + bootArgument + " " + l.bootOrder)
 }
 
 func withOverlay(ramdisk *io.SectionReader, overlay initramfs.Tree) (*io.SectionReader, error) {

@@ -21,6 +21,7 @@ import (
 // boardSources are the host's files behind a board's blocks.
 type boardSources struct {
 	deviceTree   string
+	uBoot        string   // for a Pi with slots
 	files, blobs []string // in the order of their blocks; empty for a file with content
 }
 
@@ -40,7 +41,7 @@ func (b *Board) inputs(ctx context.Context, img *Image) (sums []string, err erro
 	if disk := img.AndroidDisk(); b != nil && disk != "" {
 		sums = append(sums, filepath.Base(disk)) // which is named for its content
 	}
-	for _, source := range slices.Concat([]string{bootImageTree, s.deviceTree}, s.files, s.blobs) {
+	for _, source := range slices.Concat([]string{bootImageTree, s.deviceTree, s.uBoot}, s.files, s.blobs) {
 		if source != "" {
 			sum, err := cache.SumFile(source)
 			if err != nil {
@@ -54,6 +55,9 @@ func (b *Board) inputs(ctx context.Context, img *Image) (sums []string, err erro
 
 func (b *Board) findSources(ctx context.Context, img *Image) (s boardSources, err error) {
 	if s.deviceTree, err = b.findDeviceTree(img); err != nil {
+		return s, err
+	}
+	if s.uBoot, err = b.findPiUBoot(ctx, img); err != nil {
 		return s, err
 	}
 	var firmware string // fetched only if a block needs it

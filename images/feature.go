@@ -24,6 +24,7 @@ func (t *Target) features() (has []feature) {
 	add(t.network() != nil, t.network())
 	add(t.ADB != nil, t.ADB)
 	add(t.Board != nil, caretaker{})
+	add(t.Update != nil, t.Update)
 	add(t.CACertificates, certificates{})
 	add(t.Display != nil, t.Display)
 	add(t.Android != nil, t.Android)

@@ -33,6 +33,7 @@ type Target struct {
 	CACertificates  bool               `hcl:"ca_certificates,optional"` // the host's, for TLS
 	Network         *Network           `hcl:"network,block"`
 	ADB             *ADB               `hcl:"adb,block"`
+	Update          *Update            `hcl:"update,block" json:",omitempty"`
 	Display         *Display           `hcl:"display,block"`
 	SELinux         *SELinux           `hcl:"selinux,block"`
 	Android         *Android           `hcl:"android,block" json:"-"` // it is not in the ramdisk

@@ -18,7 +18,7 @@ const (
 // IsStockDaemon reports whether a service's program is one that every image has, and that runs for ever.
 func IsStockDaemon(program string) bool {
 	dir, name := path.Split(program)
-	daemons := []string{"adbd", "app_process", "app_process32", "app_process64", "hostlink", "logd", "servicemanager", "ueventd", "caretaker", "watchdogd"}
+	daemons := []string{"adbd", "app_process", "app_process32", "app_process64", "hostlink", "logd", "servicemanager", "ueventd", "caretaker", "watchdogd", "update_engine"}
 	return dir == "/system/bin/" && slices.Contains(daemons, name)
 }
 

@@ -58,6 +58,7 @@ func newRoot() *cobra.Command {
 	}
 	root.AddCommand(
 		newBuildCommand(), newRunCommand(), newExecCommand(), newBatchCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
+		newOTACommand(), newUpdateCommand(),
 		newAppCommand(), newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
 	)
 	return root

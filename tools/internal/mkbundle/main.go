@@ -62,6 +62,10 @@ func write(ctx context.Context, dir string) error {
 		}
 		// A board has more programs, and the built-in boards must build without Go too.
 		t.Board = &images.Board{Loader: "extlinux"}
+		t.Update = &images.Update{Key: filepath.Join(out, "key.pem")}
+		if err := writeSomeKey(t.Update.Key); err != nil {
+			return err
+		}
 		if image, err = builder.Build(w.Watch(ctx), t); err != nil {
 			return err
 		}

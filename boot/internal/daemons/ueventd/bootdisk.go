@@ -38,9 +38,9 @@ func (b *bootDisk) withholds(e uevent) []string {
 	case b.partUUID == "" || disk == b.devpath:
 		return nil
 	case slices.Contains(b.candidates, disk): // android is never written, so a copy's is as good
-		return []string{"boot", "userdata"}
+		return []string{"boot", "userdata", "android_a", "android_b"}
 	}
-	return []string{"boot", "userdata", "android"}
+	return []string{"boot", "userdata", "android", "android_a", "android_b"}
 }
 
 // notice looks at a new block device.

@@ -14,6 +14,7 @@ type namer struct {
 	rules        *devicerules.Rules
 	bootDevices  []string // the controllers whose disks go in /dev/block/by-name; all, if empty
 	partitionMap string   // "vdb,metadata;vdc,userdata"
+	slotSuffix   string   // of the running slot, if the disk has slots
 }
 
 // nodePath returns Android's name for the device's node.
@@ -67,6 +68,10 @@ func (n namer) blockLinks(e uevent, d disk) (links []string) {
 	}
 	if name != "" && (len(n.bootDevices) == 0 || slices.Contains(n.bootDevices, d.controller)) {
 		links = append(links, "/dev/block/by-name/"+name)
+		// The running slot's Android tree is mounted by the name that it has on a disk without slots.
+		if n.slotSuffix != "" && name == "android"+n.slotSuffix {
+			links = append(links, "/dev/block/by-name/android")
+		}
 	}
 	return links
 }

@@ -60,6 +60,7 @@ func run() error {
 		rules:        rules,
 		bootDevices:  strings.FieldsFunc(property.Get("ro.boot.boot_devices"), func(r rune) bool { return r == ',' || r == ' ' }),
 		partitionMap: property.Get("ro.boot.partition_map"),
+		slotSuffix:   property.Get("ro.boot.slot_suffix"),
 	}}
 	d.boot = bootDisk{partUUID: property.Get("ro.boot.boot_part_uuid"), order: strings.Fields(property.Get("ro.boot.boot_targets"))}
 	d.coldboot()
