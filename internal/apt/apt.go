@@ -74,7 +74,7 @@ func download(ctx context.Context, state string, r Request) (debs []string, err 
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := from.find(ctx, r.Package, r.Version)
+	chosen, err := findOrBackport(ctx, from, r)
 	if err != nil {
 		return nil, err
 	}
