@@ -25,6 +25,7 @@ const (
 	platform     = "ro.boot.hardware.platform"
 	fstabSuffix  = "ro.boot.fstab_suffix"
 	slotSuffix   = "ro.boot.slot_suffix"
+	vndkVersion  = "ro.vndk.version"
 )
 
 // workOutBootloader returns the properties that pick the board's scripts and fstab, and adds them to f.Properties.
@@ -65,6 +66,10 @@ func (f *Firmware) workOutBootloader() rc.Properties {
 		if strings.HasPrefix(path.Base(name), "fstab") && strings.Contains(string(data), "slotselect") {
 			set(slotSuffix, "_a", "")
 		}
+	}
+	// A generic system image reboots unless the vendor has set this.
+	if f.mentions("${" + vndkVersion + ":-nodef}") {
+		set(vndkVersion, f.Properties["ro.build.version.sdk"], "ro.build.version.sdk")
 	}
 	return found
 }

@@ -175,3 +175,19 @@ func TestSkippedBoard(t *testing.T) {
 		t.Errorf("with ro.hardware given: %v", err)
 	}
 }
+
+func TestAGenericSystemImageGetsAVendorsVersion(t *testing.T) {
+	generic := files{
+		"system/build.prop":           "ro.build.version.sdk=35\n",
+		"system/etc/init/init.gsi.rc": "import /system/etc/gsi/init.vndk-${ro.vndk.version:-nodef}.rc\n",
+	}
+	for want, f := range map[string]files{
+		"35": generic,
+		"33": generic.with(files{"vendor/build.prop": "ro.vndk.version=33\n"}),
+		"":   generic.with(files{"system/etc/init/init.gsi.rc": ""}),
+	} {
+		if got := f.open(t, nil).GuestProperties()["ro.vndk.version"]; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

@@ -149,6 +149,9 @@ func (s Session) runToEnd(ctx context.Context, m *qemu.Machine, stdin io.Reader,
 		args, what = append(args, "-c", *s.Command), "the command"
 	}
 	status, err := s.exec(ctx, m, stdin, args...)
+	if m.StoppedByScript() && (status > 128 || err != nil) {
+		return 0, fmt.Errorf("%s did not finish: %w", what, m.Wait(ctx))
+	}
 	if m.ShuttingDown() && status > 128 {
 		status = 0 // it asked for the shutdown that killed it
 	}

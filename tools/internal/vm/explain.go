@@ -58,6 +58,10 @@ func standing(events []control.Event) (lines []string) {
 	if len(events) == 0 {
 		return []string{"init had not been heard from"}
 	}
+	// What init does on its way down says nothing of the cause.
+	if i := slices.IndexFunc(events, func(e control.Event) bool { return e.Kind == control.Shutdown }); i >= 0 {
+		events = events[:i]
+	}
 	spans := timeline.Spans(events)
 	if slices.ContainsFunc(events, func(e control.Event) bool { return e.Kind == control.Completed }) {
 		if !slices.ContainsFunc(spans, func(s timeline.Span) bool { return s.Open && s.Name == control.BootTriggers }) {

@@ -170,3 +170,10 @@ func (m *Machine) ShuttingDown() bool {
 	defer m.mu.Unlock()
 	return m.record.powerctl != ""
 }
+
+// StoppedByScript reports whether the shutdown was asked for by one of init's scripts, and not by the user.
+func (m *Machine) StoppedByScript() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.record.askedBy != ""
+}

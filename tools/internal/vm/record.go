@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/rc/printable"
 )
 
 const maxConsole = 1 << 20
@@ -33,7 +34,8 @@ type record struct {
 	doomed    error // why the boot will never complete
 	fatal     error // why init gave up
 	powerctl  string
-	signs     int // how often init has said that it is still shutting down
+	askedBy   string // the part of the scripts that set sys.powerctl, if one did
+	signs     int    // how often init has said that it is still shutting down
 
 	stopped bool
 	qemuErr error
@@ -48,6 +50,10 @@ func (r *record) addConsole(p []byte) {
 		for line := range bytes.Lines(r.console[r.scanned:end]) {
 			if bytes.Contains(line, []byte(control.StillShuttingDown)) {
 				r.signs++
+			}
+			// hostlink may not have started yet, or may be stopped before it has passed the event on.
+			if who, ok := bytes.CutPrefix(line, []byte(control.AskedToStop)); ok {
+				r.askedBy = string(bytes.TrimSpace(who))
 			}
 			// The kernel's lines start with its time stamp, unlike a shell's echo of these words.
 			if stamp, reason, ok := bytes.Cut(line, []byte("] "+panicPrefix)); ok && isStamp(stamp) {
@@ -94,7 +100,7 @@ func (r *record) addEvent(e control.Event) {
 	case e.Kind == control.Stage && e.Name == control.BootTriggers:
 		r.unsettled = e.Phase == control.Begin
 	case e.Kind == control.Shutdown:
-		r.powerctl = e.Name
+		r.powerctl, r.askedBy = e.Name, e.Detail
 	case e.Kind == control.Fatal:
 		r.fatal = cmp.Or(r.fatal, fmt.Errorf("%s: %s", e.Name, e.Detail))
 	case e.Kind == control.Failure && e.PID == 1 && slices.Contains(vital, e.Name):
@@ -111,6 +117,14 @@ func (r *record) failure() error {
 }
 
 func (r *record) whyStopped() error {
+	err := r.howStopped()
+	if r.askedBy != "" && (errors.Is(err, ErrRebooted) || errors.Is(err, ErrPoweredOff)) {
+		return fmt.Errorf("%w, because %s asked for it", err, printable.String(r.askedBy))
+	}
+	return err
+}
+
+func (r *record) howStopped() error {
 	tail := r.console[max(len(r.console)-4096, 0):]
 	_, lastWords, gaveUp := bytes.Cut(tail, []byte("init: fatal: "))
 	switch {

@@ -39,13 +39,21 @@ func TestFailure(t *testing.T) {
 		stopped bool
 		want    string
 	}{
-		"init decides on deaths":      {events: []control.Event{death, death}, want: "<nil>"},
-		"a zygote that cannot start":  {events: []control.Event{instant(control.Failure, "zygote", "no such file")}, want: "zygote cannot start: no such file"},
-		"init gives up":               {events: []control.Event{instant(control.Fatal, "vold", "died")}, want: "vold: died"},
-		"init gives up early":         {console: "init: fatal: ro.zygote: unknown\r\nreboot: Power down\r\n", stopped: true, want: "ro.zygote: unknown"},
-		"a panic with QEMU still up":  {console: "# [    1.500000] Kernel panic - not syncing: no init\r\n", want: "kernel panic: no init"},
-		"a user's words":              {console: "# echo [x] Kernel panic - not syncing: joke\r\n", want: "<nil>"},
-		"a script powers off":         {events: []control.Event{instant(control.Shutdown, "shutdown,thermal", "")}, stopped: true, want: "the guest powered off (sys.powerctl=shutdown,thermal)"},
+		"init decides on deaths":     {events: []control.Event{death, death}, want: "<nil>"},
+		"a zygote that cannot start": {events: []control.Event{instant(control.Failure, "zygote", "no such file")}, want: "zygote cannot start: no such file"},
+		"init gives up":              {events: []control.Event{instant(control.Fatal, "vold", "died")}, want: "vold: died"},
+		"init gives up early":        {console: "init: fatal: ro.zygote: unknown\r\nreboot: Power down\r\n", stopped: true, want: "ro.zygote: unknown"},
+		"a panic with QEMU still up": {console: "# [    1.500000] Kernel panic - not syncing: no init\r\n", want: "kernel panic: no init"},
+		"a user's words":             {console: "# echo [x] Kernel panic - not syncing: joke\r\n", want: "<nil>"},
+		"a script powers off":        {events: []control.Event{instant(control.Shutdown, "shutdown,thermal", "")}, stopped: true, want: "the guest powered off (sys.powerctl=shutdown,thermal)"},
+		"and is named": {
+			events: []control.Event{instant(control.Shutdown, "reboot", "the service x (/a.rc:1)")}, stopped: true,
+			want: "the guest rebooted (sys.powerctl=reboot), because the service x (/a.rc:1) asked for it",
+		},
+		"even with no link": {
+			console: control.AskedToStop + "`powerctl reboot` (/a.rc:2)\r\nreboot: Restarting system\r\n", stopped: true,
+			want: "the guest rebooted, because `powerctl reboot` (/a.rc:2) asked for it",
+		},
 		"the machine resets unbidden": {stopped: true, want: "the machine stopped without shutting down"},
 	} {
 		r := record{stopped: c.stopped}

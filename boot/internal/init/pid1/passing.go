@@ -3,12 +3,15 @@ package pid1
 import (
 	"errors"
 	"fmt"
+	"path"
+	"slices"
 	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/launch"
+	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/init/supervise"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
@@ -131,10 +134,26 @@ func (s *service) mayChange() bool {
 // lacks its hardware. Its onrestart, critical and reboot_on_failure would end the boot.
 func (d *daemon) excuse(s *service, status unix.WaitStatus) bool {
 	failed := s.life.State() == supervise.Running && (status != 0 || !s.life.Oneshot())
-	if !failed || s.anonymous || s.Console != "" || !s.isForeign() || !d.passesWaits() || !sysprop.IsTrue(d.props.Get(standin.StandIns)) {
+	if !failed || !d.isExcusable(s) {
 		return false
 	}
 	s.unfit = errors.New(s.Args[0] + " " + launch.Describe(status))
 	d.recordPassed("service "+s.Name, s.Pos, s.unfit.Error())
 	return true
+}
+
+// excuseReboot ends a daemon that asks for a reboot or a shutdown during the boot, as update_verifier does when it finds
+// no boot control HAL. It then counts as failed, and the boot goes on. A script that asks for one in so many words is obeyed.
+func (d *daemon) excuseReboot(c propertyservice.Change) bool {
+	s := d.byPID[c.PID]
+	if s == nil || d.booted || !d.isExcusable(s) || slices.Contains([]string{"poweroff", "reboot", "setprop", "sh"}, path.Base(s.Args[0])) {
+		return false
+	}
+	d.recordPassed("sys.powerctl="+c.Value, s.Pos, s.Args[0]+" asked for it, and is stopped instead")
+	s.process.Signal(unix.SIGKILL)
+	return true
+}
+
+func (d *daemon) isExcusable(s *service) bool {
+	return !s.anonymous && s.Console == "" && s.isForeign() && d.passesWaits() && sysprop.IsTrue(d.props.Get(standin.StandIns))
 }

@@ -51,7 +51,8 @@ type daemon struct {
 
 	booted        bool // sys.boot_completed has been 1
 	shuttingDown  bool
-	lacksHardware bool // a wait for some has been passed
+	powerCommand  string // the command of the scripts that last set sys.powerctl
+	lacksHardware bool   // a wait for some has been passed
 }
 
 // Main is init. As PID 1 it never returns.
@@ -202,6 +203,7 @@ func (d *daemon) turn() {
 	case report := <-d.reports:
 		report()
 	case <-d.signals:
+		d.takeChanges() // while the services that made them are still known
 		d.reap()
 	case <-d.props.Changed():
 		d.takeChanges()

@@ -38,7 +38,10 @@ func (d *daemon) propertyChanged(c propertyservice.Change) {
 	case c.Name == "sys.powerctl":
 		// This goes ahead of the queue, which may be waiting for something that never comes.
 		d.log.infof("Received sys.powerctl='%s' from pid %d", c.Value, c.PID)
-		if err := d.shutDown(c.Value); err != nil {
+		if d.excuseReboot(c) {
+			return
+		}
+		if err := d.shutDown(c.Value, d.whoAsked(c)); err != nil {
 			d.fail(c.Name, err.Error())
 		}
 		return
@@ -64,7 +67,12 @@ func (d *daemon) propertyChanged(c propertyservice.Change) {
 	})
 }
 
-func setprop(d *daemon, c rc.Statement) *task { return finished(d.props.Set(c.Args[0], c.Args[1])) }
+func setprop(d *daemon, c rc.Statement) *task {
+	if c.Args[0] == "sys.powerctl" {
+		return d.askForPower(c, c.Args[1])
+	}
+	return finished(d.props.Set(c.Args[0], c.Args[1]))
+}
 
 func waitForProp(d *daemon, c rc.Statement) *task {
 	name, value := c.Args[0], c.Args[1]

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/init/fsmgr"
+	"github.com/zygoboot/zygoboot/boot/internal/init/propertyservice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc"
@@ -55,8 +56,27 @@ func (r powerRequest) carryOut() {
 	panic(unix.Reboot(unix.LINUX_REBOOT_CMD_RESTART))
 }
 
-func powerctl(d *daemon, c rc.Statement) *task {
-	return finished(d.props.Set("sys.powerctl", c.Args[0]))
+func powerctl(d *daemon, c rc.Statement) *task { return d.askForPower(c, c.Args[0]) }
+
+// askForPower sets sys.powerctl for a command of the scripts.
+func (d *daemon) askForPower(c rc.Statement, value string) *task {
+	d.powerCommand = fmt.Sprintf("`%s` (%s)", c, c.Pos)
+	return finished(d.props.Set("sys.powerctl", value))
+}
+
+// whoAsked names the command or the service of the scripts that set sys.powerctl. It returns "" if a user did, as from a shell or adb.
+func (d *daemon) whoAsked(c propertyservice.Change) string {
+	if c.PID == 0 {
+		return d.powerCommand
+	}
+	switch s := cmp.Or(d.byPID[c.PID], d.byPID[c.Group]); {
+	case s == nil || !s.isForeign() || s.Console != "":
+		return ""
+	case s.anonymous:
+		return fmt.Sprintf("the exec of `%s` (%s)", strings.Join(s.Args, " "), s.Pos)
+	default:
+		return fmt.Sprintf("the service %s (%s)", s.Name, s.Pos)
+	}
 }
 
 // fatal says why the system cannot go on, and shuts it down with that value of sys.powerctl.
@@ -65,8 +85,8 @@ func (d *daemon) fatal(name, detail, request string) {
 		return
 	}
 	d.announceFatal(name, detail)
-	if d.shutDown(request) != nil {
-		_ = d.shutDown("reboot") // which is well formed
+	if d.shutDown(request, "") != nil {
+		_ = d.shutDown("reboot", "") // which is well formed
 	}
 }
 
@@ -88,14 +108,17 @@ func rebootsAfterPanic() bool {
 }
 
 // shutDown begins the ordered shutdown. Each step has a time limit, so that it always ends.
-func (d *daemon) shutDown(value string) error {
+func (d *daemon) shutDown(value, askedBy string) error {
 	request, err := parsePowerRequest(value)
 	if err != nil || d.shuttingDown {
 		return err
 	}
 	d.shuttingDown = true
 	d.log.warnf("Shutting down: %s", value)
-	trace.Mark(control.Shutdown, value, "")
+	trace.Mark(control.Shutdown, value, askedBy)
+	if askedBy != "" {
+		printOnConsole(control.AskedToStop + askedBy)
+	}
 	d.saveBootReason(value)
 	d.showProgress()
 

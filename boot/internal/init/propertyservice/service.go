@@ -23,6 +23,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
@@ -48,6 +49,7 @@ type Config struct {
 type Change struct {
 	Name, Value string
 	PID         int // who asked; 0 for init
+	Group       int // for sys.powerctl, that process's group, which a service leads
 }
 
 // A Control is a client's ctl.VERB=SERVICE request. The client waits for Reply.
@@ -170,7 +172,12 @@ func (s *Service) setFor(from peer, r propertywire.Request) error {
 		}
 		return nil
 	}
-	saved, err := s.admit(Change{Name: r.Name, Value: r.Value, PID: from.pid})
+	change := Change{Name: r.Name, Value: r.Value, PID: from.pid}
+	if r.Name == "sys.powerctl" {
+		// The client is waiting for its reply now, and may be gone when init looks.
+		change.Group, _ = syscall.Getpgid(from.pid) // if this fails, nobody is named
+	}
+	saved, err := s.admit(change)
 	if errors.Is(err, propertyarea.ErrReadOnly) {
 		return propertywire.ReadOnly
 	}

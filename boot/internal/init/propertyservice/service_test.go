@@ -46,7 +46,7 @@ func TestInitLearnsOfEverySetInOrder(t *testing.T) {
 		t.Errorf("an app's sys.powerctl = %v", err)
 	}
 	<-s.Changed()
-	if got, want := s.TakeChanges(), []Change{{"ro.a", "1", 0}, {"b", "2", 7}, {"b", "2", 7}}; !slices.Equal(got, want) {
+	if got, want := s.TakeChanges(), []Change{{"ro.a", "1", 0, 0}, {"b", "2", 7, 0}, {"b", "2", 7, 0}}; !slices.Equal(got, want) {
 		t.Errorf("changes = %v, want %v", got, want)
 	}
 }

@@ -38,7 +38,7 @@ func TestSocket(t *testing.T) {
 	// The kernel says who the client is, so the outcome depends on who runs the test.
 	err := propertywire.Send(path, propertywire.Request{Name: "debug.x", Value: "1"})
 	if allowed(uint32(os.Getuid()), "debug.x") {
-		if changes := s.TakeChanges(); err != nil || len(changes) != 1 || changes[0] != (Change{"debug.x", "1", os.Getpid()}) {
+		if changes := s.TakeChanges(); err != nil || len(changes) != 1 || changes[0] != (Change{"debug.x", "1", os.Getpid(), 0}) {
 			t.Errorf("Send = %v, with changes %v", err, changes)
 		}
 	} else if !errors.Is(err, propertywire.PermissionDenied) {

@@ -1,0 +1,25 @@
+package init_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/zygoboot/zygoboot/tools/e2e/internal/boottest"
+)
+
+func TestARebootNamesItsCause(t *testing.T) {
+	const bystander = "on shutdown\n    setprop debug.bystander 1\n"
+	for name, c := range map[string]struct{ script, cause string }{
+		"an exec, before the host has a link": {"on early-init\n    exec - root -- /system/bin/reboot bootloader\n", "the exec of `/system/bin/reboot bootloader` ("},
+		"a command":                           {"on post-fs\n    setprop sys.powerctl reboot,why\n", "`setprop sys.powerctl reboot,why` ("},
+		"a service's child, while the user's command runs": {
+			"\nservice late /system/bin/sh -c \"setprop sys.powerctl reboot; true\"\n    disabled\n    oneshot\n", "the service late (",
+		},
+	} {
+		script := boottest.WriteFile(t, "cause.rc", c.script+bystander)
+		r := boottest.Zygoboot(t, "run", boottest.X86, "--rc", script, "--exec", "start late; sleep 600")
+		if r.Status != 125 || !strings.Contains(r.Stderr, c.cause) || !strings.Contains(r.Stderr, "cause.rc:2) asked for it") || strings.Contains(r.Stderr, "on shutdown") {
+			t.Errorf("%s: %v", name, r)
+		}
+	}
+}
