@@ -11,6 +11,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/androidsdk"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/disk"
+	"github.com/zygoboot/zygoboot/internal/pagesize"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -106,8 +107,12 @@ func (img *Image) androidWarnings() (lines []string) {
 	for _, warning := range img.android.Warnings {
 		lines = append(lines, "warning: Android: "+warning)
 	}
-	if img.android.NeedsAshmem && img.kernel != nil && !img.hasAshmem() {
-		lines = append(lines, "warning: "+android.AshmemAdvice)
+	if advice := img.android.WithoutAshmem(); advice != "" && img.kernel != nil && !img.hasAshmem() {
+		lines = append(lines, "warning: "+advice)
+	}
+	if n := img.android.SmallPageFiles; n > 0 && img.PageSize() > pagesize.Small {
+		lines = append(lines, fmt.Sprintf("warning: Android: %d of its programs and libraries, such as %q, are aligned for 4 KiB pages and will not load on this kernel",
+			n, img.android.SmallPageExample))
 	}
 	return lines
 }
@@ -129,6 +134,9 @@ func (img *Image) androidDrivers() []Driver {
 func (img *Image) androidSetup(over initramfs.Tree) (*android.Setup, error) {
 	if img.android == nil {
 		return &android.Setup{}, nil
+	}
+	if err := img.checkAndroidPages(); err != nil {
+		return nil, err
 	}
 	files, err := img.layout.under(over)
 	if err != nil {

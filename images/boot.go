@@ -20,6 +20,7 @@ type Boot struct {
 	Files      initramfs.Tree // the kernel unpacks them over the image's ramdisk
 	Cmdline    string         // the kernel's whole command line
 	CPUVariant string         // the processor that its Android was compiled for, such as "cortex-a55"; may be ""
+	Needs32Bit bool           // it cannot do without a processor that runs 32-bit code
 
 	image *Image
 }
@@ -30,8 +31,9 @@ func (img *Image) Boot(ctx context.Context, overlay initramfs.Overlay, drivers [
 	if err != nil {
 		return nil, err
 	}
-	if _, isChanged := overlay.Props["ro.zygote"]; isChanged {
-		if err := img.checkZygote(over); err != nil {
+	props := img.Target.zygoteProperties()
+	if _, isChanged := overlay.Props["ro.zygote"]; isChanged || overlay.RCRoot != "" {
+		if props, err = img.checkZygote(over); err != nil {
 			return nil, err
 		}
 	}
@@ -47,18 +49,19 @@ func (img *Image) Boot(ctx context.Context, overlay initramfs.Overlay, drivers [
 		Files:      merge(modules, android.Files, over),
 		Cmdline:    strings.TrimSpace(img.Target.KernelCmdline() + " " + android.Cmdline),
 		CPUVariant: android.Variant,
+		Needs32Bit: zygotevariant.Needs32Bit(props.Get) || img.android != nil && img.android.Only32Bit,
 		image:      img,
 	}, nil
 }
 
-// checkZygote says now what init would say after the kernel had booted.
-func (img *Image) checkZygote(over initramfs.Tree) error {
+// checkZygote says now what init would say after the kernel had booted. It returns the boot's first properties.
+func (img *Image) checkZygote(over initramfs.Tree) (rc.Properties, error) {
 	root, err := img.layout.under(over)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	props, _ := rc.BootProperties(root, img.Target.KernelCmdline()) // the build has reported their problems
-	return zygotevariant.Check(root, props.Get)
+	return props, zygotevariant.Check(root, props.Get)
 }
 
 // WriteRamdisk writes the image's ramdisk with the boot's files after it.

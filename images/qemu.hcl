@@ -21,6 +21,20 @@ target "qemu-arm64" {
   }
 }
 
+target "qemu-arm64-16k" {
+  extends     = "qemu-arm64"
+  description = "QEMU's virt board, with Debian's kernel for 16 KiB pages"
+  properties  = { "ro.zygote" = "zygote64" } # as on phones, this kernel runs no 32-bit programs
+
+  kernel {
+    package = "linux-image-arm64-16k"
+  }
+
+  machine {
+    cpu = "neoverse-n1" # a Cortex-A53 has no such pages
+  }
+}
+
 target "qemu-x86_64-fast" {
   extends     = "qemu-x86_64"
   description = "QEMU's PC, with a minimal kernel built from Debian's source"

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
+	"github.com/zygoboot/zygoboot/rc"
 )
 
 // system returns what the target asks of package initramfs.
@@ -27,6 +29,7 @@ func (t *Target) system() (initramfs.System, error) {
 		s.Commands = slices.Concat(s.Commands, n.commands)
 		s.Programs = slices.Concat(s.Programs, n.programs)
 	}
+	maps.Copy(s.Properties, t.zygoteProperties())
 	maps.Copy(s.Properties, t.Properties)
 	if t.Variant == User {
 		s.Properties["ro.console.autostart"] = "0" // every target inherits a 1
@@ -47,6 +50,18 @@ func (t *Target) system() (initramfs.System, error) {
 		s.Daemons = append(s.Daemons, initramfs.Daemon{Name: daemon.Name, Package: pkg})
 	}
 	return s, nil
+}
+
+// zygoteProperties returns the target's ro.zygote, with a mark if the user has written it.
+func (t *Target) zygoteProperties() rc.Properties {
+	props := rc.Properties{}
+	if variant, ok := t.Properties["ro.zygote"]; ok {
+		props["ro.zygote"] = variant
+	}
+	if t.dir("properties.ro.zygote") != "" {
+		props[zygotevariant.Chosen] = "1"
+	}
+	return props
 }
 
 // goPackage returns the package that an app's or a daemon's block names.

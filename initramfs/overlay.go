@@ -40,6 +40,9 @@ func (o Overlay) Tree() (Tree, error) {
 	if o.StandIns {
 		props[standin.StandIns] = "1"
 	}
+	if props["ro.zygote"] != "" {
+		props[zygotevariant.Chosen] = "1"
+	}
 	if len(props) > 0 {
 		t.put(quotedPropDir+"/90-boot.qprop", File{Mode: 0o644, Data: propfile.FormatQuoted(props)})
 	}

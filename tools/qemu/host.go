@@ -6,7 +6,10 @@ import (
 	"os"
 	"slices"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control/aarch32"
 	"github.com/zygoboot/zygoboot/internal/kvm"
 	"github.com/zygoboot/zygoboot/internal/tsc"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
@@ -21,6 +24,8 @@ type host struct {
 	kvm       bool          // it can run the guest's architecture itself
 	processor kvm.Processor // on which it would
 	whyNoKVM  error
+
+	lacksAArch32, mayLackLargePages bool // if it is ARM64
 }
 
 // probeHost returns what was found when the machine was prepared, or else looks now.
@@ -38,6 +43,8 @@ func (s Spec) probeHost(ctx context.Context) host {
 		h.processor, h.whyNoKVM = kvm.ChooseProcessor()
 	}
 	h.kvm = h.whyNoKVM == nil
+	// Linux does not say which page sizes the processor has. Those known to lack 16 KiB are ARMv8.0, which has no atomics.
+	h.lacksAArch32, h.mayLackLargePages = aarch32.IsAbsent(), !cpu.ARM64.HasATOMICS
 	return h
 }
 

@@ -36,6 +36,9 @@ type Options struct {
 	// It has /dev/tun, and /data is on a large disk that ends with the machine.
 	Roomy bool
 
+	// Needs32Bit says that a 32-bit ARM program is to run. A host that runs none then emulates the machine.
+	Needs32Bit bool
+
 	// BootImage is a boot.img to boot in place of the image's kernel and ramdisk. No driver can be added to it.
 	BootImage  string
 	VendorBoot string

@@ -83,8 +83,8 @@ func (s *Spec) loadImage(ctx context.Context, p plan) error {
 	if err != nil {
 		return err
 	}
-	if p.image.AndroidDisk() != "" {
-		s.Machine.CPU = androidCPU(s.Arch, s.Machine.CPU, boot.CPUVariant)
+	if err := s.fitProcessor(p, boot); err != nil {
+		return err
 	}
 	s.Cmdline = boot.Cmdline
 	if p.hasBoardDisk() {

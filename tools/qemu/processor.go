@@ -2,10 +2,15 @@ package qemu
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/pagesize"
+	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
 const (
@@ -13,6 +18,10 @@ const (
 
 	// Linux trusts this vendor's clocks to agree, and so spends no 0.1 s timing each further processor.
 	emulatedX86 = "qemu64,vendor=GenuineIntel"
+
+	// The processors of the built-in targets.
+	stockARM          = "cortex-a53"
+	stockLargePageARM = "neoverse-n1"
 )
 
 func (s Spec) processorArgs(h host) []string {
@@ -36,6 +45,10 @@ func (s Spec) processorArgs(h host) []string {
 			cpu = cmp.Or(cpu, emulatedX86)
 		}
 	}
+	// This one always claims a GICv3, and Linux stops before its first line if the machine has its usual GICv2.
+	if strings.HasPrefix(cpu, "a64fx") && machine.name == "virt" && !strings.Contains(s.Machine.Type, "gic-version") {
+		args = append(args, "-machine", "gic-version=3")
+	}
 	if machine.isBoard {
 		return args
 	}
@@ -55,18 +68,58 @@ func (s Spec) emulator(h host) string {
 	return "tcg"
 }
 
+// processorNeeds are what the programs of one boot take for granted.
+type processorNeeds struct {
+	android    bool
+	variant    string // the processor that the Android was compiled for, as its build names it
+	aarch32    bool
+	largePages bool // of 16 KiB
+}
+
+// fitProcessor gives the machine a processor that runs the boot's programs.
+func (s *Spec) fitProcessor(p plan, boot *images.Boot) error {
+	return s.meet(processorNeeds{
+		android: p.image.AndroidDisk() != "", variant: boot.CPUVariant,
+		aarch32: p.Needs32Bit || boot.Needs32Bit, largePages: p.image.PageSize() == pagesize.Large,
+	})
+}
+
+// smallPageCPUs are those of QEMU's that have no 16 KiB pages. A kernel that needs them stops there before its first line.
+var smallPageCPUs = []string{"cortex-a53", "cortex-a57", "cortex-a72", "a64fx"}
+
+func (s *Spec) meet(needs processorNeeds) error {
+	h := s.host
+	if needs.aarch32 && h.lacksAArch32 || needs.largePages && h.mayLackLargePages {
+		h.kvm = false
+	}
+	if needs.android {
+		s.Machine.CPU = androidCPU(s.Arch, s.Machine.CPU, needs.variant, h.qemu)
+	}
+	if model, _, _ := strings.Cut(s.Machine.CPU, ","); needs.largePages && !h.kvm && slices.Contains(smallPageCPUs, model) {
+		return fmt.Errorf("the kernel has 16 KiB pages, and QEMU's %s has none; extend qemu-arm64-16k, or give the machine a cpu such as cortex-a76", model)
+	}
+	return nil
+}
+
 // armv8Variants are the processors, as Android's build names them, that have nothing which a Cortex-A53 lacks.
-var armv8Variants = []string{"", "generic", "cortex-a53", "cortex-a53.a57", "cortex-a57", "cortex-a72", "cortex-a73", "kryo", "exynos-m1", "exynos-m2"}
+// "generic" is not among them, since a build for any version of the architecture may say that.
+var armv8Variants = []string{"cortex-a53", "cortex-a53.a57", "cortex-a57", "cortex-a72", "cortex-a73", "kryo", "exynos-m1", "exynos-m2"}
 
 // androidCPU replaces a stock processor by one that has the instructions which Android's programs take for granted.
-func androidCPU(arch initramfs.Arch, cpu, variant string) string {
+// The variant is a property of the vendor's, so it is often not known. The processor then has all that QEMU can give.
+func androidCPU(arch initramfs.Arch, cpu, variant string, qemu qemuhost.Build) string {
 	switch {
-	case arch == initramfs.X86_64 && cpu == "" && slices.Contains([]string{"", "generic", "x86_64", "x86"}, variant):
-		return emulatedX86 + ",+ssse3,+sse4.1,+sse4.2,+popcnt"
 	case arch == initramfs.X86_64 && cpu == "":
-		return "max,vendor=GenuineIntel"
-	case arch == initramfs.ARM64 && cpu == "cortex-a53" && !slices.Contains(armv8Variants, variant):
-		return "max,pauth=off" // it is pointer authentication that makes "max" slow
+		return "max,vendor=GenuineIntel,la57=off" // a fifth level of page tables only costs time
+	case cpu != stockARM && cpu != stockLargePageARM:
+		return cpu
+	case slices.Contains(armv8Variants, variant):
+		return cpu
+	}
+	// Pointer authentication with the real cipher is what makes "max" slow. Phones' vectors have 128 bits.
+	cpu = "max,pauth-impdef=on,sve128=on"
+	if qemu.AtLeast(7, 0) {
+		cpu += ",lpa2=off" // Linux before 5.12 does not boot with it
 	}
 	return cpu
 }

@@ -31,7 +31,7 @@ import (
 const Partition = "android"
 
 // version is that of a cached tree. It must change with whatever changes the disk made from the same sources.
-const version = "6"
+const version = "7"
 
 const partitionAt = 1 << 20
 
@@ -43,6 +43,7 @@ type Tree struct {
 	Warnings []string // what the tree lacks
 
 	NeedsAshmem bool // to run Java
+	Traits
 }
 
 // Import returns the tree that the sources make, each laid over those before it. It looks
@@ -80,7 +81,8 @@ func importTo(ctx context.Context, disk string, sources []source) (*Tree, error)
 		return nil, fmt.Errorf("%s: %w", strings.Join(paths, ", "), err)
 	}
 	sdk := sdkOf(im.root)
-	return &Tree{Disk: disk, Arch: archOf(im.root), SDK: sdk, Warnings: im.warnings, NeedsAshmem: needsAshmem(im.root, sdk)}, nil
+	tree := &Tree{Disk: disk, Arch: archOf(im.root), SDK: sdk, Warnings: im.warnings, NeedsAshmem: needsAshmem(im.root, sdk)}
+	return tree, tree.findTraits()
 }
 
 func writeDisk(ctx context.Context, path string, root *filetree.File) error {

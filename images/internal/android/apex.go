@@ -88,7 +88,7 @@ func (im *importer) activateAPEXes() error {
 	}
 	for name := range active.Sorted() {
 		if origin := origins[name]; origin != "" {
-			fmt.Fprintf(&list, apexInfo, name, origin, versions[name])
+			fmt.Fprintf(&list, apexInfo, name, origin, versions[name], partitionTag(origin))
 		}
 	}
 	const prolog = `<?xml version="1.0" encoding="utf-8"?>`
@@ -113,7 +113,16 @@ func (im *importer) warnOfPackedAPEXes(dir string) {
 }
 
 const apexInfo = `  <apex-info moduleName="%[1]s" modulePath="%[2]s/%[1]s" preinstalledModulePath="%[2]s/%[1]s" versionCode="%[3]d"` +
-	` versionName="" isFactory="true" isActive="true" lastUpdateMillis="0" provideSharedApexLibs="false"/>` + "\n"
+	` versionName="" isFactory="true" isActive="true" lastUpdateMillis="0" provideSharedApexLibs="false" partition="%[4]s"/>` + "\n"
+
+// partitionTag returns libvintf's name for the partition of one of [apexFolders]. By it, libvintf tells the vendor's HALs from the framework's.
+func partitionTag(dir string) string {
+	partition := path.Dir(strings.TrimPrefix(dir, "/"))
+	if partition == "." { // a running device's /apex does not say where each came from
+		partition = "system"
+	}
+	return strings.ToUpper(partition)
+}
 
 // shareLibraries serves the APEXes that have links to /apex/sharedlibs in place of some libraries.
 func shareLibraries(active, files *filetree.File) {

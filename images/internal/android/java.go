@@ -19,9 +19,12 @@ const (
 	socketListSDK = 26 // from which a zygote may hold a socket named webview_zygote
 )
 
-// AshmemAdvice is for the user of a tree that needs ashmem, on a kernel without it.
-const AshmemAdvice = `this Android's Java needs /dev/ashmem, which Linux dropped in 5.18; ` +
-	`give the target Debian 11's kernel, by a kernel block with suite = "bullseye" and a Debian mirror's URL in mirror`
+// Advice for the user of a tree that needs ashmem, on a kernel without it.
+const (
+	ashmemAdvice   = "this Android's Java " + needsOldKernel
+	needsOldKernel = `needs /dev/ashmem, which Linux dropped in 5.18; ` +
+		`give the target Debian 11's kernel, by a kernel block with suite = "bullseye" and a Debian mirror's URL in mirror`
+)
 
 // bootJars are the boot class path of Android 5 to 11, for a tree that has lost the script that states it.
 var bootJars = []string{
@@ -153,7 +156,7 @@ func (in *installer) hasBootImage() bool {
 func (in *installer) addJavaScript(name, commands string) {
 	if in.lacksAshmem() {
 		commands = fmt.Sprintf("why='%s'\nlog -p e -t %s \"$why\"\necho \"%[2]s: $why\" >&2\nexit 1",
-			strings.ReplaceAll(AshmemAdvice, "'", `'\''`), name)
+			strings.ReplaceAll(ashmemAdvice, "'", `'\''`), name)
 	}
 	in.addFile("/system/bin/"+name, 0o755, "#!/system/bin/sh\n"+commands+"\n")
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zygoboot/zygoboot/internal/control/dialectname"
 	"github.com/zygoboot/zygoboot/internal/filetree"
 	"github.com/zygoboot/zygoboot/rc"
 )
@@ -51,9 +52,8 @@ func (in *installer) guestProperties() map[string]string {
 	if in.sdk != 0 {
 		setDefault(props, "ro.build.version.sdk", strconv.Itoa(in.sdk))
 	}
-	if !in.guest.HasAshmem {
-		props["sys.use_memfd"] = "true" // which libcutils heeds from Android 10 on
-	}
+	in.allowMemfd(props)
+	props["apex.all.ready"] = "true" // until it is set, libvintf ignores the APEXes' manifests
 	if hasART(in.root) {
 		setDefault(props, "ro.build.version.all_codenames", "REL")
 		setDefault(props, "dalvik.vm.heapsize", "256m")
@@ -69,6 +69,8 @@ func (in *installer) guestProperties() map[string]string {
 	if in.sdk != 0 {
 		props["ro.android.sdk"] = strconv.Itoa(in.sdk)
 	}
+	setDefault(props, dialectname.SystemProperty, in.traits.Dialect)
+	setDefault(props, dialectname.VendorProperty, in.traits.VendorDialect)
 	for _, name := range in.guest.Properties {
 		delete(props, name)
 	}

@@ -30,6 +30,7 @@ func (in *installer) addServices() error {
 	services := slices.DeleteFunc(in.readServices(), func(s syntax.Section) bool {
 		return slices.ContainsFunc(ours.Services, func(our *rc.Service) bool { return our.Name == s.Args[0] })
 	})
+	in.keepMemfd(ours.Actions)
 	ids := in.readAccounts()
 	for _, s := range services {
 		in.addService(s, ids)

@@ -26,6 +26,9 @@ const (
 	propFile   = "/system/etc/prop.d/50-android.qprop" // after the build's, and before --prop
 )
 
+// armv82SDK is the first release that can be built for a processor with more instructions than a Cortex-A53.
+const armv82SDK = 28
+
 // A Guest is the system that a tree joins.
 type Guest struct {
 	Files      fs.FS    // its scripts and properties
@@ -48,6 +51,7 @@ type installer struct {
 	guest  Guest
 	root   *filetree.File
 	sdk    int
+	traits Traits
 	props  rc.Properties // the tree's
 	apexes []manifest
 	script strings.Builder
@@ -61,7 +65,7 @@ func (t *Tree) Setup(guest Guest) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	return install(root, t.SDK, guest)
+	return t.install(root, guest)
 }
 
 func (t *Tree) read(files *section.Files) (*filetree.File, error) {
@@ -76,8 +80,8 @@ func (t *Tree) read(files *section.Files) (*filetree.File, error) {
 	return root, nil
 }
 
-func install(root *filetree.File, sdk int, guest Guest) (*Setup, error) {
-	in := &installer{guest: guest, root: root, sdk: sdk, props: readProperties(root)}
+func (t *Tree) install(root *filetree.File, guest Guest) (*Setup, error) {
+	in := &installer{guest: guest, root: root, sdk: t.SDK, traits: t.Traits, props: readProperties(root)}
 	in.Setup = Setup{Files: initramfs.Tree{}, Programs: initramfs.Tree{}}
 	for _, apex := range root.Find(firmware.APEX).Sorted() {
 		if m, err := readManifest(apex); err == nil {
@@ -85,12 +89,17 @@ func install(root *filetree.File, sdk int, guest Guest) (*Setup, error) {
 		}
 	}
 	in.Variant = in.props.Get("ro.bionic.cpu_variant")
+	if in.Variant == "" && in.sdk != 0 && in.sdk < armv82SDK {
+		in.Variant = "cortex-a53"
+	}
 
 	in.script.WriteString("# Written by zygoboot for this boot's Android tree.\n")
 	in.addLinkerConfig()
 	in.addMounts()
 	in.addEnvironment()
 	in.addJava()
+	in.hideAccounts()
+	in.addDeviceFiles()
 	if err := in.addServices(); err != nil {
 		return nil, err
 	}

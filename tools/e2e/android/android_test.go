@@ -82,11 +82,11 @@ func TestTree(t *testing.T) {
 	t.Run("properties and environment", func(t *testing.T) {
 		expect(t, g, map[string]string{
 			"getprop ro.android.sdk": "32", "getprop ro.product.model": "Example", "getprop ro.zygote": "zygote64_32",
-			"getprop ro.given": "by the user", "getprop the.trees.action": "", "echo $OF_THE_TREE": "yes",
+			"id -un system": "system", "getprop ro.given": "by the user", "getprop the.trees.action": "", "echo $OF_THE_TREE": "yes",
 		})
 	})
 	t.Run("the processor meets the ABI", func(t *testing.T) {
-		for _, flag := range []string{"ssse3", "sse4_1", "sse4_2", "popcnt", "cx16", "lahf_lm"} {
+		for _, flag := range []string{"ssse3", "sse4_1", "sse4_2", "popcnt", "cx16", "lahf_lm", "movbe"} {
 			g.Sh(t, "grep -qw "+flag+" /proc/cpuinfo")
 		}
 	})

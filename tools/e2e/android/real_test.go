@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,18 +34,60 @@ func ownCommands(t *testing.T, g *boottest.Guest, sdk string) {
 		"/android/system/bin/logcat -g | grep -c '^main: ring buffer is'":          "1",
 		"/android/system/bin/service list | grep -c 'activity:.*IActivityManager'": "1",
 		"TZ=Asia/Tokyo /android/system/bin/date +%Z":                               "JST",
+
+		"/android/system/bin/service check activity":                   "Service activity: found",
+		"/android/system/bin/service check nothing":                    "Service nothing: not found",
+		"/android/system/bin/dumpsys -l | grep -cx '  package'":        "1",
+		"/android/system/bin/toybox ps -A | grep -c '^u0_a.*launcher'": "1",
+		"logcat -d -s libc | grep -c 'without required prefix'":        "0",
+	})
+}
+
+// buildForAndroid compiles a package of this folder for android/arm64, and returns it as a file for the guest.
+func buildForAndroid(t *testing.T, pkg string, flags ...string) initramfs.Copy {
+	program := initramfs.Copy{Source: filepath.Join(t.TempDir(), "program"), Path: "/home/" + filepath.Base(pkg)}
+	build := exec.CommandContext(t.Context(), "go", slices.Concat([]string{"build", "-o", program.Source}, flags, []string{pkg})...)
+	build.Env = append(os.Environ(), "GOOS=android", "GOARCH=arm64", "CGO_ENABLED=0")
+	if r := boottest.Run(t, build); r.Status != 0 {
+		t.Fatal(r)
+	}
+	return program
+}
+
+// systemAlone boots a system partition that has no vendor.
+func systemAlone(t *testing.T, target string, tree []string, sdk string) *boottest.Guest {
+	sharedMemory := buildForAndroid(t, "./testdata/sharedmemory", "-ldflags=-E main.start")
+	g := boottest.Boot(t, boottest.Options{Target: target, Android: tree, Files: []initramfs.Copy{sharedMemory}})
+	ownCommands(t, g, sdk)
+	g.Sh(t, sharedMemory.Path)
+	g.Sh(t, "start system_suspend")
+	g.Eventually(t, "/android/system/bin/service check suspend_control | grep -q ': found'")
+	g.Eventually(t, "lshal 2>/dev/null | grep -q android.hidl.manager")
+	return g
+}
+
+func TestAndroid13(t *testing.T) {
+	systemAlone(t, boottest.ARM64, named(t, "ZYGOBOOT_TEST_ANDROID_13", "the system partition of a Pixel 6a's Android 13"), "33")
+}
+
+func TestAndroid15(t *testing.T) {
+	tree := named(t, "ZYGOBOOT_TEST_ANDROID_15", "a generic Android 15 for ARM64")
+	for target, pageSize := range map[string]string{boottest.ARM64: "4096", largePages: "16384"} {
+		t.Run(target, func(t *testing.T) {
+			g := systemAlone(t, target, tree, "35")
+			expect(t, g, map[string]string{"/android/system/bin/getconf PAGESIZE": pageSize})
+			g.Eventually(t, "logcat -d | grep -q 'Loaded APEX Infos from /apex/apex-info-list.xml'")
+		})
+	}
+	t.Run("its own scripts", func(t *testing.T) {
+		g := boottest.Boot(t, boottest.Options{Target: boottest.ARM64, Android: tree, RCRoot: tree[0], StandIns: true})
+		expect(t, g, map[string]string{"getprop sys.use_memfd": "true", "/android/system/bin/service check vold": "Service vold: found"})
 	})
 }
 
 func TestAndroid12L(t *testing.T) {
 	tree := named(t, "ZYGOBOOT_TEST_ANDROID_12L", "a Pixel 3a XL's Android 12L")
-	ndk := filepath.Join(t.TempDir(), "probe")
-	build := exec.CommandContext(t.Context(), "go", "build", "-o", ndk, "./probe")
-	build.Env = append(os.Environ(), "GOOS=android", "GOARCH=arm64", "CGO_ENABLED=0")
-	if r := boottest.Run(t, build); r.Status != 0 {
-		t.Fatal(r)
-	}
-	g := boottest.Boot(t, boottest.Options{Target: boottest.ARM64, Android: tree, Files: []initramfs.Copy{{Source: ndk, Path: "/home/probe"}}})
+	g := boottest.Boot(t, boottest.Options{Target: boottest.ARM64, Android: tree, Files: []initramfs.Copy{buildForAndroid(t, "./probe")}})
 	launcher := g.Sh(t, "pidof com.zygoboot.launcher")
 	ownCommands(t, g, "32")
 	expect(t, g, map[string]string{

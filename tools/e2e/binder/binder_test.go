@@ -64,9 +64,10 @@ func testBinder(t *testing.T, m machine) {
 // With an Android tree all our own processes change dialect together. These two are the furthest from Android 12's.
 func TestOtherDialects(t *testing.T) {
 	tests := guestTests(t, x86.arch64)
-	for _, sdk := range []string{"28", "36"} {
+	for sdk, dialect := range map[string]string{"28": "9", "36": "16"} {
 		t.Run(sdk, func(t *testing.T) {
-			g := boottest.Boot(t, boottest.Options{Props: map[string]string{"ro.android.sdk": sdk}, Files: []initramfs.Copy{tests}})
+			props := map[string]string{"ro.android.sdk": sdk, "ro.android.binder": dialect}
+			g := boottest.Boot(t, boottest.Options{Props: props, Files: []initramfs.Copy{tests}})
 			g.RunTests(t, tests.Path, "-test.run=ServiceManager")
 			g.Sh(t, "dumpsys activity | grep 'mResumedActivity.*launcher'")
 			if sdk == "36" { // whose libraries wait for these

@@ -76,7 +76,7 @@ func (f *execFlags) registerPlace(cmd *cobra.Command) {
 	flags.SetInterspersed(false)
 	flags.Lookup("config").Usage = "read targets from `FILE`; no other HCL is read"
 	flags.Lookup("android").Usage = "take libc and the rest from the Android at `PATH` (default: $" + request.AndroidVariable + ")"
-	flags.StringVar(&f.Target, "target", "", "use the target `NAME`, in place of QEMU's for the program's architecture")
+	flags.StringVar(&f.Target, "target", "", "use the target `NAME`, in place of QEMU's for the program's architecture (default: $"+request.TargetVariable+")")
 	flags.StringArrayVar(&f.env, "env", nil, "set a variable, as `K=V`, or pass on the host's, as K or a pattern such as 'K_*'")
 	flags.StringVar(&f.user, "user", "", "run as `USER[,GROUP...]`, such as shell or u0_a1,inet, and not as root")
 	flags.BoolVar(&f.cold, "cold", false, "boot a machine, and neither save nor resume one")

@@ -35,6 +35,8 @@ func (j *Job) explainRefusal(reason string) (err error) {
 		err = fmt.Errorf("%s needs the interpreter %q, which the guest lacks; its shell is /system/bin/sh", j.name, interpreter)
 	case absent && interpreter != "":
 		err = fmt.Errorf("%s needs the interpreter %s, which the guest lacks; link the program statically, or add that with --file", j.name, interpreter)
+	case j.header.is32Bit && reason == "exec format error":
+		err = fmt.Errorf("%s is a 32-bit program, and this target's processor or kernel runs none; use qemu-%s as it comes", j.name, j.header.arch)
 	default:
 		err = fmt.Errorf("%s cannot run in the guest: %s", j.name, reason)
 	}

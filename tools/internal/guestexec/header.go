@@ -18,6 +18,8 @@ type header struct {
 	arch        initramfs.Arch // "" for a script or Java
 	interpreter string         // "" for a static program
 	java        bool
+	is32Bit     bool
+	smallPages  bool // it or a library of its own is aligned for 4 KiB pages
 }
 
 func readHeader(file string) (header, error) {
@@ -44,7 +46,9 @@ func readHeader(file string) (header, error) {
 	case info.Mode()&0o111 == 0:
 		return header{}, errors.New("it is not executable; give it `chmod +x`")
 	case isELF:
-		return readELF(f)
+		h, err := readELF(f)
+		h.smallPages = h.arch == initramfs.ARM64 && smallPageFile(file) != ""
+		return h, err
 	}
 	line, _, _ := strings.Cut(string(start[2:]), "\n")
 	interpreter, _, _ := strings.Cut(strings.TrimLeft(line, " \t"), " ")
@@ -56,7 +60,7 @@ func readELF(file io.ReaderAt) (header, error) {
 	if err != nil {
 		return header{}, fmt.Errorf("it is damaged or cut short: %w", err)
 	}
-	var h header
+	h := header{is32Bit: f.Class == elf.ELFCLASS32}
 	switch f.Machine {
 	case elf.EM_X86_64, elf.EM_386:
 		h.arch = initramfs.X86_64

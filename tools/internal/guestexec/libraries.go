@@ -14,8 +14,14 @@ const maxLibraries = 1000
 
 // libraryFolders returns the folders on a program's RUNPATH, and on those of the libraries that it loads from
 // there. That is how a test in a CMake build finds the build's libraries.
-func libraryFolders(program string) (folders []folder) {
-	files := []string{program}
+func libraryFolders(program string) []folder {
+	_, folders := findLibraries(program)
+	return folders
+}
+
+// findLibraries returns those folders, and the program followed by the libraries that it loads from them.
+func findLibraries(program string) (files []string, folders []folder) {
+	files = []string{program}
 	for i := 0; i < len(files) && i < maxLibraries; i++ { // files grows meanwhile
 		dirs, needed := readRunPath(files[i])
 		for _, dir := range dirs {
@@ -31,7 +37,7 @@ func libraryFolders(program string) (folders []folder) {
 			}
 		}
 	}
-	return folders
+	return files, folders
 }
 
 // readRunPath returns where an ELF file looks for libraries, and which it needs. Any other file has neither.

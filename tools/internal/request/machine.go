@@ -69,6 +69,12 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 		return nil, err
 	}
 	defer release()
+	if r.Program != nil {
+		if err := r.Program.CheckPages(image.PageSize()); err != nil {
+			return nil, err
+		}
+		m.Options.Needs32Bit = r.Program.Needs32Bit()
+	}
 	if m.Spec, err = qemu.Prepare(r.WithProgress(ctx), image, m.Options); err != nil {
 		return nil, err
 	}

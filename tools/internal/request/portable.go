@@ -16,7 +16,7 @@ import (
 // This file lets one process resolve a request that another has made, as in a batch.
 
 // variables are those of the environment that bear on a request.
-var variables = []string{AndroidVariable}
+var variables = []string{AndroidVariable, TargetVariable}
 
 // getenv reads the environment of the process that made the request.
 func (r *Request) getenv(name string) string {

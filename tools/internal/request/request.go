@@ -61,8 +61,11 @@ type Program interface {
 	// Arch returns the architecture that it runs on, or "" if any will do.
 	Arch() initramfs.Arch
 	NeedsAndroid() bool
+	Needs32Bit() bool
 	// Check refuses a target that cannot run it.
 	Check(*images.Target) error
+	// CheckPages refuses a kernel whose pages, of that many bytes, are too large for it.
+	CheckPages(size int) error
 }
 
 // WithProgress returns a context whose long steps are shown among the notes.

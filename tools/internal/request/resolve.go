@@ -16,6 +16,9 @@ import (
 // AndroidVariable names the Android for a [Program] whose request and target name none.
 const AndroidVariable = "ZYGOBOOT_ANDROID"
 
+// TargetVariable names the target for a [Program] whose request names none.
+const TargetVariable = "ZYGOBOOT_TARGET"
+
 const strayAdvice = "Every .hcl file in this folder is read. If that one is another tool's, name yours with --config, or none with --config /dev/null."
 
 // Config reads the built-in targets and the user's.
@@ -34,7 +37,11 @@ func (r *Request) Resolve(ctx context.Context) (*images.Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := r.target(config, r.Target)
+	name := r.Target
+	if name == "" && r.Program != nil {
+		name = r.getenv(TargetVariable)
+	}
+	t, err := r.target(config, name)
 	if err != nil {
 		return nil, err
 	}
@@ -42,14 +49,14 @@ func (r *Request) Resolve(ctx context.Context) (*images.Target, error) {
 		return nil, err
 	}
 	arch, err := r.fixedArch()
-	if err == nil && r.Target == "" && arch != "" && arch != t.Arch {
+	if err == nil && name == "" && arch != "" && arch != t.Arch {
 		t, err = r.target(config, qemuTarget(arch))
 	}
 	if err != nil {
 		return nil, err
 	}
 	// A default that the user has written is not replaced for a tree's sake.
-	mayChange := r.Target == "" && arch == "" && t.Name == qemuTarget(t.Arch)
+	mayChange := name == "" && arch == "" && t.Name == qemuTarget(t.Arch)
 	if t, err = r.addAndroid(ctx, config, t, mayChange); err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ type program struct {
 
 func (p program) Arch() initramfs.Arch     { return p.arch }
 func (p program) NeedsAndroid() bool       { return p.needsAndroid }
+func (program) Needs32Bit() bool           { return false }
+func (program) CheckPages(int) error       { return nil }
 func (program) Check(*images.Target) error { return nil }
 
 func config(t *testing.T, text string) []string {
@@ -102,6 +104,20 @@ func TestConflicts(t *testing.T) {
 	} {
 		if _, err := c.Resolve(t.Context()); !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
+		}
+	}
+}
+
+func TestAVariableNamesAProgramsTarget(t *testing.T) {
+	t.Setenv(AndroidVariable, "")
+	t.Setenv(TargetVariable, "qemu-arm64-16k")
+	for want, r := range map[string]Request{
+		"qemu-arm64-16k":  {Program: program{arch: initramfs.ARM64}},
+		"qemu-arm64-fast": {Program: program{arch: initramfs.ARM64}, Target: "qemu-arm64-fast"},
+		"qemu-x86_64":     {Configs: config(t, `default = "qemu-x86_64"`)},
+	} {
+		if target, err := r.Resolve(t.Context()); err != nil || target.Name != want {
+			t.Errorf("got %+v and %v, want %s", target, err, want)
 		}
 	}
 }

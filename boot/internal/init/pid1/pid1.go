@@ -28,7 +28,9 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/logwire"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/control/aarch32"
 	"github.com/zygoboot/zygoboot/internal/initlang/argument"
+	"github.com/zygoboot/zygoboot/internal/initlang/zygotevariant"
 	"github.com/zygoboot/zygoboot/rc"
 )
 
@@ -136,21 +138,29 @@ func (d *daemon) loadProperties() (err error) {
 	if d.props, err = propertyservice.New(propertyservice.Config{Logf: logd.Warnf}); err != nil {
 		return err
 	}
-	d.report(d.readProperties())
+	problems, err := d.readProperties()
+	if d.report(problems); err != nil {
+		return err
+	}
 	return d.props.Listen()
 }
 
 // readProperties sets those properties of the files and the kernel's command
 // line that have no value yet. It is safe away from the loop.
-func (d *daemon) readProperties() rc.Problems {
+func (d *daemon) readProperties() (rc.Problems, error) {
 	cmdline, _ := os.ReadFile("/proc/cmdline")
 	values, problems := rc.BootProperties(d.root, string(cmdline))
+	if aarch32.IsAbsent() {
+		if err := zygotevariant.Drop32Bit(values); err != nil {
+			return problems, err
+		}
+	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if _, isSet := d.props.Lookup(name); !isSet {
 			d.setProperty(name, values[name])
 		}
 	}
-	return problems
+	return problems, nil
 }
 
 func (d *daemon) loadScripts() (err error) {

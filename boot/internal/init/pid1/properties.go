@@ -1,6 +1,7 @@
 package pid1
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -105,7 +106,10 @@ func loadPersistProps(d *daemon, _ rc.Statement) *task {
 
 // loadSystemProps reads the property files again, for those on partitions that have been mounted since.
 func loadSystemProps(d *daemon, _ rc.Statement) *task {
-	return d.within(fileTimeout, d.background(func() error { return d.readProperties().Err() }))
+	return d.within(fileTimeout, d.background(func() error {
+		problems, err := d.readProperties()
+		return errors.Join(problems.Err(), err)
+	}))
 }
 
 func loadAllProps(d *daemon, c rc.Statement) *task {

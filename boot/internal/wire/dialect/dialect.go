@@ -9,27 +9,28 @@ package dialect
 
 import (
 	"cmp"
-	"strconv"
-	"strings"
+	"slices"
 	"sync/atomic"
 
 	"github.com/zygoboot/zygoboot/boot/property"
+	"github.com/zygoboot/zygoboot/internal/control/dialectname"
 )
 
 // A Release is one in which binder changed. It stands for all up to the next.
 type Release int
 
-// The releases, and what each brought.
+// The releases, in the order of [dialectname.All], and what each brought.
 const (
-	Android9      Release = iota // and those before it
-	Android10                    // a call names its work source
-	Android11                    // a call names its partition, a binder has a stability, and servicemanager is AIDL
-	Android12                    // a stability has a version
-	Android13                    // a stability has no version again
-	Android14                    // only new methods; the first Android 15 is the same
-	Android15QPR1                // servicemanager answers with a union
-	Android15QPR2                // the union says whether a service is lazy
-	Android16                    // the union has methods of its own
+	Android9          Release = iota // and those before it
+	Android10                        // a call names its work source
+	Android11                        // a call names its partition, a binder has a stability, and servicemanager is AIDL
+	Android12                        // a stability has a version
+	Android13                        // a stability has no version again
+	Android14                        // only new methods; the first Android 15 is the same
+	Android15QPR1Beta                // servicemanager answers with a union
+	Android15QPR1                    // getService answers as before, and getService2 with the union
+	Android15QPR2                    // the union says whether a service is lazy
+	Android16                        // the union has methods of its own
 )
 
 // A Dialect is all that two processes must agree on.
@@ -52,9 +53,6 @@ func (d Dialect) Device() string {
 	return SystemDevice
 }
 
-// SDKProperty holds the API level of the Android tree, if there is one.
-const SDKProperty = "ro.android.sdk"
-
 var current atomic.Pointer[Dialect]
 
 // Current returns the process's dialect.
@@ -72,41 +70,13 @@ func Set(d Dialect) { current.Store(&d) }
 
 // Of returns the dialect of one side of the system whose properties get reads.
 func Of(get func(name string) string, vendor bool) Dialect {
-	sdk, err := strconv.Atoi(get(SDKProperty))
-	if err != nil {
-		return Dialect{Android12, vendor}
-	}
-	if codename := get("ro.build.version.codename"); codename != "" && codename != "REL" {
-		sdk++ // a preview states the level of the release before it
-	}
+	name := get(dialectname.SystemProperty)
 	if vendor {
 		// A vendor partition keeps the libbinder that it was built with when the system is upgraded.
-		if own, err := strconv.Atoi(cmp.Or(get("ro.vndk.version"), get("ro.vendor.build.version.sdk"))); err == nil {
-			return Dialect{releaseOf(own, get("ro.vendor.build.id")), true}
-		}
+		name = cmp.Or(get(dialectname.VendorProperty), name)
 	}
-	return Dialect{releaseOf(sdk, cmp.Or(get("ro.system.build.id"), get("ro.build.id"))), vendor}
-}
-
-// releaseOf needs the build's id because Android 15's quarterly releases share an API level.
-func releaseOf(sdk int, buildID string) Release {
-	switch {
-	case sdk <= 28:
-		return Android9
-	case sdk == 29:
-		return Android10
-	case sdk == 30:
-		return Android11
-	case sdk <= 32:
-		return Android12
-	case sdk == 33:
-		return Android13
-	case sdk >= 36:
-		return Android16
-	case sdk == 35 && strings.HasPrefix(buildID, "AP4A"):
-		return Android15QPR1
-	case sdk == 35 && strings.HasPrefix(buildID, "BP1A"):
-		return Android15QPR2
+	if i := slices.Index(dialectname.All[:], name); i >= 0 {
+		return Dialect{Release(i), vendor}
 	}
-	return Android14
+	return Dialect{Android12, vendor}
 }

@@ -11,13 +11,14 @@ import (
 // The numbers are those of each release's IServiceManager.aidl.
 func TestCodes(t *testing.T) {
 	for release, want := range map[dialect.Release][Methods]uint32{
-		dialect.Android9:      {1, 0, 2, 0, 3, 4, 5, 6, 7, 0, 0, 0, 0, 8, 9, 0},
-		dialect.Android11:     {1, 0, 2, 0, 3, 4, 5, 6, 7, 0, 0, 0, 0, 8, 9, 0},
-		dialect.Android12:     {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 0, 0, 10, 11, 12},
-		dialect.Android13:     {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 0, 10, 11, 12, 13},
-		dialect.Android14:     {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14},
-		dialect.Android15QPR2: {1, 2, 3, 0, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
-		dialect.Android16:     {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16},
+		dialect.Android9:          {1, 0, 2, 0, 3, 4, 5, 6, 7, 0, 0, 0, 0, 8, 9, 0},
+		dialect.Android11:         {1, 0, 2, 0, 3, 4, 5, 6, 7, 0, 0, 0, 0, 8, 9, 0},
+		dialect.Android12:         {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 0, 0, 10, 11, 12},
+		dialect.Android13:         {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 0, 10, 11, 12, 13},
+		dialect.Android14:         {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14},
+		dialect.Android15QPR1Beta: {1, 0, 2, 0, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14},
+		dialect.Android15QPR2:     {1, 2, 3, 0, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
+		dialect.Android16:         {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16},
 	} {
 		dialect.Set(dialect.Dialect{Release: release})
 		var got [Methods]uint32
@@ -39,6 +40,8 @@ func TestServiceReplies(t *testing.T) {
 		want    string
 	}{
 		{dialect.Android14, CheckService, null},
+		{dialect.Android15QPR1Beta, GetService, "01000000" + "00000000" + null},
+		{dialect.Android15QPR1Beta, CheckService, "01000000" + "00000000" + null},
 		{dialect.Android15QPR1, GetService, null},
 		{dialect.Android15QPR1, CheckService, "01000000" + "00000000" + null},
 		{dialect.Android15QPR2, CheckService, withMetadata},

@@ -8,7 +8,13 @@ import (
 // returnsUnion reports whether m returns android.os.Service, and not a bare binder.
 func (m Method) returnsUnion() bool {
 	release := dialect.Current().Release
-	return m == GetService2 || m == CheckService2 || m == CheckService && release >= dialect.Android15QPR1 && release < dialect.Android16
+	switch m {
+	case GetService:
+		return release == dialect.Android15QPR1Beta
+	case CheckService:
+		return release >= dialect.Android15QPR1Beta && release < dialect.Android16
+	}
+	return true
 }
 
 // WriteService writes the result of one of the methods that find a service, which may be nil.
@@ -19,7 +25,7 @@ func (m Method) WriteService(p *binder.Parcel, service binder.Binder, isLazy boo
 	}
 	p.WriteBool(true) // not null
 	p.WriteInt32(0)   // the union's first member, which is not an accessor
-	if dialect.Current().Release == dialect.Android15QPR1 {
+	if dialect.Current().Release <= dialect.Android15QPR1 {
 		p.WriteBinder(service)
 		return
 	}
