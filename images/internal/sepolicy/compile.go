@@ -3,7 +3,6 @@ package sepolicy
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control/selabel"
 	"github.com/zygoboot/zygoboot/internal/hostcmd"
-	"github.com/zygoboot/zygoboot/rc/suggest"
 )
 
 // policyVersion is Android's, which every kernel since Linux 4.3 loads.
@@ -22,10 +20,10 @@ const policyVersion = "30"
 
 // A compiler writes the guest's files into the folder out.
 type compiler struct {
-	sources      []source
-	allowUnknown bool
-	out          string
-	scratch      string
+	sources []source
+	request Request
+	out     string
+	scratch string
 }
 
 func (c compiler) run(ctx context.Context) (err error) {
@@ -35,17 +33,33 @@ func (c compiler) run(ctx context.Context) (err error) {
 	defer os.RemoveAll(c.scratch)
 
 	// One run of m4 serves all, so that the contexts files may use macros too.
-	ordered := c.inOrder()
-	lines, err := expand(ctx, c.scratch, ordered)
+	lines, err := expand(ctx, c.scratch, c.inOrder(), c.request.definitions())
 	if err != nil {
 		return err
 	}
-	policy := slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return slices.Contains(contextsFiles, "/"+string(l.source.kind)) })
-	policy = closeFiles(policy)
-	if complaint, err := c.checkpolicy(ctx, policy); err != nil {
+	labels, malformed := readLabels(lines)
+	replaced, contradictions := settle(labels)
+	labelTypes := typesOf(labels)
+	names := newVocabulary(lines, labelTypes)
+	lines = names.arrange(lines)
+	mistakes := slices.Concat(malformed, contradictions, names.undeclared(labelTypes))
+
+	// In the other contexts files the later line wins, but checkpolicy refuses a second genfscon for a path.
+	policy := closeFiles(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return l.source.kind.isContexts() || replaced[l] }))
+	complaint, err := c.checkpolicy(ctx, policy)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if m, ok := parseError(policy, complaint); ok && (len(mistakes) == 0 || m.isOfSyntax(mistakes)) {
+		mistakes = append(mistakes, m)
+	}
+	if len(mistakes) > 0 {
+		return report(mistakes)
+	}
+	if err != nil {
 		return cmp.Or(ctx.Err(), c.explain(ctx, policy, complaint, err))
 	}
-	return c.writeContexts(lines, declaredTypes(policy))
+	return writeContexts(c.out, lines)
 }
 
 // inOrder sorts the sources into the order of the policy's language.
@@ -54,7 +68,7 @@ func (c compiler) inOrder() []source {
 		if s.isStock && s.kind == rules {
 			s.kind = attributes // so that the user's attributes follow the stock types, and come before the user's rules
 		}
-		order := []kind{macros, "classes", "mls", attributes, rules, "users", genfs}
+		order := []kind{macros, classes, mls, attributes, rules, "users", genfs}
 		if i := slices.Index(order, s.kind); i >= 0 {
 			return i
 		}
@@ -84,7 +98,7 @@ func (c compiler) checkpolicy(ctx context.Context, lines []line) (complaint stri
 		return "", err
 	}
 	unknown := "deny"
-	if c.allowUnknown {
+	if c.request.AllowUnknown {
 		unknown = "allow"
 	}
 	cmd := hostcmd.New(ctx, "checkpolicy", "-M", "-c", policyVersion, "-U", unknown, "-o", filepath.Join(c.out, selabel.PolicyPath), input)
@@ -94,21 +108,17 @@ func (c compiler) checkpolicy(ctx context.Context, lines []line) (complaint stri
 }
 
 var (
-	parseError  = regexp.MustCompile(`(?s):ERROR '(.*?)' at token '(.*?)' on line (\d+):`)
-	violation   = regexp.MustCompile(`neverallow on line (\d+) .*violated by (allow .*;)`)
-	unknownType = regexp.MustCompile(`^(?:unknown type|type|attribute|Type) (\S+)(?: is not (?:declared|defined|within scope))?$`)
-	declaration = regexp.MustCompile(`\b(?:type|typealias)\s+([\w.-]+)(?:\s+alias\s+(\{[^}]*\}|[\w.-]+))?`)
-	attribute   = regexp.MustCompile(`\battribute\s+([\w.-]+)`)
+	parseComplaint = regexp.MustCompile(`(?s):ERROR '(.*?)' at token '(.*?)' on line (\d+):`)
+	violation      = regexp.MustCompile(`neverallow on line (\d+) .*violated by (allow .*;)`)
 )
 
-// explain puts checkpolicy's complaint in terms of the files that were written.
+// indexOf returns the index of the line that checkpolicy knows by that number.
+func indexOf(lines []line, number string) int { return min(max(atoi(number), 1), len(lines)) - 1 }
+
+// explain puts a complaint that checkpolicy makes after parsing in terms of the files that were written.
 func (c compiler) explain(ctx context.Context, lines []line, complaint string, failure error) error {
-	at := func(number string) int { return min(max(atoi(number), 1), len(lines)) - 1 }
-	if m := parseError.FindStringSubmatch(complaint); m != nil {
-		return explainParseError(lines, at(m[3]), m[1], m[2])
-	}
 	if m := violation.FindStringSubmatch(complaint); m != nil {
-		rule := lines[at(m[1])]
+		rule := lines[indexOf(lines, m[1])]
 		culprit, found := c.findCulprit(ctx, lines, m[2])
 		if !found {
 			return fmt.Errorf("%s: this neverallow forbids what the stock policy grants: %s", rule.pos(), m[2])
@@ -124,37 +134,41 @@ func (c compiler) explain(ctx context.Context, lines []line, complaint string, f
 	return reason
 }
 
-func explainParseError(lines []line, i int, message, token string) error {
-	l := lines[i]
-	if m := unknownType.FindStringSubmatch(message); m != nil {
-		known := declaredTypes(lines)
-		for _, m := range attribute.FindAllStringSubmatch(join(lines), -1) {
-			known = append(known, m[1])
-		}
-		if !slices.Contains(known, m[1]) {
-			return fmt.Errorf("%s: there is no type or attribute %s%s", l.pos(), m[1], suggest.DidYouMean(m[1], known))
-		}
+const syntaxError = "syntax error"
+
+// parseError returns what checkpolicy found wrong as it parsed, if anything.
+func parseError(lines []line, complaint string) (mistake, bool) {
+	m := parseComplaint.FindStringSubmatch(complaint)
+	if m == nil {
+		return mistake{}, false
 	}
-	if message != "syntax error" {
-		return fmt.Errorf("%s: %s", l.pos(), message)
+	message, token, i := m[1], m[2], indexOf(lines, m[3])
+	l := lines[i]
+	if message != syntaxError {
+		return mistake{at: l, message: message}, true
 	}
 	if strings.HasPrefix(l.text, token) && i > 0 && lines[i-1].source == l.source {
 		before, _, _ := strings.Cut(lines[i-1].text, "#")
-		if before = strings.TrimSpace(before); !strings.HasSuffix(before, ";") && !strings.HasSuffix(before, "{") {
-			return fmt.Errorf("%s: syntax error after %q; is a ; missing?", lines[i-1].pos(), before)
+		before = strings.TrimSpace(before)
+		if before != "" && !strings.HasSuffix(before, ";") && !strings.HasSuffix(before, "{") {
+			return mistake{at: lines[i-1], message: fmt.Sprintf("%s after %q; is a ; missing?", syntaxError, before)}, true
 		}
 	}
-	if strings.HasPrefix(l.text, token+"(") {
-		return fmt.Errorf("%s: there is no macro %s", l.pos(), token)
-	}
-	return fmt.Errorf("%s: syntax error at %q", l.pos(), token)
+	return mistake{at: l, message: fmt.Sprintf("%s at %q", syntaxError, token)}, true
+}
+
+// isOfSyntax reports whether this is a syntax error that no undeclared macro or ioctl accounts for.
+func (m mistake) isOfSyntax(others []mistake) bool {
+	return strings.HasPrefix(m.message, syntaxError) && !slices.ContainsFunc(others, func(other mistake) bool {
+		return other.breaksSyntax && other.at.source == m.at.source
+	})
 }
 
 // findCulprit returns the user's statement with which checkpolicy first makes a
 // complaint that has no line. It takes statements away from the end, but keeps the declarations.
 func (c compiler) findCulprit(ctx context.Context, lines []line, complaint string) (culprit line, found bool) {
-	type statement struct{ first, end int }
-	var statements []statement
+	type span struct{ first, end int }
+	var statements []span
 	for i := 0; i < len(lines); i++ {
 		keyword, _, _ := strings.Cut(lines[i].text, " ")
 		if lines[i].source.isStock || !slices.Contains([]string{"allow", "typeattribute", "type_transition"}, keyword) {
@@ -164,7 +178,7 @@ func (c compiler) findCulprit(ctx context.Context, lines []line, complaint strin
 		for i+1 < len(lines) && !strings.Contains(lines[i].text, ";") {
 			i++
 		}
-		statements = append(statements, statement{first, i + 1})
+		statements = append(statements, span{first, i + 1})
 	}
 	needed := sort.Search(len(statements), func(kept int) bool {
 		fewer := slices.Clone(lines)
@@ -180,60 +194,4 @@ func (c compiler) findCulprit(ctx context.Context, lines []line, complaint strin
 		return line{}, false
 	}
 	return lines[statements[needed-1].first], true
-}
-
-func declaredTypes(lines []line) (types []string) {
-	for _, l := range lines {
-		code, _, _ := strings.Cut(l.text, "#")
-		for _, m := range declaration.FindAllStringSubmatch(code, -1) {
-			types = append(append(types, m[1]), strings.Fields(strings.Trim(m[2], "{}"))...)
-		}
-	}
-	return types
-}
-
-// writeContexts joins the contexts files of each kind, and checks each line by itself.
-func (c compiler) writeContexts(lines []line, types []string) error {
-	const mostErrors = 20
-	var errs []error
-	for _, file := range contextsFiles {
-		own := slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return "/"+string(l.source.kind) != file })
-		for i, l := range own {
-			own[i].text = strings.Join(strings.Fields(l.text), " ")
-			if err := checkContextsLine(file, l, types); err != nil && len(errs) < mostErrors {
-				errs = append(errs, err)
-			}
-		}
-		errs = append(errs, os.WriteFile(filepath.Join(c.out, file), []byte(join(own)), 0o644))
-	}
-	return errors.Join(errs...)
-}
-
-func checkContextsLine(file string, l line, types []string) error {
-	entries, err := parseContexts(file, l.source.name, strings.Repeat("\n", l.number-1)+l.text)
-	if err != nil {
-		return err
-	}
-	for _, e := range entries {
-		if name := selabel.Type(e.Context); !slices.Contains(types, name) {
-			return fmt.Errorf("%s: no .te file declares the type %s%s", l.pos(), name, suggest.DidYouMean(name, types))
-		}
-	}
-	return nil
-}
-
-func parseContexts(file, name, text string) ([]selabel.Entry, error) {
-	switch file {
-	case selabel.FilesPath:
-		files, err := selabel.ParseFiles(name, text)
-		return files.Entries(), cmp.Or(err, files.Check(name))
-	case selabel.PropertiesPath:
-		names, err := selabel.ParseProperties(name, text)
-		return names.Entries(), err
-	case selabel.AppsPath:
-		apps, err := selabel.ParseApps(name, text)
-		return apps.Entries(), err
-	}
-	names, err := selabel.ParseServices(name, text)
-	return names.Entries(), err
 }

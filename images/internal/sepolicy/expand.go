@@ -38,8 +38,12 @@ var (
 )
 
 // expand runs m4 over the sources, in order. It gives them numbers for names, which need no quoting.
-func expand(ctx context.Context, scratch string, sources []source) ([]line, error) {
+// Each definition is NAME=TEXT.
+func expand(ctx context.Context, scratch string, sources []source, definitions []string) ([]line, error) {
 	args := []string{"--synclines", "--fatal-warnings", "--nesting-limit=" + maxNesting}
+	for _, definition := range definitions {
+		args = append(args, "--define="+definition)
+	}
 	if slices.ContainsFunc(sources, speaksOfTracing) {
 		args = append(args, "--define=speaks_of_tracing")
 	}

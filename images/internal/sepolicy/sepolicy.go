@@ -3,9 +3,11 @@
 //	files, err := sepolicy.Build(ctx, c, sepolicy.Request{Paths: []string{"sepolicy"}})
 //
 // As in Android's build, m4 expands the sources and checkpolicy compiles them and checks the neverallow rules.
+// Between the two, the names of Android's policy that nothing uses are left out.
 package sepolicy
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
@@ -31,7 +33,7 @@ var stock embed.FS
 const (
 	cacheKind = "sepolicy"
 	// version must change with whatever changes the files that are built from the same sources.
-	version = "1"
+	version = "2"
 	// keptPolicies is how many stay in the cache, since each edit makes another.
 	keptPolicies = 16
 )
@@ -42,6 +44,20 @@ type Request struct {
 
 	// AllowUnknown allows the classes that the policy does not define. An Android tree's hwservicemanager checks one.
 	AllowUnknown bool
+
+	// Variant is userdebug or user, which drops the rules inside userdebug_or_eng. "" is userdebug.
+	Variant string
+}
+
+// definitions returns the macros through which the sources learn of the request.
+func (r Request) definitions() []string {
+	definitions := []string{"target_build_variant=" + cmp.Or(r.Variant, "userdebug")}
+	if r.AllowUnknown {
+		// A tree's hwservicemanager labels names with the tree's types, which this policy lacks.
+		// It allows all only while the kernel does not know its class.
+		definitions = append(definitions, "hwservice_manager=unchecked_hwservice_manager")
+	}
+	return definitions
 }
 
 // A kind is the part of the policy that a file adds to.
@@ -52,7 +68,17 @@ const (
 	attributes kind = "attributes"
 	rules      kind = ".te"
 	genfs      kind = "genfs_contexts"
+	hwservices kind = "hwservice_contexts"
+
+	// Only the stock policy has these.
+	classes kind = "classes"
+	mls     kind = "mls"
 )
+
+// isContexts reports whether the kind is a contexts file that is not compiled into the policy.
+func (k kind) isContexts() bool {
+	return k == hwservices || slices.Contains(contextsFiles, "/"+string(k))
+}
 
 // contextsFiles are the kinds that the guest reads as text, each from the path of its name.
 var contextsFiles = []string{selabel.FilesPath, selabel.PropertiesPath, selabel.ServicesPath, selabel.VendorServicesPath, selabel.AppsPath}
@@ -63,6 +89,9 @@ type source struct {
 	kind    kind
 	text    string
 	isStock bool
+
+	isOffered bool // it is stock, and loaded only as far as it is used
+	isTable   bool // it is offered line by line
 }
 
 // MissingTools returns the Debian packages that this host lacks to build a policy.
@@ -90,8 +119,8 @@ func Build(ctx context.Context, c cache.Cache, r Request) (initramfs.Tree, error
 	if err != nil {
 		return nil, err
 	}
-	sources := slices.Concat(stockSources(), added)
-	key := []string{version, fmt.Sprint(r.AllowUnknown)}
+	sources := slices.Concat(stockSources(), offeredSources(), added)
+	key := append([]string{version}, r.definitions()...)
 	for _, s := range sources {
 		key = append(key, string(s.kind), s.text)
 	}
@@ -101,7 +130,7 @@ func Build(ctx context.Context, c cache.Cache, r Request) (initramfs.Tree, error
 			return err
 		}
 		built = true
-		return compiler{sources: sources, allowUnknown: r.AllowUnknown, out: dir}.run(ctx)
+		return compiler{sources: sources, request: r, out: dir}.run(ctx)
 	})
 	if err != nil {
 		return nil, err
@@ -128,24 +157,31 @@ func readTree(entry *cache.Entry, names []string) (initramfs.Tree, error) {
 
 // stockSources returns the files in the order in which they must be read.
 func stockSources() (sources []source) {
-	names := []string{"macros", "classes", "mls", "types.te", "domain.te", "init.te", "su.te", "daemons.te", "zygote.te", "app.te", "users", "genfs_contexts"}
+	names := []string{"macros", "ioctl_macros", "classes", "mls", "types.te", "domain.te", "init.te", "su.te", "daemons.te", "zygote.te", "app.te", "users", "genfs_contexts"}
 	for _, file := range contextsFiles {
 		names = append(names, path.Base(file))
 	}
 	for _, name := range names {
-		text, _ := stock.ReadFile("stock/" + name) // it is embedded
-		k, known := kindOf(name)
-		if !known {
-			k = kind(name)
-		}
-		sources = append(sources, source{name: "stock/" + name, kind: k, text: string(text), isStock: true})
+		sources = append(sources, stockSource("stock/"+name))
 	}
 	return sources
 }
 
+func stockSource(file string) source {
+	text, _ := stock.ReadFile(file) // it is embedded
+	k, known := kindOf(path.Base(file))
+	if !known {
+		k = kind(path.Base(file))
+	}
+	return source{name: file, kind: k, text: string(text), isStock: true}
+}
+
 // kindOf goes by a file's name, which may have a prefix, as vendor_file_contexts has.
 func kindOf(name string) (k kind, ok bool) {
-	kinds := []kind{rules, macros, attributes, genfs}
+	if name == "ioctl_defines" {
+		return macros, true
+	}
+	kinds := []kind{rules, macros, attributes, genfs, hwservices}
 	for _, file := range contextsFiles {
 		kinds = append(kinds, kind(path.Base(file)))
 	}
@@ -185,7 +221,7 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-const kindNames = "NAME.te, file_contexts, property_contexts, service_contexts, vndservice_contexts, seapp_contexts, genfs_contexts, attributes or te_macros"
+const kindNames = "NAME.te, file_contexts, property_contexts, service_contexts, hwservice_contexts, vndservice_contexts, seapp_contexts, genfs_contexts, attributes, te_macros, ioctl_macros or ioctl_defines"
 
 func listSources(p string) (files []string, err error) {
 	if p == "" {
