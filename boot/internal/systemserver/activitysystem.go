@@ -96,7 +96,7 @@ func (s activitySystem) Report(e activity.Event) {
 		s.starting[e.App] = true
 		trace.Record(control.Event{Phase: control.Begin, Kind: control.App, Name: e.App.Name, Detail: e.App.ABI})
 	case activity.ProcessAttached:
-		activityLogger.Infof("Start proc %d:%s/%d", e.PID, e.App.Name, e.App.UID)
+		activityLogger.Infof("Start proc %d:%s/u0a%d for %s", e.PID, e.App.Name, e.App.UID-fixedid.AppStart, e.Detail)
 		log.Event(eventtag.AMProcStart, log.Int(user), log.Int(e.PID), log.Int(e.App.UID), log.String(e.App.Name))
 	case activity.ProcessRunning:
 		s.endSpan(e.App)
@@ -104,6 +104,9 @@ func (s activitySystem) Report(e activity.Event) {
 	case activity.ProcessEnded:
 		s.endSpan(e.App)
 		activityLogger.Infof("Process %s (pid %d) %s", e.App.Name, e.PID, e.Detail)
+		if e.PID != 0 {
+			activityLogger.Infof("Process %s (pid %d) has died", e.App.Name, e.PID) // the words that log viewers look for
+		}
 		log.Event(eventtag.AMProcDied, log.Int(user), log.Int(e.PID), log.String(e.App.Name))
 		if strings.HasPrefix(e.Detail, "died") {
 			s.explainDeath(e)

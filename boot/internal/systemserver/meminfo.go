@@ -62,6 +62,11 @@ func dumpMeminfo(w io.Writer, wanted []string) {
 			kilobytes(r.Resident-private), kilobytes(private), kilobytes(r.PrivateDirty))
 		total += r.Proportional
 	}
+	if len(wanted) > 0 {
+		for _, r := range rows {
+			dumpProcessMemory(w, r.pid, r.name, r.Memory)
+		}
+	}
 	fmt.Fprintf(w, "\nTOTAL PSS: %s\n", kilobytes(total))
 	var info unix.Sysinfo_t
 	if len(wanted) == 0 && unix.Sysinfo(&info) == nil {
@@ -69,6 +74,15 @@ func dumpMeminfo(w io.Writer, wanted []string) {
 		//nolint:unconvert // they are narrower on 32 bits
 		fmt.Fprintf(w, "Total RAM: %s\n Free RAM: %s\n", kilobytes(uint64(info.Totalram)*unit), kilobytes(uint64(info.Freeram)*unit))
 	}
+}
+
+// dumpProcessMemory writes the row of Android's table that libraries read. Only a process itself knows its heap, so those columns are 0.
+func dumpProcessMemory(w io.Writer, pid int, name string, m procfs.Memory) {
+	const columns = "%13v %8v %8v %8v %8v %8v %8v %8v\n"
+	fmt.Fprintf(w, "\n** MEMINFO in pid %d [%s] **\n", pid, name)
+	fmt.Fprintf(w, columns, "", "Pss", "Private", "Private", "SwapPss", "Heap", "Heap", "Heap")
+	fmt.Fprintf(w, columns, "", "Total", "Dirty", "Clean", "Dirty", "Size", "Alloc", "Free")
+	fmt.Fprintf(w, columns, "TOTAL", m.Proportional>>10, m.PrivateDirty>>10, m.PrivateClean>>10, m.Swapped>>10, 0, 0, 0)
 }
 
 // kilobytes writes a size as Android does: 12,345K.

@@ -1,6 +1,7 @@
 package systemserver
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/zygoboot/zygoboot/boot/binder"
@@ -14,7 +15,11 @@ import (
 func (s *server) startPower() *binder.Object {
 	service := &powerService{loop: s.loop}
 	object := aidl.ServePowerManager(service)
-	object.Dump = s.dumper(func(w io.Writer, _ []string) { service.locks.Dump(w, trace.Now()) })
+	object.Dump = s.dumper(func(w io.Writer, _ []string) {
+		service.locks.Dump(w, trace.Now())
+		// The system never sleeps, so a screen is always on.
+		fmt.Fprintf(w, "\n  mWakefulness=Awake\n  mHoldingDisplaySuspendBlocker=%t\n", s.display != nil)
+	})
 	return object
 }
 

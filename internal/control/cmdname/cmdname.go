@@ -30,6 +30,7 @@ const (
 	Logcat            = "logcat"
 	Logd              = "logd"
 	Modprobe          = "modprobe"
+	Monkey            = "monkey"
 	Pidof             = "pidof"
 	PM                = "pm"
 	Poweroff          = "poweroff"
@@ -37,6 +38,7 @@ const (
 	Pstree            = "pstree"
 	Reboot            = "reboot"
 	Restorecon        = "restorecon"
+	RunAs             = "run-as"
 	Runcon            = "runcon"
 	Screencap         = "screencap"
 	Service           = "service"
@@ -60,8 +62,8 @@ const (
 // compiler can compare its length with those of init's tables.
 var Linked = [...]string{
 	Adbd, AM, Bugreport, Bugreportz, Chcon, Chgrp, Chown, Cmd, CrashLog, Dumpsys, Getenforce, Getevent, Getprop,
-	Hostlink, ID, Input, Kill, Killall, Log, Logcat, Logd, Modprobe, Pidof, PM, Poweroff, PS, Pstree, Reboot,
-	Restorecon, Runcon, Screencap, Service, Servicemanager, Setenforce, Setprop, Settings, Start, Stat, Stop, Su, Svc,
+	Hostlink, ID, Input, Kill, Killall, Log, Logcat, Logd, Modprobe, Monkey, Pidof, PM, Poweroff, PS, Pstree, Reboot,
+	Restorecon, RunAs, Runcon, Screencap, Service, Servicemanager, Setenforce, Setprop, Settings, Start, Stat, Stop, Su, Svc,
 	Timeout, Ueventd, Vndservicemanager, Whoami, WM,
 }
 

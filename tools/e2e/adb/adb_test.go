@@ -70,6 +70,7 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("bugreport", b.testBugreport)
 	t.Run("closing ends a command", b.testClosing)
 	t.Run("adbkit", b.testADBKit)
+	t.Run("what tools read", b.testWhatToolsRead)
 	t.Run("writing ahead", b.testWritingAhead)
 	t.Run("bad packets", b.testBadPackets)
 	t.Run("apps are refused", b.testAppsAreRefused)

@@ -75,6 +75,7 @@ func TestEnforcing(t *testing.T) {
 	t.Run("init's keywords", g.testKeywords)
 	t.Run("commands", g.testCommands)
 	t.Run("seccomp", g.testSeccomp)
+	t.Run("a vendor's daemon", g.testVendorsDaemon)
 	t.Run("none of that is denied", func(t *testing.T) { g.ExpectNoDenial(t) })
 	t.Run("properties", g.testProperties)
 	t.Run("services", g.testServices)
@@ -128,6 +129,12 @@ func (g guest) testLabels(t *testing.T) {
 		g.expect(t, label(path), "u:object_r:"+want)
 	}
 	g.expect(t, "restorecon -nRv /data /system /vendor", "")
+}
+
+func (g guest) testVendorsDaemon(t *testing.T) {
+	g.Eventually(t, "probe ask 127.0.0.1:8080 | grep served")
+	g.expect(t, "ls -dZ /sys/class/net /proc/meminfo | cut -d: -f3 | sort", "proc_meminfo\nsysfs_net")
+	g.expect(t, asProbe+"/vendor/bin/probe add android.hardware.light.ILights/default", "")
 }
 
 func (g guest) testKeywords(t *testing.T) {

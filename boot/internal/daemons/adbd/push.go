@@ -72,8 +72,10 @@ func (y syncSession) receive(w io.Writer) (time.Time, error) {
 			return time.Time{}, err
 		case kind == syncDone:
 			return time.Unix(int64(n), 0), nil
-		case kind != syncData || n > maxSyncData:
+		case kind != syncData:
 			return time.Time{}, fmt.Errorf("got %v of %d bytes in place of a file's data", kind, n)
+		case n > maxPushedPiece:
+			return time.Time{}, fmt.Errorf("a piece of %d bytes is over the limit of %d; send the file in smaller ones", n, maxPushedPiece)
 		}
 		if err := cmp.Or(y.in.copyTo(w, n)); err != nil {
 			return time.Time{}, err

@@ -29,6 +29,20 @@ func TestPushAndPull(t *testing.T) {
 	}
 }
 
+func TestAPushedPieceMayBeLarge(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "file")
+	piece := strings.Repeat("x", 100_000)
+	h := connect(t)
+	got := h.exchange("sync:", syncMessage("SEND", path+",420"), syncMessage("DATA", piece), done, quit)
+	if text, _ := os.ReadFile(path); got != okay || string(text) != piece {
+		t.Errorf("got %q, and a file of %d bytes", got, len(text))
+	}
+	got = h.exchange("sync:", syncMessage("SEND", path+",420")+"DATA"+string(number(maxPushedPiece+1)), quit)
+	if !strings.HasPrefix(got, "FAIL") || !strings.Contains(got, "over the limit") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestFailedPushLeavesTheOldFile(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "file")

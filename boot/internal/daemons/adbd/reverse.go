@@ -68,7 +68,10 @@ func (rs *reverses) command(c *connection, request string) string {
 // add takes "[norebind:]LOCAL;REMOTE". For a new TCP listener the result is its port.
 func (rs *reverses) add(c *connection, spec string) (result string, err error) {
 	spec, noRebind := strings.CutPrefix(spec, "norebind:")
-	local, remote, _ := strings.Cut(spec, ";")
+	local, remote, found := strings.Cut(spec, ";")
+	if parts := strings.Split(spec, ":"); !found && len(parts) == 4 { // as pure-python-adb sends it
+		local, remote = parts[0]+":"+parts[1], parts[2]+":"+parts[3]
+	}
 	if local == "" || remote == "" || remote[0] == '*' || strings.Contains(remote, ";") || len(spec) > maxReverseSpec {
 		return "", fmt.Errorf("bad forward: %.200s", spec)
 	}

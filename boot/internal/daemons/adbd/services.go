@@ -39,6 +39,10 @@ func (c *connection) open(ctx context.Context, name string) (service, error) {
 		return say(answerRoot()), nil
 	case "unroot", "tcpip", "usb":
 		return say(fmt.Sprintf("this adbd always runs as %s on TCP port %d\n", userName(), port)), nil
+	case "remount":
+		return say(remount()), nil
+	case "framebuffer":
+		return c.framebuffer, nil
 	case "reverse":
 		return say(c.reverses.command(c, argument)), nil
 	case "dev":
@@ -59,6 +63,14 @@ func (c *connection) open(ctx context.Context, name string) (service, error) {
 
 func say(text string) service {
 	return func(s *stream) { _, _ = io.WriteString(s, text) }
+}
+
+// remount has nothing to mount, since the ramdisk can be written already. It says whether that holds for this adbd.
+func remount() string {
+	if err := unix.Access("/system", unix.W_OK); err != nil {
+		return fmt.Sprintf("remount failed: /system: %v\n", err)
+	}
+	return "remount succeeded\n"
 }
 
 // counted returns text after its length, as adb's server expects strings.

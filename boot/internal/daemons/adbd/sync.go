@@ -33,7 +33,8 @@ const (
 
 const (
 	syncHeaderSize = 8
-	maxSyncData    = 64 << 10
+	maxSyncData    = 64 << 10 // in a piece that is pulled, since that is all that adb has room for
+	maxPushedPiece = 256 << 20
 	maxSyncPath    = unix.PathMax + 16 // SEND adds the mode
 )
 

@@ -1,4 +1,4 @@
-// Package commands is am, pm, cmd, dumpsys, input, settings, svc and wm: the shell's clients of system_server.
+// Package commands is am, pm, cmd, dumpsys, input, monkey, run-as, settings, svc and wm: the shell's clients of system_server.
 //
 //	programs["am"] = commands.AM
 //

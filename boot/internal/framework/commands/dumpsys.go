@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +19,9 @@ const dumpsysUsage = `usage: dumpsys [-t SECONDS] [-l | SERVICE [ARGS...]]
   -l  list the services and dump none
   -t  how long each service may take (default 10)
 
-  dumpsys activity [activities | services | broadcasts | processes | exit-info [PACKAGE] | memory]
+  dumpsys activity [activities | top | services | broadcasts | processes | exit-info [PACKAGE] | memory]
+  dumpsys battery
+  dumpsys display
   dumpsys meminfo [NAME | PID]
   dumpsys package [PACKAGE]
 `
@@ -71,6 +74,14 @@ func dumpAll(out io.Writer, onlyList bool, timeout time.Duration) error {
 func dump(out io.Writer, name string, args []string, timeout time.Duration) error {
 	service, err := servicemanager.Check(name)
 	switch {
+	// These two need no service of their own, which every boot would pay for.
+	case errors.Is(err, servicemanager.ErrNotFound) && name == "battery" && len(args) > 0:
+		return usageError("the battery's state is the kernel's, and cannot be set")
+	case errors.Is(err, servicemanager.ErrNotFound) && name == "battery":
+		dumpBattery(out, os.DirFS("/"))
+		return nil
+	case errors.Is(err, servicemanager.ErrNotFound) && name == "display":
+		return dumpDisplay(out)
 	case errors.Is(err, servicemanager.ErrNotFound) && name == gui.Service:
 		return fmt.Errorf("can't find service: %s, since there is no display", name)
 	case errors.Is(err, servicemanager.ErrNotFound):

@@ -18,9 +18,11 @@ import (
 
 const inputUsage = `usage: input [SOURCE] [-d 0] tap X Y
        input [SOURCE] [-d 0] swipe X1 Y1 X2 Y2 [MILLISECONDS]
+       input [SOURCE] [-d 0] draganddrop X1 Y1 X2 Y2 [MILLISECONDS]
        input [SOURCE] [-d 0] motionevent DOWN|MOVE|UP|CANCEL X Y
        input [SOURCE] [-d 0] text TEXT
        input [SOURCE] [-d 0] keyevent [--longpress] KEY...
+       input [SOURCE] [-d 0] press
 
 SOURCE, such as touchscreen or keyboard, makes no difference. In TEXT, %s is a
 space. KEY is a name or a number, such as KEYCODE_HOME, BACK or 66.
@@ -102,6 +104,14 @@ func parseSteps(verb string, args []string, warnings io.Writer) ([]step, error) 
 		return []step{touch(input.TouchDown, at[0], 0), touch(input.TouchUp, at[0], 0)}, nil
 	case "swipe":
 		return parseSwipe(args)
+	case "draganddrop":
+		steps, err := parseSwipe(args)
+		for i := 1; i < len(steps); i++ { // the finger rests before it moves
+			steps[i].due += longPress
+		}
+		return steps, err
+	case "press": // of a trackball, which Android turns into this key
+		return parseKeys([]string{"DPAD_CENTER"}, warnings)
 	case "motionevent":
 		name, args := subcommand(args)
 		action := slices.Index([]string{"DOWN", "UP", "MOVE", "CANCEL"}, strings.ToUpper(name))
@@ -186,10 +196,9 @@ func parseText(args []string) (steps []step, err error) {
 }
 
 func parseKeys(args []string, warnings io.Writer) (steps []step, err error) {
-	held := len(args) > 0 && args[0] == "--longpress"
-	if held {
-		args = args[1:]
-	}
+	// Some libraries put the option after the key.
+	held := slices.Contains(args, "--longpress")
+	args = slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "--longpress" })
 	if len(args) == 0 {
 		return nil, usageError("name a key")
 	}

@@ -94,20 +94,27 @@ func listPackages(out io.Writer, args []string) error {
 
 // printPath is how libraries ask whether a package is installed.
 func printPath(out io.Writer, name string) error {
+	app, err := installedApp(name)
+	if err == nil {
+		fmt.Fprintf(out, "package:%s\n", app.CodePath)
+	}
+	return err
+}
+
+func installedApp(name string) (aidl.ApplicationInfo, error) {
 	packages, err := aidl.GetPackageManager()
 	if err != nil {
-		return err
+		return aidl.ApplicationInfo{}, err
 	}
 	apps, err := packages.GetInstalledApplications()
 	if err != nil {
-		return err
+		return aidl.ApplicationInfo{}, err
 	}
 	i := slices.IndexFunc(apps, func(app aidl.ApplicationInfo) bool { return app.Package == name })
 	if i < 0 {
-		return fmt.Errorf("package %s is not installed", name)
+		return aidl.ApplicationInfo{}, fmt.Errorf("package %s is not installed", name)
 	}
-	fmt.Fprintf(out, "package:%s\n", apps[i].CodePath)
-	return nil
+	return apps[i], nil
 }
 
 func printActivities(out io.Writer, args []string, onlyBest bool) error {

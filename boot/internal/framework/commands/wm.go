@@ -39,6 +39,23 @@ func wm(out io.Writer, args []string) error {
 	return nil
 }
 
+// dumpDisplay writes what `dumpsys display` shows. The screen neither turns nor goes off.
+func dumpDisplay(out io.Writer) error {
+	windows, err := aidl.GetWindowManager()
+	if err != nil {
+		return err
+	}
+	display, err := windows.GetDisplay()
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(out, "DISPLAY MANAGER (dumpsys display)")
+	fmt.Fprintf(out, "  mViewports=[DisplayViewport{type=INTERNAL, valid=true, displayId=0, orientation=0, deviceWidth=%d, deviceHeight=%d}]\n",
+		display.Size.X, display.Size.Y)
+	fmt.Fprintf(out, "  mScreenState=ON\n  density=%d\n", display.Density)
+	return nil
+}
+
 // NoDisplay stands for a command that needs a screen, on a system that was built without one.
 func NoDisplay([]string) int {
 	return run(func(io.Writer, []string) error { return aidl.ErrNoDisplay }, "", nil)

@@ -90,7 +90,10 @@ func parseCmdline(text string) []string {
 func parseRollup(text string) (Memory, error) {
 	var m Memory
 	var n numbers
-	fields := map[string]*uint64{"Rss:": &m.Resident, "Pss:": &m.Proportional, "Private_Clean:": &m.PrivateClean, "Private_Dirty:": &m.PrivateDirty}
+	fields := map[string]*uint64{
+		"Rss:": &m.Resident, "Pss:": &m.Proportional, "SwapPss:": &m.Swapped,
+		"Private_Clean:": &m.PrivateClean, "Private_Dirty:": &m.PrivateDirty,
+	}
 	for line := range strings.Lines(text) {
 		if words := strings.Fields(line); len(words) == 3 && fields[words[0]] != nil {
 			*fields[words[0]] = n.uint(words[1], 10) << 10
@@ -111,6 +114,8 @@ func sumMappings(text, without string) (m Memory, err error) {
 			field = &m.Resident
 		case "Pss:":
 			field = &m.Proportional
+		case "SwapPss:":
+			field = &m.Swapped
 		case "Private_Clean:":
 			field = &m.PrivateClean
 		case "Private_Dirty:":

@@ -116,6 +116,7 @@ func (f FS) Argv(pid int) ([]string, error) {
 type Memory struct {
 	Resident, Proportional     uint64
 	PrivateClean, PrivateDirty uint64
+	Swapped                    uint64 // its proportional share
 }
 
 // Memory has the kernel walk a process's page tables, which takes its uid or root.

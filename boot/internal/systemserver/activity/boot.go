@@ -46,7 +46,7 @@ func (m *Manager) chooseHome() {
 	if homes := m.apps.Query(packages.Activity, homeIntent(), packages.System); len(homes) > 0 {
 		m.boot.home = homes[0].Name
 		m.boot.homeApp = m.apps.App(m.boot.home.Package)
-		m.ensureProcess(m.boot.homeApp)
+		m.ensureProcess(m.boot.homeApp, forComponent("activity", m.boot.home))
 	}
 	if old != nil && !m.keepsAlive(old) {
 		m.forgetFailures(old)
@@ -69,7 +69,7 @@ func (m *Manager) startHome() {
 
 func (m *Manager) startBootApps() {
 	for len(m.boot.queue) > 0 && m.boot.starting < maxStarting {
-		m.ensureProcess(m.boot.queue[0])
+		m.ensureProcess(m.boot.queue[0], forAdding(m.boot.queue[0]))
 		m.boot.queue = m.boot.queue[1:]
 	}
 }

@@ -75,7 +75,7 @@ func (m *Manager) deliver(b *broadcast) bool {
 		if _, err := m.apps.Resolve(packages.Receiver, content.Intent{Component: name.String()}, m.apps.Sender(b.uid)); err != nil {
 			return false
 		}
-		b.process = m.ensureProcess(m.apps.App(name.Package))
+		b.process = m.ensureProcess(m.apps.App(name.Package), forComponent("broadcast", name))
 	}
 	if m.processes[b.process.seq] == nil {
 		return false // it has died

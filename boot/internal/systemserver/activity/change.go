@@ -25,7 +25,7 @@ func (m *Manager) Admit(app *pm.App) {
 		m.apps.Add(app)
 		m.resumeServices(app.Name)
 		if app.Persistent {
-			m.ensureProcess(app)
+			m.ensureProcess(app, forAdding(app))
 		}
 	}
 	m.chooseHome()

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Dump writes what `dumpsys activity [activities|services|broadcasts|processes|exit-info [PACKAGE]]` shows.
+// Dump writes what `dumpsys activity [activities|top|services|broadcasts|processes|exit-info [PACKAGE]]` shows.
 func (m *Manager) Dump(w io.Writer, args []string) {
 	section := "all"
 	if len(args) > 0 {
@@ -28,6 +28,8 @@ func (m *Manager) Dump(w io.Writer, args []string) {
 		m.dumpExits(w, nil)
 	case "activities", "a":
 		m.dumpActivities(w)
+	case "top":
+		m.dumpTop(w)
 	case "services", "s":
 		m.dumpServices(w)
 	case "broadcasts", "b":
@@ -58,6 +60,20 @@ func (m *Manager) dumpActivities(w io.Writer) {
 		fmt.Fprintf(w, "  Finishing: ActivityRecord{%x u0 %s} state=%s\n", r.token, r.component, r.state)
 	}
 	fmt.Fprintf(w, "  mResumedActivity: %s\n", resumed)
+	if len(m.stack) > 0 {
+		// pidcat finds the app in front by this form, which Android had until 10.
+		t := m.stack[len(m.stack)-1]
+		fmt.Fprintf(w, "  mFocusedTask: TaskRecord{#%d A=%s U=0 sz=%d}\n", t.id, t.app.Name, len(t.records))
+	}
+}
+
+// dumpTop shows only the activity in front, since some libraries take the first that is listed and others the last.
+func (m *Manager) dumpTop(w io.Writer) {
+	for t, r := range m.stack.all() {
+		fmt.Fprintf(w, "TASK %d:%s id=%d userId=0\n", t.app.UID, t.app.Name, t.id)
+		fmt.Fprintf(w, "  ACTIVITY %s %x pid=%d\n    mResumed=%t\n", r.component, r.token, r.process.pid, r.resumed())
+		return
+	}
 }
 
 func (m *Manager) dumpServices(w io.Writer) {

@@ -35,7 +35,7 @@ func (m *Manager) Start(uid int, intent content.Intent, clearTask bool, done fun
 
 func (m *Manager) push(component content.Component, clearTask bool, l *launch) {
 	app := m.apps.App(component.Package)
-	p := m.ensureProcess(app)
+	p := m.ensureProcess(app, forComponent("activity", component))
 	t := m.stack.raise(app, m.newID)
 	i := slices.IndexFunc(t.records, func(r *record) bool { return r.component == component })
 	if clearTask {

@@ -54,7 +54,7 @@ type EventKind int
 // The kinds of event.
 const (
 	ProcessStarting EventKind = iota // the zygote is being asked
-	ProcessAttached                  // the process has called back
+	ProcessAttached                  // the process has called back; Detail is what it was started for
 	ProcessRunning                   // its Create callback has returned
 	ProcessEnded                     // it died, was killed or never started
 	ActivityResumed                  // Detail is the component

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/zygoboot/zygoboot/boot/internal/framework/content"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/lifecycle"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
 )
@@ -15,6 +16,7 @@ type process struct {
 	seq     Seq
 	app     *pm.App
 	began   time.Duration
+	purpose string // what it was started for, in the words of Android's log
 	pid     int    // 0 until the zygote answers or the child attaches
 	thread  Thread // nil until it attaches
 	running bool   // its Create callback has returned
@@ -37,11 +39,17 @@ type exit struct {
 
 const maxExits = 16
 
-func (m *Manager) ensureProcess(app *pm.App) *process {
+func forComponent(kind string, c content.Component) string { return kind + " {" + c.String() + "}" }
+
+func forAdding(app *pm.App) string { return "added application " + app.Name }
+
+func forRestart(app *pm.App) string { return "restart " + app.Name }
+
+func (m *Manager) ensureProcess(app *pm.App, purpose string) *process {
 	if p := m.byApp[app]; p != nil {
 		return p
 	}
-	p := &process{seq: Seq(m.newID()), app: app, began: m.system.Now()}
+	p := &process{seq: Seq(m.newID()), app: app, began: m.system.Now(), purpose: purpose}
 	m.processes[p.seq], m.byApp[app] = p, p
 	m.boot.starting++
 	m.system.Report(Event{Kind: ProcessStarting, App: app})
@@ -88,7 +96,7 @@ func (m *Manager) Attach(seq Seq, pid, uid int, thread Thread) error {
 	p.pid, p.thread = pid, thread
 	p.timeout.stop()
 	p.timeout = m.after(callbackTimeout, func() { m.kill(p, "not responding: Create did not return in time") })
-	m.system.Report(Event{Kind: ProcessAttached, App: p.app, PID: pid})
+	m.system.Report(Event{Kind: ProcessAttached, App: p.app, PID: pid, Detail: p.purpose})
 	thread.Bind(p.app)
 	m.settle()
 	return nil
@@ -150,7 +158,7 @@ func (m *Manager) ForceStop(name string) (pid int, err error) {
 	pid = m.stop(app, "was force-stopped")
 	// Without these the system would have no home, or the boot no end.
 	if app == m.boot.homeApp || m.boot.awaited[app] {
-		m.ensureProcess(app)
+		m.ensureProcess(app, forRestart(app))
 	}
 	m.settle()
 	return pid, nil

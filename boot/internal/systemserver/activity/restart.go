@@ -31,7 +31,7 @@ func (m *Manager) keepsAlive(app *pm.App) bool {
 func (m *Manager) restart(p *process, reason string) {
 	if p.running && m.system.Now()-p.began >= stableAfter {
 		m.forgetFailures(p.app)
-		m.ensureProcess(p.app)
+		m.ensureProcess(p.app, forRestart(p.app))
 		return
 	}
 	r := m.restarts[p.app]
@@ -43,7 +43,7 @@ func (m *Manager) restart(p *process, reason string) {
 	r.failures++
 	excess := r.failures - maxQuickRestarts
 	if excess <= 0 {
-		m.ensureProcess(p.app)
+		m.ensureProcess(p.app, forRestart(p.app))
 		return
 	}
 	if excess == 1 && !m.boot.completed {
@@ -51,7 +51,7 @@ func (m *Manager) restart(p *process, reason string) {
 	}
 	r.delay = m.after(min(firstDelay<<min(excess-1, 10), maxDelay), func() {
 		r.delay.stop()
-		m.ensureProcess(p.app)
+		m.ensureProcess(p.app, forRestart(p.app))
 	})
 }
 

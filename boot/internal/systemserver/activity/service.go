@@ -189,7 +189,7 @@ func (s *service) work(callback lifecycle.Callback) lifecycle.Work {
 
 func (m *Manager) bringUp(s *service) {
 	if s.process == nil {
-		s.process = m.ensureProcess(m.apps.App(s.Name.Package))
+		s.process = m.ensureProcess(m.apps.App(s.Name.Package), forComponent("service", s.Name))
 	}
 	if !s.process.running {
 		return

@@ -33,6 +33,9 @@ func (a *App) dump(w io.Writer) {
 	fmt.Fprintf(w, "    primaryCpuAbi=%s\n    abis=%s\n", a.ABI, strings.Join(a.ABIs, ","))
 	fmt.Fprintf(w, "    dataDir=%s\n    persistent=%t preloadHook=%t\n", a.DataDir, a.Persistent, a.Preload != nil)
 	fmt.Fprintf(w, "    system=%t standalone=%t\n", a.System, a.Standalone)
+	// Libraries take a package without these lines for one that is not installed. An app has no version and no signature.
+	fmt.Fprint(w, "    versionCode=0\n    signatures=PackageSignatures{version:0, signatures:[]}\n")
+	fmt.Fprintf(w, "    pkgFlags=[ %s ]\n", strings.Join(a.flags(), " "))
 	for _, c := range a.Components {
 		note := ""
 		if c.Private {
@@ -47,6 +50,17 @@ func (a *App) dump(w io.Writer) {
 			dumpList(w, "Type", f.Types)
 		}
 	}
+}
+
+func (a *App) flags() (flags []string) {
+	if a.System {
+		flags = append(flags, "SYSTEM")
+	}
+	flags = append(flags, "HAS_CODE")
+	if a.Persistent {
+		flags = append(flags, "PERSISTENT")
+	}
+	return flags
 }
 
 func dumpList(w io.Writer, label string, values []string) {

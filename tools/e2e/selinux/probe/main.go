@@ -4,11 +4,15 @@
 //	probe add NAME        registers a service
 //	probe call NAME       pings one
 //	probe connect PATH    prints the context of the socket at PATH
+//	probe serve ADDRESS   greets each TCP client
+//	probe ask ADDRESS     prints that greeting
 package main
 
 import (
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -37,6 +41,14 @@ func run(verb, name string) error {
 			return err
 		}
 		return binder.Ping(service)
+	case "serve":
+		return serve(name)
+	case "ask":
+		conn, err := net.Dial("tcp", name)
+		if err == nil {
+			_, err = io.Copy(os.Stdout, conn)
+		}
+		return err
 	case "connect":
 		fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM, 0)
 		if err != nil {
@@ -50,4 +62,19 @@ func run(verb, name string) error {
 		return err
 	}
 	return errors.New("unknown verb")
+}
+
+func serve(address string) error {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return err
+	}
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return err
+		}
+		fmt.Fprintln(conn, "served")
+		conn.Close()
+	}
 }
