@@ -23,3 +23,13 @@ func TestARebootNamesItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestADaemonWithoutItsHardwareCannotEndTheBoot(t *testing.T) {
+	verifier := boottest.WriteFile(t, "verifier", "#!/system/bin/sh\nexec setprop sys.powerctl reboot\n")
+	script := boottest.WriteFile(t, "verify.rc", "service verifier /vendor/bin/verifier\n    disabled\non post-fs\n    exec_start verifier\n")
+	r := boottest.Zygoboot(t, "run", boottest.X86, "--rc", script, "--file", verifier+":/vendor/bin/",
+		"--stand-ins", "--prop", "ro.boot.pass_waits=1", "--exec", "echo up")
+	if r.Status != 0 || r.Stdout != "up\n" || !strings.Contains(r.Stderr, "/vendor/bin/verifier asked for it, and is stopped instead") {
+		t.Error(r)
+	}
+}
