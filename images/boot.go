@@ -19,7 +19,7 @@ import (
 type Boot struct {
 	Files      initramfs.Tree // the kernel unpacks them over the image's ramdisk
 	Cmdline    string         // the kernel's whole command line
-	CPUVariant string         // the processor that its Android was compiled for, such as "cortex-a55"; may be ""
+	CPUVariant string         // the version of ARM that is enough for its Android, "armv8-a" or "armv8-2a"; "" if that is not known
 	Needs32Bit bool           // it cannot do without a processor that runs 32-bit code
 
 	image *Image

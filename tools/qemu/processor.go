@@ -71,7 +71,7 @@ func (s Spec) emulator(h host) string {
 // processorNeeds are what the programs of one boot take for granted.
 type processorNeeds struct {
 	android    bool
-	variant    string // the processor that the Android was compiled for, as its build names it
+	variant    string // as in [images.Boot.CPUVariant]
 	aarch32    bool
 	largePages bool // of 16 KiB
 }
@@ -101,23 +101,22 @@ func (s *Spec) meet(needs processorNeeds) error {
 	return nil
 }
 
-// armv8Variants are the processors, as Android's build names them, that have nothing which a Cortex-A53 lacks.
-// "generic" is not among them, since a build for any version of the architecture may say that.
-var armv8Variants = []string{"cortex-a53", "cortex-a53.a57", "cortex-a57", "cortex-a72", "cortex-a73", "kryo", "exynos-m1", "exynos-m2"}
-
 // androidCPU replaces a stock processor by one that has the instructions which Android's programs take for granted.
-// The variant is a property of the vendor's, so it is often not known. The processor then has all that QEMU can give.
+// If their variant is not known, the processor has all that QEMU can give.
 func androidCPU(arch initramfs.Arch, cpu, variant string, qemu qemuhost.Build) string {
 	switch {
 	case arch == initramfs.X86_64 && cpu == "":
 		return "max,vendor=GenuineIntel,la57=off" // a fifth level of page tables only costs time
 	case cpu != stockARM && cpu != stockLargePageARM:
 		return cpu
-	case slices.Contains(armv8Variants, variant):
+	case variant == "armv8-a":
 		return cpu
+	case variant == "armv8-2a":
+		cpu = "max,pauth=off,sve=off"
+	default:
+		// Pointer authentication with the real cipher is what makes "max" slow. Phones' vectors have 128 bits.
+		cpu = "max,pauth-impdef=on,sve128=on"
 	}
-	// Pointer authentication with the real cipher is what makes "max" slow. Phones' vectors have 128 bits.
-	cpu = "max,pauth-impdef=on,sve128=on"
 	if qemu.AtLeast(7, 0) {
 		cpu += ",lpa2=off" // Linux before 5.12 does not boot with it
 	}

@@ -20,12 +20,12 @@ func TestProcessorMeetsTheNeeds(t *testing.T) {
 		want        string
 	}{
 		"no tree":                      {target: arm64, want: "-cpu cortex-a53 "},
-		"an old phone's":               {target: arm64, needs: tree("kryo"), want: "-cpu cortex-a53 "},
-		"a new phone's":                {target: arm64, needs: tree("cortex-a55"), want: all + " "},
+		"an old phone's":               {target: arm64, needs: tree("armv8-a"), want: "-cpu cortex-a53 "},
+		"a later phone's":              {target: arm64, needs: tree("armv8-2a"), want: "-cpu max,pauth=off,sve=off "},
 		"no vendor":                    {target: arm64, needs: tree(""), want: all},
-		"a generic one":                {target: large, needs: tree("generic"), want: all},
+		"with large pages":             {target: large, needs: tree(""), want: all},
 		"an old kernel would stop":     {target: arm64, host: host{qemu: qemuhost.Build{Version: "7.2.0"}}, needs: tree(""), want: all + ",lpa2=off "},
-		"Cuttlefish's":                 {target: x86, needs: tree("generic"), want: "-cpu max,"},
+		"Cuttlefish's":                 {target: x86, needs: tree(""), want: "-cpu max,"},
 		"the user's choice stays":      {target: arm64, cpu: "cortex-a76", needs: tree(""), want: "-cpu cortex-a76 "},
 		"a64fx gets its controller":    {target: arm64, cpu: "a64fx", want: "-machine gic-version=3 -cpu a64fx "},
 		"64 bits under KVM":            {target: arm64, host: apple, want: kvm},

@@ -26,9 +26,6 @@ const (
 	propFile   = "/system/etc/prop.d/50-android.qprop" // after the build's, and before --prop
 )
 
-// armv82SDK is the first release that can be built for a processor with more instructions than a Cortex-A53.
-const armv82SDK = 28
-
 // A Guest is the system that a tree joins.
 type Guest struct {
 	Files      fs.FS    // its scripts and properties
@@ -41,7 +38,7 @@ type Guest struct {
 type Setup struct {
 	Files    initramfs.Tree // for its ramdisk
 	Cmdline  string         // for its kernel
-	Variant  string         // the processor that the programs were compiled for, as Android's build names it
+	Variant  string         // the version of ARM that is enough for the programs, or "" if that is not known
 	Programs initramfs.Tree // an empty file for each program that the disk adds, to check scripts against
 }
 
@@ -88,10 +85,7 @@ func (t *Tree) install(root *filetree.File, guest Guest) (*Setup, error) {
 			in.apexes = append(in.apexes, m)
 		}
 	}
-	in.Variant = in.props.Get("ro.bionic.cpu_variant")
-	if in.Variant == "" && in.sdk != 0 && in.sdk < armv82SDK {
-		in.Variant = "cortex-a53"
-	}
+	in.Variant = architectureVariant(in.props.Get("ro.bionic.cpu_variant"), in.sdk)
 
 	in.script.WriteString("# Written by zygoboot for this boot's Android tree.\n")
 	in.addLinkerConfig()

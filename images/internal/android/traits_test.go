@@ -184,3 +184,18 @@ func TestBionicDoesNotReadOurAccounts(t *testing.T) {
 		}
 	}
 }
+
+func TestArchitectureVariant(t *testing.T) {
+	for _, c := range []struct {
+		cpu  string
+		sdk  int
+		want string
+	}{
+		{"", 21, "armv8-a"}, {"kryo", 34, "armv8-a"}, {"kryo385", 32, "armv8-2a"}, {"generic", 30, "armv8-2a"},
+		{"", 0, ""}, {"", 32, ""}, {"generic", 35, ""}, {"cortex-a55", 34, ""},
+	} {
+		if got := architectureVariant(c.cpu, c.sdk); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
