@@ -42,6 +42,9 @@ func (r *Request) Resolve(ctx context.Context) (*images.Target, error) {
 		name = r.getenv(TargetVariable)
 	}
 	t, err := r.target(config, name)
+	if err != nil && name != r.Target {
+		err = fmt.Errorf("$%s: %w", TargetVariable, err)
+	}
 	if err != nil {
 		return nil, err
 	}
