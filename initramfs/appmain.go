@@ -32,10 +32,10 @@ func main() { standalone.Main() }
 
 const importsForUserApps = `import _ "` + zonesPackage + `"
 import _ "unsafe"
+import "` + modulePath + `/boot/internal/framework/packages"
 `
 
-const importsForHeldApps = `import "` + modulePath + `/boot/internal/framework/packages"
-import "` + modulePath + `/boot/internal/zygote/fork"
+const importsForHeldApps = `import "` + modulePath + `/boot/internal/zygote/fork"
 `
 
 // earlyInits has the runtime initialize only the packages of a list before main.
@@ -50,6 +50,10 @@ var watched = true
 
 // holdApp names an app, and the packages that its own processes initialize.
 const holdApp = `func init() { packages.Hold(%q, func() { fork.Initialize(%#v...) }) }
+`
+
+// ownApp names an app's package, and those that the zygote initializes for its sake.
+const ownApp = `func init() { packages.Own(%q, %q, %#v...) }
 `
 
 func writeCode(src, dir, name, code string) error {
@@ -97,6 +101,13 @@ type initPlan struct {
 	early   []string // in the zygote
 	watched bool     // some of those are the user's
 	held    []heldApp
+	owners  []ownerApp
+}
+
+// An ownerApp is an app of the user's, to which a report of the boot puts down the time of some packages.
+type ownerApp struct {
+	name, importPath string
+	early            []string
 }
 
 // A heldApp has packages that are initialized in each of its own processes.
@@ -116,7 +127,15 @@ func planInits(listed []listedPackage, apps []*unit) initPlan {
 		}
 	}
 	plan.early = append(symbolPrefixes(listed, roots...), "main")
+	ours := symbolPrefixes(listed, earlyRoots...)
 	for _, app := range apps {
+		if !app.stock {
+			owner := ownerApp{name: app.name, importPath: app.importPath}
+			if !app.isHeld() {
+				owner.early = slices.DeleteFunc(symbolPrefixes(listed, app.importPath), func(pkg string) bool { return slices.Contains(ours, pkg) })
+			}
+			plan.owners = append(plan.owners, owner)
+		}
 		if app.isHeld() {
 			own := slices.DeleteFunc(symbolPrefixes(listed, app.importPath), func(pkg string) bool { return slices.Contains(plan.early, pkg) })
 			plan.held = append(plan.held, heldApp{app.name, own})
@@ -153,5 +172,8 @@ func (p initPlan) write(code *strings.Builder) {
 	}
 	for _, app := range p.held {
 		fmt.Fprintf(code, holdApp, app.name, app.packages)
+	}
+	for _, app := range p.owners {
+		fmt.Fprintf(code, ownApp, app.name, app.importPath, app.early)
 	}
 }

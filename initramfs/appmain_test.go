@@ -25,8 +25,9 @@ func TestPlanInits(t *testing.T) {
 			{"a", []string{"net", "t.org/yaml%2ev3", "t/a"}},
 			{"b", []string{"t.org/yaml%2ev3", "t/b"}},
 		},
+		owners: []ownerApp{{"a", "t/a", nil}, {"b", "t/b", nil}, {"c", "t/preloaded", []string{"t/both", "t/preloaded"}}},
 	}
-	if diff := cmp.Diff(want, got, cmp.AllowUnexported(initPlan{}, heldApp{})); diff != "" {
+	if diff := cmp.Diff(want, got, cmp.AllowUnexported(initPlan{}, heldApp{}, ownerApp{})); diff != "" {
 		t.Errorf("-want +got:\n%s", diff)
 	}
 }

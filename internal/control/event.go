@@ -28,6 +28,9 @@ const (
 	Fork          Kind = "fork"           // Name is the child's
 	SystemService Kind = "system_service" // a step of system_server's start
 	App           Kind = "app"            // from the request to the zygote until the app runs; Name is the package
+	AppInit       Kind = "app_init"       // a process of the app in Name initializes it and says what it declares; Detail is its Go package, if known
+	Initializer   Kind = "initializer"    // Name is a Go package, and the app that needs it; only slow ones are recorded
+	PreloadHook   Kind = "preload_hook"   // Name is a user's app, and the zygote that runs its Preload; Detail is its Go package
 )
 
 // Instants.
@@ -40,6 +43,12 @@ const (
 	Denial    Kind = "denial"    // SELinux denied something new to the domain in Name; Detail is the line of the kernel's log
 	Completed Kind = "completed" // sys.boot_completed became 1
 	Shutdown  Kind = "shutdown"  // Name is the value of sys.powerctl
+)
+
+// Instants that are written only after [LogProperties] has asked for them.
+const (
+	Property         Kind = "property"          // Name is NAME=VALUE; PID set it, and Detail is its process group, or 0 for init
+	PropertiesLogged Kind = "properties_logged" // no Property follows
 )
 
 // NotInstalled starts the Detail of a [Failure] whose Name is an app that the package manager has rejected.

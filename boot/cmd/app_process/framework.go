@@ -2,17 +2,14 @@ package main
 
 import (
 	"os"
-	"strconv"
 
 	_ "github.com/zygoboot/zygoboot/boot/app" // registers android.app.ActivityThread
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/class"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/commands"
-	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/res"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
-	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
 	"github.com/zygoboot/zygoboot/boot/internal/zygote/standalone"
 )
 
@@ -29,13 +26,7 @@ func init() {
 		res.MimeMap()
 		return nil
 	})
-	// This builds the table of packages, with their filters and strings, and then runs their hooks.
-	class.OnPreload("apps", func() error {
-		fork.Blame("") // what the zygote has opened is no hook's
-		return packages.Installed().Preload(packages.ABIs(strconv.IntSize), func(name string) {
-			fork.Blame("the preload hook of " + name)
-		})
-	})
+	class.OnPreload("apps", preloadApps)
 }
 
 // tool makes a class of a command, which prints its own errors and chooses its exit status.

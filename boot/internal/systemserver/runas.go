@@ -13,15 +13,21 @@ import (
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/aidl"
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/pm"
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 // describe has a process of the app's say what the app declares.
 func (s *server) describe(app *pm.App) (packages.Manifest, error) {
+	defer trace.Span(control.AppInit, app.Name, packages.ImportPath(app.Name))()
 	class, args := entry(app, aidl.DescribeArgument)
 	text, err := s.runAs(app, "describe", 15*time.Second, class, args)
 	if err != nil {
 		return packages.Manifest{}, fmt.Errorf("its program did not declare the app: %w", err)
+	}
+	if !app.Standalone {
+		text = recordInitializers(app.Name, text)
 	}
 	return packages.ParseDeclaration(app.Name, text)
 }

@@ -84,6 +84,15 @@ func (m *Machine) Processes(ctx context.Context, withMemory bool) (list []contro
 	return list, err
 }
 
+// Initcalls returns those that the kernel has logged, which it does under initcall_debug.
+func (m *Machine) Initcalls(ctx context.Context) (calls []control.Initcall, err error) {
+	err = m.request(ctx, func() error {
+		calls, err = m.link.Initcalls(ctx)
+		return err
+	})
+	return calls, err
+}
+
 // Denials returns what SELinux has denied so far, with one entry for each rule
 // that is missing. Of a guest that no longer answers, it returns what had been reported.
 func (m *Machine) Denials(ctx context.Context) []avc.Denial {

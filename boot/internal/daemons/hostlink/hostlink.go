@@ -53,10 +53,7 @@ func Main(args []string) int {
 }
 
 func serve(device string) error {
-	srv := &server{list: listProcesses}
-	if property.GetBool(control.MeasuredProperty, false) {
-		srv.list = keepOut()
-	}
+	srv := &server{list: chooseLister()}
 	ending, stop := signal.NotifyContext(context.Background(), unix.SIGTERM)
 	defer stop()
 	denials, err := followDenials()

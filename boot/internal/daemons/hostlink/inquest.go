@@ -18,16 +18,11 @@ import (
 // holdInquest answers a [control.Inquest] request from the kernel's log.
 func (srv *server) holdInquest(pid string, w io.Writer) error {
 	awaitAudit()
-	size, err := unix.Klogctl(unix.SYSLOG_ACTION_SIZE_BUFFER, nil)
+	text, err := readKernelLog()
 	if err != nil {
-		return os.NewSyscallError("syslog", err)
+		return err
 	}
-	text := make([]byte, size)
-	n, err := unix.Klogctl(unix.SYSLOG_ACTION_READ_ALL, text)
-	if err != nil {
-		return os.NewSyscallError("syslog", err)
-	}
-	log := string(text[:n])
+	log := string(text)
 	findings := control.Findings{Starved: control.Starved(log), Refused: seccomp.Refusals(log)}
 	if program, err := strconv.Atoi(pid); err == nil {
 		isItsOwn, err := srv.cells.mayHaveStarted(program)

@@ -16,6 +16,22 @@ const silence = 30 * time.Second
 
 var errFound = errors.New("found")
 
+// chooseLister returns at once, unless the boot is being measured.
+func chooseLister() lister {
+	measured := property.GetBool(control.MeasuredProperty, false)
+	until := property.Get(control.UntilProperty)
+	switch {
+	case measured && until != "":
+		return keepOutUntil(until)
+	case measured:
+		return keepOut()
+	case until != "":
+		list, _ := awaitUntil(until)
+		return list
+	}
+	return listProcesses
+}
+
 // keepOut sleeps through a boot that is being measured, so that none of the
 // time is hostlink's. It then lists the processes at once, rather than whenever
 // the host gets round to asking, and returns a lister that gives that list.

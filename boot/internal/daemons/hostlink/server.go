@@ -87,6 +87,8 @@ func (srv *server) perform(request control.Message, s *control.Stream) error {
 		return srv.denials.report(s.Writer(control.Stdout))
 	case request.Type == control.Inquest:
 		return srv.holdInquest(fields[0], s.Writer(control.Stdout))
+	case request.Type == control.Initcalls:
+		return writeInitcalls(s.Writer(control.Stdout))
 	case request.Type == control.Stacks:
 		return describeStacks(s.Context(), fields[0], s.Writer(control.Stdout))
 	case request.Type == control.AwaitIdle:

@@ -50,6 +50,7 @@ type daemon struct {
 	debugging
 	env     []string
 	rlimits []argument.Rlimit
+	history propertyLog
 
 	booted        bool // sys.boot_completed has been 1
 	shuttingDown  bool

@@ -35,6 +35,7 @@ func (d *daemon) takeChanges() {
 }
 
 func (d *daemon) propertyChanged(c propertyservice.Change) {
+	d.history.note(c, trace.Record)
 	switch {
 	case c.Name == "sys.powerctl":
 		// This goes ahead of the queue, which may be waiting for something that never comes.

@@ -23,7 +23,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertyarea"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
@@ -49,7 +48,7 @@ type Config struct {
 type Change struct {
 	Name, Value string
 	PID         int // who asked; 0 for init
-	Group       int // for sys.powerctl, that process's group, which a service leads
+	Group       int // its process group, which is the pid of the service that it belongs to
 }
 
 // A Control is a client's ctl.VERB=SERVICE request. The client waits for Reply.
@@ -172,12 +171,7 @@ func (s *Service) setFor(from peer, r propertywire.Request) error {
 		}
 		return nil
 	}
-	change := Change{Name: r.Name, Value: r.Value, PID: from.pid}
-	if r.Name == "sys.powerctl" {
-		// The client is waiting for its reply now, and may be gone when init looks.
-		change.Group, _ = syscall.Getpgid(from.pid) // if this fails, nobody is named
-	}
-	saved, err := s.admit(change)
+	saved, err := s.admit(Change{Name: r.Name, Value: r.Value, PID: from.pid, Group: from.group})
 	if errors.Is(err, propertyarea.ErrReadOnly) {
 		return propertywire.ReadOnly
 	}

@@ -29,6 +29,7 @@ const (
 
 // A peer is the process at the other end of a connection, as the kernel names it.
 type peer struct {
+	group   int // of processes
 	pid     int
 	uid     uint32
 	context string // SELinux's, if that is on
@@ -97,6 +98,8 @@ func (s *Service) accept(listener uintptr) bool {
 		return true
 	}
 	from := peer{pid: int(cred.Pid), uid: cred.Uid}
+	// The client is waiting for its reply now, and may be gone when init looks.
+	from.group, _ = unix.Getpgid(from.pid) // if this fails, nobody is named
 	if selinux.Enabled() {
 		from.context, _ = selinux.PeerContext(fd) // a client with none is refused
 	}

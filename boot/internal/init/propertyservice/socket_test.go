@@ -5,6 +5,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"syscall"
 	"testing"
 
 	"github.com/zygoboot/zygoboot/boot/internal/wire/propertywire"
@@ -38,7 +39,7 @@ func TestSocket(t *testing.T) {
 	// The kernel says who the client is, so the outcome depends on who runs the test.
 	err := propertywire.Send(path, propertywire.Request{Name: "debug.x", Value: "1"})
 	if allowed(uint32(os.Getuid()), "debug.x") {
-		if changes := s.TakeChanges(); err != nil || len(changes) != 1 || changes[0] != (Change{"debug.x", "1", os.Getpid(), 0}) {
+		if changes := s.TakeChanges(); err != nil || len(changes) != 1 || changes[0] != (Change{"debug.x", "1", os.Getpid(), syscall.Getpgrp()}) {
 			t.Errorf("Send = %v, with changes %v", err, changes)
 		}
 	} else if !errors.Is(err, propertywire.PermissionDenied) {

@@ -50,6 +50,12 @@ func Span(kind control.Kind, name, detail string) (end func()) {
 	return func() { Record(control.Event{Phase: control.End, Kind: kind, Name: name}) }
 }
 
+// Past records a span that has ended.
+func Past(kind control.Kind, name, detail string, start, end time.Duration) {
+	Record(control.Event{Time: start, Phase: control.Begin, Kind: kind, Name: name, Detail: detail})
+	Record(control.Event{Time: end, Phase: control.End, Kind: kind, Name: name})
+}
+
 // Mark records an instant.
 func Mark(kind control.Kind, name, detail string) {
 	Record(control.Event{Phase: control.Instant, Kind: kind, Name: name, Detail: detail})

@@ -22,6 +22,9 @@ func zygoteFork(sysClone, sysGetrandom uintptr, specialize func()) (pid, errno u
 //go:linkname initialize runtime.zygoteInitialize
 func initialize(packages []string)
 
+//go:linkname slowInits runtime.zygoteSlowInits
+func slowInits(report func(pkg string, start, end int64))
+
 //go:linkname blame runtime.zygoteBlame
 func blame(owner string)
 

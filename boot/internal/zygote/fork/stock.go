@@ -19,6 +19,8 @@ func fork(func()) (int, error) {
 
 func initialize([]string) {}
 
+func slowInits(func(pkg string, start, end int64)) {}
+
 func blame(string) {}
 
 func leftovers(func(owner, creator string, holdsThread bool)) {}

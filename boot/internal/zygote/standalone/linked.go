@@ -2,8 +2,10 @@ package standalone
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/zygoboot/zygoboot/boot/internal/framework/packages"
+	"github.com/zygoboot/zygoboot/boot/internal/zygote/fork"
 )
 
 // RunLinked is [aidl.LinkedClass]. It does for an app that app_process links
@@ -18,5 +20,13 @@ func RunLinked(args []string) error {
 		return err
 	}
 	packages.Initialize(name)
-	return perform(name, task)
+	return perform(name, task, initializerTimes())
+}
+
+// initializerTimes tells system_server where the app's start went: a line for each slow package, and then a NUL.
+func initializerTimes() (lines []byte) {
+	for _, ran := range fork.SlowInitializers() {
+		lines = fmt.Appendf(lines, "%d %d %s\n", ran.Start, ran.End, ran.Package)
+	}
+	return append(lines, 0)
 }

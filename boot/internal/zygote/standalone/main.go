@@ -31,17 +31,17 @@ func run() error {
 	name, task := os.Args[0], os.Args[1]
 	zygotechild.SetName(name)
 	class.Spawned = strings.HasPrefix(task, aidl.SeqArgument)
-	return perform(name, task)
+	return perform(name, task, nil)
 }
 
-// perform runs an app that has been initialized, or writes its declaration.
-func perform(name, task string) error {
+// perform runs an app that has been initialized, or writes its declaration after a preface.
+func perform(name, task string, preface []byte) error {
 	if number, ok := strings.CutPrefix(task, aidl.DescribeArgument+"="); ok {
 		fd, err := strconv.Atoi(number)
 		if err != nil {
 			return err
 		}
-		return describe(name, os.NewFile(uintptr(fd), "declaration"))
+		return describe(name, preface, os.NewFile(uintptr(fd), "declaration"))
 	}
 	main, err := class.Lookup(aidl.ActivityThreadClass)
 	if err != nil {
@@ -51,11 +51,11 @@ func perform(name, task string) error {
 }
 
 // describe writes the declaration of an app that this program links.
-func describe(name string, to *os.File) error {
+func describe(name string, preface []byte, to *os.File) error {
 	pkg, err := packages.Linked(name)
 	if err != nil {
 		return err
 	}
-	_, err = to.Write(pkg.Declaration())
+	_, err = to.Write(append(preface, pkg.Declaration()...))
 	return err
 }
