@@ -11,7 +11,9 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/zygoboot/zygoboot/images"
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc/suggest"
+	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
 )
 
 // A Budget is a limit that a target sets on one figure, whatever any baseline says.
@@ -56,10 +58,15 @@ func (b Budget) check(r *Report) (Check, error) {
 	figures := r.figures()
 	figure, ok := figures[b.name]
 	check := Check{Name: "budget for " + b.name}
-	format := func(n int64) string { return formatTime(time.Duration(n)) }
+	format := func(n int64) string { return benchdoc.Time(time.Duration(n)) }
 	switch span, _ := r.span(b.name); {
+	case r.Device != "":
+		check.Message = "not applied: budgets are for a boot in QEMU"
+		return check, nil
 	case span.Open:
-		return check, b.errorf("%q has a budget, but no time: it had not ended, or said that it was ready, by sys.boot_completed", b.name)
+		return check, b.errorf("%q has a budget, but no time: it had not ended, or said that it was ready, by %s", b.name, r.ending())
+	case !ok && strings.HasPrefix(b.name, string(control.Initializer)+" "):
+		return check, b.errorf("%q has a budget, but an initializer is listed only while it is slow; give the budget to its app", b.name)
 	case !ok:
 		return check, b.errorf("%q has a budget, but is not in this boot's report%s", b.name, suggest.DidYouMean(b.name, slices.Sorted(maps.Keys(figures))))
 	case b.inBytes():
@@ -80,6 +87,9 @@ func (r *Report) figures() map[string]int64 {
 	figures := map[string]int64{}
 	for _, s := range r.Spans {
 		figures[s.ID] = int64(s.Duration)
+	}
+	for id, d := range r.kernelTimes() {
+		figures[id] = int64(d)
 	}
 	for _, s := range r.Sizes {
 		figures["size "+s.File] = s.Bytes

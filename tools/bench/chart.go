@@ -8,19 +8,36 @@ import (
 )
 
 func (r Result) charts() []benchdoc.Chart {
-	whole := r.chart(completedID, func(s Span) bool {
-		return s.Kind == kindPhase || s.ID == userspaceID || s.ID == completedID
-	})
+	whole := r.chart(kernelID, func(s Span) bool { return s.isSummary() && s.ID != "host" })
 	whole.Title, whole.Note = "Phases", "From the kernel's start."
-	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() })
-	steps.Title, steps.Note = "Userspace, step by step", "From init's start. A step with no time had not ended, or said that it was ready, by sys.boot_completed."
-	return []benchdoc.Chart{whole, steps}
+	steps := r.chart(userspaceID, func(s Span) bool { return !s.isSummary() && !s.isKernelStep() })
+	steps.Title = "Userspace, step by step"
+	steps.Note = "From init's start. A step with no time had not ended, or said that it was ready, by " + r.Report.ending() + "."
+	kernel := r.chart(kernelID, Span.isKernelStep)
+	kernel.Title, kernel.Note = "The kernel, step by step", "From a boot of its own, which logs each initcall. Those under a millisecond are left out."
+	if len(kernel.Rows) == 0 {
+		return []benchdoc.Chart{whole, steps}
+	}
+	return []benchdoc.Chart{whole, steps, kernel}
 }
 
-// chart draws the spans that show accepts, on the scale of the span named frame.
+// frame returns the stretch from the start of the span of that ID to the last end of those that show accepts.
+func (r *Report) frame(id string, show func(Span) bool) Span {
+	frame, known := r.span(id)
+	if !known {
+		return frame
+	}
+	for _, s := range r.Spans {
+		if show(s) {
+			frame.Duration = max(frame.Duration, s.end()-frame.Start)
+		}
+	}
+	return frame
+}
+
+// chart draws the spans that show accepts, from the start of the span named frame.
 func (r Result) chart(frame string, show func(Span) bool) (c benchdoc.Chart) {
-	now, _ := r.Report.span(frame)
-	was, _ := r.Baseline.span(frame)
+	now, was := r.Report.frame(frame, show), r.Baseline.frame(frame, show)
 	length := max(now.Duration, was.Duration, 1)
 	percent := func(d time.Duration) float64 { return float64(d*1e5/length) / 1e3 }
 	place := func(s, frame Span) *benchdoc.Bar {
@@ -39,7 +56,7 @@ func (r Result) chart(frame string, show func(Span) bool) (c benchdoc.Chart) {
 		if r.Baseline != nil {
 			before, known := r.Baseline.span(s.ID)
 			row.Baseline, row.Change = r.against(s)
-			row.Grew = !before.Open && s.Duration-before.Duration >= scale(r.Baseline.userspace().Duration, noticeable)
+			row.Grew = r.Baseline.records(s.Kind) && !before.Open && s.Duration-before.Duration >= scale(r.Baseline.userspace().Duration, noticeable)
 			if known {
 				row.BaselineBar = place(before, was)
 			}

@@ -10,7 +10,7 @@ import (
 var blockers = map[string][]control.Kind{
 	firstStageID:    {control.Stage},
 	"init":          {control.Stage, control.Action},
-	"zygote":        {control.Preload},
+	"zygote":        {control.Initializer, control.Preload},
 	"system_server": {control.Fork, control.SystemService},
 	"apps":          {control.SystemService, control.App},
 }

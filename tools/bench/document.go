@@ -14,6 +14,7 @@ func (r Result) WriteText(w io.Writer) error { return r.Document().WriteText(w) 
 func (r Result) Document() benchdoc.Document {
 	d := benchdoc.Document{
 		Target: r.Report.Target, Zygote: r.Report.Zygote, Runs: r.Report.Runs, HasBaseline: r.Baseline != nil,
+		Ending: r.Report.ending(), Note: r.Report.note(),
 		Heading: r.Report.heading(), Verdict: r.verdict(), Failed: r.Failed(), Suspects: r.Suspects,
 		Boot:   r.Report.timed(Check{Name: completedID}),
 		Phases: r.spanTable(true), Steps: r.spanTable(false), Processes: r.processTable(), Sizes: r.sizeTable(),
@@ -48,7 +49,7 @@ func (r *Report) trace() (list []benchdoc.Slice) {
 }
 
 func (r *Report) processName(s Span) string {
-	if s.isSummary() {
+	if s.isSummary() || s.isKernelStep() {
 		return "boot"
 	}
 	p, _ := find(r.Processes, func(p Process) bool { return p.PID == s.PID })

@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"strconv"
 	"time"
 
-	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
+	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
 )
 
 const (
@@ -16,8 +17,6 @@ const (
 	largePhase = 0.05
 	// noticeable is the share of userspace from which growth is pointed out.
 	noticeable = 0.01
-
-	maxSuspects = 5
 )
 
 // A Gate is what a report must meet.
@@ -52,22 +51,28 @@ func (r Result) Failed() bool {
 
 // comparable returns why a baseline says nothing of this report, or nil.
 func (r *Report) comparable(baseline *Report) error {
-	var reasons []string
-	for _, field := range [][3]string{
-		{"target", baseline.Target, r.Target}, {"QEMU version", baseline.QEMU, r.QEMU}, {"clock", string(baseline.Clock), string(r.Clock)},
-	} {
-		if field[1] != field[2] {
-			reasons = append(reasons, fmt.Sprintf("its %s is %q and this run's is %q", field[0], field[1], field[2]))
+	var mismatch benchdoc.Mismatch
+	same := func(what, was, now string) {
+		if was != now {
+			mismatch = append(mismatch, benchdoc.Difference{What: what, Was: was, Now: now})
 		}
 	}
-	// The fastest of more runs is faster.
-	if r.Clock == Instructions && baseline.Runs != r.Runs {
-		reasons = append(reasons, fmt.Sprintf("it is the fastest of %d runs and this of %d", baseline.Runs, r.Runs))
+	same("target", baseline.Target, r.Target)
+	if (baseline.Device == "") == (r.Device == "") {
+		same("QEMU version", baseline.QEMU, r.QEMU) // a board's serial may be an address that changes
+	} else {
+		same("machine", cmp.Or(baseline.Device, "QEMU"), cmp.Or(r.Device, "QEMU"))
 	}
-	if reasons == nil {
+	same("clock", string(baseline.Clock), string(r.Clock))
+	same("--until", cmp.Or(baseline.Until, sysprop.BootCompleted), cmp.Or(r.Until, sysprop.BootCompleted))
+	// The fastest of more runs is faster.
+	if r.Clock == Instructions {
+		same("number of runs", strconv.Itoa(baseline.Runs), strconv.Itoa(r.Runs))
+	}
+	if mismatch == nil {
 		return nil
 	}
-	return fmt.Errorf("the baseline is not comparable: %s; measure a new one here", strings.Join(reasons, ", and "))
+	return mismatch
 }
 
 // Judge holds a report against a gate. It fails only for budgets that name
@@ -78,6 +83,7 @@ func Judge(report *Report, gate Gate) (Result, error) {
 		if result.Incomparable = report.comparable(gate.Baseline); result.Incomparable == nil {
 			result.Baseline = gate.Baseline
 			result.compare(gate.MaxRegression)
+			result.Suspects = result.suspects()
 		}
 	}
 	for _, budget := range gate.Budgets {
@@ -94,14 +100,19 @@ func (r *Result) compare(limit float64) {
 	userspace := r.Baseline.userspace().Duration
 	for _, now := range r.Report.Spans {
 		was, _ := r.Baseline.span(now.ID)
+		if now.ID == toReadyID {
+			now.Duration, was.Duration = r.Report.toReady(), r.Baseline.toReady()
+		}
 		growth, allowed := now.Duration-was.Duration, scale(was.Duration, limit)
 		net := growth
 		switch {
-		case now.ID == kernelID, now.ID == userspaceID:
+		case now.ID == kernelID, now.ID == userspaceID, now.ID == toReadyID:
 		case now.Kind == kindPhase && max(now.Duration, was.Duration) >= scale(userspace, largePhase):
 			// Any change at all reshuffles the scheduler a little, which a short phase would feel most.
 			allowed = max(allowed, scale(userspace, limit/2))
-			if now.ID != firstStageID {
+			if now.ID == readyID {
+				net = r.Report.toReady() - r.Baseline.toReady()
+			} else if now.ID != firstStageID {
 				net = r.Report.concurrent() - r.Baseline.concurrent()
 			}
 		default:
@@ -110,19 +121,25 @@ func (r *Result) compare(limit float64) {
 		check := Check{Name: now.ID, Message: describeChange(was.Duration, now.Duration)}
 		switch {
 		case growth <= allowed:
-		case now.Min <= was.Max && (now.ID != userspaceID || r.Report.Clock == Wall):
+		case now.Min <= was.Max && (now.Kind != kindTotal || r.Report.Clock == Wall):
 			check.Message += ", within the spread of the runs"
 		case net <= allowed:
 			check.Message += ", which the phases that overlap it have lost"
 		default:
 			check.Failed = true
-			check.Message += fmt.Sprintf(", over the limit of +%s", formatTime(allowed))
-			if now.ID != kernelID && r.Suspects == nil {
-				r.Suspects = suspects(r.Report, r.Baseline)
-			}
+			check.Message += fmt.Sprintf(", over the limit of +%s", benchdoc.Time(allowed))
 		}
 		r.Checks = append(r.Checks, check)
 	}
+}
+
+// toReady returns the time from init's start until the report's condition held.
+func (r *Report) toReady() time.Duration {
+	s, _ := r.span(toReadyID)
+	if r.Clock == Instructions {
+		return s.Min // the run that completed soonest need not be the one that was ready soonest
+	}
+	return s.Duration
 }
 
 // concurrent returns the time from the end of the first stage. In it processes
@@ -136,61 +153,5 @@ func (r *Report) concurrent() time.Duration {
 func scale(d time.Duration, by float64) time.Duration { return time.Duration(float64(d) * by) }
 
 func describeChange(was, now time.Duration) string {
-	return fmt.Sprintf("%s to %s, %s", formatTime(was), formatTime(now), timeChange(was, now))
-}
-
-// A growth is by how much a span, or a process's use of the processor, grew.
-type growth struct {
-	span Span
-	by   time.Duration
-	text string
-}
-
-// suspects names what grew most. What is new comes first, since on one
-// processor new work also stretches every span that runs beside it.
-func suspects(report, baseline *Report) (lines []string) {
-	var added, grown []growth
-	note := func(s Span, title string, was, now time.Duration, known bool) {
-		if known {
-			grown = append(grown, growth{s, now - was, title + ": " + describeChange(was, now)})
-		} else {
-			added = append(added, growth{s, now, title + ": new, +" + formatTime(now)})
-		}
-	}
-	for _, s := range report.Spans {
-		// An exec is both a service and init's wait for it.
-		_, awaited := find(report.Spans, func(wait Span) bool { return wait.Kind == string(control.Wait) && wait.Detail == s.Detail })
-		if was, known := baseline.span(s.ID); !s.isSummary() && !was.Open && (s.Kind != string(control.Service) || !awaited) {
-			note(s, s.title(), was.Min, s.Min, known) // the best run owes least to the scheduler
-		}
-	}
-	for _, p := range report.Processes {
-		was, known := baseline.process(p.ID)
-		note(Span{}, "processor time of "+p.ID, was.CPU, p.CPU, known)
-	}
-
-	least := scale(baseline.userspace().Duration, noticeable)
-	for _, list := range [][]growth{added, grown} {
-		slices.SortStableFunc(list, func(a, b growth) int { return cmp.Compare(b.by, a.by) })
-		for _, g := range list {
-			if g.by >= least && len(lines) < maxSuspects && !g.explainedBy(added) && !g.explainedBy(grown) {
-				lines = append(lines, g.text)
-			}
-		}
-	}
-	return lines
-}
-
-// explainedBy reports whether a span grew only because a step of the same process inside it did.
-func (g growth) explainedBy(others []growth) bool {
-	return slices.ContainsFunc(others, func(inner growth) bool {
-		return inner.span.Duration < g.span.Duration && inner.span.PID == g.span.PID && g.span.contains(inner.span) && inner.by >= scale(g.by, 0.8)
-	})
-}
-
-func (s Span) title() string {
-	if location.MatchString(s.Detail) {
-		return s.ID + " at " + s.Detail
-	}
-	return s.ID
+	return fmt.Sprintf("%s to %s, %s", benchdoc.Time(was), benchdoc.Time(now), benchdoc.Change(was, now))
 }

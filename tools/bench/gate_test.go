@@ -93,7 +93,8 @@ func TestIncomparableBaseline(t *testing.T) {
 	for want, change := range map[string]func(*Report){
 		`its QEMU version is "9.0"`: func(r *Report) { r.QEMU = "9.0" },
 		`its target is "other"`:     func(r *Report) { r.Target = "other" },
-		`it is the fastest of 3`:    func(r *Report) { r.Runs = 3 },
+		`its number of runs is "3"`: func(r *Report) { r.Runs = 3 },
+		`its --until is "a=1"`:      func(r *Report) { r.Until = "a=1" },
 		`its clock is "wall"`:       func(r *Report) { r.Clock = Wall },
 	} {
 		baseline := report(usual)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"strings"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
 	"github.com/zygoboot/zygoboot/internal/progress"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
@@ -29,24 +31,53 @@ type Options struct {
 	Clock   Clock         // Instructions if empty
 	Runs    int           // how many boots
 	Timeout time.Duration // of each boot, on the host's clock
+	Until   string        // the NAME=VALUE of a property that the boot goes on to; by default the target's ready
+}
+
+// complete fills in the defaults. Until is left empty if the boot ends with sys.boot_completed.
+func (o Options) complete(ready string) (Options, error) {
+	o.Clock, o.Runs, o.Timeout = cmp.Or(o.Clock, Instructions), cmp.Or(max(o.Runs, 0), DefaultRuns), cmp.Or(o.Timeout, DefaultTimeout)
+	if o.Until = cmp.Or(o.Until, ready); o.Until == sysprop.BootCompleted {
+		o.Until = ""
+	}
+	_, err := sysprop.ParseReady(o.Until)
+	return o, err
+}
+
+// overlay returns the user's, with the properties that tell hostlink how the boot is measured.
+func (o Options) overlay() initramfs.Overlay {
+	overlay := o.Overlay
+	overlay.Props = map[string]string{}
+	if o.Clock == Instructions {
+		overlay.Props[control.MeasuredProperty] = "1"
+	}
+	if o.Until != "" {
+		overlay.Props[control.UntilProperty] = o.Until
+	}
+	maps.Copy(overlay.Props, o.Overlay.Props)
+	return overlay
 }
 
 // A boot is what one run saw.
 type boot struct {
 	events    []control.Event
 	processes []control.Process
-	elapsed   time.Duration // on the host, from QEMU's start
+	elapsed   time.Duration // on the host, from QEMU's start or the board's reboot
+	until     string        // as in [Options]
+	onDevice  bool
 }
 
 // Measure boots an image and reports on it.
 func Measure(ctx context.Context, image *images.Image, o Options) (*Report, error) {
 	t := image.Target
-	o.Clock, o.Runs, o.Timeout = cmp.Or(o.Clock, Instructions), cmp.Or(max(o.Runs, 0), DefaultRuns), cmp.Or(o.Timeout, DefaultTimeout)
+	o, err := o.complete(t.Ready)
+	if err != nil {
+		return nil, err
+	}
 	r := &Report{
-		Version: formatVersion, Target: t.Name, Kernel: image.KernelRelease, Clock: o.Clock, Runs: o.Runs,
+		Version: formatVersion, Target: t.Name, Kernel: image.KernelRelease, Clock: o.Clock, Runs: o.Runs, Until: o.Until,
 		Zygote: cmp.Or(o.Overlay.Props["ro.zygote"], t.Properties["ro.zygote"]),
 	}
-	var err error
 	if r.QEMU, err = qemuhost.Version(ctx, t.Arch); err != nil {
 		return nil, err
 	}
@@ -57,28 +88,32 @@ func Measure(ctx context.Context, image *images.Image, o Options) (*Report, erro
 	if o.Clock == Wall {
 		bootAll = bootInTurn
 	}
-	boots, err := bootAll(ctx, image, o)
+	boots, kernel, err := bootAll(ctx, image, o)
 	if err != nil {
 		return nil, err
 	}
 	r.summarize(boots)
+	r.nameStandalonePackages(t.Apps)
+	r.addKernelSteps(kernel.calls)
+	r.Build = kernel.build
 	return r, nil
 }
 
 // bootInTurn boots an image as `zygoboot run` does, one run at a time.
-func bootInTurn(ctx context.Context, image *images.Image, o Options) ([]boot, error) {
-	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: o.Overlay})
+func bootInTurn(ctx context.Context, image *images.Image, o Options) (boots []boot, kernel kernelTrace, err error) {
+	spec, err := qemu.Prepare(ctx, image, qemu.Options{Overlay: o.overlay()})
 	if err != nil {
-		return nil, err
+		return nil, kernel, err
 	}
 	defer spec.Close()
-	boots := make([]boot, o.Runs)
+	boots = make([]boot, o.Runs)
 	for i := range boots {
 		if boots[i], err = bootOnce(ctx, spec, o, i); err != nil {
-			return nil, err
+			return nil, kernel, err
 		}
 	}
-	return boots, nil
+	kernel, err = traceKernel(ctx, image, o)
+	return boots, kernel, err
 }
 
 func bootOnce(ctx context.Context, spec qemu.Spec, o Options, run int) (b boot, err error) {
@@ -93,6 +128,11 @@ func bootOnce(ctx context.Context, spec qemu.Spec, o Options, run int) (b boot, 
 	defer m.Close()
 	if err := m.AwaitBoot(ctx); err != nil {
 		return b, fmt.Errorf("the boot did not complete: %w", err)
+	}
+	if b.until = o.Until; b.until != "" {
+		if err := awaitReady(ctx, m, b.until); err != nil {
+			return b, err
+		}
 	}
 	b.elapsed, b.events = time.Since(start), m.Events()
 	b.processes, err = m.Processes(ctx, true)

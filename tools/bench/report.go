@@ -6,21 +6,27 @@
 //	...
 //	err = result.WriteText(os.Stdout)
 //
-// The guest's clock counts instructions, so a busy host changes nothing.
+// The guest's clock counts instructions, so a busy host changes nothing. A running board is measured in real time:
+//
+//	report, err := bench.MeasureDevice(ctx, "192.0.2.1:5555", "my-board", bench.Options{Until: "vendor.gateway.ready=1"})
 package bench
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/internal/limit"
+	"github.com/zygoboot/zygoboot/tools/internal/provenance"
 )
 
-// formatVersion is that of a report's JSON.
-const formatVersion = 1
+// formatVersion is that of a report's JSON. Version 1 has only the fields that may not be omitted, and no steps of the kernel's or within an app.
+const formatVersion = 2
 
 // A Clock is what a boot was timed by.
 type Clock string
@@ -31,8 +37,8 @@ const (
 	Wall         Clock = "wall"
 )
 
-// A Report is the measure of one image's boot. Its times are those of one run:
-// the fastest on the instruction clock, and the median on the wall's.
+// A Report is the measure of one image's boot. Its times are those of one run: the fastest on the
+// instruction clock, and the median on the wall's, where each total and phase has a median of its own.
 type Report struct {
 	Version int    `json:"version"`
 	Target  string `json:"target"`
@@ -42,15 +48,24 @@ type Report struct {
 	Clock   Clock  `json:"clock"`
 	Runs    int    `json:"runs"`
 
+	Until  string             `json:"until,omitempty"`  // the NAME=VALUE that it goes on to, past sys.boot_completed
+	Device string             `json:"device,omitempty"` // the serial of the board, which has no QEMU, sizes or processes
+	Commit *provenance.Commit `json:"commit,omitempty"`
+
 	Spans     []Span    `json:"spans"` // totals, then phases, then all else in order of start
 	Sizes     []Size    `json:"sizes"`
 	Processes []Process `json:"processes"`
+
+	BriefInitcalls map[string]time.Duration `json:"brief_initcalls_ns,omitempty"` // those that are too short for a span
+	Build          *Build                   `json:"build,omitempty"`
 }
 
-// The kinds of span that sum others up. The rest have the kinds of the boot's events.
+// The kinds of span that sum others up, and the kernel's. The rest have the kinds of the boot's events.
 const (
-	kindTotal = "total"
-	kindPhase = "phase"
+	kindTotal    = "total"
+	kindPhase    = "phase"
+	kindKernel   = "kernel"
+	kindInitcall = "initcall"
 )
 
 // The spans that every report has.
@@ -61,23 +76,32 @@ const (
 	completedID  = "sys.boot_completed"
 )
 
+// The spans of a report that goes on until a property has a value.
+const (
+	readyID   = "ready"              // from sys.boot_completed
+	toReadyID = "userspace to ready" // from init's start
+)
+
 // A Span is a stretch of the boot.
 type Span struct {
 	ID       string        `json:"id"` // unique in a report, and the same in the next
 	Kind     string        `json:"kind"`
-	Detail   string        `json:"detail,omitempty"` // such as file:line
+	Detail   string        `json:"detail,omitempty"`  // such as file:line
+	Package  string        `json:"package,omitempty"` // the Go package, if it is a step of an app of the user's
 	PID      int           `json:"pid,omitempty"`
 	Start    time.Duration `json:"start_ns"`
 	Duration time.Duration `json:"duration_ns"`
 	Min      time.Duration `json:"min_ns"` // of all the runs
 	Max      time.Duration `json:"max_ns"`
-	Open     bool          `json:"open,omitempty"`     // it had not ended at sys.boot_completed, and has no duration
+	Open     bool          `json:"open,omitempty"`     // it had not ended when the boot did, and has no duration
 	Critical bool          `json:"critical,omitempty"` // on the critical path
 }
 
 func (s Span) end() time.Duration { return s.Start + s.Duration }
 
 func (s Span) isSummary() bool { return s.Kind == kindTotal || s.Kind == kindPhase }
+
+func (s Span) isKernelStep() bool { return s.Kind == kindKernel || s.Kind == kindInitcall }
 
 func (s Span) contains(inner Span) bool { return s.Start <= inner.Start && inner.end() <= s.end() }
 
@@ -87,7 +111,7 @@ type Size struct {
 	Bytes int64  `json:"bytes"`
 }
 
-// A Process is what one process had used by sys.boot_completed: the median of the runs.
+// A Process is what one process had used by the end of the boot: the median of the runs.
 type Process struct {
 	ID      string        `json:"id"` // argv[0], numbered if it is not the first
 	PID     int           `json:"pid"`
@@ -111,6 +135,11 @@ func (r *Report) span(id string) (Span, bool) {
 	if r == nil {
 		return Span{}, false
 	}
+	if name, ok := strings.CutPrefix(id, kindInitcall+" "); ok {
+		if d, isBrief := r.BriefInitcalls[name]; isBrief {
+			return Span{ID: id, Kind: kindInitcall, Duration: d, Min: d, Max: d}, true
+		}
+	}
 	return find(r.Spans, func(s Span) bool { return s.ID == id })
 }
 
@@ -133,6 +162,15 @@ func (r *Report) userspace() Span {
 	return s
 }
 
+// records reports whether the report would have a step of that kind, had its boot had one.
+func (r *Report) records(kind string) bool {
+	sinceVersion2 := []string{kindKernel, kindInitcall, string(control.AppInit), string(control.Initializer), string(control.PreloadHook)}
+	return r.Version >= 2 || !slices.Contains(sinceVersion2, kind)
+}
+
+// ending names the moment at which the report ends.
+func (r *Report) ending() string { return cmp.Or(r.Until, completedID) }
+
 // WriteJSON writes the report in the form that [ReadReport] reads.
 func (r *Report) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
@@ -151,8 +189,8 @@ func ReadReport(path string) (*Report, error) {
 	var header struct{ Version int }
 	if err := json.Unmarshal(data, &header); err != nil {
 		return nil, fmt.Errorf("%s is not a report: %w; %s", path, err, remedy)
-	} else if header.Version != formatVersion {
-		return nil, fmt.Errorf("%s is a report of version %d, and this program reads version %d; %s", path, header.Version, formatVersion, remedy)
+	} else if header.Version < 1 || header.Version > formatVersion {
+		return nil, fmt.Errorf("%s is a report of version %d, and this program reads versions 1 to %d; %s", path, header.Version, formatVersion, remedy)
 	}
 	var r Report
 	if err := json.Unmarshal(data, &r); err != nil {

@@ -28,7 +28,7 @@ func TestReadReport(t *testing.T) {
 		"":                            "is not a report",
 		json[:len(json)/2]:            "is not a report",
 		`{"name": "something else"}`:  "version 0",
-		`{"version": 2, "spans": 17}`: "version 2",
+		`{"version": 3, "spans": 17}`: "version 3",
 		`{"version": 1}`:              "has no time for kernel",
 	} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "base.json") {

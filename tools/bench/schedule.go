@@ -1,10 +1,10 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"runtime"
 	"slices"
@@ -14,7 +14,6 @@ import (
 
 	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/initramfs"
-	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/timeline"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -22,20 +21,37 @@ import (
 // paddingStep takes the kernel about a sixth of a scheduler's tick to unpack.
 const paddingStep = 512 << 10
 
-// bootSchedules boots an image on the instruction clock, under o.Runs schedules.
+// bootSchedules boots an image on the instruction clock: o.Runs times for the figures, and once for the kernel's steps.
+func bootSchedules(ctx context.Context, image *images.Image, o Options) (boots []boot, kernel kernelTrace, err error) {
+	// This boot takes no turn, or the last run would have the host's cores to itself and leave some idle.
+	var tracing errgroup.Group
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	tracing.Go(func() (err error) {
+		kernel, err = traceKernel(ctx, image, o)
+		return err
+	})
+	if boots, err = bootPadded(ctx, image, o); err != nil {
+		cancel() // a boot that fails explains itself better
+	}
+	err = cmp.Or(err, tracing.Wait())
+	return boots, kernel, err
+}
+
+// bootPadded boots an image under o.Runs schedules.
 //
 // One image always boots alike, but the least change to it moves the
 // scheduler's ticks, and a tick that falls badly gives a whole time slice to a
 // process that the boot does not wait for. That luck is worth more than the
 // regressions that are looked for. So each run pads the ramdisk to start init
 // at another point between two ticks, and the fastest run counts.
-func bootSchedules(ctx context.Context, image *images.Image, o Options) ([]boot, error) {
+func bootPadded(ctx context.Context, image *images.Image, o Options) ([]boot, error) {
 	boots := make([]boot, o.Runs)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0)) // they cannot disturb one another
 	for i := range boots {
 		group.Go(func() error {
-			spec, err := preparePadded(ctx, image, o.Overlay, i)
+			spec, err := preparePadded(ctx, image, o.overlay(), i)
 			if err != nil {
 				return err
 			}
@@ -70,9 +86,6 @@ func preparePadded(ctx context.Context, image *images.Image, overlay initramfs.O
 	if err := errors.Join(ctx.Err(), padding.Truncate(size), padding.Close()); err != nil {
 		return qemu.Spec{}, fmt.Errorf("padding the ramdisk: %w", err)
 	}
-	props := map[string]string{control.MeasuredProperty: "1"}
-	maps.Copy(props, overlay.Props)
-	overlay.Props = props
 	overlay.Files = append(slices.Clone(overlay.Files), initramfs.Copy{Source: padding.Name(), Path: "/.padding"})
 
 	// A disk answers in the host's time, which would leak into the guest's.

@@ -6,8 +6,10 @@ import (
 	"path"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/zygoboot/zygoboot/images"
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/rc/aid"
 	"github.com/zygoboot/zygoboot/rc/printable"
@@ -35,9 +37,14 @@ func (r *Report) summarize(boots []boot) {
 		for _, run := range runs {
 			if other, ok := run.span(s.ID); ok && other.Open == s.Open {
 				lengths = append(lengths, other.Duration)
+			} else if s.Kind == string(control.Initializer) {
+				lengths = append(lengths, 0) // it was too quick to be recorded
 			}
 		}
 		s.Min, s.Max = slices.Min(lengths), slices.Max(lengths)
+		if r.Clock == Wall && s.isSummary() {
+			s.Duration = median(lengths) // the median run of userspace may have the slowest kernel, or the latest daemon
+		}
 	}
 	for i := range r.Processes {
 		p := &r.Processes[i]
@@ -57,29 +64,77 @@ func median[T ~int64](values []T) T {
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
-// spans returns the spans of a completed boot, up to sys.boot_completed.
+// end returns when the boot had completed and its condition had held.
+func (b boot) end() time.Duration {
+	phases := timeline.Phases(b.events)
+	ready, _ := b.readyEvent()
+	return max(phases[len(phases)-1].End, ready.Time)
+}
+
+// spans returns the spans of a completed boot, up to its end.
 func (b boot) spans(clock Clock) []Span {
 	phases := timeline.Phases(b.events)
-	initStart, completed := phases[0].End, phases[len(phases)-1].End
+	initStart, completed, end := phases[0].End, phases[len(phases)-1].End, b.end()
 	spans := []Span{
 		{ID: completedID, Kind: kindTotal, Duration: completed},
 		{ID: userspaceID, Kind: kindTotal, Start: initStart, Duration: completed - initStart},
 	}
-	if clock == Wall {
+	ready, goesOn := b.readyEvent()
+	if goesOn {
+		spans = append(spans,
+			Span{ID: printable.String(b.until), Kind: kindTotal, Duration: ready.Time},
+			Span{ID: toReadyID, Kind: kindTotal, Start: initStart, Duration: ready.Time - initStart})
+		phases = append(phases, timeline.Span{Name: readyID, Start: completed, End: end})
+	}
+	if b.onDevice {
+		spans = append(spans, Span{ID: "host", Kind: kindTotal, Detail: "from the reboot, with the shutdown, firmware and loader", Duration: b.elapsed})
+	} else if clock == Wall {
 		spans = append(spans, Span{ID: "host", Kind: kindTotal, Detail: "from QEMU's start, with firmware", Duration: b.elapsed})
 	}
 	for _, p := range phases {
 		spans = append(spans, Span{ID: p.Name, Kind: kindPhase, Start: p.Start, Duration: p.Duration()})
 	}
-	events := slices.DeleteFunc(slices.Clone(b.events), func(e control.Event) bool { return e.Time > completed })
+	return append(spans, b.steps(end)...)
+}
+
+// steps returns the spans of userspace that began by end.
+func (b boot) steps(end time.Duration) (spans []Span) {
+	steps := timeline.Spans(slices.DeleteFunc(slices.Clone(b.events), func(e control.Event) bool { return e.Time > end }))
+	b.endServices(steps, end)
+	ready, _ := b.readyEvent()
+	setters := b.lineage(ready)
 	ids := numbering{}
-	for _, s := range timeline.Spans(events) {
+	for _, s := range steps {
 		spans = append(spans, Span{
-			ID: ids.next(stableTitle(s)), Kind: string(s.Kind), Detail: printable.String(s.Detail), PID: s.PID,
-			Start: s.Start, Duration: s.Duration(), Open: s.Open,
+			ID: ids.next(stableTitle(s)), Kind: string(s.Kind), Detail: printable.String(s.Detail), Package: goPackage(s, steps), PID: s.PID,
+			Start: s.Start, Duration: s.Duration(), Open: s.Open, Critical: s.Kind == control.Service && slices.Contains(setters, s.PID),
 		})
 	}
 	return spans
+}
+
+// goPackage returns the Go package of the app that a step belongs to, if the guest has named it.
+func goPackage(s timeline.Span, steps []timeline.Span) string {
+	if s.Kind == control.App {
+		s, _ = find(steps, func(other timeline.Span) bool {
+			return other.Kind == control.AppInit && other.Name == s.Name || other.Kind == control.PreloadHook && strings.HasPrefix(other.Name, s.Name+" ")
+		})
+	}
+	if s.Kind == control.AppInit || s.Kind == control.PreloadHook {
+		return printable.String(s.Detail)
+	}
+	return ""
+}
+
+// nameStandalonePackages gives the steps of standalone apps their packages, which the guest does not know.
+func (r *Report) nameStandalonePackages(apps []images.App) {
+	for _, app := range apps {
+		for i, s := range r.Spans {
+			if app.Standalone && (s.ID == "app "+app.Name || s.ID == "app init "+app.Name) {
+				r.Spans[i].Package = printable.String(app.Package)
+			}
+		}
+	}
 }
 
 var (

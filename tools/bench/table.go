@@ -2,21 +2,12 @@ package bench
 
 import (
 	"fmt"
-	"time"
 
+	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
 )
 
-func formatTime(d time.Duration) string { return fmt.Sprintf("%.2f ms", d.Seconds()*1000) }
-
 func formatBytes(n int64) string { return fmt.Sprintf("%.2f MiB", float64(n)/(1<<20)) }
-
-func timeChange(was, now time.Duration) string {
-	if was == 0 {
-		return fmt.Sprintf("%+.2f ms", now.Seconds()*1000)
-	}
-	return fmt.Sprintf("%+.2f ms (%+.1f%%)", (now-was).Seconds()*1000, 100*float64(now-was)/float64(was))
-}
 
 func bytesChange(was, now int64, known bool) string {
 	if !known {
@@ -34,7 +25,23 @@ func (r *Report) heading() string {
 	if r.Runs > 1 {
 		how += fmt.Sprintf(", the %s of %d runs", which, r.Runs)
 	}
-	return fmt.Sprintf("%s, %s, Linux %s, QEMU %s, %s", r.Target, r.Zygote, r.Kernel, r.QEMU, how)
+	if r.Until != "" {
+		how += ", until " + r.Until
+	}
+	machine := "QEMU " + r.QEMU
+	if r.Device != "" {
+		machine = "the board " + r.Device
+	}
+	return printable.String(fmt.Sprintf("%s, %s, Linux %s, %s, %s", r.Target, r.Zygote, r.Kernel, machine, how))
+}
+
+// note says what a reader of the phases could mistake.
+func (r *Report) note() string {
+	if r.Device == "" {
+		return ""
+	}
+	return "The firmware's and the loader's time is not in the kernel's clock. host is the host's time from the reboot to " +
+		printable.String(r.ending()) + ", which has both, and the shutdown."
 }
 
 // verdict is the result in a sentence, or "" if there was nothing to meet.
@@ -70,13 +77,15 @@ func (r Result) spanTable(summary bool) benchdoc.Table {
 		if s.isSummary() != summary {
 			continue
 		}
-		row := []string{s.ID, formatTime(s.Start), s.length()}
+		row := []string{s.ID, benchdoc.Time(s.Start), s.length()}
 		if s.Critical && !summary {
 			row[0] += " *"
 		}
-		if r.Report.Runs > 1 {
+		if r.Report.Runs > 1 && s.isKernelStep() {
+			row = append(row, "-", "-", "-") // one boot gives them
+		} else if r.Report.Runs > 1 {
 			spread := 100 * float64(s.Max-s.Min) / float64(max(s.Duration, 1))
-			row = append(row, formatTime(s.Min), formatTime(s.Max), fmt.Sprintf("%.1f%%", spread))
+			row = append(row, benchdoc.Time(s.Min), benchdoc.Time(s.Max), fmt.Sprintf("%.1f%%", spread))
 		}
 		if r.Baseline != nil {
 			was, change := r.against(s)
@@ -91,18 +100,20 @@ func (s Span) length() string {
 	if s.Open {
 		return "-"
 	}
-	return formatTime(s.Duration)
+	return benchdoc.Time(s.Duration)
 }
 
 // against returns a span's length in the baseline, and its change since.
 func (r Result) against(s Span) (baseline, change string) {
 	switch was, known := r.Baseline.span(s.ID); {
+	case !r.Baseline.records(s.Kind):
+		return "-", "-"
 	case !known:
 		return "-", "new"
 	case was.Open || s.Open:
 		return was.length(), "-"
 	default:
-		return was.length(), timeChange(was.Duration, s.Duration)
+		return was.length(), benchdoc.Change(was.Duration, s.Duration)
 	}
 }
 
@@ -112,7 +123,7 @@ func (r Result) processTable() benchdoc.Table {
 		t.Header = append(t.Header, "Proportional change")
 	}
 	add := func(p, was Process, known bool) {
-		row := []string{p.ID, p.User, formatTime(p.CPU), formatBytes(p.PSS), formatBytes(p.Private)}
+		row := []string{p.ID, p.User, benchdoc.Time(p.CPU), formatBytes(p.PSS), formatBytes(p.Private)}
 		if r.Baseline != nil {
 			row = append(row, bytesChange(was.PSS, p.PSS, known))
 		}
@@ -122,7 +133,9 @@ func (r Result) processTable() benchdoc.Table {
 		was, known := r.Baseline.process(p.ID)
 		add(p, was, known)
 	}
-	add(r.Report.allProcesses(), r.Baseline.allProcesses(), true)
+	if len(t.Rows) > 0 {
+		add(r.Report.allProcesses(), r.Baseline.allProcesses(), true)
+	}
 	return t
 }
 

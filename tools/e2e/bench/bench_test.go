@@ -68,7 +68,7 @@ func TestGate(t *testing.T) {
 
 	t.Run("every phase is reported", func(t *testing.T) {
 		for _, id := range []string{
-			"kernel", "first stage", "action early-init (init.rc)", "service servicemanager", "service zygote", "preload zygote", "fork system_server",
+			"kernel", "unpack ramdisk", "initcall acpi_init", "first stage", "action early-init (init.rc)", "service servicemanager", "service zygote", "preload zygote", "fork system_server",
 			"system service ActivityManagerService", "app com.zygoboot.launcher", "app com.zygoboot.hello32", "sys.boot_completed",
 		} {
 			span(t, base, id)

@@ -14,6 +14,8 @@ type Document struct {
 	HasBaseline    bool
 
 	Heading  string
+	Ending   string // the moment at which the boot ends
+	Note     string // about the phases, or empty
 	Verdict  string // empty if there was nothing to meet
 	Failed   bool
 	Boot     Check // stands for the whole boot, where a format needs a test for it
@@ -75,7 +77,7 @@ type Bar struct{ Left, Width float64 }
 // A Slice is one span of the trace.
 type Slice struct {
 	Name, Kind, Detail string
-	PID                int // 0 for a total or a phase
+	PID                int // 0 for a total, a phase or a step of the kernel's
 	Process            string
 	Start, Duration    time.Duration
 	Critical           bool

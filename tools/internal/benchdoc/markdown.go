@@ -10,6 +10,9 @@ import (
 func (d Document) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "### Boot time\n\n%s\n\n", literal(d.Heading))
+	if d.Note != "" {
+		fmt.Fprintf(&b, "%s\n\n", literal(d.Note))
+	}
 	if d.Verdict != "" {
 		fmt.Fprintf(&b, "**%s**\n\n", literal(d.Verdict))
 	}
@@ -29,6 +32,9 @@ func (d Document) WriteMarkdown(w io.Writer) error {
 }
 
 func (t Table) markdown() string {
+	if len(t.Rows) == 0 {
+		return ""
+	}
 	var b strings.Builder
 	line := func(cells []string) {
 		for _, cell := range cells {

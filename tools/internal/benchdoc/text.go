@@ -15,7 +15,12 @@ func (d Document) WriteText(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintln(&b, d.Heading)
 	for _, t := range []Table{d.Steps, d.Processes, d.Sizes, d.Phases} {
-		fmt.Fprintf(&b, "\n%s", t.text())
+		if len(t.Rows) > 0 {
+			fmt.Fprintf(&b, "\n%s", t.text())
+		}
+	}
+	if d.Note != "" {
+		fmt.Fprintf(&b, "\n%s\n", d.Note)
 	}
 	if len(d.Checks) > 0 {
 		b.WriteString("\n")

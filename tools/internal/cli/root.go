@@ -57,7 +57,7 @@ func newRoot() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
-		newBuildCommand(), newRunCommand(), newExecCommand(), newBatchCommand(), newBenchCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
+		newBuildCommand(), newRunCommand(), newExecCommand(), newBatchCommand(), newBenchCommand(), newHistoryCommand(), newRCCommand(), newBootimgCommand(), newFlashCommand(),
 		newOTACommand(), newUpdateCommand(),
 		newAppCommand(), newNewCommand(), newTargetsCommand(), newDoctorCommand(), newCacheCommand(), newVersionCommand(),
 	)

@@ -30,6 +30,7 @@ type manifest struct {
 	Version int
 	Target  string
 	Arch    initramfs.Arch
+	Kernel  struct{ Origin string }
 	Outputs map[string]string
 	Files   map[string]struct{ SHA256 string }
 }
@@ -65,6 +66,9 @@ func Open(dir string) (*Build, error) {
 	}
 	return b, nil
 }
+
+// KernelOrigin says where the build's kernel came from, such as a package and its version.
+func (b *Build) KernelOrigin() string { return b.manifest.Kernel.Origin }
 
 // Has reports whether the build wrote a file of that name.
 func (b *Build) Has(name string) bool { return b.manifest.Outputs[name] != "" }
