@@ -60,3 +60,42 @@ jobs:
         with:
           name: boot-time-${{ matrix.target }}-${{ matrix.zygote }}
           path: out/bench
+
+  # The gate passes each small change, so main's reports are kept on a branch, and charted.
+  history:
+    needs: gate
+    # A report that failed the gate belongs in the history most of all.
+    if: ${{ !cancelled() && github.event_name == 'push' }}
+    runs-on: ubuntu-latest
+    container: golang:1.26.8-bookworm
+    timeout-minutes: 15
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+
+      - uses: actions/download-artifact@v8
+        with:
+          pattern: boot-time-*
+          path: out/reports
+
+      - name: Keep the reports
+        run: |
+          git config --global --add safe.directory "$PWD"
+          git config --global --add safe.directory "$PWD/out/kept"
+          git config user.name "Boot time"
+          git config user.email boot-time@users.noreply.github.com
+          tools/bench/keep.sh boot-history out/reports out/kept
+
+      - name: Chart them
+        run: |
+          make
+          mkdir out/charts
+          for series in out/kept/*/; do
+            out/bin/zygoboot history "$series" --html "out/charts/$(basename "$series").html"
+          done
+
+      - uses: actions/upload-artifact@v7
+        with:
+          name: boot-history
+          path: out/charts
