@@ -92,7 +92,7 @@ var (
 func catalog(fsys fs.FS, names []string) []image {
 	images := slices.Concat(blockOTAs(names), placedImages(fsys, names))
 	names = unclaimed(names, images)
-	images = append(images, numberedImages(names)...)
+	images = append(images, numberedImages(names, series.namesImage)...)
 	for _, name := range unclaimed(names, images) {
 		if hasImageSuffix(name) {
 			images = append(images, image{name: name, files: []string{name}})
@@ -223,8 +223,20 @@ func loadRegular(fsys fs.FS, name string) (*filetree.File, error) {
 	return f, err
 }
 
-func numberedImages(names []string) (images []image) {
-	type series struct{ name, before, after string }
+// A series is the files whose names differ only in a number, which has before and after around it.
+type series struct{ name, before, after string }
+
+func (s series) isSparseChunks() bool { return strings.Contains(s.before, "sparsechunk") }
+
+func (s series) namesImage() bool {
+	return s.isSparseChunks() || hasImageSuffix(s.name) || roleOf(s.name) != "" && !strings.ContainsAny(s.name, ".-")
+}
+
+// endsInNumber holds for what simg2simg and split make, whatever name they were given.
+func (s series) endsInNumber() bool { return s.after == "" }
+
+// numberedImages returns the wanted series as images.
+func numberedImages(names []string, wanted func(series) bool) (images []image) {
 	all, stems := map[series]map[int]string{}, map[string]bool{}
 	for _, name := range names {
 		stems[stem(name)] = true
@@ -243,8 +255,7 @@ func numberedImages(names []string) (images []image) {
 		numbers := slices.Sorted(maps.Keys(pieces))
 		// Other numbers in names are dates and versions, and a downloader adds one to a name that is taken.
 		isCopy := numbers[0] > 0 && stems[s.name]
-		isImage := roleOf(s.name) != "" && (s.after != "" || !strings.Contains(s.name, ".")) || hasImageSuffix(s.name)
-		if !strings.Contains(s.before, "sparsechunk") && (numbers[0] > 1 || isCopy || !isImage) {
+		if !wanted(s) || !s.isSparseChunks() && (numbers[0] > 1 || isCopy) {
 			continue
 		}
 		i := image{name: s.name, form: numberedPieces}
@@ -256,5 +267,6 @@ func numberedImages(names []string) (images []image) {
 		}
 		images = append(images, i)
 	}
+	slices.SortFunc(images, func(a, b image) int { return slices.Compare(a.files, b.files) })
 	return images
 }

@@ -18,10 +18,13 @@ import (
 // maxNesting is how many layers may wrap a file system. Samsung's firmware has five: zip, tar, lz4, sparse and super.
 const maxNesting = 8
 
-var (
-	errUnknownFormat = errors.New("it is not an ext4, EROFS, F2FS, sparse or super image, a GPT disk, an OTA, or a zip or tar archive")
-	errForeignFormat = fmt.Errorf("%w, but", errUnknownFormat)
-)
+var errUnknownFormat = errors.New("it is not an ext4, EROFS, F2FS, sparse or super image, a GPT disk, an OTA, or a zip or tar archive")
+
+// A foreignError is an [errUnknownFormat] that can name the format.
+type foreignError struct{ container.Foreign }
+
+func (e foreignError) Error() string { return "it is " + e.Name + ", which is not read; " + e.Advice }
+func (foreignError) Unwrap() error   { return errUnknownFormat }
 
 // A layer adds a file that wraps others.
 type layer func(im *importer, r *io.SectionReader, name string) error
@@ -195,7 +198,7 @@ func unknownFormat(r *io.SectionReader) error {
 	}
 	switch foreign, isForeign := container.Identify(r); {
 	case isForeign:
-		return fmt.Errorf("%w %s; %s", errForeignFormat, foreign.Name, foreign.Advice)
+		return foreignError{foreign}
 	case r.Size() < shortest:
 		return fmt.Errorf("%w; with only %d bytes it may be truncated", errUnknownFormat, r.Size())
 	}

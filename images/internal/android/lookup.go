@@ -45,15 +45,13 @@ type lookup struct {
 	cache cache.Cache
 	paths []string
 	title string // the paths as the user wrote them
-
-	sources []source
-	stamp   string
+	inventory
 }
 
 func (l *lookup) key() string { return cache.Key(l.paths...) }
 
 func (l *lookup) tree(ctx context.Context) (_ *Tree, err error) {
-	if l.sources, l.stamp, err = surveySources(l.paths); err != nil {
+	if l.inventory, err = takeInventory(l.paths); err != nil {
 		return nil, err
 	}
 	dir, release, err := l.cache.Scratch(ctx, noteKind, l.key())
@@ -70,7 +68,7 @@ func (l *lookup) tree(ctx context.Context) (_ *Tree, err error) {
 		return l.withDigest(ctx, last.Digest)
 	}
 
-	digest, err := digestSources(ctx, l.sources, l.stamp)
+	digest, err := l.digest(ctx)
 	if err == nil && last.Digest != "" && last.Digest != digest {
 		err = l.dropEarlier(ctx, last.Digest)
 	}
@@ -83,6 +81,14 @@ func (l *lookup) tree(ctx context.Context) (_ *Tree, err error) {
 	}
 	l.cache.Trim(ctx, noteKind, keptNotes)
 	return tree, writeJSON(notePath, note{stamp, digest})
+}
+
+func (l *lookup) digest(ctx context.Context) (string, error) {
+	const noticeable = 256 << 20
+	if l.size > noticeable {
+		defer progress.Step(ctx, "hash "+l.title)()
+	}
+	return digestSources(ctx, l.sources, l.stamp)
 }
 
 // dropEarlier removes the tree that the paths held before, unless others hold it too. Each edit would leave gigabytes otherwise.
@@ -134,7 +140,7 @@ func (l *lookup) withDigest(ctx context.Context, digest string) (*Tree, error) {
 
 // seal records a new tree, unless it may have other content than its digest says.
 func (l *lookup) seal(tree *Tree) error {
-	if _, stamp, err := surveySources(l.paths); err != nil || stamp != l.stamp {
+	if now, err := takeInventory(l.paths); err != nil || now.stamp != l.stamp {
 		return fmt.Errorf("%s changed while it was being imported; is it still being written?", l.title)
 	}
 	if err := os.Chtimes(tree.Disk, diskTime, diskTime); err != nil {

@@ -127,7 +127,7 @@ func (im *importer) addFinding(fsys fs.FS, found finding) error {
 			added++
 		case !image.guessed || !isUseless(err):
 			return err
-		case errors.Is(err, errForeignFormat):
+		case errors.As(err, new(foreignError)):
 			whyNot = cmp.Or(whyNot, err)
 		}
 		if image.guessed && !image.isNamed() && im.root.Find("system/build.prop") != before {

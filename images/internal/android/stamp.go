@@ -26,11 +26,19 @@ type stamper struct {
 	sum    hash.Hash
 	count  filetree.Counter
 	newest int64
+	size   int64
 	record []byte
 }
 
-// surveySources returns what is to be read of each path, and a stamp that changes whenever any of that does.
-func surveySources(paths []string) (sources []source, stamp string, err error) {
+// An inventory is what is to be read of some paths.
+type inventory struct {
+	sources []source
+	stamp   string // changes whenever any of their files does
+	size    int64  // of those files
+}
+
+func takeInventory(paths []string) (inventory, error) {
+	var sources []source
 	s := &stamper{sum: sha256.New()}
 	for _, path := range paths {
 		source, err := surveySource(path)
@@ -38,14 +46,14 @@ func surveySources(paths []string) (sources []source, stamp string, err error) {
 			err = s.addSource(source)
 		}
 		if err != nil {
-			return nil, "", fmt.Errorf("%s: %w", path, err)
+			return inventory{}, fmt.Errorf("%s: %w", path, err)
 		}
 		sources = append(sources, source)
 	}
 	if age := time.Since(time.Unix(0, s.newest)); age >= 0 && age < tick {
 		time.Sleep(tick - age)
 	}
-	return sources, fmt.Sprintf("%x", s.sum.Sum(nil)), nil
+	return inventory{sources, fmt.Sprintf("%x", s.sum.Sum(nil)), s.size}, nil
 }
 
 func (s *stamper) addSource(source source) error {
@@ -76,6 +84,7 @@ func (s *stamper) add(parent int, name string, depth int) error {
 		return &fs.PathError{Op: "stat", Path: name, Err: err}
 	}
 	s.newest = max(s.newest, st.Ctim.Nano())
+	s.size += st.Size
 	s.record = append(append(s.record[:0], name...), 0, byte(depth))
 	for _, n := range [...]int64{int64(st.Ino), st.Size, st.Mtim.Nano(), st.Ctim.Nano()} {
 		s.record = binary.LittleEndian.AppendUint64(s.record, uint64(n))

@@ -96,11 +96,21 @@ func surveyFolder(fsys fs.FS, name string) (found finding, subfolder string, err
 	case len(l.files) == 0 || len(l.files) > maxNameless:
 		return finding{}, "", errNothingFound
 	default:
-		for _, file := range l.files {
-			found.images = append(found.images, image{name: file, files: []string{file}, guessed: true})
-		}
+		found.images = namelessImages(l.files)
 	}
 	return found, "", nil
+}
+
+// namelessImages takes every file for a guess.
+func namelessImages(names []string) []image {
+	images := numberedImages(names, series.endsInNumber)
+	for _, name := range unclaimed(names, images) {
+		images = append(images, image{name: name, files: []string{name}})
+	}
+	for i := range images {
+		images[i].guessed = true
+	}
+	return images
 }
 
 var errNothingFound = fmt.Errorf("%w, and no image such as system.img or super.img", firmware.ErrNoPartitions)
@@ -178,6 +188,9 @@ func (f *finding) choose(images []image, hasSystem bool) {
 			continue
 		}
 		for _, i := range imagesOf(images, partition) {
+			if hasSystem && i.form == blockOTA && i.err != nil {
+				continue // a dump keeps the small files of the OTA that it was made from
+			}
 			i.guessed = inFolder(partition)
 			f.images = append(f.images, i)
 		}
@@ -238,7 +251,8 @@ func surveyCompanions(fsys fs.FS, name string) []image {
 		return nil
 	}
 	l, _ := list(fsys) // then it has to stand alone
-	images := slices.DeleteFunc(l.images, func(i image) bool { return i.form == oneFile || !slices.Contains(i.files, name) })
+	images := slices.Concat(l.images, numberedImages(l.files, series.endsInNumber))
+	images = slices.DeleteFunc(images, func(i image) bool { return i.form == oneFile || !slices.Contains(i.files, name) })
 	if rawProgram.MatchString(plain) {
 		var all finding
 		all.choose(images, false)

@@ -11,6 +11,7 @@ import (
 	"github.com/andybalholm/brotli"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -48,6 +49,9 @@ func IsCompressed(r *io.SectionReader) bool { return formatOf(r) != compress.Non
 
 // Decompress returns the content of a file of that name, for which [IsBrotli] or [IsCompressed] holds.
 func Decompress(r *io.SectionReader, name string) (io.Reader, error) {
+	if err := limit.Android.Check(r.Size()); err != nil { // padding can be read for ever, and unpacks to nothing
+		return nil, err
+	}
 	packed := bufio.NewReaderSize(section.Rewound(r), 64<<10)
 	if IsBrotli(name) {
 		return decompressed{brotli.NewReader(packed), "Brotli"}, nil

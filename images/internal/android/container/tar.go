@@ -150,6 +150,9 @@ func checkMD5(ctx context.Context, r *io.SectionReader, archiveEnd int64) error 
 	if match == nil {
 		return nil
 	}
+	if err := limit.Android.Check(r.Size()); err != nil {
+		return err
+	}
 	const stretch = 64 << 20
 	sum, end := md5.New(), tailAt+int64(match[0])
 	for at := int64(0); at < end; at += stretch {

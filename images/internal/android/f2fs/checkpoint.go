@@ -58,7 +58,9 @@ func (img *image) readCheckpoint() error {
 	flags, bitmapAt := le.Uint32(head[flagsAt:]), int64(bitmapsAt)
 	switch {
 	case flags&hasLargeNodeBitmap != 0:
-		bitmapAt += 4 // the checksum comes first
+		if le.Uint32(head[checksumAtAt:]) == bitmapsAt {
+			bitmapAt += 4
+		}
 	case img.CheckpointPayload == 0:
 		bitmapAt += int64(le.Uint32(head[segmentBytesAt:]))
 	}

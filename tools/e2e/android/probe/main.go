@@ -1,6 +1,7 @@
 // Command probe stands in for the programs of an Android tree, and is the client of a Java zygote.
 //
 //	probe where          prints the path that it runs from
+//	probe status         prints its /proc/self/status
 //	probe surroundings   prints Tokyo's time zone and the address of localhost
 //	probe serve FILE     writes its uid to FILE, and stays
 //	probe fork ARG...    sends zygote_java a request, and gives the child its own output
@@ -25,6 +26,10 @@ func main() {
 		var path string
 		path, err = os.Executable()
 		fmt.Println(path)
+	case "status":
+		var status []byte
+		status, err = os.ReadFile("/proc/self/status")
+		fmt.Printf("%s", status)
 	case "surroundings":
 		err = surroundings()
 	case "serve":
