@@ -235,11 +235,14 @@ func TestBadFirmware(t *testing.T) {
 		folder(without(chunks, fmt.Sprint("system.img_sparsechunk.", len(chunks)-1))):                           "missing after the last one",
 		folder(chunks, at.Files{"system.img_sparsechunk.1": chunks["system.img_sparsechunk.0"]}):                "not of one image",
 	}
+	steady := image[:4096] + noise(300_000) // no bit in the middle of its stream is spare
 	for _, command := range []string{"xz -0", "gzip", "lz4", "zstd", "bzip2"} {
-		packed := at.Filter(t, command, image)
+		packed := at.Filter(t, command, steady)
 		sources[file(packed[:len(packed)/2])] = "stream is truncated or damaged"
 		sources[file(flipped(packed, len(packed)/2))] = "stream is truncated or damaged"
 	}
+	// This bit says where in its first block bzip2 is to start.
+	sources[file(flipped(at.Filter(t, "bzip2", image), 16))] = "stream is truncated or damaged"
 	for source, want := range sources {
 		wantRefusal(t, source, want)
 	}
@@ -305,7 +308,8 @@ func TestTheSameContentIsImportedOnce(t *testing.T) {
 		return tree.Disk
 	}
 	first, again := at.File(t, "gsi.img", image), at.File(t, "gsi (1).img", image)
-	if diskOf(1, first) != diskOf(1, again) || diskOf(2, at.Folder(t, both)) != diskOf(2, at.Folder(t, both)) {
+	folder, itsCopy := at.Folder(t, both), at.Folder(t, both)
+	if diskOf(1, first) != diskOf(1, again) || diskOf(2, folder) != diskOf(2, itsCopy) {
 		t.Error("a copy has another disk")
 	}
 

@@ -118,7 +118,13 @@ func (im *importer) storeImage(stream io.Reader, name string) (*io.SectionReader
 		return nil, err
 	}
 	if start := section.Of(head); err == nil && !container.IsBrotli(name) && !isKnown(start) {
-		return nil, unknownFormat(start)
+		unknown := unknownFormat(start)
+		// Damage can garble a whole block of bzip2, and shows only in the checksum at that block's end.
+		const longestBlock = 48 << 20
+		if _, err := io.CopyN(io.Discard, buffered, longestBlock); err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		return nil, unknown
 	}
 	return im.scratch.Store(im.ctx, buffered)
 }
