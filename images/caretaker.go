@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/control"
 )
 
 //go:embed caretaker.rc
@@ -16,14 +17,20 @@ type caretaker struct{}
 
 func (caretaker) validate(*Target) []error { return nil }
 
-func (caretaker) needs(*Target) needs {
-	return needs{
+func (caretaker) needs(t *Target) needs {
+	n := needs{
 		// The kernel also panics when init dies.
 		cmdline:    "panic=1 oops=panic",
 		programs:   []string{"caretaker"},
 		properties: map[string]string{"ro.watchdogd.enabled": "1"},
 		files:      addCaretaker,
+		// These save the kernel's log as it panics.
+		modules: []string{"efi-pstore", "ramoops"},
 	}
+	if t.Arch == initramfs.ARM64 {
+		n.cmdline += " " + control.PanicMemory
+	}
+	return n
 }
 
 func addCaretaker(l *layout) error {

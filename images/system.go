@@ -23,6 +23,7 @@ func (t *Target) system() (initramfs.System, error) {
 		Scripts:    t.Scripts,
 		Stock:      t.stock,
 		Display:    t.Display != nil,
+		Fsck:       t.Board != nil,
 	}
 	for _, n := range t.needs() {
 		maps.Copy(s.Properties, n.properties)

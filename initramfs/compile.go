@@ -50,7 +50,7 @@ func (s System) Compile(ctx context.Context, source fs.FS, cacheDir string) (*Pr
 	var debian debianUserland
 	if s.Userland == ToyboxUserland {
 		group.Go(func() (err error) {
-			debian, err = fetchUserland(groupCtx, c, s.Arch)
+			debian, err = s.fetchDebian(groupCtx, c)
 			return err
 		})
 	}

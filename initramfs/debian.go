@@ -51,10 +51,25 @@ type userlandList struct {
 
 const userlandListFile = "userland.json"
 
-func fetchUserland(ctx context.Context, c cache.Cache, arch Arch) (debianUserland, error) {
-	var names, inGuest []string
+// A debianFile is a program of a package, and its path in the guest.
+type debianFile struct{ pkg, from, to string }
+
+// fetchDebian returns all that the system takes from Debian's packages.
+func (s System) fetchDebian(ctx context.Context, c cache.Cache) (debianUserland, error) {
+	var programs []debianFile
 	for _, program := range debianPrograms {
-		names, inGuest = append(names, program.pkg), append(inGuest, program.name)
+		programs = append(programs, debianFile{pkg: program.pkg, from: "bin/" + program.pkg, to: "/system/bin/" + program.name})
+	}
+	if s.Fsck {
+		programs = append(programs, fsck)
+	}
+	return fetchUserland(ctx, c, s.Arch, programs)
+}
+
+func fetchUserland(ctx context.Context, c cache.Cache, arch Arch, programs []debianFile) (debianUserland, error) {
+	var names, inGuest []string
+	for _, program := range programs {
+		names, inGuest = append(names, program.pkg), append(inGuest, path.Base(program.to))
 	}
 	debianArch := arch.ABI64().GOARCH
 	key := cache.Key(append(inGuest, userlandListFile, apt.InstallKey(debianArch, names...))...)
@@ -64,7 +79,7 @@ func fetchUserland(ctx context.Context, c cache.Cache, arch Arch) (debianUserlan
 		installed, err := apt.Install(ctx, scratch, debianArch, names...)
 		if err == nil {
 			picker := userlandPicker{installed: installed, dir: dir, arch: arch}
-			err = picker.pick()
+			err = picker.pick(programs)
 		}
 		if err != nil && ctx.Err() == nil {
 			return &UserlandError{err}
@@ -97,9 +112,9 @@ type userlandPicker struct {
 	list      userlandList
 }
 
-func (p *userlandPicker) pick() error {
-	for _, program := range debianPrograms {
-		if err := p.take("/system/bin/"+program.name, "bin/"+program.pkg); err != nil {
+func (p *userlandPicker) pick(programs []debianFile) error {
+	for _, program := range programs {
+		if err := p.take(program.to, program.from); err != nil {
 			return err
 		}
 	}

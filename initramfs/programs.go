@@ -42,6 +42,7 @@ func (s System) addPrograms(t Tree) {
 	for _, name := range s.Programs {
 		add(name)
 	}
+	s.addFsck(t)
 	t.put("/vendor/bin/sh", link("/system/bin/sh"))
 
 	for _, abi := range s.ABIs() {

@@ -66,6 +66,7 @@ type System struct {
 	Userland   Userland // by default [GoUserland]
 	Stock      fs.FS    // the stock scripts; by default [stock.FS]
 	Display    bool     // it has surfaceflinger, and its apps draw
+	Fsck       bool     // it has e2fsck, if its userland is Debian's
 	Debug      bool     // the programs that hold the user's code keep their symbols
 }
 

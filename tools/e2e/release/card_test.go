@@ -86,7 +86,7 @@ func eraseBootPartition(t *testing.T, card string) {
 	must(t, unix.Fallocate(int(f.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, boot.Offset, boot.Size))
 }
 
-// growUserdata makes the partition fill a larger card, as docs/boards.md says to.
+// growUserdata makes the partition fill a larger card, as the releases' manuals said to.
 func growUserdata(t *testing.T, card string) {
 	must(t, os.Truncate(card, 1<<30))
 	sfdisk := exec.Command("/usr/sbin/sfdisk", "-N", "2", card)

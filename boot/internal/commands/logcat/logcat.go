@@ -62,7 +62,11 @@ type output interface {
 func (o *options) show(out output, logd client) error {
 	p := printer{options: o, tags: loadEventTags(eventTagsFile)}
 	var errWrite error
-	err := logd.read(o.query, func(e logwire.Entry) bool {
+	read := logd.read
+	if o.last {
+		read = readLastBoot
+	}
+	err := read(o.query, func(e logwire.Entry) bool {
 		p.text.Reset()
 		p.print(e)
 		if p.text.Len() > 0 {

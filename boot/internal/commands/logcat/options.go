@@ -18,6 +18,7 @@ const defaultBuffers logwire.BufferSet = 1<<logwire.Main | 1<<logwire.System | 1
 
 type options struct {
 	query    logwire.Query
+	last     bool // of the last boot
 	uids     []uint32
 	filter   filter
 	pattern  *regexp.Regexp
@@ -66,7 +67,7 @@ func parseOptions(c *applet.Call, now time.Time) (*options, error) {
 	f.BoolVar(&o.showStatistics, "statistics", "S", "show who fills the buffers and exit")
 	f.BoolVar(&o.showPruneList, "get-prune", "p", "show the prune list, which is empty, and exit")
 	pruneList := f.String("prune", "P", "", "set the prune `LIST`, which must be empty, and exit")
-	last := f.Bool("last", "L", "fail, as no log is kept from the last boot")
+	f.BoolVar(&o.last, "last", "L", "show what a board has kept of the last boot's crash buffer, and exit")
 	c.Args = respell(c.Args)
 	rules, err := c.Parse(0, applet.Unlimited)
 	if err != nil {
@@ -85,8 +86,8 @@ func parseOptions(c *applet.Call, now time.Time) (*options, error) {
 		*formats = append(*formats, "color")
 	}
 	switch {
-	case *last:
-		return nil, errors.New("no log is kept from the last boot")
+	case o.last && (o.clear || o.asksLogd()):
+		return nil, errors.New("-L does not go with -c, -g, -G, -S, -p or -P")
 	case f.Changed("pid") && o.query.PID == 0:
 		return nil, errors.New("--pid 0 names no process")
 	case o.file.count == 0 || f.Changed("rotate-kbytes") && o.file.kbytes == 0:

@@ -43,6 +43,9 @@ var system = sync.OnceValue(func() *prober {
 // matching alias, each after what it depends on. A loaded module is no error.
 func Load(nameOrAlias string) error { return system().load(nameOrAlias, "") }
 
+// LoadWith is [Load] with more options for the module, as "NAME=VALUE NAME=VALUE".
+func LoadWith(name, options string) error { return system().load(name, options) }
+
 // LoadListed loads the modules that modules.load names, in that order.
 func LoadListed() error { return system().loadListed() }
 
