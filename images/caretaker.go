@@ -21,6 +21,7 @@ func (caretaker) needs(t *Target) needs {
 	n := needs{
 		// The kernel also panics when init dies.
 		cmdline:    "panic=1 oops=panic",
+		domains:    []string{"watchdogd"},
 		programs:   []string{"caretaker"},
 		properties: map[string]string{"ro.watchdogd.enabled": "1"},
 		files:      addCaretaker,

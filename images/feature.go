@@ -38,6 +38,7 @@ type needs struct {
 	cmdline       string   // goes before the target's own
 	modules       []string // loaded when a device or a mount asks, if the kernel has them
 	commands      []string // of u-root
+	domains       []string // the SELinux domains of its daemons, from sepolicy/stock/offered
 	programs      []string // of boot/cmd, which go into /system/bin
 	properties    map[string]string
 

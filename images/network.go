@@ -161,6 +161,7 @@ func (n *Network) needs(*Target) needs {
 	}
 	return needs{
 		kernelOptions: []kernelOption{{name: "CONFIG_INET", why: why}, {name: "CONFIG_PACKET", why: why}},
+		domains:       []string{"netd"},
 		programs:      []string{"netd"},
 		properties:    properties,
 		files:         n.addFiles,

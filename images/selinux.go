@@ -124,7 +124,11 @@ func (s *SELinux) buildPolicy(ctx context.Context, img *Image) (initramfs.Tree, 
 	if s.Base == androidBase {
 		return nil, android.NoPolicy, t.Errorf("selinux.base", "there is no Android tree with a policy in its etc/selinux; name one with --android")
 	}
-	files, err := sepolicy.Build(ctx, img.cache, sepolicy.Request{Paths: s.Policy, AllowUnknown: img.android != nil, Variant: string(t.variant())})
+	request := sepolicy.Request{Paths: s.Policy, AllowUnknown: img.android != nil, Variant: string(t.variant())}
+	for _, f := range t.features() {
+		request.Daemons = append(request.Daemons, f.needs(t).domains...)
+	}
+	files, err := sepolicy.Build(ctx, img.cache, request)
 	if unread, ok := errors.AsType[*fs.PathError](err); ok {
 		if _, inHCL := t.ranges["selinux.policy."+unread.Path]; inHCL {
 			err = t.Errorf("selinux.policy."+unread.Path, "%w", err)

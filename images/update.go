@@ -109,6 +109,7 @@ func (t *Target) statedDate() (int64, error) {
 
 func (u *Update) needs(*Target) needs {
 	return needs{
+		domains:    []string{"update_engine"},
 		programs:   []string{"update_engine"},
 		properties: map[string]string{"ro.build.ab_update": "true"},
 		files:      u.addFiles,

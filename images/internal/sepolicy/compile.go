@@ -40,7 +40,7 @@ func (c compiler) run(ctx context.Context) (err error) {
 	labels, malformed := readLabels(lines)
 	replaced, contradictions := settle(labels)
 	labelTypes := typesOf(labels)
-	names := newVocabulary(lines, labelTypes)
+	names := newVocabulary(lines, c.request.Daemons, labelTypes)
 	lines = names.arrange(lines)
 	mistakes := slices.Concat(malformed, contradictions, names.undeclared(labelTypes))
 

@@ -73,8 +73,8 @@ type vocabulary struct {
 	offers  map[name]entry
 }
 
-// newVocabulary loads all that is not merely offered, and then whatever that and the wanted names use.
-func newVocabulary(lines []line, wanted []use) *vocabulary {
+// newVocabulary loads all that is not merely offered, and then the daemons' domains and whatever any of it or the labels use.
+func newVocabulary(lines []line, daemons []string, labels []use) *vocabulary {
 	v := &vocabulary{declared: map[name]statement{}, entries: map[entry][]statement{}, offers: map[name]entry{}}
 	for _, s := range readStatements(lines) {
 		if !s.at.source.isOffered {
@@ -87,7 +87,10 @@ func newVocabulary(lines []line, wanted []use) *vocabulary {
 			v.offers[n] = e
 		}
 	}
-	for _, u := range wanted {
+	for _, daemon := range daemons {
+		v.load(name{typeSpace, daemon})
+	}
+	for _, u := range labels {
 		v.load(u.name)
 	}
 	for i := 0; i < len(v.loaded); i++ { // the list grows as it is read

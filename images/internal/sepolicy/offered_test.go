@@ -63,7 +63,7 @@ func TestOnlyTheNamesThatAreUsedAreLoaded(t *testing.T) {
 		"policycap extended_socket_class;", "allow hal_light_server hal_light_service:service_manager { add find };",
 		"/class/leds", "allowxperm lamp self:can_socket ioctl { 0x8914 0x8933 };", "type video_device;",
 	}
-	never := []string{"sysfs_vibrator", "hal_power", "keystore2"}
+	never := []string{"sysfs_vibrator", "hal_power", "keystore2", "netd_exec"}
 	expectText(t, decompile(t, mustBuild(t, files{"a.te": ""})), nil, slices.Concat(has, never))
 
 	tree := mustBuild(t, files{
@@ -156,6 +156,15 @@ func TestIoctlsHaveTheKernelsNumbers(t *testing.T) {
 			t.Errorf("%s is %q, %v; want %q", word, join(lines), err, want)
 		}
 	}
+}
+
+func TestADaemonsDomainComesWithTheDaemon(t *testing.T) {
+	tree, err := Build(t.Context(), newCache(t), Request{Daemons: []string{"netd", "watchdogd"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectText(t, decompile(t, tree), []string{"type netd;", "allow watchdogd watchdog_device:chr_file"}, []string{"update_engine"})
+	expectText(t, string(tree[selabel.FilesPath].Data), []string{"netd_exec", "watchdog_device"}, nil)
 }
 
 func TestAUserBuildDropsDebugRules(t *testing.T) {

@@ -47,6 +47,9 @@ type Request struct {
 
 	// Variant is userdebug or user, which drops the rules inside userdebug_or_eng. "" is userdebug.
 	Variant string
+
+	// Daemons are the domains to load for the daemons that only some images have.
+	Daemons []string
 }
 
 // definitions returns the macros through which the sources learn of the request.
@@ -120,7 +123,7 @@ func Build(ctx context.Context, c cache.Cache, r Request) (initramfs.Tree, error
 		return nil, err
 	}
 	sources := slices.Concat(stockSources(), offeredSources(), added)
-	key := append([]string{version}, r.definitions()...)
+	key := slices.Concat([]string{version, strings.Join(r.Daemons, " ")}, r.definitions())
 	for _, s := range sources {
 		key = append(key, string(s.kind), s.text)
 	}
