@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/zygoboot/zygoboot/internal/control/aarch32"
 	"github.com/zygoboot/zygoboot/tools/internal/guestexec"
 	"github.com/zygoboot/zygoboot/tools/internal/request"
 	"github.com/zygoboot/zygoboot/tools/qemu"
@@ -88,8 +89,7 @@ func (p *pool) take(ctx context.Context, r request.Request, job *guestexec.Job) 
 	}
 	r.Program, r.Notes = job, p.notes
 	err = r.Use(p.ctx, func(prepared *request.Machine) error {
-		// Programs with different needs, such as a script and a static program, may well have been given the same machine.
-		kind := fmt.Sprintf("%s\n%s %t %#v", flags, prepared.Target.Name, prepared.Target.Android != nil, prepared.Options)
+		kind := flags + kindOf(prepared)
 		if s = p.find(wish, kind); s != nil {
 			return nil
 		}
@@ -100,6 +100,13 @@ func (p *pool) take(ctx context.Context, r request.Request, job *guestexec.Job) 
 		return err
 	})
 	return s, err
+}
+
+// kindOf tells apart the machines that the same flags can lead to. Programs with different
+// needs, such as a script and a static program, are often given the same one.
+func kindOf(m *request.Machine) string {
+	isEmulatedFor32Bit := m.Options.Needs32Bit && aarch32.IsAbsent()
+	return fmt.Sprint(m.Target.Name, m.Target.Android != nil, isEmulatedFor32Bit)
 }
 
 // find returns a seat in the machine that has met that wish before, or else in one of that kind, or else nil.
