@@ -93,8 +93,8 @@ func newVocabulary(lines []line, daemons []string, labels []use) *vocabulary {
 	for _, u := range labels {
 		v.load(u.name)
 	}
-	for i := 0; i < len(v.loaded); i++ { // the list grows as it is read
-		for _, u := range v.loaded[i].uses {
+	for next := 0; next != len(v.loaded); next++ { // the list grows as it is read
+		for _, u := range v.loaded[next].uses {
 			v.load(u.name)
 		}
 	}

@@ -111,9 +111,10 @@ func TestEveryOfferedNameAndMacroCompiles(t *testing.T) {
 				t.Errorf("%s is declared twice", n.word)
 			}
 			declared[n] = true
-			if n.space == typeSpace {
+			switch n.space {
+			case typeSpace:
 				fmt.Fprintf(&text, "dontaudit su %s:file read;\n", n.word)
-			} else if n.space == classSpace {
+			case classSpace:
 				fmt.Fprintf(&text, "dontaudit su su:%s *;\n", n.word)
 			}
 		}
