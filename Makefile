@@ -27,7 +27,7 @@ HOST_GOARCHES := amd64 arm64
 # Real peers and checkers that the tests use.
 TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
 	e2fsprogs dosfstools mtools fdisk gpg gpg-agent bzip2 lz4 lzop xz-utils zstd \
-	erofs-utils f2fs-tools fakeroot libcap2-bin android-sdk-libsparse-utils checkpolicy m4 secilc
+	erofs-utils f2fs-tools fakeroot libcap2-bin android-sdk-libsparse-utils checkpolicy m4 secilc fonts-wqy-microhei
 # Other builds of Node.js bring their own npm, and conflict with Debian's.
 TEST_PACKAGES += $(if $(shell command -v npm),,npm)
 

@@ -3,12 +3,17 @@ package images
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // Display gives a target a screen, with touch and keys. A board that states no size uses its monitor's.
 type Display struct {
 	Width  int `hcl:"width,optional"`
 	Height int `hcl:"height,optional"`
+
+	Fullscreen bool     `hcl:"fullscreen,optional"`    // it has no system bars
+	Rotation   int      `hcl:"rotation,optional"`      // of the picture on the panel, in degrees clockwise
+	Fonts      []string `hcl:"fonts,optional" path:""` // for the characters that the Go fonts lack
 
 	isFlag bool
 }
@@ -31,11 +36,17 @@ func (t *Target) UseDisplay() {
 }
 
 func (d *Display) validate(t *Target) (errs []error) {
+	if !slices.Contains([]int{0, 90, 180, 270}, d.Rotation) {
+		errs = append(errs, t.Errorf("display.rotation", "the rotation is %d; want 0, 90, 180 or 270", d.Rotation))
+	}
+	if len(d.Fonts) > maxFonts {
+		errs = append(errs, t.Errorf("display.fonts", "there are %d fonts; want at most %d", len(d.Fonts), maxFonts))
+	}
 	if d.Width == 0 && d.Height == 0 {
-		return nil
+		return errs
 	}
 	if d.Width == 0 || d.Height == 0 {
-		return []error{t.Errorf("display", "give both width and height, or neither")}
+		return append(errs, t.Errorf("display", "give both width and height, or neither"))
 	}
 	check := func(name string, pixels int) {
 		if pixels < minSide || pixels > maxSide {
@@ -52,6 +63,8 @@ func (d *Display) needs(t *Target) needs {
 	n := needs{
 		kernelOptions: []kernelOption{{name: "CONFIG_INPUT_EVDEV", why: why}},
 		modules:       []string{"evdev", "virtio_input", "virtio-gpu"},
+		properties:    map[string]string{},
+		files:         d.addFonts,
 	}
 	if t.Board == nil {
 		n.kernelOptions = append(n.kernelOptions, kernelOption{name: "CONFIG_DRM_VIRTIO_GPU", why: why}, kernelOption{name: "CONFIG_VIRTIO_INPUT", why: why})
@@ -62,7 +75,13 @@ func (d *Display) needs(t *Target) needs {
 	if t.Board == nil || d.Width != 0 {
 		// This tells surfaceflinger which of the screen's modes is wanted.
 		width, height := d.Size()
-		n.properties = map[string]string{"ro.surface_flinger.display_size": fmt.Sprintf("%dx%d", width, height)}
+		n.properties["ro.surface_flinger.display_size"] = fmt.Sprintf("%dx%d", width, height)
+	}
+	if d.Rotation != 0 {
+		n.properties["ro.surface_flinger.primary_display_orientation"] = fmt.Sprint("ORIENTATION_", d.Rotation)
+	}
+	if d.Fullscreen {
+		n.properties["ro.wm.fullscreen"] = "1"
 	}
 	if d.isFlag {
 		n.folderSuffix = "+display"

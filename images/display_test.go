@@ -19,6 +19,12 @@ func TestDisplayBlock(t *testing.T) {
 		{"qemu-arm64", "width = 800", "both width and height"},
 		{"qemu-arm64", "width = 800\nheight = -1", "the height is -1; want 240 to 4096"},
 		{"qemu-arm64", "width = 99999\nheight = 800", "the width is 99999"},
+		{"qemu-arm64", "rotation = 270", "orientation=ORIENTATION_270\n"},
+		{"qemu-arm64", "rotation = 45", "the rotation is 45; want 0, 90, 180 or 270"},
+		{"qemu-arm64", "fullscreen = true", "ro.wm.fullscreen=1\n"},
+		{"qemu-arm64", `fonts = ["t.hcl"]`, "t.hcl is not a TrueType or OpenType font"},
+		{"qemu-arm64", `fonts = ["none.ttf"]`, "none.ttf: no such file"},
+		{"qemu-arm64", `fonts = ["/dev/zero"]`, "the limit for a font"},
 	} {
 		got, err := displayProperties(t, "target \"t\" {\nextends = \""+c.base+"\"\ndisplay {\n"+c.block+"\n}\n}\n")
 		if err != nil {

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"image"
+	"slices"
 	"sync"
 
 	"golang.org/x/image/font"
@@ -30,6 +31,7 @@ type faceKey struct {
 type face struct {
 	faceKey
 	source   font.Face
+	others   []font.Face // the fallback fonts; nil until one is needed
 	advances map[rune]fixed.Int26_6
 	masks    map[maskKey]*image.Alpha
 }
@@ -67,14 +69,37 @@ func findFace(medium bool, size int) *face {
 	if medium {
 		outlines = fonts.medium
 	}
-	const pointsToPixels = 72
-	source := must(opentype.NewFace(outlines, &opentype.FaceOptions{Size: float64(key.size), DPI: pointsToPixels}))
-	f := &face{key, source, map[rune]fixed.Int26_6{}, map[maskKey]*image.Alpha{}}
+	f := &face{faceKey: key, source: sized(outlines, key.size), advances: map[rune]fixed.Int26_6{}, masks: map[maskKey]*image.Alpha{}}
 	fonts.faces[key] = f
 	return f
 }
 
-// must is for the fonts that are compiled in, which are known to parse.
+func sized(outlines *opentype.Font, pixels int) font.Face {
+	const pointsToPixels = 72
+	return must(opentype.NewFace(outlines, &opentype.FaceOptions{Size: float64(pixels), DPI: pointsToPixels}))
+}
+
+// sourceOf returns the first font that has a rune. If none has, it is the Go font, which draws a box.
+func (f *face) sourceOf(r rune) font.Face {
+	has := func(source font.Face) bool {
+		_, ok := source.GlyphAdvance(r)
+		return ok
+	}
+	if has(f.source) {
+		return f.source
+	}
+	if f.others == nil {
+		for _, outlines := range fallbacks() {
+			f.others = append(f.others, sized(outlines, f.size))
+		}
+	}
+	if i := slices.IndexFunc(f.others, has); i >= 0 {
+		return f.others[i]
+	}
+	return f.source
+}
+
+// must is for what cannot fail, such as parsing the fonts that are compiled in.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -88,7 +113,7 @@ func (f *face) advance(r rune) fixed.Int26_6 {
 		if len(f.advances) == maxGlyphs {
 			clear(f.advances)
 		}
-		advance, _ = f.source.GlyphAdvance(r) // a rune that the font lacks is drawn as a box
+		advance, _ = f.sourceOf(r).GlyphAdvance(r) // even a box has one
 		f.advances[r] = advance
 	}
 	return advance
@@ -102,7 +127,7 @@ func (f *face) mask(r rune, x fixed.Int26_6) (mask *image.Alpha, origin int) {
 	if mask = f.masks[key]; mask != nil {
 		return mask, x.Floor()
 	}
-	bounds, coverage, _, _, _ := f.source.Glyph(fixed.Point26_6{X: x & half}, r)
+	bounds, coverage, _, _, _ := f.sourceOf(r).Glyph(fixed.Point26_6{X: x & half}, r)
 	mask = image.NewAlpha(bounds)
 	if alpha, ok := coverage.(*image.Alpha); ok {
 		copy(mask.Pix, alpha.Pix) // the source uses its own for the next glyph

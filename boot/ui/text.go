@@ -8,7 +8,7 @@ import (
 	"golang.org/x/image/math/fixed"
 )
 
-// A Style is a look of text, in one of the Go fonts.
+// A Style is a look of text, in one of the Go fonts. A rune that they lack comes from the target's own fonts.
 type Style struct {
 	Size   int // in dp
 	Medium bool

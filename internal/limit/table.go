@@ -22,6 +22,7 @@ var (
 	Text         = Limit{4 * mib, "a text file"}
 	Report       = Limit{64 * mib, "a report, manifest or index"}
 	DeviceTree   = Limit{64 * mib, "a device tree"}
+	Font         = Limit{64 * mib, "a font"}
 	Kernel       = Limit{1 * gib, "a kernel or module"}
 	Decompressed = Limit{256 * mib, "what a kernel or module decompresses to"}
 	File         = Limit{4 * gib, "a file of an image"}

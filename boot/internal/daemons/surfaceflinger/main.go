@@ -48,7 +48,7 @@ func run() error {
 	if err != nil {
 		return err
 	}
-	screen := awaitScreen(changed)
+	screen := awaitScreen(changed).Rotated(gui.DisplayRotation())
 	node, err := os.Stat(screen.Device)
 	if err != nil {
 		return err

@@ -24,7 +24,12 @@ type layout struct {
 	back, home              image.Rectangle // within navigation
 }
 
-func layOut(d gui.Display) layout {
+func (l layout) hasBars() bool { return !l.status.Empty() }
+
+func layOut(d gui.Display, isFullscreen bool) layout {
+	if isFullscreen {
+		return layout{density: d.Density, app: image.Rectangle{Max: d.Size}}
+	}
 	pixels := func(dp int) int { return dp * d.Density / gui.BaseDensity }
 	top, bottom := pixels(statusHeight), d.Size.Y-pixels(navigationHeight)
 	width := min(pixels(buttonWidth), d.Size.X/3)

@@ -19,6 +19,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/internal/systemserver/window"
 	"github.com/zygoboot/zygoboot/boot/internal/wire/gui"
 	"github.com/zygoboot/zygoboot/boot/log"
+	"github.com/zygoboot/zygoboot/boot/property"
 	"github.com/zygoboot/zygoboot/boot/servicemanager"
 )
 
@@ -39,11 +40,13 @@ type Screen struct {
 	session *session // nil while there is no surfaceflinger
 	awaited bool     // there has been none yet
 	touch   gesture
+
+	rotation gui.Rotation
 }
 
 // Start begins to look for surfaceflinger and for input devices.
 func Start(system System) *Screen {
-	s := &Screen{system: system, calls: looper.New(), awaited: true}
+	s := &Screen{system: system, calls: looper.New(), awaited: true, rotation: gui.DisplayRotation()}
 	go s.calls.Loop()
 	s.calls.Post(func() {
 		_, err := servicemanager.Watch(gui.Service, func(service binder.Binder) {
@@ -69,7 +72,9 @@ func (s *Screen) connect(composer gui.Composer) {
 	next := &session{windows: s.system.Windows, composer: composer}
 	display, err := composer.Connect(func(id gui.SurfaceID) { loop.Post(func() { next.drawn(id) }) })
 	if err == nil {
-		next.display, next.layout = display, layOut(display)
+		next.display, next.layout = display, layOut(display, property.GetBool("ro.wm.fullscreen", false))
+	}
+	if err == nil && next.layout.hasBars() {
 		next.bars, err = openBars(composer, next.layout)
 	}
 	if err != nil {
@@ -103,7 +108,7 @@ func (s *Screen) connect(composer gui.Composer) {
 func (s *Screen) replace(next *session) {
 	if s.session != nil {
 		s.session.end()
-		s.calls.Post(s.session.bars.close)
+		s.onBars((*bars).close)
 	}
 	s.session, s.awaited = next, false
 	s.Follow()
@@ -112,10 +117,10 @@ func (s *Screen) replace(next *session) {
 	s.system.Changed()
 }
 
-// onBars has the bars drawn, if there are any.
-func (s *Screen) onBars(draw func(*bars)) {
-	if current := s.session; current != nil {
-		s.calls.Post(func() { draw(current.bars) })
+// onBars has something done to the bars, if there are any.
+func (s *Screen) onBars(do func(*bars)) {
+	if current := s.session; current != nil && current.bars != nil {
+		s.calls.Post(func() { do(current.bars) })
 	}
 }
 
@@ -164,8 +169,9 @@ func (s *Screen) fromDevice(e input.Event) {
 	case e.IsKey():
 		s.system.Dispatch(e, func() {})
 	case s.session != nil:
-		size := s.session.display.Size
-		e.At = image.Pt(e.At.X*size.X/axisRange, e.At.Y*size.Y/axisRange)
+		// A touch device lies on the panel, and does not turn with the picture.
+		panel := s.rotation.Size(s.session.display.Size)
+		e.At = s.rotation.Inverse().Pixel(image.Pt(e.At.X*panel.X/axisRange, e.At.Y*panel.Y/axisRange), panel)
 		s.Touch(e, func() {})
 	}
 }

@@ -34,7 +34,7 @@ type session struct {
 	composer composer
 	display  gui.Display
 	layout   layout
-	bars     *bars
+	bars     *bars // nil on a full screen
 
 	// call runs work, which may block, after all that came before it, and then what it returns on the looper.
 	call func(work func() (then func()))
@@ -98,9 +98,11 @@ func (s *session) commit() {
 	if s.shown != nil {
 		layers = append(layers, gui.Layer{Surface: s.shown.id, At: s.layout.app.Min, Visible: true})
 	}
-	layers = append(layers,
-		gui.Layer{Surface: statusSurface, At: s.layout.status.Min, Visible: s.shown != nil},
-		gui.Layer{Surface: navigationSurface, At: s.layout.navigation.Min, Visible: s.shown != nil})
+	if s.layout.hasBars() {
+		layers = append(layers,
+			gui.Layer{Surface: statusSurface, At: s.layout.status.Min, Visible: s.shown != nil},
+			gui.Layer{Surface: navigationSurface, At: s.layout.navigation.Min, Visible: s.shown != nil})
+	}
 	s.uncommitted++
 	s.call(func() func() {
 		if err := s.composer.SetLayers(layers); err != nil {

@@ -25,6 +25,7 @@ type bench struct {
 func newBench(t *testing.T) *bench {
 	b := &bench{t: t}
 	b.session = &session{windows: new(window.Manager), composer: b, call: func(work func() func()) { b.pending = append(b.pending, work) }}
+	b.layout = layOut(gui.Display{Size: image.Pt(480, 800), Density: gui.BaseDensity}, false)
 	return b
 }
 

@@ -16,6 +16,13 @@ const (
 	RGB565   Format = "RGB565"
 )
 
+func (f Format) pixelSize() int {
+	if f == RGB565 {
+		return 2
+	}
+	return 4
+}
+
 // A Frame is pixels in memory.
 type Frame struct {
 	Pix    []byte
@@ -24,17 +31,19 @@ type Frame struct {
 	Format Format
 }
 
+func (f Frame) offset(p image.Point) int { return p.Y*f.Stride + p.X*f.Format.pixelSize() }
+
 // Copy converts the pixels of src, from a point on, into the part r of the frame.
 // Both must hold all of them. It reads no pixel of the frame, which may be slow memory.
 func (f Frame) Copy(r image.Rectangle, src *image.RGBA, from image.Point) {
-	convert, pixelSize := swapRedAndBlue, 4
+	convert, pixelSize := swapRedAndBlue, f.Format.pixelSize()
 	switch f.Format {
 	case XBGR8888:
 		convert = func(dst, src []byte) { copy(dst, src) }
 	case RGB565:
-		convert, pixelSize = pack565, 2
+		convert = pack565
 	}
-	to, at := r.Min.Y*f.Stride+r.Min.X*pixelSize, src.PixOffset(from.X, from.Y)
+	to, at := f.offset(r.Min), src.PixOffset(from.X, from.Y)
 	for range r.Dy() {
 		convert(f.Pix[to:to+r.Dx()*pixelSize], src.Pix[at:at+r.Dx()*4])
 		to, at = to+f.Stride, at+src.Stride

@@ -13,6 +13,7 @@ import (
 	"github.com/zygoboot/zygoboot/boot/app"
 	"github.com/zygoboot/zygoboot/boot/binder"
 	"github.com/zygoboot/zygoboot/boot/servicemanager"
+	"github.com/zygoboot/zygoboot/boot/ui"
 )
 
 var (
@@ -38,6 +39,9 @@ func init() {
 				onDraw(a, dst)
 			},
 		}, {
+			Name:   ".Text",
+			OnDraw: drawText,
+		}, {
 			Name:     ".Guards",
 			OnCreate: tryGuards,
 		}},
@@ -57,6 +61,15 @@ func onDraw(_ *app.Instance, dst draw.Image) {
 	draw.Draw(dst, dst.Bounds(), image.NewUniform(fill), image.Point{}, draw.Src)
 	for _, r := range marks {
 		draw.Draw(dst, r, image.NewUniform(mark), image.Point{}, draw.Src)
+	}
+}
+
+// drawText gives each line 100 pixels.
+func drawText(_ *app.Instance, dst draw.Image) {
+	c := ui.Canvas{Dst: dst, Density: 160}
+	c.Clear(ui.Background)
+	for i, line := range []string{"日", "本", "日", "Go 中文 日本語 한국어 あア"} {
+		c.Text(ui.Headline, image.Pt(20, 60+100*i), 440, line)
 	}
 }
 

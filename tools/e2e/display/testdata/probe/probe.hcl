@@ -12,3 +12,13 @@ target "probe" {
     standalone = true
   }
 }
+
+target "kiosk" {
+  extends = "probe"
+
+  display {
+    fullscreen = true
+    rotation   = 90
+    fonts      = ["/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"]
+  }
+}
