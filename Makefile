@@ -120,7 +120,7 @@ test-packages:
 	@$(NEED) $(TEST_PACKAGES)
 
 long-packages:
-	@$(NEED) cmake gcc libc6-dev qemu-user libsmali-java time $(if $(shell command -v cargo),,cargo)
+	@$(NEED) openssl cmake gcc libc6-dev qemu-user libsmali-java time $(if $(shell command -v cargo),,cargo)
 
 kernel-tools: all
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages qemu-x86_64-fast qemu-arm64-fast)

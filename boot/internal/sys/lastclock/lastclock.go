@@ -36,7 +36,7 @@ var errVersion = errors.New("it is from a later release, and is left as it is")
 // image was built, or its card flashed.
 func Earliest(getprop func(name string) string) time.Time {
 	seconds := flashedAt(getprop("ro.boot.boot_part_uuid"))
-	for _, name := range []string{BuildProperty, "ro.boot.clock.earliest"} {
+	for _, name := range []string{BuildProperty, "ro.build.date.utc", "ro.boot.clock.earliest"} {
 		if n, err := strconv.ParseInt(getprop(name), 10, 64); err == nil {
 			seconds = max(seconds, n)
 		}
