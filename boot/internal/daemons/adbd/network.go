@@ -27,10 +27,11 @@ func announceAddresses(kmsg io.Writer) {
 		if last = property.Get(name); last == "" {
 			continue
 		}
-		text := "listening on"
+		var addresses []string
 		for address := range strings.FieldsSeq(last) {
-			text += fmt.Sprintf(" %s:%d", address, port)
+			addresses = append(addresses, fmt.Sprintf("%s:%d", address, port))
 		}
+		text := "listening on " + strings.Join(addresses, " ")
 		logger.Infof("%s", text)
 		fmt.Fprintf(kmsg, "<3>adbd: %s\n", text) // at a level that `quiet` shows
 	}

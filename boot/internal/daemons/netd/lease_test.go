@@ -2,6 +2,7 @@ package netd
 
 import (
 	"fmt"
+	"maps"
 	"net"
 	"strings"
 	"testing"
@@ -69,9 +70,7 @@ func TestAnyOptionsGiveASoundLeaseOrNone(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		ack := answer(dhcpv4.MessageTypeAck)
 		codes := rapid.SampledFrom([]uint8{1, 3, 6, 15, 42, 51, 54, 58, 59, 119, 121})
-		for code, value := range rapid.MapOf(codes, rapid.SliceOfN(rapid.Byte(), 0, 12)).Draw(t, "options") {
-			ack.Options[code] = value
-		}
+		maps.Copy(ack.Options, rapid.MapOf(codes, rapid.SliceOfN(rapid.Byte(), 0, 12)).Draw(t, "options"))
 		sent := time.Now()
 		l, err := parseLease(ack, sent)
 		if err == nil && (!l.renewAt.After(sent) || l.rebindAt.Before(l.renewAt) || !l.expires.After(l.rebindAt) || !l.address.IsValid()) {
