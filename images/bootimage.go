@@ -37,6 +37,10 @@ type BootImage struct {
 	VendorCmdline string            `hcl:"vendor_cmdline,optional"`
 	Bootconfig    map[string]string `hcl:"bootconfig,optional"`
 	DeviceTree    string            `hcl:"device_tree,optional"` // as in Board, whose own it replaces in the boot images
+
+	// AVBKey is a private RSA key in PEM. It signs both images, and a vbmeta.img.
+	AVBKey        string  `hcl:"avb_key,optional" path:""`
+	PartitionSize *uint32 `hcl:"partition_size,optional"` // of each signed image, in MiB
 }
 
 var isBootconfigKey = regexp.MustCompile(`^[\w-]+(\.[\w-]+)*$`).MatchString
@@ -92,6 +96,7 @@ func (b *BootImage) images(t *Target) (boot, vendor *bootimg.Image, errs []error
 	if h.Version < 4 && len(b.Bootconfig) > 0 {
 		fail("bootconfig", errors.New("bootconfig needs header version 4"))
 	}
+	fail("partition_size", b.checkPartitionSize())
 	for _, key := range slices.Sorted(maps.Keys(b.Bootconfig)) {
 		if !isBootconfigKey(key) || strings.ContainsAny(b.Bootconfig[key], "\"\n") {
 			const rule = "a key is words with dots between them, and a value has no quote or newline"
@@ -125,14 +130,19 @@ func (b *BootImage) write(_ context.Context, img *Image) error {
 	if err := b.addParts(img, &files, boot, cmp.Or(vendor, boot)); err != nil {
 		return err
 	}
+	contents := []*bootimg.Image{boot}
 	if vendor != nil {
 		if err := b.addVendorParts(img.Target, vendor); err != nil {
 			return err
 		}
+		contents = append(contents, vendor)
 	}
 	b.moveDefaults(bootloader.Regions(boot, vendor))
 	for _, overlap := range bootloader.Overlaps(boot, vendor) {
 		img.Warnings = append(img.Warnings, fmt.Sprint(img.Target.Errorf("boot_image", "warning: %s, or leave its offset out", overlap)))
+	}
+	if img.avbKey != nil {
+		return b.writeSigned(img, contents)
 	}
 	if err := writeBootImage(img, "boot.img", boot); err != nil || vendor == nil {
 		return err

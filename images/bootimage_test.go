@@ -14,7 +14,8 @@ import (
 )
 
 func TestBootImageVersions(t *testing.T) {
-	for version, want := range []string{"kernel - console=ttyS2", "kernel - console=ttyS2", "kernel tree console=ttyS2", "kernel tree console=ttyS2", "kernel tree console=ttyS2"} {
+	const cmdline = "console=ttyS2 panic=1 oops=panic" // a board reboots by itself, whichever image started it
+	for version, parts := range []string{"kernel -", "kernel -", "kernel tree", "kernel tree", "kernel tree"} {
 		img := madeUpImage(t, boardBlock(`device_tree = "acme/one.dtb"`)+fmt.Sprintf(`
 			console = "ttyS2"
 			boot_image {
@@ -47,7 +48,7 @@ func TestBootImageVersions(t *testing.T) {
 			tree = textOf(t, loaded.DTB)
 		}
 		got := fmt.Sprintln(textOf(t, loaded.Kernel), tree, loaded.Cmdline, boot.Version, addressed.KernelAddr, boot.OSVersion, boot.PatchLevel)
-		if want := fmt.Sprintln(want, version, "0x80001000 12.0.0 2021-10"); got != want {
+		if want := fmt.Sprintln(parts, cmdline, version, "0x80001000 12.0.0 2021-10"); got != want {
 			t.Errorf("got  %swant %s", got, want)
 		}
 		boot.Close()
@@ -60,6 +61,9 @@ func TestBootImageMistakes(t *testing.T) {
 		"header_version = 5":                             "header_version is 5",
 		"header_version = 2":                             "board.hcl:4: header version 2 needs a device tree",
 		"header_version = 1\ndevice_tree = \"x\"":        "device_tree needs header version 2",
+		"partition_size = 64":                            "board.hcl:4: partition_size places the signature's footer, and so needs avb_key",
+		"avb_key = \"k\"\npartition_size = 0":            "board.hcl:5: partition_size is in MiB",
+		"avb_key = \"k\"\npartition_size = 4097":         "must be from 1 MiB to 4 GiB",
 		"pagesize = 1000":                                "page_size is 1000",
 		`base = "lots"`:                                  `board.hcl:4: "lots" is not an address`,
 		`base = "0xffffffff"`:                            "kernel_addr is 0x100007fff, which does not fit",

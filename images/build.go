@@ -55,6 +55,9 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 	if img.layout, err = t.layOut(); err != nil {
 		return nil, err
 	}
+	if img.avbKey, err = t.avbKey(); err != nil {
+		return nil, err
+	}
 	warnings, err := img.layout.checkScripts()
 	if err != nil {
 		return nil, err
@@ -198,8 +201,9 @@ func (img *Image) identify(ctx context.Context, inv *inventory) error {
 	target, targetErr := json.Marshal(img.Target)
 	files, filesErr := json.Marshal(inv.manifest)
 	board, boardErr := img.Target.Board.inputs(ctx, img)
-	img.Digest = cache.Key(slices.Concat([]string{builderID(), img.kernel.Digest, string(target), string(files)}, board)...)
-	return errors.Join(targetErr, filesErr, boardErr)
+	signing, signingErr := img.signingInputs(inv.manifest, board)
+	img.Digest = cache.Key(slices.Concat([]string{builderID(), img.kernel.Digest, string(target), string(files)}, board, signing)...)
+	return errors.Join(targetErr, filesErr, boardErr, signingErr)
 }
 
 // builderID changes with the code that is running, which is an input too.

@@ -10,6 +10,7 @@ import (
 	"github.com/zygoboot/zygoboot/images/internal/android"
 	"github.com/zygoboot/zygoboot/images/internal/kernel"
 	"github.com/zygoboot/zygoboot/initramfs"
+	"github.com/zygoboot/zygoboot/internal/bootimg/avb"
 	"github.com/zygoboot/zygoboot/internal/cache"
 )
 
@@ -34,6 +35,7 @@ type Image struct {
 	cache   cache.Cache
 	android *android.Tree
 	policy  android.PolicyChoice
+	avbKey  *avb.Key
 }
 
 func (img *Image) setDir(dir string) {

@@ -2,11 +2,9 @@ package images
 
 import (
 	"cmp"
-	"crypto/rsa"
 	_ "embed"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"strconv"
 	"strings"
@@ -17,8 +15,7 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control/slots"
 	"github.com/zygoboot/zygoboot/internal/disk"
 	"github.com/zygoboot/zygoboot/internal/initlang/sysprop"
-	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
-	"github.com/zygoboot/zygoboot/internal/limit"
+	"github.com/zygoboot/zygoboot/internal/keyfile"
 )
 
 //go:embed update.rc
@@ -121,7 +118,7 @@ func (u *Update) config(t *Target) ota.Config {
 }
 
 func (u *Update) addFiles(l *layout) error {
-	public, _, err := readUpdateKey(u.Key)
+	public, _, err := keyfile.Read(u.Key)
 	if err != nil {
 		return l.target.Errorf("update.key", "%w", err)
 	}
@@ -134,19 +131,4 @@ func (u *Update) addFiles(l *layout) error {
 		l.tree.Add("/system/etc/init/update_engine.rc", initramfs.File{Mode: 0o644, Data: updateScript}),
 		l.tree.Add("/system/bin/update_engine_client", link),
 		l.tree.Add("/system/bin/bootctl", link))
-}
-
-// readUpdateKey returns a nil private key for a file that has only the public one.
-func readUpdateKey(file string) (public *rsa.PublicKey, private *rsa.PrivateKey, err error) {
-	data, err := limit.Text.ReadFile(file)
-	if err != nil {
-		return nil, nil, err
-	}
-	if data, err = textfile.Decode(data); err == nil {
-		public, private, err = ota.ParseKey(data)
-	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", file, err)
-	}
-	return public, private, nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/control/ota"
 	"github.com/zygoboot/zygoboot/internal/control/payload"
+	"github.com/zygoboot/zygoboot/internal/keyfile"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -34,7 +35,7 @@ func (t *Target) UpdateSigner(keyFiles []string) (*UpdateSigner, error) {
 	}
 	signer := &UpdateSigner{}
 	for _, file := range keyFiles {
-		_, key, err := readUpdateKey(file)
+		_, key, err := keyfile.Read(file)
 		if err != nil {
 			return nil, err
 		}

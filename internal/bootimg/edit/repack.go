@@ -20,17 +20,27 @@ type RepackOptions struct {
 	// FromExtracted packs each folder NAME.d in place of the ramdisk NAME. That file
 	// still supplies what a folder cannot hold: owners, device nodes, compression and wrapper.
 	FromExtracted bool
+
+	// AVBKey is the file of a private key, with which the image gets a signed hash footer.
+	// The partition's name and size are the original's, unless they are set.
+	AVBKey        string
+	PartitionName string
+	PartitionSize uint32 // in MiB
 }
 
 // Repack writes the image that [Unpack] left in dir. If nothing there was
-// edited, it has the original's bytes. The warnings say what an edit broke.
+// edited and there is no key, it has the original's bytes. The warnings say what an edit broke.
 func Repack(dir, path string, o RepackOptions) (warnings []string, err error) {
 	f := newFolder(dir)
 	defer f.files.Close()
 	if err := f.readManifest(); err != nil {
 		return nil, err
 	}
-	if err := guard.Check(guard.Files("-o", path), f.inputs()); err != nil {
+	if err := guard.Check(guard.Files("-o", path), append(f.inputs(), guard.File{Role: "--avb-key", Path: o.AVBKey})); err != nil {
+		return nil, err
+	}
+	signer, err := f.signer(o)
+	if err != nil {
 		return nil, err
 	}
 	if o.FromExtracted {
@@ -38,7 +48,7 @@ func Repack(dir, path string, o RepackOptions) (warnings []string, err error) {
 			return nil, err
 		}
 	}
-	file, warnings, err := f.repack()
+	file, warnings, err := f.repack(signer)
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +87,8 @@ func (f *folder) packExtracted() error {
 	return nil
 }
 
-// repack returns the whole new file.
-func (f *folder) repack() (file *io.SectionReader, warnings []string, err error) {
+// repack returns the whole new file. s may be nil.
+func (f *folder) repack(s *signer) (file *io.SectionReader, warnings []string, err error) {
 	img, err := f.image()
 	if err != nil {
 		return nil, nil, err
@@ -91,28 +101,56 @@ func (f *folder) repack() (file *io.SectionReader, warnings []string, err error)
 	if !f.describes(before) {
 		edits = append(edits, manifestFile)
 	}
-	if len(edits) == 0 {
+	if len(edits) == 0 && s == nil {
 		return before.Source.File, warnings, nil
-	}
-
-	keepInvalidText(img, before)
-	img.Source = before.Source
-	packed, err := img.Content()
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", f.path(manifestFile), err)
 	}
 	t, err := tailOf(before)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, signature := range []string{t.signature(), nameIfPresent(img, bootimg.Signature)} {
+	packed := io.NewSectionReader(t.File, 0, t.End)
+	if len(edits) > 0 {
+		keepInvalidText(img, before)
+		img.Source = before.Source
+		if packed, err = img.Content(); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", f.path(manifestFile), err)
+		}
+		stale, err := checkSignatures(img, t, strings.Join(edits, " and "), s != nil)
+		if err != nil {
+			return nil, nil, err
+		}
+		warnings = slices.Concat(warnings, stale, checkAddresses(img, before))
+	}
+	var notes []string
+	if s != nil {
+		file, notes, err = s.sign(img, packed, t)
+	} else {
+		file, notes, err = t.after(packed)
+	}
+	return file, append(warnings, notes...), err
+}
+
+// checkSignatures warns of each signature that an edit has made stale, and that will not be made anew.
+func checkSignatures(img *bootimg.Image, t tail, edited string, willSign bool) (warnings []string, err error) {
+	stale := func(signature, remedy string) {
+		const text = "%s changed, so the signature no longer holds (%s); %s, or boot it on an unlocked device"
 		if signature != "" {
-			const text = "%s changed, so the signature no longer holds (%s); sign the image again, or boot it on an unlocked device"
-			warnings = append(warnings, fmt.Sprintf(text, strings.Join(edits, " and "), signature))
+			warnings = append(warnings, fmt.Sprintf(text, edited, signature, remedy))
 		}
 	}
-	file, notes, err := t.after(packed)
-	return file, slices.Concat(warnings, checkAddresses(img, before), notes), err
+	const byItsMaker = "sign the image again with the tool that made it"
+	switch {
+	case !willSign && t.footer != nil:
+		stale(t.signature(), "sign the image again with --avb-key")
+	case !willSign:
+		stale(t.signature(), byItsMaker)
+	case t.footer != nil:
+		warnings = append(warnings, edited+" changed, so a vbmeta.img that has the old image's hash must be made again")
+	}
+	inner, err := t.innerSignature()
+	stale(inner, byItsMaker)
+	stale(nameIfPresent(img, bootimg.Signature), byItsMaker)
+	return warnings, err
 }
 
 func nameIfPresent(img *bootimg.Image, part bootimg.Part) string {

@@ -2,11 +2,11 @@ package edit
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"io"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/avb"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
 
@@ -16,7 +16,7 @@ type tail struct {
 	*bootimg.Source
 	pageSize int64
 	blank    blanks
-	footer   *avbFooter
+	footer   *avb.Footer
 	footerAt int64
 }
 
@@ -61,11 +61,11 @@ func tailOf(img *bootimg.Image) (t tail, err error) {
 		return t, err
 	}
 	// The footer ends the partition, unless the image was written to a larger one.
-	from := max(s.End, s.End+t.blank.dataEnd-avbFooterSize)
-	at := bytes.LastIndex(section.Head(section.From(s.File, from), avbFooterSize), []byte(avbFooterMagic))
-	var footer avbFooter
-	if at >= 0 && binary.Read(section.From(s.File, from+int64(at)), binary.BigEndian, &footer) == nil {
-		t.footer, t.footerAt = &footer, from+int64(at)
+	from := max(s.End, s.End+t.blank.dataEnd-avb.FooterSize)
+	at := bytes.LastIndex(section.Head(section.From(s.File, from), avb.FooterSize), []byte(avb.FooterMagic))
+	if at >= 0 {
+		t.footerAt = from + int64(at)
+		t.footer = avb.ReadFooter(s.File, t.footerAt)
 	}
 	return t, nil
 }
@@ -80,7 +80,7 @@ func (t tail) signature() string {
 		return "AVB footer"
 	case t.blank.dataEnd == 0, string(head) == samsungsMark && t.blank.dataEnd == int64(len(head)):
 		return ""
-	case bytes.HasPrefix(head, []byte(vbmetaMagic)):
+	case bytes.HasPrefix(head, []byte(avb.Magic)):
 		return "AVB vbmeta"
 	case bytes.HasPrefix(head, []byte{0x30, 0x82}): // a DER sequence
 		return "Verified Boot 1.0 signature"
@@ -123,30 +123,41 @@ func (t tail) after(image *io.SectionReader) (file *io.SectionReader, warnings [
 	return whole.Reader(), warnings, err
 }
 
+// vbmeta reads the one that the footer leads to.
+func (t tail) vbmeta() (*avb.VBMeta, error) {
+	f := t.footer
+	if f.VBMetaSize > avb.MaxVBMetaSize || f.VBMetaOffset > uint64(t.footerAt) || f.ImageSize > f.VBMetaOffset {
+		return nil, avb.ErrDamaged
+	}
+	if end := int64(f.VBMetaOffset + f.VBMetaSize); end > t.footerAt || end < t.End {
+		return nil, avb.ErrDamaged
+	}
+	return avb.Parse(section.Head(section.From(t.File, int64(f.VBMetaOffset)), int(f.VBMetaSize)))
+}
+
+// covered returns what the footer counts as the image beyond its last part, such as Samsung's mark.
+func (t tail) covered() *io.SectionReader {
+	end := int64(min(t.footer.ImageSize, uint64(t.footerAt)))
+	return io.NewSectionReader(t.File, t.End, max(end-t.End, 0))
+}
+
 // addVBMeta appends the rest of what AVB covers, and a vbmeta that agrees with it. It returns the footer to match.
 func (t tail) addVBMeta(whole *section.Splice) (footer []byte, oldEnd int64, err error) {
-	f := *t.footer
-	if f.VBMetaSize > maxVBMetaSize || f.VBMetaOffset > uint64(t.footerAt) || f.ImageSize > f.VBMetaOffset {
-		return nil, 0, errDamagedVBMeta
-	}
-	oldEnd = int64(f.VBMetaOffset + f.VBMetaSize)
-	if oldEnd > t.footerAt || oldEnd < t.End {
-		return nil, 0, errDamagedVBMeta
-	}
-	var covered section.Splice
-	covered.Add(whole.Reader())
-	extra := io.NewSectionReader(t.File, t.End, max(int64(f.ImageSize)-t.End, 0)) // such as Samsung's mark
-	covered.Add(extra)
-	vbmeta := section.Head(section.From(t.File, int64(f.VBMetaOffset)), int(f.VBMetaSize))
-	if vbmeta, err = updateVBMeta(vbmeta, f.ImageSize, covered.Reader()); err != nil {
+	vbmeta, err := t.vbmeta()
+	if err != nil {
 		return nil, 0, err
 	}
-	whole.Add(extra)
-	whole.PadTo(avbBlockSize)
-	f.ImageSize, f.VBMetaOffset = uint64(covered.Size()), uint64(whole.Size())
-	whole.Add(section.Of(vbmeta))
-	footer, err = binary.Append(nil, binary.BigEndian, f)
-	return footer, oldEnd, err
+	f := *t.footer
+	oldEnd = int64(f.VBMetaOffset + f.VBMetaSize)
+	image := joined(whole.Reader(), t.covered())
+	if err := vbmeta.Cover(image, f.ImageSize); err != nil {
+		return nil, 0, err
+	}
+	whole.Add(t.covered())
+	whole.PadTo(avb.BlockSize)
+	f.ImageSize, f.VBMetaOffset = uint64(image.Size()), uint64(whole.Size())
+	whole.Add(section.Of(vbmeta.Unsigned()))
+	return f.Bytes(), oldEnd, nil
 }
 
 // resize brings the free part of a partition to a size. Its padding gives way, so that what lies at either end stays there.

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/avb"
 	"github.com/zygoboot/zygoboot/internal/bootimg/imgtest"
 )
 
@@ -116,7 +117,7 @@ func TestDamagedAVBMetadataIsAWarning(t *testing.T) {
 }
 
 func TestTheAVBFooterHasAndroidsSize(t *testing.T) {
-	if got := binary.Size(avbFooter{}); got != 64 {
+	if got := binary.Size(avb.Footer{}); got != 64 {
 		t.Errorf("got %d bytes, want 64", got)
 	}
 }

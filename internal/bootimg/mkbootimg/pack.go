@@ -127,7 +127,7 @@ func (o Options) check() error {
 		return errors.New("--vendor_ramdisk_fragment needs --vendor_boot and --header_version 4")
 	case version == 4 && o.Output != "" && o.GKISigningKey != "" && o.GKISigningAlgorithm != "":
 		return errors.New("GKI 2.0 signing, which Android has deprecated, is not supported; " +
-			"pack without --gki_signing_key and sign with avbtool")
+			"pack without --gki_signing_key and sign with avbtool or `zygoboot bootimg repack --avb-key`")
 	}
 	cmdlineRoom := 1535
 	if o.HeaderVersion < 3 {

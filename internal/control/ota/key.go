@@ -16,7 +16,7 @@ const minKeyBits, maxKeyBits = 2048, 8192
 func ParseKey(text []byte) (public *rsa.PublicKey, private *rsa.PrivateKey, err error) {
 	block, _ := pem.Decode(text)
 	if block == nil {
-		return nil, nil, errors.New("it is not a key in PEM; `openssl genrsa -out update.pem 3072` makes one")
+		return nil, nil, errors.New("it is not a key in PEM; `openssl genrsa -out key.pem 4096` makes one")
 	}
 	key, err := parseBlock(block)
 	if err != nil {

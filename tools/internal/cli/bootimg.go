@@ -96,9 +96,13 @@ func newRepackCommand() *cobra.Command {
 		Use:   "repack DIR -o IMG",
 		Short: "Make an image of a folder that unpack wrote; unedited, it has the same bytes",
 		Example: `  zygoboot bootimg repack parts -o new.img
-  echo ro.debuggable=1 >>parts/ramdisk.d/default.prop && zygoboot bootimg repack parts --from-extracted -o new.img`,
+  echo ro.debuggable=1 >>parts/ramdisk.d/default.prop && zygoboot bootimg repack parts --from-extracted -o new.img
+  zygoboot bootimg repack parts --avb-key avb.pem -o signed/boot.img`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("avb-key") && options.AVBKey == "" {
+				return errors.New("--avb-key is empty; name the file of a private key")
+			}
 			warnings, err := edit.Repack(args[0], output, options)
 			if err == nil {
 				warn(cmd, warnings...)
@@ -108,6 +112,9 @@ func newRepackCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write the image to `IMG`")
 	cmd.Flags().BoolVar(&options.FromExtracted, "from-extracted", false, "pack each folder NAME.d in place of the ramdisk NAME")
+	cmd.Flags().StringVar(&options.AVBKey, "avb-key", "", "sign the image for Android Verified Boot, with the private RSA key in `FILE`")
+	cmd.Flags().StringVar(&options.PartitionName, "partition-name", "", "sign it for the partition `NAME`, not the original's")
+	cmd.Flags().Uint32Var(&options.PartitionSize, "partition-size", 0, "sign it for a partition of `MIB` mebibytes, not the original's size")
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
 	return cmd
 }

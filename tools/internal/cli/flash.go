@@ -59,7 +59,7 @@ or tcp:HOST:PORT, and may be left out if only one device is on USB.`,
 	cmd.Flag("out").Usage = "take the images from `DIR`/TARGET"
 	cmd.Flags().BoolVarP(&f.yes, "yes", "y", false, "do not ask")
 	cmd.Flags().BoolVar(&f.keepData, "keep-data", false, "leave the /data partition of DEST as it is")
-	cmd.Flags().BoolVar(&f.fastboot, "fastboot", false, "flash boot.img, and a vendor_boot.img that has a device tree, with the fastboot client")
+	cmd.Flags().BoolVar(&f.fastboot, "fastboot", false, "flash boot.img, a vendor_boot.img that has a device tree and any vbmeta.img, with the fastboot client")
 	cmd.Flags().BoolVar(&f.boot, "boot", false, "with fastboot, boot boot.img once and flash nothing")
 	return cmd
 }
@@ -138,7 +138,7 @@ func (f *flashFlags) write(cmd *cobra.Command, target, dest string) error {
 }
 
 func (f *flashFlags) send(cmd *cobra.Command, target, serial string) error {
-	from, err := f.source(cmd, target, "", "boot.img", "vendor_boot.img")
+	from, err := f.source(cmd, target, "", "boot.img", "vendor_boot.img", "vbmeta.img")
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/bootimg/imgtest"
 	"github.com/zygoboot/zygoboot/internal/cache"
 	"github.com/zygoboot/zygoboot/internal/guard"
 	"github.com/zygoboot/zygoboot/tools/flash"
@@ -199,4 +200,24 @@ func TestFastbootSparesAVendorBootThatHasTheOnlyDeviceTree(t *testing.T) {
 	if string(device.Received()["flash:vendor_boot"]) != w.read("out/rpi4/vendor_boot.img") {
 		t.Error("a vendor_boot.img with a device tree was not flashed")
 	}
+}
+
+func TestFastbootWritesTheVBMetaOfASignedBuild(t *testing.T) {
+	w, device := newFlashWorkspace(t), fastboottest.Start(t, "boot", "vbmeta")
+	w.write("out/rpi4/vbmeta.img", "someone's own")
+	w.want("replace its boot.", "flash", "rpi4", device.Serial, "--fastboot", "--yes")
+
+	w.want("", "bootimg", "unpack", "out/rpi4/boot.img", "--out", "parts")
+	w.wantError("--avb-key is empty", "bootimg", "repack", "parts", "-o", "out/rpi4/boot.img", "--avb-key", "")
+	w.want("", "bootimg", "repack", "parts", "-o", "out/rpi4/boot.img", "--avb-key", imgtest.OpenSSL(t, "genrsa 2048"))
+	w.write("out/rpi4/vbmeta.img", string(imgtest.VBMetaOf(t, []byte(w.read("out/rpi4/boot.img")))))
+	w.finishBuild()
+	w.want("replace its boot and vbmeta", "flash", "rpi4", device.Serial, "--fastboot", "--yes")
+	for _, name := range []string{"boot", "vbmeta"} {
+		if string(device.Received()["flash:"+name]) != w.read("out/rpi4/"+name+".img") {
+			t.Errorf("the device has not had %s.img", name)
+		}
+	}
+	w.write("out/rpi4/vbmeta.img", "damage")
+	w.wantError("vbmeta.img is damaged", "flash", "rpi4", device.Serial, "--fastboot", "--yes")
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
+	"github.com/zygoboot/zygoboot/internal/bootimg/avb"
 	"github.com/zygoboot/zygoboot/internal/distro"
 	"github.com/zygoboot/zygoboot/internal/section"
 )
@@ -64,19 +65,25 @@ func NewPlan(dir string) (Plan, error) {
 		return Plan{}, err
 	}
 	defer boot.Close()
-	if boot.Version < 3 {
-		return plan, nil
+	if boot.Version >= 3 {
+		vendor, err := bootimg.Open(filepath.Join(dir, "vendor_boot.img"))
+		if err != nil {
+			return Plan{}, err
+		}
+		defer vendor.Close()
+		if section.Size(vendor.Parts[bootimg.DTB]) == 0 {
+			plan.Warning = "vendor_boot.img has no device tree, so the device keeps its own vendor_boot, " +
+				"and this target's vendor_cmdline and bootconfig do not reach it; device_tree in its boot_image block adds a tree"
+		} else {
+			plan.Partitions = append(plan.Partitions, "vendor_boot")
+		}
 	}
-	vendor, err := bootimg.Open(filepath.Join(dir, "vendor_boot.img"))
-	if err != nil {
-		return Plan{}, err
-	}
-	defer vendor.Close()
-	if section.Size(vendor.Parts[bootimg.DTB]) == 0 {
-		plan.Warning = "vendor_boot.img has no device tree, so the device keeps its own vendor_boot, " +
-			"and this target's vendor_cmdline and bootconfig do not reach it; device_tree in its boot_image block adds a tree"
-	} else {
-		plan.Partitions = append(plan.Partitions, "vendor_boot")
+	// A build that signs boot.img writes vbmeta.img too. One that lies beside an unsigned image is not the build's.
+	if file := boot.Source.File; avb.ReadFooter(file, file.Size()-avb.FooterSize) != nil {
+		plan.Partitions = append(plan.Partitions, "vbmeta")
+		if plan.Warning != "" {
+			plan.Warning += ". Do not lock the device until then: its own vendor_boot does not match vbmeta.img, so it would not boot"
+		}
 	}
 	return plan, nil
 }
