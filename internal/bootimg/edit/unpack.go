@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/ramdisk"
@@ -170,6 +171,8 @@ func writeSection(root *os.Root, name string, content *io.SectionReader) (crc ui
 	if err != nil {
 		return 0, err
 	}
+	// Taking all the blocks at once is quicker than one by one. Where it fails, the writes take them.
+	_ = unix.Fallocate(int(f.Fd()), unix.FALLOC_FL_KEEP_SIZE, 0, content.Size())
 	crc, err = checksum(f, content)
 	if err := errors.Join(err, f.Close()); err != nil {
 		return 0, errors.Join(err, root.Remove(partial))
