@@ -25,7 +25,7 @@ GUEST_GOARCHES := amd64 386 arm64 arm
 HOST_GOARCHES := amd64 arm64
 
 # Real peers and checkers that the tests use.
-TEST_PACKAGES := qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
+TEST_PACKAGES := openssl qemu-system-x86 qemu-system-arm adb fastboot mkbootimg u-boot-qemu ovmf \
 	e2fsprogs dosfstools mtools fdisk gpg gpg-agent bzip2 lz4 lzop xz-utils zstd \
 	erofs-utils f2fs-tools fakeroot libcap2-bin android-sdk-libsparse-utils checkpolicy m4 secilc fonts-wqy-microhei
 # Other builds of Node.js bring their own npm, and conflict with Debian's.
@@ -120,7 +120,7 @@ test-packages:
 	@$(NEED) $(TEST_PACKAGES)
 
 long-packages:
-	@$(NEED) openssl cmake gcc libc6-dev qemu-user libsmali-java time $(if $(shell command -v cargo),,cargo)
+	@$(NEED) cmake gcc libc6-dev qemu-user libsmali-java time $(if $(shell command -v cargo),,cargo)
 
 kernel-tools: all
 	@$(NEED) $$($(ZYGOBOOT) doctor --packages qemu-x86_64-fast qemu-arm64-fast)
