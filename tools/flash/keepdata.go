@@ -46,8 +46,8 @@ func aroundData(image, old *io.SectionReader) (spans []span, table *io.SectionRe
 	before := func(t *gpt.Table) []gpt.Partition {
 		return slices.DeleteFunc(slices.Clone(t.Partitions), func(p gpt.Partition) bool { return p.Offset >= kept.Offset })
 	}
-	if have.ID != want.ID || have.EntriesAt != want.EntriesAt || !samePlaces(before(have), before(want)) {
-		return nil, nil, errors.New("its partition table is not the image's, nor the same target's with userdata resized")
+	if gpt.HasHybridMBR(old) != gpt.HasHybridMBR(image) || have.EntriesAt != want.EntriesAt || !samePlaces(before(have), before(want)) {
+		return nil, nil, errors.New("its partition table is not the image's, even apart from the size of userdata")
 	}
 	return []span{{gpt.HeaderEnd, have.EntriesAt}, {have.EntriesAt + gpt.EntriesSize, kept.Offset}}, old, nil
 }

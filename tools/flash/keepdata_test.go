@@ -36,7 +36,7 @@ func TestKeepData(t *testing.T) {
 
 func TestKeepDataThatWasGrown(t *testing.T) {
 	const tableEnd = gpt.HeaderEnd + gpt.EntriesSize
-	image, dest := disk(t, 'n', "rpi4", 1, 2), disk(t, 'o', "rpi4", 1, 6)
+	image, dest := disk(t, 'n', "rpi4", 1, 2), disk(t, 'o', "rpi3", 1, 6)
 	old := contentOf(t, dest)
 	must(t, flash(t.Context(), image, dest, Options{KeepData: true}))
 	if want := slices.Concat(old[:tableEnd], filled('n', 2*mib-tableEnd), old[2*mib:]); !bytes.Equal(contentOf(t, dest), want) {
@@ -47,10 +47,15 @@ func TestKeepDataThatWasGrown(t *testing.T) {
 func TestKeepDataRefusesRatherThanLoseIt(t *testing.T) {
 	image, short := disk(t, 'n', "rpi4", 1, 2), disk(t, 'o', "rpi4", 1, 2)
 	must(t, os.Truncate(short, 3*mib))
+	hybrid := disk(t, 'o', "rpi4", 1, 6)
+	f, err := os.OpenFile(hybrid, os.O_WRONLY, 0)
+	must(t, err)
+	must(t, gpt.WriteHybridMBR(f, gpt.Partition{Offset: mib, Size: mib}))
+	must(t, f.Close())
 	for want, dest := range map[string]string{
 		"no GPT":                        fileOf(t, filled('o', 5*mib)),
 		"boot partition's size differs": disk(t, 'o', "rpi4", 2, 1),
-		"nor the same target's":         disk(t, 'o', "rpi3", 1, 6),
+		"table is not the image's":      hybrid,
 		"ends before its userdata":      short,
 	} {
 		old := contentOf(t, dest)
