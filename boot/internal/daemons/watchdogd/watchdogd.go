@@ -35,6 +35,11 @@ func Run(args []string) error {
 	}
 	terminated := make(chan os.Signal, 1)
 	signal.Notify(terminated, unix.SIGTERM)
+	if isEmulatedPi(os.DirFS("/proc/device-tree")) {
+		logger.Infof("This Raspberry Pi is emulated, so its watchdog is not started")
+		<-terminated
+		return nil
+	}
 	// Drivers are modules, and may come at any time.
 	changed, err := dirwatch.Watch("/dev")
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 )
 
@@ -26,6 +27,18 @@ func TestAShortTimeoutIsFedMoreOften(t *testing.T) {
 	for granted, want := range map[time.Duration]time.Duration{15: 5, 30: 10, 44: 10} {
 		if got := intervalFor(10*time.Second, 30*time.Second, granted*time.Second); got != want*time.Second {
 			t.Errorf("with a timeout of %d s the interval is %v", granted, got)
+		}
+	}
+}
+
+func TestOnlyAPiWithoutFirmwareIsTakenForEmulated(t *testing.T) {
+	pi := &fstest.MapFile{Data: []byte("raspberrypi,3-model-b\x00brcm,bcm2837\x00")}
+	if !isEmulatedPi(fstest.MapFS{"compatible": pi}) {
+		t.Error("QEMU's Pi passes for real")
+	}
+	for _, tree := range []fstest.MapFS{{}, {"compatible": pi, "serial-number": {}}, {"compatible": pi, "system/linux,revision": {}}} {
+		if isEmulatedPi(tree) {
+			t.Errorf("%v passes for QEMU's Pi", tree)
 		}
 	}
 }
