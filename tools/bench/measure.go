@@ -3,6 +3,7 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -126,7 +127,10 @@ func bootOnce(ctx context.Context, spec qemu.Spec, o Options, run int) (b boot, 
 		return b, err
 	}
 	defer m.Close()
-	if err := m.AwaitBoot(ctx); err != nil {
+	err = m.AwaitBoot(ctx)
+	// A guest that is waiting for its condition holds its events back, so awaitReady has to ask for them.
+	isWaiting := o.Until != "" && errors.Is(err, vm.ErrTimeout) && m.Responsive()
+	if err != nil && !isWaiting {
 		return b, fmt.Errorf("the boot did not complete: %w", err)
 	}
 	if b.until = o.Until; b.until != "" {

@@ -24,7 +24,7 @@ func TestAValueThatNeverComes(t *testing.T) {
 
 func TestAWholeReportRepeats(t *testing.T) {
 	w := workspace{t.TempDir(), []string{"mine", "--runs", "1"}}
-	w.write(t, "system.hcl", fmt.Sprintf(gatewayTarget, "1.5", "")) // by then hostlink has begun to speak
+	w.write(t, "system.hcl", fmt.Sprintf(gatewayTarget, "1.5", "")) // by then hostlink has said hello
 	w.bench(t, 0, "--json", "first.json")
 	w.bench(t, 0, "--json", "second.json")
 	if diff := cmp.Diff(w.report(t, "first.json"), w.report(t, "second.json")); diff != "" {

@@ -53,7 +53,9 @@ func Main(args []string) int {
 }
 
 func serve(device string) error {
-	srv := &server{list: chooseLister()}
+	quiet, speak := context.WithCancel(context.Background())
+	defer speak()
+	srv := &server{list: chooseLister(speak)}
 	ending, stop := signal.NotifyContext(context.Background(), unix.SIGTERM)
 	defer stop()
 	denials, err := followDenials()
@@ -76,9 +78,16 @@ func serve(device string) error {
 	trace.Ready("hostlink")
 	ended := make(chan error, 2)
 	go func() {
-		ended <- conn.Serve(func(request control.Message, s *control.Stream) { srv.answer(ending, request, s) })
+		ended <- conn.Serve(func(request control.Message, s *control.Stream) {
+			speak()
+			srv.answer(ending, request, s)
+		})
 	}()
 	go func() {
+		select {
+		case <-quiet.Done():
+		case <-ending.Done():
+		}
 		ended <- follow(denials.after(ending), control.EventLog, func(b []byte) error {
 			defer property.Wait("sys.boot_completed", "1", batchPeriod)
 			return conn.Notify(control.Message{Type: control.Events, Body: b})

@@ -16,13 +16,15 @@ const silence = 30 * time.Second
 
 var errFound = errors.New("found")
 
-// chooseLister returns at once, unless the boot is being measured.
-func chooseLister() lister {
+// chooseLister returns at once, unless the boot is being measured. It calls speak once events may be sent.
+func chooseLister(speak func()) lister {
 	measured := property.GetBool(control.MeasuredProperty, false)
 	until := property.Get(control.UntilProperty)
+	if measured && until != "" {
+		return keepOutUntil(until, speak)
+	}
+	speak()
 	switch {
-	case measured && until != "":
-		return keepOutUntil(until)
 	case measured:
 		return keepOut()
 	case until != "":

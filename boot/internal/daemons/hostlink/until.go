@@ -11,7 +11,7 @@ import (
 )
 
 // untilSilence is how long hostlink keeps out of a measured boot that has completed but is not ready.
-// It then speaks up, so that a host which runs out of time can ask what is running.
+// It then says hello, so that a host which runs out of time can ask what is running.
 const untilSilence = time.Second
 
 // awaitUntil waits in the background for the NAME=VALUE of [control.UntilProperty]. It returns
@@ -40,15 +40,22 @@ func awaitUntil(condition string) (lister, <-chan struct{}) {
 	}, came
 }
 
-// keepOutUntil is [keepOut] for a boot that goes on until the condition holds.
-func keepOutUntil(condition string) lister {
+// keepOutUntil is [keepOut] for a boot that goes on until the condition holds, and calls speak then.
+// Events that were sent earlier would let the pace at which the host reads them change the guest's time.
+func keepOutUntil(condition string, speak func()) lister {
 	completed := property.Wait("sys.boot_completed", "1", silence)
 	list, came := awaitUntil(condition)
-	if completed {
-		select {
-		case <-came:
-		case <-time.After(untilSilence):
-		}
+	if !completed {
+		speak()
+		return list
+	}
+	go func() {
+		<-came
+		speak()
+	}()
+	select {
+	case <-came:
+	case <-time.After(untilSilence):
 	}
 	return list
 }
