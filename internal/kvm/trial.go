@@ -26,8 +26,8 @@ const (
 )
 
 type memoryRegion struct {
-	slot, flags             uint32
-	guest, size, hostMemory uint64
+	_                [2]uint64 // the first slot, at the guest's address 0
+	size, hostMemory uint64
 }
 
 // runState is the start of struct kvm_run, after an exit for a write to an address that has no memory.

@@ -23,7 +23,7 @@ var program = []byte{
 }
 
 type segment struct {
-	base                                 uint64
+	_                                    uint64 // its base
 	limit                                uint32
 	selector                             uint16
 	kind, present, _, _, isCode, is64Bit uint8

@@ -69,7 +69,7 @@ func (t *Table) Name(address uint64) (name string, ok bool) {
 		text.WriteString(t.tokens[token])
 	}
 	// A name starts with the letter that nm gives its kind.
-	if name = text.String(); name == "" || !strings.Contains("tTwW", name[:1]) {
+	if name = text.String(); name == "" || !strings.ContainsAny(name[:1], "tTwW") {
 		return "", false
 	}
 	return fmt.Sprintf("%s+%#x", name[1:], address-t.addresses[first]), true
