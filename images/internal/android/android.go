@@ -31,7 +31,7 @@ import (
 const Partition = "android"
 
 // version is that of a cached tree. It must change with whatever changes the disk made from the same sources.
-const version = "7"
+const version = "8"
 
 const partitionAt = 1 << 20
 
@@ -106,6 +106,9 @@ func writeDisk(ctx context.Context, path string, root *filetree.File) error {
 	err = errors.Join(f.Truncate(table.Size), table.Write(f))
 	if err == nil {
 		err = layout.Write(ctx, f, partitionAt)
+	}
+	if err == nil {
+		err = f.Sync() // or a power cut could leave the record of a whole disk beside one with holes
 	}
 	return errors.Join(err, f.Close())
 }

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"io/fs"
-	"maps"
 	"path"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/zygoboot/zygoboot/images/internal/android/container"
@@ -27,7 +25,7 @@ const (
 	numberedPieces      // NAME.0, NAME.1 and so on
 )
 
-// Besides one of Android's partitions, an image's name may promise all of them.
+// An image's role is the partition that its name stands for. These two roles stand for all partitions at once.
 const (
 	superRole   = "super"
 	payloadRole = "payload"
@@ -81,9 +79,6 @@ var (
 	otherPartition = regexp.MustCompile(`^(system_other|super_empty|bl_|cp_|(boot|init_boot|vendor_boot|recovery|ramdisk|dtbo|vbmeta|` +
 		`bootloader|radio|modem|userdata|cache|metadata|persist|prism|optics|omr)[._-])`)
 
-	// numberedPiece matches super.img_sparsechunk.0, super.img.0, super_1.img, super.0.1a2b3c4d.img and firmware.zip.001.
-	numberedPiece = regexp.MustCompile(`^(.+?)([._]sparsechunk[._]?|[._])(\d{1,6})((?:\.[0-9a-f]{8})?\.(?:img|simg|bin))?$`)
-
 	blockOTAPart = regexp.MustCompile(`^(.+)\.(transfer\.list|new\.dat)$`)
 	rawProgram   = regexp.MustCompile(`^rawprogram.*\.xml$`)
 )
@@ -108,8 +103,8 @@ func catalog(fsys fs.FS, names []string) []image {
 	return images
 }
 
-// unclaimed returns the files that are no part of any of the images. One that a rawprogram file
-// places whole stays, if its name says as much.
+// unclaimed returns the files that are no part of any of the images. A file such as system.img, which
+// a rawprogram file places as the whole of that partition, counts as unclaimed: it can be read without the list.
 func unclaimed(names []string, images []image) []string {
 	claimed := map[string]bool{}
 	for _, i := range images {
@@ -221,52 +216,4 @@ func loadRegular(fsys fs.FS, name string) (*filetree.File, error) {
 		return nil, errNotRegular
 	}
 	return f, err
-}
-
-// A series is the files whose names differ only in a number, which has before and after around it.
-type series struct{ name, before, after string }
-
-func (s series) isSparseChunks() bool { return strings.Contains(s.before, "sparsechunk") }
-
-func (s series) namesImage() bool {
-	return s.isSparseChunks() || hasImageSuffix(s.name) || roleOf(s.name) != "" && !strings.ContainsAny(s.name, ".-")
-}
-
-// endsInNumber holds for what simg2simg and split make, whatever name they were given.
-func (s series) endsInNumber() bool { return s.after == "" }
-
-// numberedImages returns the wanted series as images.
-func numberedImages(names []string, wanted func(series) bool) (images []image) {
-	all, stems := map[series]map[int]string{}, map[string]bool{}
-	for _, name := range names {
-		stems[stem(name)] = true
-		match := numberedPiece.FindStringSubmatch(stem(name))
-		if match == nil {
-			continue
-		}
-		s := series{match[1], match[2], path.Ext(match[4])}
-		if all[s] == nil {
-			all[s] = map[int]string{}
-		}
-		number, _ := strconv.Atoi(match[3]) // it is a few digits
-		all[s][number] = cmp.Or(all[s][number], name)
-	}
-	for s, pieces := range all {
-		numbers := slices.Sorted(maps.Keys(pieces))
-		// Other numbers in names are dates and versions, and a downloader adds one to a name that is taken.
-		isCopy := numbers[0] > 0 && stems[s.name]
-		if !wanted(s) || !s.isSparseChunks() && (numbers[0] > 1 || isCopy) {
-			continue
-		}
-		i := image{name: s.name, form: numberedPieces}
-		for index, number := range numbers {
-			if expected := min(numbers[0], 1) + index; number != expected && i.err == nil {
-				i.err = fmt.Errorf("a piece is missing before %s", pieces[number])
-			}
-			i.files = append(i.files, pieces[number])
-		}
-		images = append(images, i)
-	}
-	slices.SortFunc(images, func(a, b image) int { return slices.Compare(a.files, b.files) })
-	return images
 }

@@ -35,7 +35,7 @@ func digestSources(ctx context.Context, sources []source, stamp string) (string,
 	return cache.Key(inputs...), nil
 }
 
-// digestLoneFile takes of a file's name only what the import does. A device is known by the stamp, and not read.
+// digestLoneFile digests a file, and as much of its name as can change the import. For a device it returns the stamp, and reads nothing.
 func digestLoneFile(ctx context.Context, path, stamp string) (string, error) {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {

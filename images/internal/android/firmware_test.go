@@ -2,6 +2,7 @@ package android
 
 import (
 	"archive/zip"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -63,6 +64,17 @@ func rawPieces(label, image string) at.Files {
 	files["rawprogram_unsparse0.xml"] = "\ufeff<?xml version=\"1.0\" ?>\r\n<data>\r\n" + list + others + "</data>"
 	files["rawprogram0.xml"] = fmt.Sprintf(`<data><program filename="%s.img" label="%[1]s" start_sector="5000"/></data>`, label)
 	return files
+}
+
+// backwardPayload returns a payload whose operations write the system partition from its end to its start.
+func backwardPayload(image string) string {
+	const replace, size = 0, 64 << 10
+	var operations, blobs strings.Builder
+	for i, piece := range slices.Backward(cut(image, size)) {
+		operations.WriteString(at.PayloadOperation(replace, i*size, len(piece), blobs.Len(), piece))
+		blobs.WriteString(piece)
+	}
+	return at.PayloadStart(at.PayloadPartition("system", len(image), sha256.Sum256([]byte(image)), operations.String())) + blobs.String()
 }
 
 func upperCase(files at.Files) at.Files {
@@ -145,7 +157,9 @@ func TestFirmwareAsItIsPublished(t *testing.T) {
 		"sparse chunks by one":        one(at.Numbered("super.img_sparsechunk.%d", 0, chunks), "super.img_sparsechunk.1"),
 		"sparse chunks, renamed":      folder(at.Numbered("part.%d", 0, chunks)),
 		"one of those":                one(at.Numbered("part.%d", 0, chunks), "part.0"),
-		"versions, and no pieces":     folder(at.Files{"system-1.0.img": systemImage, "system-1.1.img": systemImage, "vendor.img": vendorImage}),
+		"a version, and no piece":     folder(at.Files{"system-1.1.img": systemImage, "system-1.1.img.xz": "x", "vendor.img": vendorImage}),
+		"a zip from PowerShell":       zipped(at.Files{`f\`: "", `f\system.transfer.list`: systemList, `f\system.new.dat`: systemData, `f\vendor.img`: vendorImage}),
+		"a payload in any order":      append(file("payload.bin", backwardPayload(systemImage)), file("vendor.img", vendorImage)...),
 		"sparse chunks of OPPO":       folder(at.Numbered("super.%d.1a2b3c4d.img", 0, chunks)),
 		"a file that was split":       folder(at.Numbered("super.img.%02d", 0, cut(sparseSuper, len(sparseSuper)/12))),
 		"an archive that was split":   one(at.Numbered("f.zip.%03d", 1, cut(at.Zip(t, zip.Store, images), 1<<20)), "f.zip.001"),
@@ -178,6 +192,10 @@ func TestBadFirmware(t *testing.T) {
 	folder := func(files ...at.Files) string { return at.Folder(t, at.Join(files...)) }
 	blockOTA := func(list, data string) string {
 		return folder(at.Files{"system.transfer.list": list, "system.new.dat": data, "system/build.prop": "x"})
+	}
+	placed := func(sectors int) at.Files {
+		const line = `<data><program filename="a.bin" label="system" start_sector="8" num_partition_sectors="%d"/></data>`
+		return at.Files{"rawprogram0.xml": fmt.Sprintf(line, sectors)}
 	}
 	nested := image
 	for range maxNesting + 1 {
@@ -234,6 +252,16 @@ func TestBadFirmware(t *testing.T) {
 		folder(at.Files{"system/bin/new": "x", "META-INF/com/android/metadata": "post-build=2\npre-build=1\n"}): "incremental OTA",
 		folder(without(chunks, fmt.Sprint("system.img_sparsechunk.", len(chunks)-1))):                           "missing after the last one",
 		folder(chunks, at.Files{"system.img_sparsechunk.1": chunks["system.img_sparsechunk.0"]}):                "not of one image",
+	}
+	for source, want := range map[string]string{
+		file(chunks["system.img_sparsechunk.0"]): "missing after the last one",
+		file(chunks["system.img_sparsechunk.1"]): "the first piece of the image is missing",
+		file(at.SparsePieces(t, at.EROFS(t, at.Join(system, at.Files{"last": noise(400_000)})), 300_000)[0]): "missing after the last one",
+		folder(placed(0), at.Files{"a.bin": image[:len(image)/2]}):                                           "the ext4 image is truncated",
+		folder(placed(len(image)/1024), at.Files{"a.bin": image}):                                            "the ext4 image is truncated",
+		folder(at.Files{"system-1.0.img": image, "system-1.1.img.gz": "x"}):                                  `more than one image of system, "system-1.0.img" and`,
+	} {
+		wantRefusal(t, source, want)
 	}
 	steady := image[:4096] + noise(300_000) // no bit in the middle of its stream is spare
 	for _, command := range []string{"xz -0", "gzip", "lz4", "zstd", "bzip2"} {

@@ -26,6 +26,11 @@ type foreignError struct{ container.Foreign }
 func (e foreignError) Error() string { return "it is " + e.Name + ", which is not read; " + e.Advice }
 func (foreignError) Unwrap() error   { return errUnknownFormat }
 
+// An emptyError is an [errUnknownFormat] for a file with no start to tell its format by, such as the image of an unused slot.
+type emptyError struct{ error }
+
+func (emptyError) Unwrap() error { return errUnknownFormat }
+
 // A layer adds a file that wraps others.
 type layer func(im *importer, r *io.SectionReader, name string) error
 
@@ -84,6 +89,9 @@ func (im *importer) addImage(r *io.SectionReader, name string) error {
 
 func (im *importer) addSparse(r *io.SectionReader, name string) error {
 	raw, err := container.Unsparse(r)
+	if errors.Is(err, container.ErrNoStart) {
+		return emptyError{err}
+	}
 	if err != nil {
 		return err
 	}

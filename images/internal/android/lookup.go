@@ -30,14 +30,14 @@ var diskTime = time.Date(2009, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 var digestPattern = regexp.MustCompile(`^[0-9a-f]{32}$`)
 
-// A note says which content some paths had while they had a stamp.
+// A note remembers the digest of some sources. It holds for as long as their stamp stays the same.
 type note struct{ Stamp, Digest string }
 
 // A record is written beside a disk once that is whole.
 type record struct {
 	Tree
 	DiskSize int64
-	UsedBy   string // the key of the one list of paths that has had this content, or "" if there were more
+	UsedBy   string // the key of the only list of paths that has used this tree, or "" once a second has
 }
 
 // A lookup finds the tree of some paths in the cache, or puts it there.

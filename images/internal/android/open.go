@@ -63,7 +63,7 @@ func (im *importer) openNumbered(fsys fs.FS, names []string) (*io.SectionReader,
 	isRaw := func(piece *io.SectionReader) bool { return !container.IsSparse(piece) }
 	switch {
 	case !slices.ContainsFunc(pieces, isRaw):
-		return container.JoinSparse(pieces)
+		return container.Unsparse(pieces...)
 	case len(pieces) > 1 && !isNumber(path.Ext(stem(names[0]))):
 		// Pieces with names such as super_1.img have gaps between them.
 		return nil, fmt.Errorf("it is in raw pieces, such as %s, and the rawprogram XML file that places them is missing", names[0])

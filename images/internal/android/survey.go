@@ -20,7 +20,7 @@ const maxNameless = 32
 type finding struct {
 	dir    string // everything is in there
 	parts  []firmware.Part
-	images []image // each laid over those before it, and all under the parts
+	images []image // each is laid over those before it, and the parts are laid over them all
 }
 
 // A listing is what one folder has.
@@ -211,8 +211,16 @@ func bestCore(images []image) *image {
 func imagesOf(images []image, role string) []image {
 	best := map[string]image{}
 	for _, i := range images {
-		if _, has := best[slotOf(i.name)]; !has && i.role() == role {
-			best[slotOf(i.name)] = i
+		if i.role() != role {
+			continue
+		}
+		slot := slotOf(i.name)
+		switch first, has := best[slot]; {
+		case !has:
+			best[slot] = i
+		case first.err == nil && areRivals(first, i):
+			first.err = fmt.Errorf("it holds more than one image of %s, %q and %q; name one of them", role, first.name, i.name)
+			best[slot] = first
 		}
 	}
 	a, hasA := best["a"]
@@ -229,6 +237,13 @@ func imagesOf(images []image, role string) []image {
 		return []image{b}
 	}
 	return nil
+}
+
+// areRivals holds for two builds of a partition, such as system-v1.img and system-v2.img.xz. It does
+// not if one has the plain name, as system.img has beside system-qemu.img, or if they are two forms of one build.
+func areRivals(one, other image) bool {
+	build := func(i image) string { return strings.TrimSuffix(stem(i.name), path.Ext(stem(i.name))) }
+	return strings.Contains(build(one), "-") && strings.Contains(build(other), "-") && build(one) != build(other)
 }
 
 // guesses returns the images whose names say nothing. Of a file and its compressed copy it takes the first.

@@ -40,6 +40,11 @@ func readAt[T sparseHeader | chunkHeader | geometry | superHeader](r *io.Section
 	return record, err
 }
 
+// unreadable fails every read.
+type unreadable struct{ err error }
+
+func (u unreadable) ReadAt([]byte, int64) (int, error) { return 0, u.err }
+
 // A run is some data, and its place in an image.
 type run struct {
 	at   int64

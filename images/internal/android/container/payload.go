@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"runtime"
 	"sync/atomic"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/zygoboot/zygoboot/internal/control/payload"
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/internal/section"
-	"github.com/zygoboot/zygoboot/internal/sparse"
 )
 
 // maxDecoders bounds the memory of a host with many cores. Each decoder takes about 3 MiB for Android's operations.
@@ -22,17 +20,10 @@ const maxDecoders = 32
 // IsPayload reports whether r starts as an A/B update's payload.bin does.
 func IsPayload(r io.ReaderAt) bool { return hasMagic(r, 0, payload.Magic) }
 
-// An extraction is one partition of a payload on its way to a file.
-type extraction struct {
-	payload.Partition
-	file *os.File
-	left atomic.Int64 // operations
-}
-
 // A step is one operation of an extraction.
 type step struct {
-	of *extraction
-	op payload.Operation
+	of    *extraction
+	index int
 }
 
 // Payload returns the wanted partitions of a full update. It decodes on all cores, and checks every hash.
@@ -59,18 +50,18 @@ func Payload(ctx context.Context, r *io.SectionReader, scratch *Scratch, wanted 
 		if err := scratch.Reserve(p.Size); err != nil {
 			return nil, fmt.Errorf("partition %q: %w", p.Name, err)
 		}
-		e := &extraction{Partition: p}
-		if e.file, err = scratch.create(); err != nil {
+		file, err := scratch.create()
+		if err != nil {
 			return nil, err
 		}
-		if err := e.file.Truncate(p.Size); err != nil {
+		if err := file.Truncate(p.Size); err != nil {
 			return nil, err
 		}
-		e.left.Store(int64(len(p.Operations)))
-		for _, op := range p.Operations {
-			steps = append(steps, step{e, op})
+		e := newExtraction(p, manifest.BlockSize, file)
+		for index := range p.Operations {
+			steps = append(steps, step{e, index})
 		}
-		partitions = append(partitions, Partition{Name: p.Name, Content: io.NewSectionReader(e.file, 0, p.Size)})
+		partitions = append(partitions, Partition{Name: p.Name, Content: io.NewSectionReader(file, 0, p.Size)})
 	}
 	return partitions, runSteps(ctx, manifest, steps, blobs)
 }
@@ -105,23 +96,13 @@ func runSteps(ctx context.Context, manifest *payload.Manifest, steps []step, blo
 				if next >= int64(len(steps)) {
 					return nil
 				}
-				if err := steps[next].run(decoder, blobs); err != nil {
-					return fmt.Errorf("partition %q: %w", steps[next].of.Name, err)
+				s := steps[next]
+				if err := s.of.apply(s.index, decoder, blobs); err != nil {
+					return fmt.Errorf("partition %q: %w", s.of.Name, err)
 				}
 			}
 			return ctx.Err()
 		})
 	}
 	return decoders.Wait()
-}
-
-// run applies the operation. Whichever step of a partition ends last checks the whole of it.
-func (s step) run(decoder *payload.Decoder, blobs *io.SectionReader) error {
-	if err := decoder.Apply(sparse.Writer{File: s.of.file}, s.op, section.From(blobs, s.op.Offset)); err != nil {
-		return err
-	}
-	if s.of.left.Add(-1) > 0 {
-		return nil
-	}
-	return decoder.Verify(s.of.file, s.of.Partition)
 }

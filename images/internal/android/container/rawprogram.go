@@ -90,17 +90,19 @@ func JoinPlaced(placements []Placement, files []*io.SectionReader) (*io.SectionR
 		data := section.From(files[i], p.Skip)
 		if IsSparse(data) {
 			var err error
-			if data, err = Unsparse(data); err != nil {
+			if data, err = unsparsePlaced(data); err != nil {
 				return nil, fmt.Errorf("%s: %w", p.File, err)
 			}
 		}
+		// Only the last file may be shorter than its room, which is then the rest of the partition.
+		isShort := data.Size() <= p.Size-p.sectorSize
+		if isShort && i < len(placements)-1 {
+			return nil, fmt.Errorf("%s is truncated: it has %d bytes of %d", p.File, data.Size(), p.Size)
+		}
+		// Zeros may follow the last file only if its size shows that it is whole, and all of it is used.
+		isFull = !isShort && data.Size() <= p.Size
 		if p.Size > 0 && data.Size() > p.Size {
 			data = io.NewSectionReader(data, 0, p.Size)
-		}
-		// Only the last may be given the rest of the partition, and not fill it.
-		isFull = data.Size() > p.Size-p.sectorSize
-		if !isFull && i < len(placements)-1 {
-			return nil, fmt.Errorf("%s is truncated: it has %d bytes of %d", p.File, data.Size(), p.Size)
 		}
 		runs = append(runs, run{p.At - placements[0].At, data})
 	}
@@ -118,4 +120,13 @@ func JoinPlaced(placements []Placement, files []*io.SectionReader) (*io.SectionR
 		return openEnded(image), nil
 	}
 	return image.Reader(), nil
+}
+
+// unsparsePlaced is [Unsparse] for a file that may lie anywhere in its partition, and so may skip its start.
+func unsparsePlaced(r *io.SectionReader) (*io.SectionReader, error) {
+	var chunks sparseChunks
+	if err := chunks.add(r); err != nil {
+		return nil, err
+	}
+	return chunks.image()
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 const (
@@ -33,21 +34,36 @@ type chunkHeader struct {
 
 var errDamagedSparse = errors.New("the sparse image is damaged")
 
+// ErrMissingPiece is what reading past the last piece of an image gives.
+var ErrMissingPiece = errors.New("a piece of the sparse image is missing after the last one; " +
+	"keep all pieces in one folder, with names that end in .0, .1 and so on")
+
+// ErrNoStart refuses a sparse image that skips its first blocks.
+var ErrNoStart = errors.New("the first piece of the image is missing, or the image is empty")
+
 // IsSparse reports whether r is in the format of img2simg and fastboot.
 func IsSparse(r io.ReaderAt) bool { return hasMagic(r, 0, sparseMagic) }
 
-// Unsparse returns the image that a sparse one stands for.
-func Unsparse(r *io.SectionReader) (*io.SectionReader, error) {
+// Unsparse returns the image that some sparse files stand for. There are several if simg2simg has cut it into pieces.
+//
+// A piece does not say that it is one: it just skips what it does not hold. A whole image skips only what its
+// file system does not use. So a read after the last data gives [ErrMissingPiece], and never zeros in place of a file.
+func Unsparse(pieces ...*io.SectionReader) (*io.SectionReader, error) {
 	var chunks sparseChunks
-	if err := chunks.add(r); err != nil {
-		return nil, err
+	for i, piece := range pieces {
+		err := chunks.add(piece)
+		if err != nil && len(pieces) > 1 {
+			err = fmt.Errorf("piece %d of %d: %w", i+1, len(pieces), err)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	image, err := assemble(chunks.runs)
-	if err != nil {
-		return nil, err
+	// A super partition may skip the block before its geometry. No image skips more of its start.
+	if !slices.ContainsFunc(chunks.runs, func(r run) bool { return r.at <= geometryAt }) {
+		return nil, ErrNoStart
 	}
-	image.AddZeros(chunks.size - image.Size())
-	return image.Reader(), nil
+	return chunks.image()
 }
 
 // sparseChunks gathers the data of one image, from one sparse file or from several.
@@ -55,6 +71,15 @@ type sparseChunks struct {
 	runs  []run
 	count int64
 	size  int64
+}
+
+func (s *sparseChunks) image() (*io.SectionReader, error) {
+	image, err := assemble(s.runs)
+	if err != nil {
+		return nil, fmt.Errorf("its pieces are not of one image: %w", err)
+	}
+	image.Add(io.NewSectionReader(unreadable{ErrMissingPiece}, 0, s.size-image.Size()))
+	return image.Reader(), nil
 }
 
 func (s *sparseChunks) add(r *io.SectionReader) error {

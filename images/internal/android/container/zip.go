@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"strings"
+
+	"github.com/klauspost/compress/flate"
 
 	"github.com/zygoboot/zygoboot/internal/compress"
 	"github.com/zygoboot/zygoboot/internal/filetree"
@@ -24,8 +27,12 @@ func Zip(r *io.SectionReader) (*filetree.File, error) {
 	for method, format := range zipMethods {
 		archive.RegisterDecompressor(method, zipDecompressor(format))
 	}
+	archive.RegisterDecompressor(zip.Deflate, flate.NewReader) // faster than the standard library's
 	files := newArchive()
 	for _, entry := range archive.File {
+		if isFromWindows := entry.CreatorVersion>>8 == 0; isFromWindows {
+			entry.Name = strings.ReplaceAll(entry.Name, `\`, "/") // as PowerShell 5 separates folders
+		}
 		name, err := files.check(entry.Name, entry.Mode().IsDir())
 		if err != nil {
 			return nil, err
@@ -63,6 +70,12 @@ func zipFile(r io.ReaderAt, entry *zip.File) (*filetree.File, error) {
 	f := &filetree.File{Mode: filetree.Plain(entry.Mode().Perm()), Size: size, Open: entry.Open}
 	if isEncrypted := entry.Flags&1 != 0; isEncrypted {
 		f.Open = func() (io.ReadCloser, error) { return nil, errors.New("it has a password; extract it first") }
+		return f, nil
+	}
+	if _, isKnown := zipMethods[entry.Method]; !isKnown && entry.Method != zip.Store && entry.Method != zip.Deflate {
+		f.Open = func() (io.ReadCloser, error) {
+			return nil, fmt.Errorf("the zip has packed it with method %d, which is not read; extract it first", entry.Method)
+		}
 		return f, nil
 	}
 	if entry.Mode().Type() == fs.ModeSymlink {
