@@ -107,3 +107,47 @@ func TestSplitList(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInstalledImageOfTheABIWillDo(t *testing.T) {
+	root, c := newSDK(t)
+	for _, step := range [][3]string{
+		{"sdk:34:google_apis", "x86_64", "google_apis/x86_64"},
+		{"sdk:34:android-wear", "arm64", "android-wear/arm64-v8a"},
+		{"sdk:34", "x86_64", "google_apis/x86_64"},
+		{"sdk:34", "arm64", "default/arm64-v8a"},
+		{"sdk:34:default", "x86_64", "default/x86_64"},
+		{"sdk:34", "x86_64", "default/x86_64"},
+	} {
+		if got, err := Folder(t.Context(), c, step[0], step[1]); err != nil || got != root+"/system-images/android-34/"+step[2] {
+			t.Errorf("%q: got %q, %v", step, got, err)
+		}
+	}
+}
+
+func TestAManagerThatAcceptsLicencesIsRunOnlyForAcceptedOnes(t *testing.T) {
+	root, c := newSDK(t)
+	write := func(name, content string) {
+		if err := os.WriteFile(filepath.Join(root, name), []byte(content), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	want := func(isRun bool, source string) {
+		t.Helper()
+		write("asked", "")
+		_, err := Folder(t.Context(), c, source, "arm64")
+		if wasRun := at.Read(t, root+"/asked") != ""; wasRun != isRun || isRun != (err == nil) {
+			t.Errorf("%s: sdkmanager ran: %t; %v", source, wasRun, err)
+		} else if !isRun && !strings.Contains(err.Error(), "--sdk_root="+root+" 'system-images;android-") {
+			t.Errorf("%s: no command in %q", source, err)
+		}
+	}
+	write("cmdline-tools/latest/source.properties", "Pkg.Revision=22.0\n")
+	want(true, "sdk:33:google_apis")
+	write("cmdline-tools/latest/source.properties", "Pkg.Path=cmdline-tools;23.0\r\nPkg.Revision=23.0\r\n")
+	want(true, "sdk:34")
+	want(false, "sdk:34:google_apis")
+	write("licenses/"+googleLicence, "hash")
+	want(true, "sdk:34:google_apis")
+	want(false, "sdk:Baklava:google_apis")
+	want(false, "sdk:34:google-tv")
+}
