@@ -107,6 +107,14 @@ func (img *Image) androidWarnings() (lines []string) {
 	for _, warning := range img.android.Warnings {
 		lines = append(lines, "warning: Android: "+warning)
 	}
+	return append(lines, img.androidCaveats()...)
+}
+
+// androidCaveats say which of the Android's programs will fail on the image's kernel.
+func (img *Image) androidCaveats() (lines []string) {
+	if img.android == nil {
+		return nil
+	}
 	if advice := img.android.WithoutAshmem(); advice != "" && img.kernel != nil && !img.hasAshmem() {
 		lines = append(lines, "warning: "+advice)
 	}

@@ -85,6 +85,7 @@ func (b *Builder) Build(ctx context.Context, t *Target) (*Image, error) {
 		img.Warnings = append(warnings, img.Warnings...)
 	}
 	img.Warnings = append(img.Warnings, img.androidWarnings()...)
+	img.Caveats = img.androidCaveats()
 	return img, nil
 }
 

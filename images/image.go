@@ -24,6 +24,9 @@ type Image struct {
 	Rebuilt       bool     // false if the folder was up to date
 	Warnings      []string // for the user; most are given only if Rebuilt
 
+	// Caveats are those of the Warnings that matter only to some programs, such as the ones that use shared memory.
+	Caveats []string
+
 	// StockRuntime is set if the guest was compiled by a Go release that cannot fork, nor reseed after a resume.
 	StockRuntime bool
 

@@ -31,8 +31,9 @@ type pool struct {
 // A machine is one of a pool's.
 type machine struct {
 	*qemu.Machine
-	kind   string // is the same for machines that can take each other's place
-	memory int
+	kind    string // is the same for machines that can take each other's place
+	memory  int
+	caveats []string
 
 	users     int  // its seats that are taken
 	isRetired bool // it takes no more programs, and stops after its last
@@ -95,7 +96,7 @@ func (p *pool) take(ctx context.Context, r request.Request, job *guestexec.Job) 
 		}
 		booted, err := guestexec.Boot(p.ctx, prepared.Spec)
 		if err == nil {
-			s = p.add(wish, &machine{Machine: booted, kind: kind, memory: prepared.Spec.Machine.Memory})
+			s = p.add(wish, &machine{Machine: booted, kind: kind, memory: prepared.Spec.Machine.Memory, caveats: prepared.Caveats})
 		}
 		return err
 	})
@@ -131,7 +132,7 @@ func (p *pool) seatIn(m *machine, wish string) *seat {
 	p.byWish[wish] = m
 	p.machines = append(slices.DeleteFunc(p.machines, func(other *machine) bool { return other == m }), m)
 	m.users++
-	return &seat{guestexec.Place{Machine: m.Machine, Memory: m.memory}, m}
+	return &seat{guestexec.Place{Machine: m.Machine, Memory: m.memory, Caveats: m.caveats}, m}
 }
 
 // giveBack frees a seat, and stops the machines that are no longer wanted.

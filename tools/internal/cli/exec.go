@@ -120,6 +120,7 @@ func (f *execFlags) job(r *request.Request, args []string) (*guestexec.Job, erro
 func (f *execFlags) runAlone(ctx context.Context, r *request.Request, job *guestexec.Job) (exit control.Ending, err error) {
 	watch := guestexec.Options{Timeout: r.Timeout, Logcat: f.logcat, Strace: r.Strace, DebugPort: r.DebugPort}
 	err = r.Use(ctx, func(m *request.Machine) (err error) {
+		watch.Caveats = m.Caveats
 		exit, err = job.Run(ctx, m.Spec, watch)
 		return err
 	})

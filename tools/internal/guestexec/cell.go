@@ -30,7 +30,8 @@ func Boot(ctx context.Context, spec qemu.Spec) (*qemu.Machine, error) {
 // A Place is a part of a machine that has booted, and in which other programs may be running.
 type Place struct {
 	Machine *qemu.Machine
-	Memory  int // the machine's, in MiB
+	Memory  int      // the machine's, in MiB
+	Caveats []string // as in [Options]
 }
 
 // A Caller is another process, for which a program is run.
@@ -63,7 +64,7 @@ func (j *Job) RunIn(ctx context.Context, place Place, caller Caller) (Outcome, e
 
 	running, end := vm.WithLimit(ctx, caller.Timeout)
 	defer end()
-	r := &run{Job: j, machine: place.Machine, memory: place.Memory}
+	r := &run{Job: j, Options: Options{Caveats: place.Caveats}, machine: place.Machine, memory: place.Memory}
 	exit, err := r.execute(running, context.Background(), caller.Stdio, caller.Events)
 	isProgramsFault := Status(err) != 0 || errors.Is(err, vm.ErrTimeout) && !r.isUnanswered
 	outcome := Outcome{Exit: exit, Notes: r.notes, IsUnsound: err != nil && !isProgramsFault && ctx.Err() == nil}

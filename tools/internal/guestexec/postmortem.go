@@ -28,7 +28,7 @@ const (
 	mostNamed = 5
 )
 
-// postMortem returns what the guest can tell of why a program failed. For a plain exit that is nothing.
+// postMortem returns what the guest can tell of why a program failed. For a plain exit that is usually nothing.
 func (r *run) postMortem(exit control.Ending) (notes []string) {
 	ctx, cancel := context.WithTimeout(context.Background(), askPatience)
 	defer cancel()
@@ -41,7 +41,16 @@ func (r *run) postMortem(exit control.Ending) (notes []string) {
 		_, _ = r.machine.Exec(ctx, qemu.Stdio{Stdout: &log}, logcat, "-d", "-b", "crash", "-v", "brief")
 		notes = append(notes, r.name+" was killed by "+signalName(signal)+section("the crash log", r.ownCrashLog(log.String())))
 	}
-	return append(notes, r.describe(findings)...)
+	return slices.Concat(notes, r.describe(findings), r.caveatsFor(signal))
+}
+
+// caveatsFor returns the machine's caveats if they could explain a failure. A static program uses nothing of the tree.
+func (r *run) caveatsFor(signal syscall.Signal) []string {
+	isStatic := r.header.arch != "" && r.header.interpreter == "" && !r.header.java
+	if isStatic || signal == unix.SIGPIPE || signal == unix.SIGINT {
+		return nil
+	}
+	return r.Caveats
 }
 
 // inquest returns the findings that concern the program. In a machine of its own, all do.

@@ -20,7 +20,8 @@ import (
 // Options say how a run is watched.
 type Options struct {
 	Timeout time.Duration
-	Logcat  string // the file that takes the guest's log
+	Logcat  string   // the file that takes the guest's log
+	Caveats []string // warnings of the machine, to repeat if the program fails
 
 	// These need the tracer's files in the machine.
 	Strace    bool

@@ -38,7 +38,7 @@ func (r *Request) build(ctx context.Context, t *images.Target, out string) (*ima
 	if err != nil {
 		return nil, err
 	}
-	r.note(image.Warnings...)
+	r.note(r.dueWarnings(image)...)
 	return image, nil
 }
 

@@ -17,6 +17,7 @@ type Machine struct {
 	Target  *images.Target
 	Options qemu.Options
 	Spec    qemu.Spec
+	Caveats []string // its image's
 }
 
 // Use prepares the request's machine for as long as use takes. If a saved
@@ -69,6 +70,7 @@ func (r *Request) Prepare(ctx context.Context) (*Machine, error) {
 		return nil, err
 	}
 	defer release()
+	m.Caveats = image.Caveats
 	if r.Program != nil {
 		if err := r.Program.CheckPages(image.PageSize()); err != nil {
 			return nil, err
