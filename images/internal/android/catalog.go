@@ -89,7 +89,9 @@ func catalog(fsys fs.FS, names []string) []image {
 	names = unclaimed(names, images)
 	images = append(images, numberedImages(names, series.namesImage)...)
 	for _, name := range unclaimed(names, images) {
-		if hasImageSuffix(name) {
+		// An image in an archive that is not read is listed too, so that it gets an error and is not just left out.
+		isUnread := roleOf(name) != "" && slices.Contains([]string{".7z", ".rar"}, path.Ext(stem(name)))
+		if hasImageSuffix(name) || isUnread {
 			images = append(images, image{name: name, files: []string{name}})
 		}
 	}

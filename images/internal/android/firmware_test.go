@@ -149,6 +149,8 @@ func TestFirmwareAsItIsPublished(t *testing.T) {
 		"a POSIX tar with holes":      gnuTar("--format=posix"),
 		"Xiaomi's tgz":                file("f.tgz", at.Filter(t, "gzip", at.Tar(t, at.Files{"f/flash_all.sh": "x", "f/images/super.img": sparseSuper}))),
 		"a ROM with its flasher":      zipped(at.Numbered("images/super.img.%d", 0, chunks), at.Files{"bin/linux/fastboot": "x"}),
+		"an OTA beside its docs":      zipped(at.Files{"fw/ota.zip": at.Zip(t, zip.Store, at.Files{"payload.bin": payload}), "docs/a.txt": "x", "README": "x"}),
+		"images far down":             zipped(images.Under("fw/1.0/images"), at.Files{"tools/drivers.zip": "x"}),
 		"a zip from a Mac":            zipped(images.Under("f"), at.Files{"__MACOSX/f/._system.img": "x", "f/._system.img": "x"}),
 		"a factory zip in a zip":      zipped(at.Files{"f.zip": at.Zip(t, zip.Deflate, at.Files{"d/image-d.zip": at.Zip(t, zip.Deflate, images)})}),
 		"compressed images":           folder(at.Files{"SYSTEM.IMG.XZ": at.Filter(t, "xz -0", systemImage), "vendor.img.br": withBrotli(t, vendorImage)}),
@@ -260,6 +262,10 @@ func TestBadFirmware(t *testing.T) {
 		folder(placed(0), at.Files{"a.bin": image[:len(image)/2]}):                                           "the ext4 image is truncated",
 		folder(placed(len(image)/1024), at.Files{"a.bin": image}):                                            "the ext4 image is truncated",
 		folder(at.Files{"system-1.0.img": image, "system-1.1.img.gz": "x"}):                                  `more than one image of system, "system-1.0.img" and`,
+		folder(at.Files{"system/build.prop": "x", "system.img": "hsqs"}):                                     "system.img: it is SquashFS",
+		folder(at.Files{"system/build.prop": "x", "super.img": noise(9000)}):                                 "super.img: it is not an ext4",
+		folder(at.Files{"system.img": image, "vendor.img.rar": "Rar!\x1a\x07"}):                              "vendor.img.rar: it is a RAR archive",
+		folder(at.Files{"system.img": image, "vendor.img.2": "x", "vendor.img.3": "x"}):                      "a piece is missing before vendor.img.2",
 	} {
 		wantRefusal(t, source, want)
 	}
@@ -285,6 +291,9 @@ func TestTheBetterSlotIsTakenAndNamed(t *testing.T) {
 	vendorOf := func(slot string) string { return at.EROFS(t, at.Files{"etc/slot": slot}) }
 	a := func(system string) at.Files { return at.Files{"system_a": system, "vendor_a": vendorOf("a")} }
 	b := func(system string) at.Files { return at.Files{"system_b": system, "vendor_b": vendorOf("b")} }
+	whole := func(system, slot string) string {
+		return at.Super(at.Files{"system": system, "vendor": vendorOf(slot)})
+	}
 	super := func(slots ...at.Files) string { return at.File(t, "super.img", at.Super(slots...)) }
 	for _, c := range []struct{ name, source, slot, says string }{
 		{"b is newer", super(a(older), b(newer)), "b", "slot b is used, which was built on 2023-11-14 at 22:13; slot a was built on 2020-09-13"},
@@ -297,6 +306,8 @@ func TestTheBetterSlotIsTakenAndNamed(t *testing.T) {
 		{"a is overwritten", super(a(older[:8192]), b(newer)), "b", `slot b is used, because slot a cannot be read: partition "system_a": the EROFS image is truncated`},
 		{"a disk", at.File(t, "disk", at.Disk(t, at.Join(a(older), b(newer)))), "b", "slot b is used"},
 		{"a folder", at.Folder(t, at.Files{"system_a.img": "", "system_b.img": newer, "vendor_a.img": "", "vendor_b.img": vendorOf("b")}), "b", "use slot b"},
+		{"a super for each", at.Folder(t, at.Files{"super_a.img": whole(older, "a"), "super_b.img": whole(newer, "b")}), "b", "slot b is used"},
+		{"only a has a vendor", at.Folder(t, at.Files{"system_a.img": older, "system_b.img": newer, "vendor_a.img": vendorOf("a")}), "", "slot b is used"},
 		{"a damaged table", at.File(t, "s", flipped(at.Super(a(older), b(newer)), 12288+65536+140)), "b", "slot b is used"},
 	} {
 		var said []string

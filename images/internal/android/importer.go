@@ -68,7 +68,7 @@ func (im *importer) addFinding(fsys fs.FS, found finding) error {
 	var systemsAt string // the name of the guessed image that has given a system
 	added := len(found.parts)
 	for _, image := range found.images {
-		if image.slot != "" && !image.guessed {
+		if image.slot != "" {
 			slots.add(image.slot, image.role(), func() error { return im.addNamedImage(fsys, image) })
 			continue
 		}
@@ -82,7 +82,7 @@ func (im *importer) addFinding(fsys fs.FS, found finding) error {
 		case errors.As(err, new(foreignError)):
 			whyNot = cmp.Or(whyNot, err)
 		}
-		if image.guessed && !image.isNamed() && im.root.Find("system/build.prop") != before {
+		if image.guessed && im.root.Find("system/build.prop") != before {
 			if systemsAt != "" {
 				return severalSystems(systemsAt, image.name)
 			}

@@ -47,7 +47,10 @@ func numberedImages(names []string, wanted func(series) bool) (images []image) {
 		// Pieces count from 0 or 1, so a higher first number is a date or a version.
 		// And super.img.1 beside super.img is a second download, as wget names it.
 		isCopy := numbers[0] > 0 && stems[s.name]
-		if !wanted(s) || !s.isSparseChunks() && (numbers[0] > 1 || isCopy) {
+		// But several such as vendor.img.2 and vendor.img.3 are pieces that have lost their first.
+		isHeadless := len(numbers) > 1 && s.endsInNumber() && hasImageSuffix(s.name)
+		arePieces := s.isSparseChunks() || !isCopy && (numbers[0] <= 1 || isHeadless)
+		if !wanted(s) || !arePieces {
 			continue
 		}
 		i := image{name: s.name, form: numberedPieces}

@@ -89,16 +89,51 @@ func surveyFolder(fsys fs.FS, name string) (found finding, subfolder string, err
 	}
 
 	found.choose(l.images, hasSystem)
-	switch {
-	case len(found.parts) > 0 || len(found.images) > 0:
-	case len(l.folders) == 1:
-		return finding{}, l.folders[0], nil
-	case len(l.files) == 0 || len(l.files) > maxNameless:
-		return finding{}, "", errNothingFound
-	default:
-		found.images = namelessImages(l.files)
+	if len(found.parts) > 0 || len(found.images) > 0 {
+		return found, "", nil
 	}
+	if subfolder = likelyFolder(fsys, l.folders); subfolder != "" {
+		return finding{}, subfolder, nil
+	}
+	if len(l.files) == 0 || len(l.files) > maxNameless {
+		return finding{}, "", errNothingFound
+	}
+	found.images = namelessImages(l.files)
 	return found, "", nil
+}
+
+// likelyFolder returns the only folder, or else the only one with a system's image below it, or else
+// the only one with any image or archive below it. Otherwise it returns "".
+func likelyFolder(fsys fs.FS, folders []string) string {
+	const depth = 3
+	if len(folders) == 1 {
+		return folders[0]
+	}
+	anyImage := func(image) bool { return true }
+	for _, wanted := range []func(image) bool{image.holdsSystem, anyImage} {
+		if found := foldersWith(fsys, folders, wanted, depth); len(found) == 1 {
+			return found[0]
+		}
+	}
+	return ""
+}
+
+// foldersWith returns those of the folders that have a wanted image, in themselves if depth is 1, or else that far down.
+func foldersWith(fsys fs.FS, folders []string, wanted func(image) bool, depth int) (found []string) {
+	if depth == 0 {
+		return nil
+	}
+	for _, folder := range folders {
+		sub, err := filetree.Sub(fsys, folder)
+		if err != nil {
+			continue
+		}
+		l, _ := list(sub) // a folder that cannot be read has nothing to offer
+		if slices.ContainsFunc(l.images, wanted) || len(foldersWith(sub, l.folders, wanted, depth-1)) > 0 {
+			found = append(found, folder)
+		}
+	}
+	return found
 }
 
 // namelessImages takes every file for a guess.
@@ -137,17 +172,7 @@ func hasWholeSystem(fsys fs.FS, parts []firmware.Part) bool {
 
 // folderOfImages returns the one of some folders that has an image of the system, or "".
 func folderOfImages(fsys fs.FS, folders []string) (string, error) {
-	var found []string
-	for _, folder := range folders {
-		sub, err := filetree.Sub(fsys, folder)
-		if err != nil {
-			return "", err
-		}
-		// A folder that cannot be read has nothing to offer.
-		if l, _ := list(sub); slices.ContainsFunc(l.images, image.holdsSystem) {
-			found = append(found, folder)
-		}
-	}
+	found := foldersWith(fsys, folders, image.holdsSystem, 1)
 	if len(found) > 1 {
 		return "", severalSystems(found[0], found[1])
 	}
@@ -162,100 +187,6 @@ func severalSystems(one, other string) error {
 func isIncremental(fsys fs.FS) bool {
 	metadata, err := readList(fsys, "META-INF/com/android/metadata")
 	return err == nil && strings.Contains("\n"+string(metadata), "\npre-build=")
-}
-
-// choose takes each partition once, since a build's folder has it several times. A folder wins over
-// an image, and that over super.img or payload.bin. But a system folder that is not whole hides nothing.
-func (f *finding) choose(images []image, hasSystem bool) {
-	if core := bestCore(images); !hasSystem && core != nil && core.isOTA() {
-		f.parts = slices.DeleteFunc(f.parts, func(p firmware.Part) bool {
-			return core.role() != "system" || slices.ContainsFunc(images, func(i image) bool { return i.role() == p.Name })
-		})
-	}
-	inFolder := func(role string) bool {
-		return slices.ContainsFunc(f.parts, func(p firmware.Part) bool { return p.Name == role })
-	}
-	switch core := bestCore(images); {
-	case hasSystem:
-	case core != nil && core.role() != "system":
-		core.guessed = inFolder("system")
-		f.images = append(f.images, *core)
-	case core == nil && !inFolder("system"):
-		f.images = guesses(images)
-	}
-	for _, partition := range firmware.Partitions {
-		if inFolder(partition) && (hasSystem || partition != "system") {
-			continue
-		}
-		for _, i := range imagesOf(images, partition) {
-			if hasSystem && i.form == blockOTA && i.err != nil {
-				continue // a dump keeps the small files of the OTA that it was made from
-			}
-			i.guessed = inFolder(partition)
-			f.images = append(f.images, i)
-		}
-	}
-}
-
-// bestCore returns the image to take the system from, or nil.
-func bestCore(images []image) *image {
-	for _, role := range []string{"system", superRole, payloadRole} {
-		if found := imagesOf(images, role); len(found) > 0 {
-			return &found[0]
-		}
-	}
-	return nil
-}
-
-// imagesOf returns the best image of a role, or else that of each of two slots.
-func imagesOf(images []image, role string) []image {
-	best := map[string]image{}
-	for _, i := range images {
-		if i.role() != role {
-			continue
-		}
-		slot := slotOf(i.name)
-		switch first, has := best[slot]; {
-		case !has:
-			best[slot] = i
-		case first.err == nil && areRivals(first, i):
-			first.err = fmt.Errorf("it holds more than one image of %s, %q and %q; name one of them", role, first.name, i.name)
-			best[slot] = first
-		}
-	}
-	a, hasA := best["a"]
-	b, hasB := best["b"]
-	switch plain, hasPlain := best[""]; {
-	case hasPlain:
-		return []image{plain}
-	case hasA && hasB && role != superRole:
-		a.slot, b.slot = "a", "b"
-		return []image{a, b}
-	case hasA:
-		return []image{a}
-	case hasB:
-		return []image{b}
-	}
-	return nil
-}
-
-// areRivals holds for two builds of a partition, such as system-v1.img and system-v2.img.xz. It does
-// not if one has the plain name, as system.img has beside system-qemu.img, or if they are two forms of one build.
-func areRivals(one, other image) bool {
-	build := func(i image) string { return strings.TrimSuffix(stem(i.name), path.Ext(stem(i.name))) }
-	return strings.Contains(build(one), "-") && strings.Contains(build(other), "-") && build(one) != build(other)
-}
-
-// guesses returns the images whose names say nothing. Of a file and its compressed copy it takes the first.
-func guesses(images []image) (found []image) {
-	seen := map[string]bool{}
-	for _, i := range images {
-		if !i.isNamed() && !seen[stem(i.name)] {
-			seen[stem(i.name)], i.guessed = true, true
-			found = append(found, i)
-		}
-	}
-	return found
 }
 
 // surveyCompanions returns the images that a file of a folder is only a part of, such as
