@@ -86,6 +86,8 @@ func (u *Update) fillSlot(boot *Boot, system bootFiles, layout *disk.Layout, put
 	switch t.Board.Loader {
 	case "systemd-boot":
 		put("loader/loader.conf", section.Of(shared.systemdBootSettings()+t.Board.ownLines()))
+		// systemd-boot returns to the firmware if it cannot load a kernel. Firmware that then starts its shell runs this, for the next try.
+		put("startup.nsh", section.Of("reset\r\n"))
 	case "raspberrypi":
 		put("config.txt", section.Of(shared.piSettings("")+t.Board.ownLines()))
 		if system.deviceTree != nil { // U-Boot's own

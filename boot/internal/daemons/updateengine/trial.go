@@ -19,9 +19,8 @@ const (
 	noteWithin = 10 * time.Second
 	// rebootWithin is how long init gets for that reboot.
 	rebootWithin = time.Minute
-	// The old system waits for the end of its boot, and then a little more, to learn why the board was reset.
-	bootWithin   = time.Minute
-	reasonWithin = 3 * time.Second
+	// reasonWithin is how long the old system waits to learn why the board was reset.
+	reasonWithin = time.Minute
 )
 
 // judgeBoot settles this boot, or ends it.
@@ -39,7 +38,7 @@ func (d *daemon) judgeBoot() {
 }
 
 // passesTrial keeps the time apart from all that waits for the disk, which a bad system may never find.
-func (d *daemon) passesTrial() bool {
+func (d *daemon) passesTrial() (hasPassed bool) {
 	passed := make(chan struct{})
 	go func() {
 		if err := d.markGoodWhenReady(); err != nil {
@@ -50,19 +49,20 @@ func (d *daemon) passesTrial() bool {
 	}()
 	stopped := make(chan os.Signal, 1)
 	signal.Notify(stopped, unix.SIGTERM)
-	defer signal.Stop(stopped)
 
 	select {
 	case <-passed:
+		hasPassed = true
 	case <-stopped:
 		if request := property.Get("sys.powerctl"); request != "" {
 			d.noteFailure(fmt.Sprintf("it asked for %q before %s held", request, d.config.Ready))
 		}
 		os.Exit(0)
 	case <-time.After(d.config.Timeout - sinceFirstStart()):
-		return !d.failTry()
+		hasPassed = !d.failTry()
 	}
-	return true
+	signal.Stop(stopped)
+	return hasPassed
 }
 
 // sinceFirstStart keeps a restart of this daemon from giving a try more time.
@@ -140,7 +140,6 @@ func (d *daemon) reportRollback() error {
 	if err := d.change(read); err != nil || status.Rollback == "" {
 		return err
 	}
-	property.Wait("sys.boot_completed", "1", bootWithin)
 	property.WaitFunc("sys.boot.reason", func(reason string) bool { return reason != "" }, reasonWithin)
 	return d.change(func(b *ota.Board) error {
 		if err := b.CompleteRollback(property.Get("sys.boot.reason")); err != nil {
