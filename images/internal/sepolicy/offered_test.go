@@ -181,3 +181,13 @@ func TestAUserBuildDropsDebugRules(t *testing.T) {
 		}
 	}
 }
+
+func TestAUserBuildConfinesTheShellOfADB(t *testing.T) {
+	tree, err := Build(t.Context(), newCache(t), Request{Variant: "user", Daemons: []string{"update_engine"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectText(t, decompile(t, tree),
+		[]string{"type_transition adbd shell_exec:process shell;", "allow shell update_engine_socket:sock_file"},
+		[]string{"permissive shell", "allow adbd su:process"})
+}

@@ -45,7 +45,7 @@ type Request struct {
 	// AllowUnknown allows the classes that the policy does not define. An Android tree's hwservicemanager checks one.
 	AllowUnknown bool
 
-	// Variant is userdebug or user, which drops the rules inside userdebug_or_eng. "" is userdebug.
+	// Variant is userdebug or user, which drops the rules inside userdebug_or_eng and confines adb's shell. "" is userdebug.
 	Variant string
 
 	// Daemons are the domains to load for the daemons that only some images have.
@@ -122,7 +122,11 @@ func Build(ctx context.Context, c cache.Cache, r Request) (initramfs.Tree, error
 	if err != nil {
 		return nil, err
 	}
-	sources := slices.Concat(stockSources(), offeredSources(), added)
+	sources := stockSources()
+	if r.Variant == "user" {
+		sources = append(sources, stockSource("stock/shell.te"))
+	}
+	sources = slices.Concat(sources, offeredSources(), added)
 	key := slices.Concat([]string{version, strings.Join(r.Daemons, " ")}, r.definitions())
 	for _, s := range sources {
 		key = append(key, string(s.kind), s.text)
