@@ -129,6 +129,9 @@ func (b *Board) fill(ctx context.Context, boot *Boot, files *section.Files, o Di
 	for i, blob := range b.Blobs {
 		layout.Blobs = append(layout.Blobs, disk.Blob{Name: blob.Name, Offset: int64(blob.Offset), Content: open(sources.blobs[i])})
 	}
+	if err == nil && t.Variant == User {
+		err = b.lockUBoot(t, &layout, system.deviceTreeName)
+	}
 	return layout, err
 }
 
