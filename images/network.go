@@ -36,6 +36,7 @@ type Interface struct {
 }
 
 const (
+	maxNameServers            = 3
 	maxServers, maxInterfaces = 8, 64
 	maxHostname, maxDomain    = 64, 253
 
@@ -70,8 +71,11 @@ func (n *Network) config(t *Target) (c netconfig.Config, errs []error) {
 	if n.Hostname != "" && (len(n.Hostname) > maxHostname || !isDomain(n.Hostname)) {
 		fail("hostname", "%q cannot name a host: use up to %d letters, digits, '-' and '.'", n.Hostname, maxHostname)
 	}
-	if len(n.DNS) > maxServers || len(n.NTP) > maxServers || len(n.Interfaces) > maxInterfaces {
-		return c, append(errs, t.Errorf("network", "a network has at most %d servers of each kind, and %d interfaces", maxServers, maxInterfaces))
+	if len(n.DNS) > maxNameServers {
+		fail("dns", "resolvers ask only the first %d name servers, and here are %d", maxNameServers, len(n.DNS))
+	}
+	if len(n.NTP) > maxServers || len(n.Interfaces) > maxInterfaces {
+		return c, append(errs, t.Errorf("network", "a network has at most %d time servers and %d interfaces", maxServers, maxInterfaces))
 	}
 	for _, server := range n.DNS {
 		address, err := netip.ParseAddr(server)
@@ -128,7 +132,7 @@ func (i Interface) parse(t *Target) (parsed netconfig.Interface, err error) {
 		return parsed, t.Errorf(block+".address", "%q is not an address with the length of its prefix, such as 192.168.1.10/24", i.Address)
 	case !address.Is4():
 		return parsed, t.Errorf(block+".address", "%s is not for IPv4; IPv6 addresses come from the network's router", i.Address)
-	case !isHostOf(parsed.Address, address):
+	case !netconfig.IsHostOf(parsed.Address, address):
 		return parsed, t.Errorf(block+".address", "no host of %s can have the address %s", parsed.Address.Masked(), address)
 	case i.Gateway == "":
 		return parsed, nil
@@ -138,16 +142,10 @@ func (i Interface) parse(t *Target) (parsed netconfig.Interface, err error) {
 	if neighbours.IsSingleIP() { // its gateway is outside it, and may be anywhere
 		neighbours = netip.PrefixFrom(netip.IPv4Unspecified(), 0)
 	}
-	if err != nil || !isHostOf(neighbours, parsed.Gateway) || parsed.Gateway == parsed.Address.Addr() {
+	if err != nil || !netconfig.IsHostOf(neighbours, parsed.Gateway) || parsed.Gateway == parsed.Address.Addr() {
 		return parsed, t.Errorf(block+".gateway", "%q is not the address of another host of %s", i.Gateway, parsed.Address.Masked())
 	}
 	return parsed, nil
-}
-
-// isHostOf leaves out the network's own address and its broadcast address, where it is large enough to have them.
-func isHostOf(network netip.Prefix, a netip.Addr) bool {
-	isEdge := network.Bits() < 31 && (!network.Contains(a.Prev()) || !network.Contains(a.Next()))
-	return network.Contains(a) && !isEdge && (a.IsGlobalUnicast() || a.IsLinkLocalUnicast())
 }
 
 func (n *Network) needs(*Target) needs {

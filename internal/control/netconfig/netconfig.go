@@ -27,3 +27,10 @@ type Interface struct {
 	Address netip.Prefix `json:",omitzero"`
 	Gateway netip.Addr   `json:",omitzero"`
 }
+
+// IsHostOf reports whether a host of the network can have the address. That
+// leaves out the network's own address and its broadcast address, where it is large enough to have them.
+func IsHostOf(network netip.Prefix, a netip.Addr) bool {
+	isEdge := network.Bits() < 31 && (!network.Contains(a.Prev()) || !network.Contains(a.Next()))
+	return network.Contains(a) && !isEdge && (a.IsGlobalUnicast() || a.IsLinkLocalUnicast())
+}

@@ -133,6 +133,12 @@ func TestNetwork(t *testing.T) {
 	b.await(t, nameServers+"; "+waysOut, "10.1.0.1 10.2.0.1 10.1.0.2\neth2 eth0 eth1")
 	two.await(t, "REQUEST from gate at 10.2.0.60 to 10.2.0.1")
 
+	t.Log("the routes come back to an interface that was down for less time than netd takes to look")
+	b.Sh(t, "kill -STOP $(pidof netd); ip link set eth2 down; ip link set eth2 up")
+	b.await(t, "cat /sys/class/net/eth2/operstate", "up")
+	b.Sh(t, "kill -CONT $(pidof netd)")
+	b.await(t, waysOut, "eth2 eth0 eth1")
+
 	t.Log("what came by a cable goes with it, and the block's time server is now found by name")
 	b.cable(one, "off")
 	b.cable(three, "off")

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/insomniacslk/dhcp/dhcpv4"
+
+	"github.com/zygoboot/zygoboot/internal/control/netconfig"
 )
 
 // These bound what a server can ask for.
@@ -46,6 +48,9 @@ func parseLease(ack *dhcpv4.DHCPv4, sent time.Time) (lease, error) {
 		return lease{}, errors.New("the server did not give its own address")
 	}
 	l.address = netip.PrefixFrom(address, bits)
+	if !netconfig.IsHostOf(l.address, address) {
+		return lease{}, fmt.Errorf("the server gave %s, which no host can have", l.address)
+	}
 	l.routes, l.search = routesOf(ack), domainsOf(ack)
 	l.dns, l.ntp = hostsOf(ack.DNS()), hostsOf(ack.NTPServers())
 
@@ -71,6 +76,8 @@ func routesOf(ack *dhcpv4.DHCPv4) (routes []route) {
 		next := route{to: netip.PrefixFrom(addrOf(r.Dest.IP), bits).Masked()}
 		if gateway := addrOf(r.Router); isHost(gateway) {
 			next.gateway = gateway
+		} else if !gateway.IsUnspecified() { // which stands for a neighbour
+			continue
 		}
 		routes = append(routes, next)
 	}

@@ -46,6 +46,8 @@ func TestParseLease(t *testing.T) {
 		{raw(dhcpv4.OptionDomainName, "lan\nnameserver 10.6.6.6"), "search[]"},
 		{dhcpv4.WithDomainSearchList("a.test", "b c", "d.test"), "search[a.test d.test]"},
 		{dhcpv4.WithYourIP(net.IP{127, 0, 0, 1}), "which no host can have"},
+		{dhcpv4.WithYourIP(net.IP{10, 0, 0, 255}), "10.0.0.255/24, which no host can have"},
+		{raw(dhcpv4.OptionClasslessStaticRoute, "\x00\x7f\x00\x00\x01"), "/24 0.0.0.0/0>10.0.0.1 dns"},
 		{dhcpv4.WithYourIP(net.IPv4zero), "which no host can have"},
 		{dhcpv4.WithNetmask(net.IPMask{255, 0, 255, 0}), "the netmask 255.0.255.0"},
 		{dhcpv4.WithoutOption(dhcpv4.OptionServerIdentifier), "its own address"},

@@ -75,6 +75,9 @@ func (m *manager) scan(ctx context.Context) error {
 		}
 		if !isKnown || p.isPlugged != isPlugged(link) {
 			p.setPlugged(ctx, isPlugged(link), m.leases)
+		} else {
+			// It may have been taken down and up since the last scan, on which the kernel drops its routes.
+			p.apply(p.settings)
 		}
 		p.address6 = globalAddress6(link)
 	}

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/zygoboot/zygoboot/boot/internal/sys/ctlfile"
+	"github.com/zygoboot/zygoboot/boot/internal/sys/lastclock"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/nice"
 	"github.com/zygoboot/zygoboot/boot/internal/sys/trace"
 	"github.com/zygoboot/zygoboot/boot/log"
@@ -41,7 +42,7 @@ func Run() error {
 	}()
 	trace.Ready("netd")
 
-	keeper := timekeeper{servers: make(chan []string, 1), query: queryNTP, adjust: adjustClock}
+	keeper := timekeeper{servers: make(chan []string, 1), query: queryNTP, adjust: adjustClock, built: lastclock.Built(property.Get)}
 	go keeper.run(ctx)
 	go saveClockOften()
 	defer saveClock()

@@ -35,13 +35,22 @@ var errVersion = errors.New("it is from a later release, and is left as it is")
 // Earliest returns the latest time that a boot's properties show to have passed: that at which the
 // image was built, or its card flashed.
 func Earliest(getprop func(name string) string) time.Time {
-	seconds := flashedAt(getprop("ro.boot.boot_part_uuid"))
-	for _, name := range []string{BuildProperty, "ro.build.date.utc", "ro.boot.clock.earliest"} {
-		if n, err := strconv.ParseInt(getprop(name), 10, 64); err == nil {
-			seconds = max(seconds, n)
-		}
+	flashed := flashedAt(getprop("ro.boot.boot_part_uuid"))
+	return time.Unix(max(flashed, Built(getprop).Unix(), secondsOf(getprop("ro.boot.clock.earliest"))), 0)
+}
+
+// Built returns the time that the image states for its build. Unlike Earliest, it does not depend on a host's clock.
+func Built(getprop func(name string) string) time.Time {
+	return time.Unix(max(secondsOf(getprop(BuildProperty)), secondsOf(getprop("ro.build.date.utc"))), 0)
+}
+
+// secondsOf returns 0 for what is no number.
+func secondsOf(text string) int64 {
+	seconds, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		return 0
 	}
-	return time.Unix(seconds, 0)
+	return seconds
 }
 
 // flashedAt returns the seconds in a UUID of version 7, such as flash gives to a card, and 0 for any other.
