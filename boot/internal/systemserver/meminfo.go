@@ -83,6 +83,7 @@ func dumpProcessMemory(w io.Writer, pid int, name string, m procfs.Memory) {
 	fmt.Fprintf(w, columns, "", "Pss", "Private", "Private", "SwapPss", "Heap", "Heap", "Heap")
 	fmt.Fprintf(w, columns, "", "Total", "Dirty", "Clean", "Dirty", "Size", "Alloc", "Free")
 	fmt.Fprintf(w, columns, "TOTAL", m.Proportional>>10, m.PrivateDirty>>10, m.PrivateClean>>10, m.Swapped>>10, 0, 0, 0)
+	fmt.Fprintln(w, "The heap is not measured.")
 }
 
 // kilobytes writes a size as Android does: 12,345K.

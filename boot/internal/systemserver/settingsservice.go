@@ -18,22 +18,7 @@ func (s settingsService) ListSettings(namespace string) ([]string, error) {
 }
 
 func (s settingsService) GetSetting(namespace, name string) (string, bool, error) {
-	value, found, err := s.store.Get(namespace, name)
-	if err == nil && !found {
-		value, found = defaultSetting(namespace, name)
-	}
-	return value, found, err
-}
-
-// defaultSetting answers for the settings that every Android has, which libraries read as numbers without a check.
-func defaultSetting(namespace, name string) (value string, ok bool) {
-	switch namespace + "/" + name {
-	case "system/screen_brightness":
-		return "255", true
-	case "system/screen_brightness_mode":
-		return "0", true
-	}
-	return "", false
+	return s.store.Get(namespace, name)
 }
 
 func (s settingsService) PutSetting(c binder.Caller, namespace, name, value string) error {

@@ -28,7 +28,7 @@ func (b bench) testWhatToolsRead(t *testing.T) {
 		"dumpsys package " + app:                `(?s)versionCode=0.*PackageSignatures\{.*\[\]\}.*pkgFlags=\[ SYSTEM HAS_CODE \]`,
 		"dumpsys battery":                       `AC powered: true`,
 		"dumpsys power":                         `mHoldingDisplaySuspendBlocker=false`,
-		"settings get system screen_brightness": `^255$`,
+		"settings get system screen_brightness": `^null$`,
 		"monkey -p no.such.app 1":               `No activities found`,
 
 		"run-as " + app + " sh -c 'whoami; pwd; grep CapEff /proc/self/status'": `^` + user + `\n/data/.*/` + app + `\nCapEff:\s0+$`,
