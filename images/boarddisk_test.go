@@ -42,16 +42,16 @@ func TestANewBoardIsOneBlock(t *testing.T) {
 	for loader, configs := range map[string]map[string]string{
 		"extlinux": {
 			"extlinux/extlinux.conf": "default mine\n\nlabel mine\n\tlinux /kernel\n\tinitrd /ramdisk.img\n\tfdt /one.dtb\n" +
-				"\tappend androidboot.userdata=1 ID androidboot.boot_targets=\"${boot_targets}\" console=ttyS2 panic=1 oops=panic quiet\nmore\n",
+				"\tappend androidboot.userdata=1 ID androidboot.boot_targets=\"${boot_targets}\" console=ttyS2 panic=1 oops=panic crashkernel=448M-:128M quiet\nmore\n",
 		},
 		"systemd-boot": {
 			"loader/loader.conf": "default zygoboot.conf\ntimeout 0\nmore\n",
 			"loader/entries/zygoboot.conf": "title mine\nlinux /kernel\ninitrd /ramdisk.img\ndevicetree /one.dtb\n" +
-				"options androidboot.userdata=1 ID console=ttyS2 panic=1 oops=panic quiet\n",
+				"options androidboot.userdata=1 ID console=ttyS2 panic=1 oops=panic crashkernel=448M-:128M quiet\n",
 		},
 		"raspberrypi": {
 			"config.txt":  "arm_64bit=1\nenable_uart=1\nupstream_kernel=1\nkernel=kernel\ninitramfs ramdisk.img followkernel\ndevice_tree=one.dtb\nmore\n",
-			"cmdline.txt": "androidboot.userdata=1 ID console=ttyS2 panic=1 oops=panic quiet\n",
+			"cmdline.txt": "androidboot.userdata=1 ID console=ttyS2 panic=1 oops=panic crashkernel=448M-:128M quiet\n",
 		},
 	} {
 		img := madeUpImage(t, `

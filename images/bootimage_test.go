@@ -14,7 +14,7 @@ import (
 )
 
 func TestBootImageVersions(t *testing.T) {
-	const cmdline = "console=ttyS2 panic=1 oops=panic" // a board reboots by itself, whichever image started it
+	const cmdline = "console=ttyS2 panic=1 oops=panic crashkernel=448M-:128M" // a board reboots by itself, whichever image started it
 	for version, parts := range []string{"kernel -", "kernel -", "kernel tree", "kernel tree", "kernel tree"} {
 		img := madeUpImage(t, boardBlock(`device_tree = "acme/one.dtb"`)+fmt.Sprintf(`
 			console = "ttyS2"

@@ -18,7 +18,7 @@ import (
 	"example.com/primes/iprimes"
 )
 
-// A service's standard output and error go nowhere, so it speaks to logcat.
+// What a service prints is in logcat too, but a logger can give each message a priority.
 var logger = log.Logger{Tag: "primewatch"}
 
 func main() {

@@ -7,9 +7,6 @@ import (
 	"strings"
 )
 
-// debianDomain is that of the Debian project, below which its official mirrors have their names.
-const debianDomain = ".debian.org"
-
 // lacksSuite reports whether apt's update failed because the mirror answered, and has no such suite.
 func lacksSuite(err error) bool { return strings.Contains(err.Error(), "does not have a Release file") }
 
@@ -20,8 +17,10 @@ func retiredSuites(mirror string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if strings.HasSuffix(u.Hostname(), debianDomain) {
-		return (&url.URL{Scheme: u.Scheme, Host: "archive" + debianDomain, Path: "/debian"}).String(), nil
+	// The project's own mirrors are in its own domain, and so is that host.
+	if labels := strings.Split(u.Hostname(), "."); len(labels) > 2 && labels[len(labels)-2] == "debian" {
+		domain := strings.Join(labels[len(labels)-2:], ".")
+		return (&url.URL{Scheme: u.Scheme, Host: "archive." + domain, Path: "/debian"}).String(), nil
 	}
 	return u.JoinPath("../debian-archive/debian").String(), nil
 }

@@ -129,9 +129,9 @@ func TestSuites(t *testing.T) {
 
 func TestWhereRetiredSuitesAre(t *testing.T) {
 	for mirror, want := range map[string]string{
-		"https://some.country" + debianDomain + "/debian/": "https://archive" + debianDomain + "/debian",
-		"http://mirror.example/pub/debian":                 "http://mirror.example/pub/debian-archive/debian",
-		"http://mirror" + debianDomain + ".example/debian": "http://mirror" + debianDomain + ".example/debian-archive/debian",
+		"https://some.country.debian.example/debian/": "https://archive.debian.example/debian",
+		"http://mirror.example/pub/debian":            "http://mirror.example/pub/debian-archive/debian",
+		"http://debian.mirror.example/debian":         "http://debian.mirror.example/debian-archive/debian",
 	} {
 		if got, err := retiredSuites(mirror); got != want {
 			t.Errorf("%s: got %s, %v", mirror, got, err)
