@@ -1,5 +1,5 @@
-// Package cli is the zygoboot command line, one file per verb. It parses flags
-// and prints; the work is in the libraries that it calls.
+// Package cli is the zygoboot command line, one file per verb. A verb parses its flags,
+// calls the libraries that do its work, asks the user where it must, and prints.
 package cli
 
 import (
