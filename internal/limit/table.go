@@ -21,6 +21,7 @@ var (
 	HCL          = Limit{1 * mib, "an HCL file"}
 	Text         = Limit{4 * mib, "a text file"}
 	Report       = Limit{64 * mib, "a report, manifest or index"}
+	History      = Limit{1 * gib, "a history"}
 	DeviceTree   = Limit{64 * mib, "a device tree"}
 	Font         = Limit{64 * mib, "a font"}
 	Kernel       = Limit{1 * gib, "a kernel or module"}

@@ -14,6 +14,7 @@ package bench
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -21,12 +22,16 @@ import (
 	"time"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/internal/initlang/textfile"
 	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/tools/internal/provenance"
 )
 
 // formatVersion is that of a report's JSON. Version 1 has only the fields that may not be omitted, and no steps of the kernel's or within an app.
 const formatVersion = 2
+
+// maxRows is far above the steps and processes of a real boot. A comparison takes time by their square.
+const maxRows = 20_000
 
 // A Clock is what a boot was timed by.
 type Clock string
@@ -185,21 +190,48 @@ func ReadReport(path string) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	if data, err = textfile.Decode(data); err != nil {
+		return nil, fmt.Errorf("%s is not a report: %w; %s", path, err, remedy)
+	}
 	// The version is read alone, for another's fields may not fit this one's types.
 	var header struct{ Version int }
-	if err := json.Unmarshal(data, &header); err != nil {
+	err = json.Unmarshal(data, &header)
+	switch _, isBroken := errors.AsType[*json.SyntaxError](err); {
+	case isBroken:
 		return nil, fmt.Errorf("%s is not a report: %w; %s", path, err, remedy)
-	} else if header.Version < 1 || header.Version > formatVersion {
+	case err != nil, header.Version < 1:
+		return nil, fmt.Errorf("%s is not a report, but JSON of another kind; `zygoboot bench --json` writes one", path)
+	case header.Version > formatVersion:
 		return nil, fmt.Errorf("%s is a report of version %d, and this program reads versions 1 to %d; %s", path, header.Version, formatVersion, remedy)
 	}
 	var r Report
 	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, fmt.Errorf("%s: %w; %s", path, err, remedy)
 	}
-	for _, id := range []string{kernelID, userspaceID} {
-		if s, _ := r.span(id); s.Duration <= 0 {
-			return nil, fmt.Errorf("%s has no time for %s; %s", path, id, remedy)
-		}
+	if err := r.check(); err != nil {
+		return nil, fmt.Errorf("%s %w; %s", path, err, remedy)
 	}
 	return &r, nil
+}
+
+// check refuses a report that could give a wrong verdict, or none in reasonable time.
+func (r *Report) check() error {
+	if rows := len(r.Spans) + len(r.Processes); rows > maxRows {
+		return fmt.Errorf("has %d steps and processes, and the limit is %d", rows, maxRows)
+	}
+	gated := []string{kernelID, userspaceID}
+	if r.Until != "" {
+		gated = append(gated, toReadyID)
+	}
+	for _, id := range gated {
+		if s, _ := r.span(id); s.Duration <= 0 {
+			return fmt.Errorf("has no time for %s", id)
+		}
+	}
+	for _, s := range r.Spans {
+		if s.isSummary() && (s.Duration < s.Min || s.Duration > s.Max) {
+			return fmt.Errorf("is damaged: the time of %q is not between its least and its most", s.ID)
+		}
+	}
+	return nil
 }

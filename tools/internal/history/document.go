@@ -66,24 +66,40 @@ func addPoint(s *benchdoc.Series, report int, span bench.Span) {
 	s.Figures[i].Times[report] = benchdoc.Spread{Time: span.Duration, Min: span.Min, Max: span.Max}
 }
 
-// markGrowth marks a step where a report fails against the one before it. It marks
-// creep where a report passes that, but fails against the last that was marked or was faster.
+// markGrowth marks a step where a report fails against the one before it, and else creep where it fails against a level.
 func markGrowth(reports []benchdoc.Report, entries []entry, maxRegression float64) {
-	level := entries[0]
+	// Each has a level of its own, or a new kernel would wipe out what userspace has crept by.
+	levels := []level{{entries[0], true}, {entries[0], false}}
 	for i := 1; i < len(entries); i++ {
 		e := entries[i]
-		mark := growth("step", judge(e, entries[i-1], maxRegression))
-		if mark == nil {
-			mark = growth("creep since "+level.name(), judge(e, level, maxRegression))
-			if mark != nil {
-				mark.IsCreep = true
+		step := judge(e, entries[i-1], maxRegression)
+		mark := growth("step", step)
+		for n, l := range levels {
+			isMarked := l.part(step).Failed()
+			if mark == nil {
+				mark = growth("creep since "+l.name(), l.part(judge(e, l.entry, maxRegression)))
+				if isMarked = mark != nil; isMarked {
+					mark.IsCreep = true
+				}
+			}
+			if isMarked || l.part(judge(l.entry, e, maxRegression)).Failed() {
+				levels[n].entry = e
 			}
 		}
 		reports[i].Growth = mark
-		if mark != nil || judge(level, e, maxRegression).Failed() {
-			level = e
-		}
 	}
+}
+
+// A level is the last report in which the kernel, or else userspace, was marked or became faster.
+type level struct {
+	entry
+	isKernels bool
+}
+
+// part returns a result with only the checks that the level is for.
+func (l level) part(result bench.Result) bench.Result {
+	result.Checks = slices.DeleteFunc(slices.Clone(result.Checks), func(c bench.Check) bool { return (c.Name == "kernel") != l.isKernels })
+	return result
 }
 
 // growth returns nil for a result that passes.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/fvbommel/sortorder"
 
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/rc/printable"
 	"github.com/zygoboot/zygoboot/tools/bench"
 	"github.com/zygoboot/zygoboot/tools/internal/provenance"
@@ -47,6 +48,9 @@ func Read(dir string) (*Folder, error) {
 	if len(files) > maxReports {
 		return nil, fmt.Errorf("%s has %d JSON files, and the limit for a history is %d; move the oldest to another folder", dir, len(files), maxReports)
 	}
+	if err := limit.History.Check(size(dir, files)); err != nil {
+		return nil, fmt.Errorf("the JSON in %s is larger than %s, the limit for a history; move the oldest to another folder", dir, limit.History.Size())
+	}
 	f := &Folder{dir: dir}
 	var entries []entry
 	for _, file := range files {
@@ -69,6 +73,16 @@ func Read(dir string) (*Folder, error) {
 	return f, nil
 }
 
+// size adds up the files that will be read, since all of them are then held in memory.
+func size(dir string, files []os.DirEntry) (bytes int64) {
+	for _, file := range files {
+		if info, err := os.Stat(filepath.Join(dir, file.Name())); err == nil && limit.Report.Check(info.Size()) == nil {
+			bytes += info.Size()
+		}
+	}
+	return bytes
+}
+
 // inOrder goes by the commits, and where they do not decide, by the files' names, with 9 before 10.
 // A file's own time says nothing, since a checkout or a download sets it anew.
 func inOrder(a, b entry) int {
@@ -76,6 +90,12 @@ func inOrder(a, b entry) int {
 	x, y := cmp.Or(a.Commit, none), cmp.Or(b.Commit, none)
 	if order := cmp.Or(x.Time.Compare(y.Time), cmp.Compare(x.Depth, y.Depth)); order != 0 {
 		return order
+	}
+	if x.Modified != y.Modified { // a commit comes before the changes that were made to it
+		if y.Modified {
+			return -1
+		}
+		return 1
 	}
 	if sortorder.NaturalLess(a.file, b.file) {
 		return -1

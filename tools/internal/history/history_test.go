@@ -2,6 +2,7 @@ package history
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zygoboot/zygoboot/internal/limit"
 	"github.com/zygoboot/zygoboot/tools/bench"
 	"github.com/zygoboot/zygoboot/tools/internal/benchdoc"
 	"github.com/zygoboot/zygoboot/tools/internal/provenance"
@@ -66,6 +68,41 @@ func TestMarks(t *testing.T) {
 	}
 }
 
+func TestAnotherKernelHidesNoCreep(t *testing.T) {
+	reports := map[string]*bench.Report{}
+	for i, kernel := range []time.Duration{800, 700, 700, 900, 900} {
+		r := report(100 * math.Pow(1.012, float64(i)))
+		s := &r.Spans[1]
+		s.Duration, s.Min, s.Max = kernel*time.Millisecond, kernel*time.Millisecond, kernel*time.Millisecond
+		reports[fmt.Sprint(i, ".json")] = r
+	}
+	if got, want := marked(layOutFiles(t, reports).Series[0]), []string{"0", "1", "2 creep", "3 step", "4 creep"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestACommitComesBeforeChangesToIt(t *testing.T) {
+	clean, changed := report(100), report(110)
+	clean.Commit, changed.Commit = &provenance.Commit{Hash: "abc"}, &provenance.Commit{Hash: "abc", Modified: true}
+	s := layOutFiles(t, map[string]*bench.Report{"abc.json": clean, "abc-dirty.json": changed}).Series[0]
+	if got, want := marked(s), []string{"abc", "abc-dirty step"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAFolderHasALimit(t *testing.T) {
+	dir := t.TempDir()
+	for i := range limit.History.Bytes/limit.Report.Bytes + 1 {
+		path := filepath.Join(dir, fmt.Sprint(i, ".json"))
+		if err := errors.Join(os.WriteFile(path, nil, 0o644), os.Truncate(path, limit.Report.Bytes)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if _, err := Read(dir); err == nil || !strings.Contains(err.Error(), "the limit for a history") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestTwentySmallChangesAddUp(t *testing.T) {
 	reports := map[string]*bench.Report{}
 	for i := range 21 {
@@ -104,6 +141,7 @@ func TestNamesStayText(t *testing.T) {
 		r.Spans = append(r.Spans, bench.Span{ID: hostile, Kind: "phase"})
 	}
 	reports["3.json"].Until = hostile
+	reports["3.json"].Spans = append(reports["3.json"].Spans, bench.Span{ID: "userspace to ready", Kind: "total", Duration: 1, Max: 1})
 	h := layOutFiles(t, reports)
 	var page, text strings.Builder
 	if err := h.WriteHTML(&page); err != nil {
