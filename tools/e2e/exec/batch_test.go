@@ -241,6 +241,15 @@ func TestABatch(t *testing.T) {
 		b.expect(t, `echo "[$(getprop test.first)]"`, "[]\n")
 	})
 
+	t.Run("a reboot is told to every program", func(t *testing.T) {
+		bystander := startWaiter(t, b.sh(t, `echo started; read line`))
+		for _, r := range []boottest.Result{boottest.Run(t, b.sh(t, `reboot; sleep 1000`)), bystander.finish()} {
+			if r.Status != 125 || !strings.Contains(r.Stderr, "sys.powerctl=reboot") {
+				t.Error(r)
+			}
+		}
+	})
+
 	t.Run("nothing outlives it", func(t *testing.T) {
 		shared := startWaiter(t, b.sh(t, `echo started; read line`))
 		alone := startWaiter(t, b.sh(t, `echo started; read line`, "--forward", strconv.Itoa(boottest.FreePort(t))))
@@ -277,4 +286,25 @@ func TestABatchEndsAsItsCommandDoes(t *testing.T) {
 	if r := w.finish(); w.ProcessState.Sys().(syscall.WaitStatus).Signal() != syscall.SIGTERM {
 		t.Error("after SIGTERM:", r)
 	}
+}
+
+func TestABatchRefusesABadFlagBeforeItsCommandRuns(t *testing.T) {
+	for flag, value := range map[string]string{"--user": "no_such_user", "--env": "=V"} {
+		if r := boottest.Zygoboot(t, "batch", flag, value, "--", "echo", "ran"); r.Status != 125 || r.Stdout != "" || !strings.Contains(r.Stderr, flag) {
+			t.Errorf("%s %s: %v", flag, value, r)
+		}
+	}
+}
+
+func TestABatchWithinABatch(t *testing.T) {
+	outer := startBatch(t, "--env", "OUTER=1", "--env", "BOTH=outer")
+	name, address, _ := strings.Cut(outer.variable, "=")
+	t.Setenv(name, address)
+	startBatch(t, "--env", "BOTH=inner").expect(t, `echo $OUTER $BOTH`, "1 inner\n")
+}
+
+func TestABatchsForwardedPortGoesToItsNewMachine(t *testing.T) {
+	b := startBatch(t, "--forward", strconv.Itoa(boottest.FreePort(t)))
+	b.expect(t, `setprop test.first 1`, "")
+	b.expect(t, `echo "[$(getprop test.first)]"`, "[]\n", "--reverse", "7000")
 }

@@ -94,6 +94,9 @@ func (p *pool) take(ctx context.Context, r request.Request, job *guestexec.Job) 
 		if s = p.find(wish, kind); s != nil {
 			return nil
 		}
+		if len(r.Machine.Forwards) > 0 {
+			p.stopIdle(0) // they hold the host's ports that this one needs
+		}
 		booted, err := guestexec.Boot(p.ctx, prepared.Spec)
 		if err == nil {
 			s = p.add(wish, &machine{Machine: booted, kind: kind, memory: prepared.Spec.Machine.Memory, caveats: prepared.Caveats})
@@ -137,21 +140,28 @@ func (p *pool) seatIn(m *machine, wish string) *seat {
 
 // giveBack frees a seat, and stops the machines that are no longer wanted.
 func (p *pool) giveBack(s *seat, retire bool) {
-	for _, m := range p.free(s, retire) {
+	p.mu.Lock()
+	s.machine.users--
+	s.machine.isRetired = s.machine.isRetired || retire
+	p.mu.Unlock()
+	p.stopIdle(keptMachines)
+}
+
+// stopIdle stops the machines that run no program, but for that many of those that were used last.
+func (p *pool) stopIdle(keep int) {
+	for _, m := range p.removeIdle(keep) {
 		m.stop()
 	}
 }
 
-func (p *pool) free(s *seat, retire bool) (unwanted []*machine) {
+func (p *pool) removeIdle(keep int) (unwanted []*machine) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s.machine.users--
-	s.machine.isRetired = s.machine.isRetired || retire
 	kept := 0
 	for _, m := range slices.Backward(p.machines) {
 		switch {
 		case m.users > 0:
-		case m.takesPrograms() && kept < keptMachines:
+		case m.takesPrograms() && kept < keep:
 			kept++
 		default:
 			unwanted = append(unwanted, m)

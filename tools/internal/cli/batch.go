@@ -45,11 +45,29 @@ func (f *execFlags) batch(cmd *cobra.Command, args []string) (exit control.Endin
 	if err != nil {
 		return exit, err
 	}
+	// A mistake here would otherwise fail each of a thousand tests. Files are left until an exec needs them, since the command may make them.
+	if err := guestexec.CheckFlags(f.env, f.user); err != nil {
+		return exit, err
+	}
 	r.Machine.Warm, r.Notes = !f.cold, nil
 	if err := r.Detach(); err != nil {
 		return exit, err
 	}
+	if address := os.Getenv(batch.Variable); address != "" {
+		outer, err := batch.Join(cmd.Context(), address, version())
+		if err != nil {
+			return exit, err
+		}
+		f.inherit(r, outer.Defaults)
+		outer.Close()
+	}
 	return batch.Run(args, batch.Defaults{Version: version(), Request: *r, Env: f.env, User: f.user})
+}
+
+// inherit adds the flags of the batch that this process runs in. The request must have been detached.
+func (f *execFlags) inherit(r *request.Request, outer batch.Defaults) {
+	r.Inherit(outer.Request)
+	f.env, f.user = slices.Concat(outer.Env, f.env), cmp.Or(f.user, outer.User)
 }
 
 // runInBatch is exec below a batch.
@@ -62,8 +80,7 @@ func (f *execFlags) runInBatch(ctx context.Context, address string, r *request.R
 	if err := r.Detach(); err != nil {
 		return exit, err
 	}
-	r.Inherit(c.Request)
-	f.env, f.user = slices.Concat(c.Env, f.env), cmp.Or(f.user, c.User)
+	f.inherit(r, c.Defaults)
 	job, err := f.job(r, args)
 	if err != nil {
 		return exit, err

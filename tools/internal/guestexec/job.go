@@ -82,6 +82,12 @@ func NewJob(args, env []string, user string) (*Job, error) {
 	return j, errors.Join(j.setUser(user), j.setEnv(env))
 }
 
+// CheckFlags refuses the values of --env and --user that [NewJob] would.
+func CheckFlags(env []string, user string) error {
+	var j Job
+	return errors.Join(j.setUser(user), j.setEnv(env))
+}
+
 // find takes a bare name from the current folder if it is there, and otherwise from PATH.
 func find(dir, name string) (string, error) {
 	file := name

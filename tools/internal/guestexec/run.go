@@ -157,7 +157,13 @@ func (r *run) execute(running, interrupted context.Context, stdio qemu.Stdio, ev
 	}
 	byKey := program.Raw && end.exit.Signal == int(unix.SIGQUIT) // the guest's pty has turned Ctrl-\ into that
 	if end.exit.Status != 0 && !byKey && !r.wasSent(syscall.Signal(end.exit.Signal)) {
-		r.notes = r.postMortem(end.exit)
+		notes := r.postMortem(end.exit)
+		// init ends every process before it stops the machine. In a batch, another program may have asked for that.
+		isAsInitKills := end.exit.Signal == int(unix.SIGTERM) || end.exit.Signal == int(unix.SIGKILL)
+		if why := m.WhyShuttingDown(); why != nil && isAsInitKills {
+			return control.Ending{}, fmt.Errorf("%s did not finish: %w", r.name, why)
+		}
+		r.notes = notes
 	}
 	if advice := cmp.Or(loader.advice(end.exit), r.unsharedAdvice(end.exit)); advice != "" {
 		r.notes = append(r.notes, advice)

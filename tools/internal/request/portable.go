@@ -9,8 +9,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/zygoboot/zygoboot/internal/androidsdk"
+	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
 // This file lets one process resolve a request that another has made, as in a batch.
@@ -82,7 +84,9 @@ func (r *Request) Stamp() string {
 		top, _ := filepath.EvalSymlinks(*path) // the build reports what cannot be read
 		_ = filepath.Walk(top, func(name string, info fs.FileInfo, err error) error {
 			if err == nil {
-				fmt.Fprintln(&stamp, name, info.Size(), info.Mode(), info.ModTime().UnixNano())
+				// A reproducible build gives each file the same time of modification, but cannot set the time of change.
+				st := info.Sys().(*syscall.Stat_t)
+				fmt.Fprintln(&stamp, name, st.Ino, st.Size, st.Mode, st.Mtim, st.Ctim)
 			}
 			return nil
 		})
@@ -95,8 +99,8 @@ func (r *Request) Inherit(other Request) {
 	r.Target = cmp.Or(r.Target, other.Target)
 	r.SELinux = cmp.Or(r.SELinux, other.SELinux)
 	r.Timeout = cmp.Or(r.Timeout, other.Timeout)
-	r.Configs = slices.Concat(other.Configs, r.Configs)
-	r.Policy = slices.Concat(other.Policy, r.Policy)
+	r.Configs = union(other.Configs, r.Configs)
+	r.Policy = union(other.Policy, r.Policy)
 	r.Vars = over(other.Vars, r.Vars)
 	if len(r.Android) == 0 { // two trees do not add up
 		r.Android = other.Android
@@ -107,10 +111,23 @@ func (r *Request) Inherit(other Request) {
 	m.NAT = m.NAT || o.NAT
 	m.Warm = m.Warm && o.Warm
 	m.Shares = slices.Concat(o.Shares, m.Shares)
-	m.Reverses = slices.Concat(o.Reverses, m.Reverses)
+	m.Reverses = unionFunc(o.Reverses, m.Reverses, func(a, b qemu.PortPair) bool { return a.Guest == b.Guest })
 	m.Overlay.Props = over(o.Overlay.Props, m.Overlay.Props)
-	m.Overlay.Scripts = slices.Concat(o.Overlay.Scripts, m.Overlay.Scripts)
-	m.Overlay.Files = slices.Concat(o.Overlay.Files, m.Overlay.Files)
+	m.Overlay.Scripts = union(o.Overlay.Scripts, m.Overlay.Scripts)
+	m.Overlay.Files = union(o.Overlay.Files, m.Overlay.Files)
+}
+
+// union returns both lists, with what they have in common only once.
+func union[T comparable](inherited, own []T) []T {
+	return unionFunc(inherited, own, func(a, b T) bool { return a == b })
+}
+
+// unionFunc returns both lists, without the inherited values that one of its own replaces.
+func unionFunc[T any](inherited, own []T, replaces func(own, inherited T) bool) []T {
+	kept := slices.DeleteFunc(slices.Clone(inherited), func(old T) bool {
+		return slices.ContainsFunc(own, func(value T) bool { return replaces(value, old) })
+	})
+	return slices.Concat(kept, own)
 }
 
 func over(below, above map[string]string) map[string]string {

@@ -180,6 +180,16 @@ func (m *Machine) ShuttingDown() bool {
 	return m.record.powerctl != ""
 }
 
+// WhyShuttingDown returns what [Machine.Wait] will once a guest that has begun to stop has done so. For any other it returns nil.
+func (m *Machine) WhyShuttingDown() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.record.powerctl == "" {
+		return nil
+	}
+	return m.record.whyStopped()
+}
+
 // StoppedByScript reports whether the shutdown was asked for by one of init's scripts, and not by the user.
 func (m *Machine) StoppedByScript() bool {
 	m.mu.Lock()
