@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/u-root/u-root/pkg/dt"
+
 	"github.com/zygoboot/zygoboot/images/bootimg"
 	"github.com/zygoboot/zygoboot/internal/control/ota"
 	"github.com/zygoboot/zygoboot/internal/control/payload"
@@ -58,6 +60,10 @@ func TestEachLoaderGetsItsSlots(t *testing.T) {
 		},
 	} {
 		img := madeUpImage(t, slottedBoard(loader, board, ""))
+		// A user build edits the device tree that it gives a Pi's U-Boot.
+		if err := os.WriteFile("dtbs/acme/one.dtb", flatTree(t, dt.NewNode("tree", dt.WithProperty(dt.PropertyU32("reg", 0)))), 0o644); err != nil {
+			t.Fatal(err)
+		}
 		if err := img.Target.Board.write(t.Context(), img); err != nil {
 			t.Fatal(err)
 		}

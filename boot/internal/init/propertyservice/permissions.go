@@ -75,6 +75,12 @@ func allowed(uid uint32, name string) bool {
 	return false
 }
 
+// isKeptFromShell reports whether a user build refuses what [allowed] lets any daemon set. Whoever
+// has an adb key is the user shell there, and a vendor's property may trigger an action of root's.
+func isKeptFromShell(uid uint32, name string) bool {
+	return uid == fixedid.Shell && covers([]string{"vendor.", "ro.vendor."}, name)
+}
+
 func covers(entries []string, name string) bool {
 	return slices.ContainsFunc(entries, func(entry string) bool {
 		return name == entry || strings.HasSuffix(entry, ".") && strings.HasPrefix(strings.TrimPrefix(name, persistPrefix), entry)

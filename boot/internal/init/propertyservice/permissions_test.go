@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/internal/initlang/fixedid"
 	"github.com/zygoboot/zygoboot/rc/aid"
 )
 
@@ -35,6 +36,19 @@ func TestWhoMaySetWhat(t *testing.T) {
 		})
 		if got := strings.Join(may, " "); got != want {
 			t.Errorf("%s may be set by %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestAUserBuildKeepsTheShellFromTheVendorsProperties(t *testing.T) {
+	for buildType, wantRefusal := range map[string]bool{"user": true, "userdebug": false} {
+		s := boot(t, t.TempDir())
+		must(t, s.Set("ro.build.type", buildType))
+		must(t, s.setAs(fixedid.Shell, "debug.x", "1"))
+		for _, name := range []string{"vendor.x", "ro.vendor.x", "persist.vendor.x"} {
+			if err := s.setAs(fixedid.Shell, name, "1"); (err != nil) != wantRefusal {
+				t.Errorf("%s, %s: %v", buildType, name, err)
+			}
 		}
 	}
 }

@@ -160,7 +160,8 @@ func (s *Service) setFor(from peer, r propertywire.Request) error {
 	if err := checkPolicy(from, r); err != nil {
 		return err
 	}
-	if !allowed(from.uid, r.Name) {
+	isUserBuild := s.Get("ro.build.type") == "user" && s.Get("ro.debuggable") != "1"
+	if !allowed(from.uid, r.Name) || isUserBuild && isKeptFromShell(from.uid, r.Name) {
 		return propertywire.PermissionDenied
 	}
 	if verb, ok := strings.CutPrefix(r.Name, controlPrefix); ok {
