@@ -137,11 +137,11 @@ func BenchmarkPayloadImport(b *testing.B) {
 		return time.Since(start)
 	}
 	const importing = `"$0" rc plan ` + boottest.ARM64 + ` --android `
-	inTwoSteps := func() time.Duration { return timed(0, extract + "; " + importing + "out/system.img") }
+	inTwoSteps := func() time.Duration { return timed(0, extract+"; "+importing+"out/system.img") }
 	var peak int
 	atOnce := func() time.Duration {
 		// A child's peak starts from its parent's, so GNU time measures it from a small process.
-		took := timed(1, "env time -f %M -o peak " + importing + "payload.bin")
+		took := timed(1, "env time -f %M -o peak "+importing+"payload.bin")
 		var kib int
 		if _, err := fmt.Sscan(at.Read(b, filepath.Join(dir, "peak")), &kib); err != nil {
 			b.Fatal(err)
