@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/internal/androidsdk"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -99,8 +100,8 @@ func (r *Request) Inherit(other Request) {
 	r.Target = cmp.Or(r.Target, other.Target)
 	r.SELinux = cmp.Or(r.SELinux, other.SELinux)
 	r.Timeout = cmp.Or(r.Timeout, other.Timeout)
-	r.Configs = union(other.Configs, r.Configs)
-	r.Policy = union(other.Policy, r.Policy)
+	r.Configs = union(other.Configs, r.Configs, isSameFile)
+	r.Policy = union(other.Policy, r.Policy, isSameFile)
 	r.Vars = over(other.Vars, r.Vars)
 	if len(r.Android) == 0 { // two trees do not add up
 		r.Android = other.Android
@@ -111,19 +112,21 @@ func (r *Request) Inherit(other Request) {
 	m.NAT = m.NAT || o.NAT
 	m.Warm = m.Warm && o.Warm
 	m.Shares = slices.Concat(o.Shares, m.Shares)
-	m.Reverses = unionFunc(o.Reverses, m.Reverses, func(a, b qemu.PortPair) bool { return a.Guest == b.Guest })
+	m.Reverses = union(o.Reverses, m.Reverses, func(a, b qemu.PortPair) bool { return a.Guest == b.Guest })
 	m.Overlay.Props = over(o.Overlay.Props, m.Overlay.Props)
-	m.Overlay.Scripts = union(o.Overlay.Scripts, m.Overlay.Scripts)
-	m.Overlay.Files = union(o.Overlay.Files, m.Overlay.Files)
+	m.Overlay.Scripts = union(o.Overlay.Scripts, m.Overlay.Scripts, isSameFile)
+	m.Overlay.Files = union(o.Overlay.Files, m.Overlay.Files, func(a, b initramfs.Copy) bool { return a == b })
 }
 
-// union returns both lists, with what they have in common only once.
-func union[T comparable](inherited, own []T) []T {
-	return unionFunc(inherited, own, func(a, b T) bool { return a == b })
+// isSameFile is false of a file that cannot be read, which the build reports.
+func isSameFile(a, b string) bool {
+	x, errX := os.Stat(a)
+	y, errY := os.Stat(b)
+	return errX == nil && errY == nil && os.SameFile(x, y)
 }
 
-// unionFunc returns both lists, without the inherited values that one of its own replaces.
-func unionFunc[T any](inherited, own []T, replaces func(own, inherited T) bool) []T {
+// union returns both lists, without the inherited values that one of its own replaces.
+func union[T any](inherited, own []T, replaces func(own, inherited T) bool) []T {
 	kept := slices.DeleteFunc(slices.Clone(inherited), func(old T) bool {
 		return slices.ContainsFunc(own, func(value T) bool { return replaces(value, old) })
 	})

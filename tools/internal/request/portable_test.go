@@ -33,12 +33,16 @@ func TestAStampChangesWithAReproducibleBuild(t *testing.T) {
 }
 
 func TestWhatBothRequestsNameIsInheritedOnce(t *testing.T) {
-	batch := Request{Configs: []string{"/a.hcl", "/b.hcl"}}
+	dir := t.TempDir()
+	if err := os.WriteFile(dir+"/b.hcl", nil, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	batch := Request{Configs: []string{"/a.hcl", dir + "/b.hcl"}}
 	batch.Machine.Reverses = []qemu.PortPair{{Guest: 80, Host: 8080}, {Guest: 81, Host: 8081}}
-	r := Request{Configs: []string{"/b.hcl", "/c.hcl"}}
+	r := Request{Configs: []string{dir + "/./b.hcl", "/c.hcl"}}
 	r.Machine.Reverses = []qemu.PortPair{{Guest: 80, Host: 9090}}
 	r.Inherit(batch)
-	if !slices.Equal(r.Configs, []string{"/a.hcl", "/b.hcl", "/c.hcl"}) {
+	if !slices.Equal(r.Configs, []string{"/a.hcl", dir + "/./b.hcl", "/c.hcl"}) {
 		t.Errorf("the files are %q", r.Configs)
 	}
 	if !slices.Equal(r.Machine.Reverses, []qemu.PortPair{{Guest: 81, Host: 8081}, {Guest: 80, Host: 9090}}) {
