@@ -75,7 +75,8 @@ func testADB(t *testing.T, target, arch string) {
 	t.Run("bad packets", b.testBadPackets)
 	t.Run("apps are refused", b.testAppsAreRefused)
 	t.Run("nothing is left open", func(t *testing.T) {
-		b.guest.Eventually(t, `fds=$(ls -l /proc/$(pidof adbd)/fd) && echo "$fds" && [[ $fds == *socket:* && $fds != *@(ptmx|/data|pipe:)* ]]`)
+		// Its own output and error are pipes to the log.
+		b.guest.Eventually(t, `fds=$(ls -l /proc/$(pidof adbd)/fd | grep -v ' [12] -> ') && echo "$fds" && [[ $fds == *socket:* && $fds != *@(ptmx|/data|pipe:)* ]]`)
 	})
 	t.Run("reboot", func(t *testing.T) {
 		b.run(t, "reboot", "recovery")

@@ -160,7 +160,7 @@ func (g guest) testCommands(t *testing.T) {
 	g.refused(t, "su 10000 settings put global a 1", "Permission Denial")
 
 	g.expect(t, "dumpsys meminfo", `\dK: system_server \(pid \d+\) shared=[1-9][\d,]*K private=[1-9][\d,]*K.*Total RAM`)
-	g.expect(t, "dumpsys meminfo "+hello32, `process:\n +[\d,]+K: `+hello32+` [^\n]*\n\nTOTAL PSS`)
+	g.expect(t, "dumpsys meminfo "+hello32, `process:\n +[\d,]+K: `+hello32+` [^\n]*\n\n\*\* MEMINFO in pid \d+ \[`+hello32+`\]`)
 }
 
 func (g guest) testMemory(t *testing.T) {

@@ -27,7 +27,7 @@ service logd /system/bin/sleep 1000
 const script = `
 on early-init
     write /absent/first-words 1
-    exec u:r:su:s0 -- /system/bin/seq -f %0200.0f 3000
+    exec u:r:su:s0 -- /system/bin/awk -v f=%0200d "BEGIN { while (i++ < 3000) print sprintf(f, i) }"
 
 service talker PROBE die
     user system
@@ -41,7 +41,7 @@ service by_path /system/bin/sh -c "echo one >/dev/stdout; echo -n two >/dev/stde
     oneshot
     disabled
 
-service noisy /system/bin/sh -c "seq -f %0200.0f 10000; echo done"
+service noisy /system/bin/sh -c "awk -v f=%0200d 'BEGIN { while (i++ < 10000) print sprintf(f, i) }'; echo done"
     seclabel u:r:su:s0
     oneshot
     disabled
@@ -77,7 +77,7 @@ func testLog(t *testing.T, target, arch32 string) {
 		expect(t, "logcat -b events -d -v tag",
 			`^I/boot_progress_start: \d+$`, `^I/boot_progress_preload_end: \d+$`, `^I/boot_progress_system_run: \d+$`, `^I/boot_progress_enable_screen: \d+$`)
 		expect(t, "logcat -b events -d -s liblog", `\A\z`)
-		g.Eventually(t, "logcat -d -v raw -s seq | grep -x '0*3000'")
+		g.Eventually(t, "logcat -d -v raw -s awk | grep -x '0*3000'")
 		for _, name := range []string{"zygote64", "zygote", "system_server", "com.zygoboot.hello32"} {
 			// A zygote's child has its name for a moment.
 			g.Eventually(t, `logcat -t 1 -v brief --pid "$(pidof `+name+`)" | grep '^[VDIW]/'`)

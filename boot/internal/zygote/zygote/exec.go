@@ -25,7 +25,12 @@ func RegisterClasses(runtimeOptions []string) {
 }
 
 func (z *zygote) execChild(l launch) (int, error) {
-	files := []uintptr{0, 1, 2}
+	null, err := os.OpenFile(os.DevNull, os.O_RDWR, 0)
+	if err != nil {
+		return 0, err
+	}
+	defer null.Close()
+	files := z.parent.InheritedStdio(null)
 	for i, fd := range l.stdio {
 		files[i] = uintptr(fd)
 	}

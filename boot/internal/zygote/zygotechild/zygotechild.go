@@ -49,6 +49,7 @@ type Parent struct {
 	Cgroup      Cgroup
 	Descriptors Descriptors
 	filters     filters
+	logged      []int // see [loggedStreams]
 }
 
 // NewParent does, once in the zygote, what every child would otherwise repeat.
@@ -70,7 +71,7 @@ func NewParent() (*Parent, error) {
 	if selinux.Enabled() {
 		selinux.Apps() // read once, for all children
 	}
-	return &Parent{Cgroup: cgroup, filters: newFilters()}, nil
+	return &Parent{Cgroup: cgroup, filters: newFilters(), logged: loggedStreams()}, nil
 }
 
 // Detach does the part of a forked child's work that depends on no request, so
@@ -82,6 +83,9 @@ func (p *Parent) Detach(keep ...int) error {
 		return err
 	}
 	if err := closeAllBut(slices.Concat(keep, p.Descriptors.numbers())); err != nil {
+		return err
+	}
+	if err := p.dropLoggedStreams(); err != nil {
 		return err
 	}
 	if err := unix.Unshare(unix.CLONE_NEWNS); err != nil {
