@@ -50,7 +50,13 @@ func newProject(t testing.TB, board string, flags ...string) *project {
 	t.Setenv("ANDROID_ADB_SERVER_PORT", port)
 	server := exec.Command("adb", "-P", port, "nodaemon", "server")
 	// These keep the server from looking for the developer's own devices and emulators.
-	server.Env = []string{"HOME=" + p.dir, "TMPDIR=" + p.dir, "ADB_EMU=0", "ADB_USB=0", "ADB_MDNS=0"}
+	for _, name := range []string{"ADB_EMU", "ADB_USB", "ADB_MDNS"} {
+		t.Setenv(name, "0")
+	}
+	server.Env = append(os.Environ(), "HOME="+p.dir, "TMPDIR="+p.dir)
+	// If this server dies, the next client starts another, which must have the same key and must end too.
+	t.Setenv("ADB_VENDOR_KEYS", p.path(".android/adbkey"))
+	t.Cleanup(func() { _ = exec.Command("adb", "-P", port, "kill-server").Run() })
 	server.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	must(t, server.Start())
 	t.Cleanup(func() { _ = server.Process.Kill(); _ = server.Wait() })
