@@ -188,18 +188,7 @@ func TestABatch(t *testing.T) {
 		if r := caught.finish(); r != (boottest.Result{Stdout: "caught terminated\n"}) {
 			t.Error(r)
 		}
-		cmd := b.command(t, program, "catch")
-		user := boottest.OnTerminal(t, cmd)
-		before := user.Settings()
-		if err := cmd.Start(); err != nil {
-			t.Fatal(err)
-		}
-		user.Await("waiting 31 101")
-		user.Press("\x03")
-		user.Await("caught interrupt")
-		if err := cmd.Wait(); err != nil || user.Settings() != before {
-			t.Errorf("%v; the terminal was left as %+v, and had been %+v", err, user.Settings(), before)
-		}
+		interruptOnTerminal(t, b.command(t, program, "catch"))
 	})
 
 	t.Run("each failure is told to its own exec", func(t *testing.T) {

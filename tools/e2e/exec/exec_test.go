@@ -107,7 +107,11 @@ func TestSignals(t *testing.T) {
 }
 
 func TestATerminalGivesAPty(t *testing.T) {
-	cmd := boottest.Command(t, "exec", warmed(t, "amd64"), "catch")
+	interruptOnTerminal(t, boottest.Command(t, "exec", warmed(t, "amd64"), "catch"))
+}
+
+// interruptOnTerminal runs the probe's "catch" on a terminal, and presses Ctrl-C.
+func interruptOnTerminal(t *testing.T, cmd *exec.Cmd) {
 	user := boottest.OnTerminal(t, cmd)
 	before := user.Settings()
 	if err := cmd.Start(); err != nil {

@@ -43,13 +43,12 @@ type result struct {
 }
 
 func (r *result) setError(err error) {
-	const statusTimeout = 124
 	if err == nil {
 		return
 	}
 	r.Error, r.Status = err.Error(), guestexec.Status(err)
 	if errors.Is(err, vm.ErrTimeout) {
-		r.Status = statusTimeout
+		r.Status = vm.StatusTimeout
 	}
 }
 

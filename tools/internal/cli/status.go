@@ -12,7 +12,7 @@ import (
 
 // The statuses of timeout(1), which `git bisect run` also understands.
 const (
-	statusTimeout = 124
+	statusTimeout = vm.StatusTimeout
 	statusNoBoot  = 125
 )
 
