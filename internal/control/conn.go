@@ -43,10 +43,10 @@ func NewBulkConn(line io.ReadWriter) *Conn {
 	return c
 }
 
-// chunk returns how much of a stream one message carries.
-func (c *Conn) chunk() int {
+// chunk returns how much of a stream one message of that type carries.
+func (c *Conn) chunk(t Type) int {
 	if c.isBulk {
-		return maxBulk
+		return t.maxBulk()
 	}
 	return ttyChunk
 }
@@ -142,6 +142,7 @@ func (c *Conn) run(other func(frame) error) error {
 func (c *Conn) write() {
 	put := func(encoded []byte) {
 		_, _ = c.line.Write(encoded) // a broken line fails the reader too, which reports it
+		recycle(encoded)
 	}
 	for {
 		select {
@@ -164,7 +165,7 @@ func (c *Conn) send(ctx context.Context, f frame) error {
 	}
 	var encoded []byte
 	if c.isBulk && f.isBulky() {
-		encoded = f.appendBulkTo(nil)
+		encoded = f.appendBulkTo(newBuffer(bulkHeader + len(f.Body))[:0])
 	} else {
 		encoded = f.appendTo(nil)
 	}

@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"net"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 )
@@ -41,6 +43,25 @@ func TestExecCarriesInputOutputAndStatus(t *testing.T) {
 	if status != 42 || err != nil || !bytes.Equal(got.Bytes(), want) {
 		t.Errorf("got status %d, %v and %d bytes; want 42 and the %d bytes sent", status, err, got.Len(), len(want))
 	}
+}
+
+func TestBulkStreamsDoNotShareTheirBuffers(t *testing.T) {
+	a, b := net.Pipe()
+	defer a.Close()
+	host, guest := NewBulkConn(a), NewBulkConn(b)
+	go func() { _ = host.Listen(func(Message) {}) }()
+	go func() { _ = guest.Serve(cat) }()
+	var streams sync.WaitGroup
+	for seed := range byte(4) {
+		streams.Go(func() {
+			want, _ := io.ReadAll(io.LimitReader(rand.NewChaCha8([32]byte{seed}), 3*window*maxBulkIn+int64(seed)))
+			var got bytes.Buffer
+			if _, err := host.Exec(t.Context(), Stdio{Stdin: bytes.NewReader(want), Stdout: &got}, "\x00"); err != nil || !bytes.Equal(got.Bytes(), want) {
+				t.Errorf("stream %d got %d bytes that differ from the %d that it sent: %v", seed, got.Len(), len(want), err)
+			}
+		})
+	}
+	streams.Wait()
 }
 
 func TestStalledStreamHoldsUpNoOther(t *testing.T) {

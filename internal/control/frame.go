@@ -108,16 +108,32 @@ func (f frame) appendTo(b []byte) []byte {
 	return append(b, slipEnd)
 }
 
-// maxBulk leaves room for a header in 32 KiB. A virtio port takes that much in one
-// write, so a writer that dies has sent either the whole of a frame or nothing.
-const maxBulk = 32<<10 - 64
+const (
+	// bulkHeader is more than the frame that announces a bulk body can take.
+	bulkHeader = 64
+
+	// maxBulkOut is the most that a guest sends in one piece. A virtio port takes 32 KiB in
+	// one write, so a writer that dies has sent either the whole of a frame or nothing.
+	maxBulkOut = 32<<10 - bulkHeader
+
+	// maxBulkIn is the most that it is sent in one. Each piece wakes a thread there, which costs more than the bytes do.
+	maxBulkIn = 128 << 10
+)
+
+// maxBulk returns the length of the longest body of that type that goes as it is.
+func (t Type) maxBulk() int {
+	if t == Stdin {
+		return maxBulkIn
+	}
+	return maxBulkOut
+}
 
 // isBulky reports whether an emulated guest would spend most of its time on escaping the body.
-func (f frame) isBulky() bool { return len(f.Body) > 256 && len(f.Body) <= maxBulk }
+func (f frame) isBulky() bool { return len(f.Body) > 256 && len(f.Body) <= f.Type.maxBulk() }
 
 // appendBulkTo leaves the body as it is. It follows a frame of the type bulk, which holds its own type and its length.
 func (f frame) appendBulkTo(b []byte) []byte {
-	header := frame{Message{bulk, binary.LittleEndian.AppendUint16([]byte{byte(f.Type)}, uint16(len(f.Body)))}, f.stream}
+	header := frame{Message{bulk, binary.LittleEndian.AppendUint32([]byte{byte(f.Type)}, uint32(len(f.Body)))}, f.stream}
 	return append(header.appendTo(b), f.Body...)
 }
 
@@ -132,10 +148,14 @@ func readFrame(r *bufio.Reader) (frame, error) {
 			continue
 		}
 		f := frame{Message{Type(b[0]), b[frameHeader:]}, binary.LittleEndian.Uint32(b[1:])}
-		if f.Type == bulk && len(f.Body) == 3 {
-			f.Message = Message{Type(f.Body[0]), make([]byte, binary.LittleEndian.Uint16(f.Body[1:]))}
-			_, err = io.ReadFull(r, f.Body)
+		if f.Type != bulk {
+			return f, nil
 		}
+		if len(f.Body) != 1+4 || binary.LittleEndian.Uint32(f.Body[1:]) > maxBulkIn {
+			continue
+		}
+		f.Message = Message{Type(f.Body[0]), newBuffer(int(binary.LittleEndian.Uint32(f.Body[1:])))}
+		_, err = io.ReadFull(r, f.Body)
 		return f, err
 	}
 }

@@ -46,12 +46,21 @@ func TestOversizedFrameIsPassedOver(t *testing.T) {
 }
 
 func TestBulkFramesMixWithOthers(t *testing.T) {
-	body := bytes.Repeat([]byte{slipEnd, slipEsc, slipEscEnd}, maxBulk/3)
+	body := bytes.Repeat([]byte{slipEnd, slipEsc, slipEscEnd}, maxBulkOut/3)
 	frames := []frame{{Message{Stdout, body}, slipEnd}, {Message{Stdin, body[:slipEnd]}, 2}, {Message{Done, []byte{0}}, 3}}
 	r := bufio.NewReader(bytes.NewReader(frames[2].appendTo(frames[1].appendBulkTo(frames[0].appendBulkTo(nil)))))
 	for _, want := range frames {
 		if got, err := readFrame(r); err != nil || got.Type != want.Type || got.stream != want.stream || !bytes.Equal(got.Body, want.Body) {
 			t.Errorf("got %c on stream %d with %d bytes, %v; want %c on %d with %d", got.Type, got.stream, len(got.Body), err, want.Type, want.stream, len(want.Body))
 		}
+	}
+}
+
+func TestABulkFrameThatClaimsTooMuchIsPassedOver(t *testing.T) {
+	line := frame{Message{bulk, []byte{byte(Stdout), 0xff, 0xff, 0xff, 0xff}}, 1}.appendTo(nil)
+	line = frame{Message{Stdin, make([]byte, maxBulkIn)}, 2}.appendBulkTo(line)
+	f, err := readFrame(bufio.NewReader(bytes.NewReader(line)))
+	if err != nil || f.stream != 2 || len(f.Body) != maxBulkIn {
+		t.Errorf("got stream %d with %d bytes, %v; want the second frame", f.stream, len(f.Body), err)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"slices"
-	"sync"
 )
 
 const (
@@ -21,6 +20,7 @@ type Stream struct {
 	inbox    chan Message
 	inFlight chan struct{}
 	received int
+	lent     []byte // the body that was received last
 	ctx      context.Context
 	end      context.CancelFunc
 }
@@ -46,11 +46,15 @@ func (s *Stream) Send(m Message) error {
 	return s.conn.send(s.ctx, frame{m, s.id})
 }
 
-// Receive returns the next message. What arrived before the stream closed is still received.
+// Receive returns the next message, whose Body is valid until the next call.
+// What arrived before the stream closed is still received.
 func (s *Stream) Receive() (Message, error) {
+	recycle(s.lent)
+	s.lent = nil
 	var m Message
 	select {
 	case m = <-s.inbox:
+		s.lent = m.Body
 	case <-s.ctx.Done():
 		if len(s.inbox) == 0 {
 			return m, ErrClosed
@@ -79,7 +83,7 @@ type streamWriter struct {
 }
 
 func (w streamWriter) Write(p []byte) (n int, err error) {
-	for part := range slices.Chunk(p, w.stream.conn.chunk()) {
+	for part := range slices.Chunk(p, w.stream.conn.chunk(w.typ)) {
 		if err := w.stream.Send(Message{w.typ, part}); err != nil {
 			return n, err
 		}
@@ -88,15 +92,13 @@ func (w streamWriter) Write(p []byte) (n int, err error) {
 	return n, nil
 }
 
-// ReadFrom reads as much at a time as one message holds.
+// ReadFrom reads as much at a time as the longest message holds.
 func (w streamWriter) ReadFrom(r io.Reader) (int64, error) {
-	buffer := chunks.Get().(*[maxBulk]byte)
-	defer chunks.Put(buffer)
+	chunk := newBuffer(w.stream.conn.chunk(Stdin))
+	defer recycle(chunk)
 	// The wrappers hide the methods by which a copy would pass over the buffer.
-	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{r}, buffer[:w.stream.conn.chunk()])
+	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{r}, chunk)
 }
-
-var chunks = sync.Pool{New: func() any { return new([maxBulk]byte) }}
 
 // Stdio returns the answering side's ends of the streams that [Conn.Converse] carries.
 func (s *Stream) Stdio() Stdio {

@@ -82,7 +82,7 @@ func (s *Stream) Splice(socket Socket) error {
 
 // sendAll sends the socket's data as Stdin, which both ends use.
 func (s *Stream) sendAll(socket io.Reader) error {
-	for buf := make([]byte, maxBulk); ; {
+	for buf := make([]byte, maxBulkOut); ; {
 		n, err := socket.Read(buf)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err

@@ -67,11 +67,10 @@ func serve(device string) error {
 	if err != nil {
 		return err
 	}
-	newConn := control.NewConn
+	conn := control.NewConn(line)
 	if device == virtioLine {
-		newConn = control.NewBulkConn
+		conn = control.NewBulkConn(quietly(line))
 	}
-	conn := newConn(line)
 	if err := conn.Notify(control.Message{Type: control.Hello, Body: []byte(control.Greeting)}); err != nil {
 		return err
 	}
@@ -100,6 +99,8 @@ func serve(device string) error {
 	// init is about to cut the power, and the host has yet to hear why, and its commands' last words.
 	srv.answering.Lock()
 	conn.Flush()
-	drain(line)
+	if device != virtioLine {
+		drain(line)
+	}
 	return srv.shares.sync()
 }

@@ -37,7 +37,7 @@ func openLine(device string) (*os.File, error) {
 
 // drain waits until a UART has sent all that was written to it.
 func drain(line *os.File) {
-	_ = unix.IoctlSetInt(int(line.Fd()), unix.TCSBRK, 1) // a virtio port is no terminal, and has sent it already
+	_ = unix.IoctlSetInt(int(line.Fd()), unix.TCSBRK, 1) // the power is cut whether or not it works
 }
 
 func openVirtioPort() (*os.File, error) {

@@ -86,12 +86,11 @@ func credential(p control.Program) *syscall.Credential {
 // giveToUser gives the program's user its temporary folder, and its streams, which it could not otherwise open by name.
 func giveToUser(p control.Program, stdio [3]*os.File) error {
 	user := cmp.Or(credential(p), &syscall.Credential{})
-	for _, stream := range stdio {
-		if user.Uid == 0 {
-			break // they are root's already
-		}
-		if err := stream.Chown(int(user.Uid), -1); err != nil {
-			return err
+	if user.Uid != 0 {
+		for _, stream := range stdio {
+			if err := stream.Chown(int(user.Uid), -1); err != nil {
+				return err
+			}
 		}
 	}
 	if p.TempDir == "" {

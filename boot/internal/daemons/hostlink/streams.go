@@ -32,17 +32,30 @@ func openStreams(p control.Program) (s streams, err error) {
 		case p.Terminal[fd]:
 			s.ours[fd], s.theirs[fd] = s.master, slave
 		case fd == 0:
-			s.theirs[fd], s.ours[fd], err = os.Pipe()
+			s.theirs[fd], s.ours[fd], err = widePipe()
 		case fd == 2 && p.Merged:
 			s.ours[fd], s.theirs[fd] = s.ours[1], s.theirs[1]
 		default:
-			s.ours[fd], s.theirs[fd], err = os.Pipe()
+			s.ours[fd], s.theirs[fd], err = widePipe()
 		}
 	}
 	if err != nil {
 		closeAll(slices.Concat(s.ours[:], s.theirs[:], []*os.File{s.master, slave})...)
 	}
 	return s, err
+}
+
+// widePipe returns a pipe with room for several messages, so that neither end has to be woken for each.
+func widePipe() (r, w *os.File, err error) {
+	const room = 512 << 10
+	if r, w, err = os.Pipe(); err != nil {
+		return nil, nil, err
+	}
+	raw, _ := r.SyscallConn() // it fails only for a nil file
+	_ = raw.Control(func(fd uintptr) {
+		_, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, room) // a narrow pipe is only slower
+	})
+	return r, w, nil
 }
 
 func openPty(p control.Program) (master, slave *os.File, err error) {
@@ -72,7 +85,7 @@ func (s streams) outputs() map[control.Type]*os.File {
 // input returns where the program's input goes.
 func (s streams) input(p control.Program, session int) io.WriteCloser {
 	if !p.Terminal[0] {
-		return s.ours[0]
+		return quietly(s.ours[0])
 	}
 	settle := func(deadline time.Time) { terminal.Settle(session, deadline) }
 	return ptyInput{&control.Keyboard{Terminal: s.master, Settle: settle}, s.master}
