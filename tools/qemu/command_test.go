@@ -142,6 +142,15 @@ func TestWhyCold(t *testing.T) {
 	}
 }
 
+func TestOnlyAGuestOfThisBuildIsSentBulkFrames(t *testing.T) {
+	for bootImage, want := range map[string]bool{"": true, "boot.img": false} {
+		s, err := specOf(t, "qemu-arm64", Options{BootImage: bootImage, Shares: []Share{{Source: t.TempDir()}}}, nil)
+		if err != nil || s.link != virtioPort || s.isLinkBulk != want {
+			t.Errorf("with the boot image %q the link is %q, bulk %v: %v", bootImage, s.link, s.isLinkBulk, err)
+		}
+	}
+}
+
 func TestAGuestThatCannotBeReseededBootsCold(t *testing.T) {
 	p := plan{Options: Options{Warm: true}, image: &images.Image{Target: &images.Target{}, StockRuntime: true}}
 	if why := p.whyCold(nil); !strings.Contains(why, "random numbers") {

@@ -37,6 +37,7 @@ func (s *Spec) equip(p *plan) (err error) {
 		p.Warm = s.WhyCold == ""
 	}
 	s.link = p.chooseLink(s.devices)
+	s.isLinkBulk = s.link == virtioPort && p.BootImage == "" // a boot image may hold the hostlink of any release
 	s.Machine.Memory, s.BootLimit = p.memory(), p.bootLimit()
 	return nil
 }

@@ -51,6 +51,7 @@ type Spec struct {
 
 	host         *host // nil until it has been probed
 	link         link
+	isLinkBulk   bool // the guest is known to read bulk frames from it
 	devices      []device
 	warmth       warmth
 	plainRamdisk string        // Ramdisk, if that is known to hold nothing compressed

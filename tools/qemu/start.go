@@ -35,7 +35,7 @@ func Start(spec Spec) (*Machine, error) {
 	}
 	qemu := exec.Command(path)
 	qemu.Env = environ()
-	o := vm.Options{Linked: spec.link != noLink, BulkLink: spec.link == virtioPort, Snapshot: spec.warmth.snapshot}
+	o := vm.Options{Linked: spec.link != noLink, BulkLink: spec.isLinkBulk, Snapshot: spec.warmth.snapshot}
 	var compressed scratch.Files
 	defer compressed.Close()
 	if spec.Ramdisk, err = spec.fitRamdisk(&compressed); err != nil {
