@@ -13,6 +13,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/guestexec"
+	"github.com/zygoboot/zygoboot/tools/internal/tty"
 )
 
 // runCommand runs a command on this process's streams, with one more variable, and passes signals on to it.
@@ -37,7 +38,7 @@ func runCommand(args []string, variable string) (control.Ending, error) {
 	go func() {
 		for s := range caught {
 			// The terminal has sent these to the command too, and a second Ctrl-C makes a test runner give up at once.
-			if isKey := s == unix.SIGINT || s == unix.SIGQUIT; !isKey || !isInForeground() {
+			if isKey := s == unix.SIGINT || s == unix.SIGQUIT; !isKey || !tty.GetsKeys() {
 				_ = cmd.Process.Signal(s) // it may have ended
 			}
 		}
@@ -51,15 +52,4 @@ func runCommand(args []string, variable string) (control.Ending, error) {
 		return guestexec.KilledBy(status.Signal()), nil
 	}
 	return control.Ending{Status: status.ExitStatus()}, nil
-}
-
-// isInForeground reports whether this process has a terminal whose keys reach its group.
-func isInForeground() bool {
-	terminal, err := os.Open("/dev/tty")
-	if err != nil {
-		return false
-	}
-	defer terminal.Close()
-	group, err := unix.IoctlGetUint32(int(terminal.Fd()), unix.TIOCGPGRP)
-	return err == nil && int(group) == unix.Getpgrp()
 }

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/tty"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -20,7 +21,7 @@ func (j *Job) Connect() (stdio qemu.Stdio, restore func(), err error) {
 	for fd := range p.Terminal {
 		p.Terminal[fd] = term.IsTerminal(fd)
 	}
-	if p.Terminal[0] && inBackground() {
+	if p.Terminal[0] && tty.InBackground(os.Stdin) {
 		// Reading the terminal would stop this process, whether or not the program wants input.
 		p.Terminal[0], stdio.Stdin = false, nil
 	}
@@ -44,11 +45,6 @@ func (j *Job) Connect() (stdio qemu.Stdio, restore func(), err error) {
 		return stdio, nil, fmt.Errorf("setting up the terminal: %w", err)
 	}
 	return stdio, func() { _ = term.Restore(0, cooked) }, nil // that fails only once the terminal is gone
-}
-
-func inBackground() bool {
-	foreground, err := unix.IoctlGetUint32(0, unix.TIOCGPGRP)
-	return err == nil && int(foreground) != unix.Getpgrp()
 }
 
 func terminalSize() (size control.Size, isTerminal bool) {

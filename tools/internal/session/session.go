@@ -14,6 +14,7 @@ import (
 
 	"github.com/zygoboot/zygoboot/internal/control"
 	"github.com/zygoboot/zygoboot/tools/internal/request"
+	"github.com/zygoboot/zygoboot/tools/internal/tty"
 	"github.com/zygoboot/zygoboot/tools/internal/vm"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
@@ -51,11 +52,11 @@ func (s Session) Run(ctx context.Context) (status int, err error) {
 	ctx, cancel := vm.WithLimit(ctx, s.Timeout)
 	defer cancel()
 	var script io.Reader
-	tty := openTerminal(s.Stdin)
-	if !isTerminal(s.Stdin) && s.Stdin != nil {
+	console := openTerminal(s.Stdin)
+	if !tty.IsTerminal(s.Stdin) && s.Stdin != nil {
 		script = s.Stdin
 	}
-	if s.Command != nil || tty == nil && s.Machine.Options.ADBPort == 0 {
+	if s.Command != nil || console == nil && s.Machine.Options.ADBPort == 0 {
 		err := s.boot(ctx, func(m *qemu.Machine, lastLook func() error) (err error) {
 			status, err = s.runToEnd(ctx, m, script, lastLook)
 			return err
@@ -65,7 +66,7 @@ func (s Session) Run(ctx context.Context) (status int, err error) {
 
 	for again := true; again && err == nil; script = nil {
 		err = s.boot(ctx, func(m *qemu.Machine, _ func() error) error {
-			err := s.attend(ctx, m, tty, script)
+			err := s.attend(ctx, m, console, script)
 			if again = errors.Is(err, vm.ErrRebooted); again || errors.Is(err, vm.ErrPoweredOff) {
 				fmt.Fprintf(s.Stdout, "\n%v\n", err)
 				return nil
@@ -199,14 +200,14 @@ func (s Session) exec(ctx context.Context, m *qemu.Machine, stdin io.Reader, arg
 }
 
 // attend keeps the guest at its user's disposal, and returns why that ended.
-func (s Session) attend(ctx context.Context, m *qemu.Machine, tty *terminal, script io.Reader) error {
+func (s Session) attend(ctx context.Context, m *qemu.Machine, console *terminal, script io.Reader) error {
 	if port := s.Machine.Options.ADBPort; port != 0 {
 		fmt.Fprintf(s.Stdout, "adb is ready: adb connect 127.0.0.1:%d\n", port)
 	}
 	var err error
-	if tty != nil {
+	if console != nil {
 		fmt.Fprintln(s.Stdout, "This is a root shell. Leave with `poweroff`, or with Ctrl-A x.")
-		err = tty.attach(ctx, m, s.Stdout)
+		err = console.attach(ctx, m, s.Stdout)
 	} else {
 		// How the machine ends is reported, whatever becomes of the script.
 		_, _ = s.exec(ctx, m, script, vm.Shell)

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/zygoboot/zygoboot/internal/control"
+	"github.com/zygoboot/zygoboot/tools/internal/tty"
 	"github.com/zygoboot/zygoboot/tools/qemu"
 )
 
@@ -27,24 +28,10 @@ type terminal struct {
 	keys chan []byte // closed when the user quits or hangs up
 }
 
-func isTerminal(f *os.File) bool { return f != nil && term.IsTerminal(descriptor(f)) }
-
-// descriptor is f.Fd without the switch to blocking mode, which other processes would share.
-func descriptor(f *os.File) int {
-	fd := -1
-	if raw, err := f.SyscallConn(); err == nil {
-		_ = raw.Control(func(d uintptr) { fd = int(d) }) // -1 stands for a closed file
-	}
-	return fd
-}
-
 // openTerminal returns nil unless f is a terminal that this process may use:
 // one in the background would be stopped for touching it.
 func openTerminal(f *os.File) *terminal {
-	if !isTerminal(f) {
-		return nil
-	}
-	if foreground, err := unix.IoctlGetUint32(descriptor(f), unix.TIOCGPGRP); err == nil && int(foreground) != unix.Getpgrp() {
+	if !tty.IsTerminal(f) || tty.InBackground(f) {
 		return nil
 	}
 	return &terminal{file: f}
@@ -53,7 +40,7 @@ func openTerminal(f *os.File) *terminal {
 // attach starts the guest's console shell and joins the terminal to it, until
 // the user quits or the machine stops.
 func (t *terminal) attach(ctx context.Context, m *qemu.Machine, screen io.Writer) error {
-	fd := descriptor(t.file)
+	fd := tty.Descriptor(t.file)
 	cooked, err := term.MakeRaw(fd)
 	if err != nil {
 		return fmt.Errorf("setting up the terminal: %w", err)
@@ -97,7 +84,7 @@ func (t *terminal) startShell(ctx context.Context, m *qemu.Machine) error {
 	signal.Notify(resized, unix.SIGWINCH)
 	defer signal.Stop(resized)
 	resize := func() {
-		if columns, rows, err := term.GetSize(descriptor(t.file)); err == nil && columns > 0 {
+		if columns, rows, err := term.GetSize(tty.Descriptor(t.file)); err == nil && columns > 0 {
 			_ = m.ResizeConsole(ctx, rows, columns) // the shell works at any size
 		}
 	}
