@@ -61,6 +61,10 @@ func (s Spec) kernelOptions(h host) string {
 		options += " initcall_blacklist=crypto_kdf108_init"
 		// QEMU translates a program anew for each address that it is loaded at, which doubles the time of a short one.
 		options += " norandmaps"
+		// Debian's kernel would clear each allocation. Beside AppArmor it would run TOMOYO, which works out the path of each file that is opened.
+		if s.hasDebiansKernel {
+			options += " init_on_alloc=0 security=apparmor"
+		}
 	}
 	if s.Arch == initramfs.X86_64 {
 		// On a busy host the kernel would distrust its timers, and panic or fall back to a slow clock.

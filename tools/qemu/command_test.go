@@ -63,6 +63,12 @@ func TestCommand(t *testing.T) {
 		"KVM keeps the kernel's defences": {
 			spec: virt, kvm: true, has: []string{"-accel kvm", "-cpu max", "gic-version=max"}, lacks: []string{"tcg", "mitigations", "nokaslr"},
 		},
+		"Debian's kernel does without TOMOYO, and the target has the last word": {
+			spec: with(virt, func(s *Spec) { s.Cmdline = "security=selinux" }), has: []string{"security=apparmor security=selinux"},
+		},
+		"another kernel keeps its security modules": {
+			spec: given(arm64, Options{}, func(t *images.Target) { t.Kernel.File = "Image" }), lacks: []string{"security="},
+		},
 		"the instruction clock ignores KVM": {
 			spec: with(virt, func(s *Spec) { s.InstructionClock = true }), kvm: true,
 			has: []string{"-icount shift=0,sleep=off", "-seed 1", "-smp 1", "-cpu cortex-a53", "nokaslr"}, lacks: []string{"kvm"},

@@ -30,7 +30,7 @@ func (p plan) chooseLink(devices []device) link {
 			return d.prefersLink
 		}
 	}
-	if kernel := p.image.Target.Kernel; kernel.Build == "" && kernel.File == "" && p.BootImage == "" {
+	if p.hasDebiansKernel() {
 		return cmp.Or(p.machine.debianLink, p.machine.link)
 	}
 	return p.machine.link

@@ -38,8 +38,14 @@ func (s *Spec) equip(p *plan) (err error) {
 	}
 	s.link = p.chooseLink(s.devices)
 	s.isLinkBulk = s.link == virtioPort && p.BootImage == "" // a boot image may hold the hostlink of any release
+	s.hasDebiansKernel = p.hasDebiansKernel()
 	s.Machine.Memory, s.BootLimit = p.memory(), p.bootLimit()
 	return nil
+}
+
+func (p plan) hasDebiansKernel() bool {
+	kernel := p.image.Target.Kernel
+	return kernel.Build == "" && kernel.File == "" && p.BootImage == ""
 }
 
 func (s *Spec) load(ctx context.Context, p plan) (err error) {

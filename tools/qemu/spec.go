@@ -49,13 +49,14 @@ type Spec struct {
 	// WhyEmulated says why KVM is not used, and what to do, if the user can do anything about it.
 	WhyEmulated string
 
-	host         *host // nil until it has been probed
-	link         link
-	isLinkBulk   bool // the guest is known to read bulk frames from it
-	devices      []device
-	warmth       warmth
-	plainRamdisk string        // Ramdisk, if that is known to hold nothing compressed
-	scratch      scratch.Files // that Prepare made, and that the paths above may name
+	host             *host // nil until it has been probed
+	link             link
+	isLinkBulk       bool // the guest is known to read bulk frames from it
+	hasDebiansKernel bool
+	devices          []device
+	warmth           warmth
+	plainRamdisk     string        // Ramdisk, if that is known to hold nothing compressed
+	scratch          scratch.Files // that Prepare made, and that the paths above may name
 }
 
 // Close frees the files that [Prepare] made. Machines that have started keep theirs.
