@@ -39,7 +39,7 @@ func joinWords(words []string) string {
 
 // A lexer splits text into words by the rules of Android's tokenizer.cpp.
 type lexer struct {
-	rest string // ends in two newlines, so that a fold never runs off its end
+	rest string // ends in a newline that no fold takes
 	line int
 	// spanning is the line of the statement's first quote that did not close on
 	// its own line. If a quote is left open, the quotes since then have paired
@@ -49,7 +49,10 @@ type lexer struct {
 
 // Statements returns a file's logical lines, up to an unclosed quote.
 func Statements(name string, data []byte, problems *Problems) []Statement {
-	text := strings.TrimSuffix(FileText(name, data, problems), "\n") + "\n\n"
+	text := FileText(name, data, problems)
+	if !strings.HasSuffix(text, "\n") || strings.HasSuffix(text, "\\\n") {
+		text = strings.TrimSuffix(text, "\n") + "\n\n"
+	}
 	l := lexer{rest: text, line: 1}
 	all := make([]Statement, 0, min(strings.Count(text, "\n"), MaxStatements))
 	var words, spare []string // Statements take their arguments from spare, to share allocations

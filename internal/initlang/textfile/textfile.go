@@ -29,7 +29,10 @@ func Decode(data []byte) ([]byte, error) {
 		line := 1 + bytes.Count(before, []byte("\n"))
 		return nil, fmt.Errorf("line %d holds a NUL byte, so the file is UTF-16 with no byte-order mark, UTF-32 or not text; save it as UTF-8", line)
 	}
-	if endsLinesInCR(text) {
+	switch {
+	case !bytes.ContainsRune(text, '\r'):
+		return text, nil // ReplaceAll would copy it
+	case endsLinesInCR(text):
 		return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
 	}
 	return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), nil
