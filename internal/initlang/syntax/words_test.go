@@ -31,6 +31,7 @@ func TestWords(t *testing.T) {
 		"a \\\r\n b":             {{"a", "b"}},
 		"a \\\n\nb":              {{"a", ""}, {"b"}}, // as in Android, a fold before an empty line is an empty word
 		"a b\\":                  {{"a", "b"}},
+		"a b\\\n":                {{"a", "b"}},
 		"a 'b c'":                {{"a", "'b", "c'"}},
 	} {
 		t.Run(text, func(t *testing.T) {
