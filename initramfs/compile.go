@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zygoboot/zygoboot/internal/cache"
+	"github.com/zygoboot/zygoboot/internal/forkoverlay"
 )
 
 // Programs is the compiled part of a system.
@@ -90,7 +91,7 @@ type program struct {
 
 // recipe digests all that the program is made from, but for the Go release.
 func (p program) recipe() string {
-	return cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH}, goFlags, goEnv, p.inputs)...)
+	return cache.Key(slices.Concat([]string{p.path, p.abi.GOARCH, forkoverlay.Insertions()}, goFlags, goEnv, p.inputs)...)
 }
 
 // programs lists all that the system needs compiled. Each gets the runtime's

@@ -1,5 +1,5 @@
 // Package forkoverlay tells the go command how to add to the runtime the fork,
-// the holding back of initializers, and the reseeding after a resume.
+// the holding back of initializers, the reseeding after a resume, and a guard against a fault of QEMU's.
 //
 //	tc, err := forkoverlay.Choose(ctx, src, "go1.26.0")
 //	...
@@ -64,7 +64,7 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 	if err != nil {
 		return Build{}, err
 	}
-	runtime := filepath.Join(goroot, "src", "runtime")
+	library := filepath.Join(goroot, "src")
 	replace := map[string]string{}
 	for name, source := range runtimeFiles {
 		file, err := filepath.Abs(filepath.Join(src, runtimeDir, source))
@@ -74,10 +74,10 @@ func (tc Toolchain) Prepare(src, scratch string) (Build, error) {
 		if _, err := os.Stat(file); err != nil {
 			return Build{}, fmt.Errorf("the guest's sources lack the fork: %w", err)
 		}
-		replace[filepath.Join(runtime, name)] = file
+		replace[filepath.Join(library, "runtime", name)] = file
 	}
 	for _, in := range insertions {
-		if replace[filepath.Join(runtime, in.file)], err = in.write(runtime, scratch); err != nil {
+		if replace[filepath.Join(library, in.file)], err = in.write(library, scratch); err != nil {
 			return Build{}, err
 		}
 	}

@@ -1,6 +1,7 @@
 package forkoverlay
 
 import (
+	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,13 +17,35 @@ func TestMissingSources(t *testing.T) {
 }
 
 func TestARuntimeThatLacksThePlaceForAnInsertion(t *testing.T) {
-	runtime := t.TempDir()
-	in := insertions[0]
-	if err := os.WriteFile(filepath.Join(runtime, in.file), []byte("package runtime\n"), 0o666); err != nil {
+	library := t.TempDir()
+	in := insertion{file: "rand.go", before: "func rand("}
+	if err := os.WriteFile(filepath.Join(library, in.file), []byte("package runtime\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := in.write(runtime, t.TempDir()); err == nil || !strings.Contains(err.Error(), in.file+" has 0 lines") {
+	if _, err := in.write(library, t.TempDir()); err == nil || !strings.Contains(err.Error(), in.file+" has 0 lines") {
 		t.Errorf("write: %v, want it to name the file", err)
+	}
+}
+
+func TestNoSumIsFollowedAtOnceByCMPXCHG8B(t *testing.T) {
+	tc, err := FindToolchain(t.Context(), ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	b, err := tc.Prepare("../..", t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	archive := filepath.Join(t.TempDir(), "atomic.a")
+	cmd := exec.Command(b.Go, slices.Concat([]string{"build", "-o", archive}, b.Flags, []string{"internal/runtime/atomic"})...)
+	cmd.Env = slices.Concat(os.Environ(), b.Env, []string{"GOARCH=386"})
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("go build: %v\n%s", err, out)
+	}
+	code, err := os.ReadFile(archive)
+	const adc, clc, lockCmpxchg8b = "\x11\xf9", "\xf8", "\xf0\x0f\xc7"
+	if err != nil || bytes.Contains(code, []byte(adc+lockCmpxchg8b)) || !bytes.Contains(code, []byte(adc+clc+lockCmpxchg8b)) {
+		t.Errorf("Xadd64 has no CLC between its sum and its exchange: %v", err)
 	}
 }
 

@@ -2,6 +2,7 @@ package qemu
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -66,6 +67,16 @@ func (s Spec) emulator(h host) string {
 		return "tcg,thread=single"
 	}
 	return "tcg"
+}
+
+// MayTrap32BitCode reports whether the machine's QEMU can kill a sound 32-bit x86 program with SIGTRAP.
+// Before version 8.0, its CMPXCHG8B sets the trap flag if two interrupts come at just the wrong places.
+func (m *Machine) MayTrap32BitCode() bool {
+	return m.spec.mayTrap32BitCode(m.spec.probeHost(context.Background()))
+}
+
+func (s Spec) mayTrap32BitCode(h host) bool {
+	return s.Arch == initramfs.X86_64 && !h.kvm && !h.qemu.AtLeast(8, 0)
 }
 
 // processorNeeds are what the programs of one boot take for granted.

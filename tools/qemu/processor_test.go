@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zygoboot/zygoboot/initramfs"
 	"github.com/zygoboot/zygoboot/tools/internal/qemuhost"
 )
 
@@ -45,6 +46,24 @@ func TestProcessorMeetsTheNeeds(t *testing.T) {
 		err = s.meet(c.needs)
 		if got := fmt.Sprint(strings.Join(s.processorArgs(s.probeHost(t.Context())), " "), " ", err); !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestOnlyAnOlderQEMUsEmulatedX86IsBlamedForATrap(t *testing.T) {
+	old, mended := qemuhost.Build{Version: "7.2.22"}, qemuhost.Build{Version: "8.0.0"}
+	for _, c := range []struct {
+		arch initramfs.Arch
+		host host
+		want bool
+	}{
+		{initramfs.X86_64, host{qemu: old}, true},
+		{initramfs.X86_64, host{qemu: old, kvm: true}, false},
+		{initramfs.X86_64, host{qemu: mended}, false},
+		{initramfs.ARM64, host{qemu: old}, false},
+	} {
+		if got := (Spec{Arch: c.arch}).mayTrap32BitCode(c.host); got != c.want {
+			t.Errorf("%s on %+v: got %v", c.arch, c.host, got)
 		}
 	}
 }

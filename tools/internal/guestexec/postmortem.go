@@ -41,6 +41,10 @@ func (r *run) postMortem(exit control.Ending) (notes []string) {
 		_, _ = r.machine.Exec(ctx, qemu.Stdio{Stdout: &log}, logcat, "-d", "-b", "crash", "-v", "brief")
 		notes = append(notes, r.name+" was killed by "+signalName(signal)+section("the crash log", r.ownCrashLog(log.String())))
 	}
+	if signal == unix.SIGTRAP && r.header.is32Bit && r.machine.MayTrap32BitCode() {
+		notes = append(notes, "QEMU may be at fault: before version 8.0, on a busy host, it now and then sends SIGTRAP "+
+			"to a 32-bit x86 program, and to Go's as they start; use a newer QEMU, or KVM")
+	}
 	return slices.Concat(notes, r.describe(findings), r.caveatsFor(signal))
 }
 

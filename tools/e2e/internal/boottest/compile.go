@@ -31,7 +31,7 @@ func (p Program) Compile(t testing.TB) initramfs.Copy {
 	t.Helper()
 	skipIfShort(t)
 	root, build := Root(t), forkoverlay.Build{Go: "go"}
-	if p.Fork {
+	if p.Fork || p.GOARCH == "386" { // which an older QEMU now and then kills, if it lacks the overlay
 		var env []string
 		if p.Release != "" {
 			env = append(env, "GOTOOLCHAIN="+p.Release)
