@@ -150,8 +150,9 @@ func TestIoctlsHaveTheKernelsNumbers(t *testing.T) {
 		"SIOCGIFSLAVE": unix.SIOCGIFSLAVE, "SIOCOUTQNSD": unix.SIOCOUTQNSD, "TIOCGPTLCK": unix.TIOCGPTLCK, "TCSETXW": unix.TCSETXW,
 		"BLKZEROOUT": unix.BLKZEROOUT, "TUNSETCARRIER": unix.TUNSETCARRIER, "PPPIOCGFLAGS": unix.PPPIOCGFLAGS,
 		"RTC_VL_CLR": unix.RTC_VL_CLR, "WDIOC_GETTIMELEFT": unix.WDIOC_GETTIMELEFT, "LOOP_CONFIGURE": unix.LOOP_CONFIGURE,
+		"PPS_FETCH": unix.PPS_FETCH, "UBI_IOCVOLUP": unix.UBI_IOCVOLUP, "PTP_PIN_SETFUNC": unix.PTP_PIN_SETFUNC,
 	} {
-		sources := []source{stockSource("stock/ioctl_macros"), {text: word + "\n"}}
+		sources := []source{stockSource("stock/ioctl_defines"), {text: word + "\n"}}
 		lines, err := expand(t.Context(), t.TempDir(), sources, nil)
 		if want := fmt.Sprintf("%#04x\n", number&0xffff); err != nil || join(lines) != want {
 			t.Errorf("%s is %q, %v; want %q", word, join(lines), err, want)

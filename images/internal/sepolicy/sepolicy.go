@@ -164,7 +164,7 @@ func readTree(entry *cache.Entry, names []string) (initramfs.Tree, error) {
 
 // stockSources returns the files in the order in which they must be read.
 func stockSources() (sources []source) {
-	names := []string{"macros", "ioctl_macros", "classes", "mls", "types.te", "domain.te", "init.te", "su.te", "daemons.te", "zygote.te", "app.te", "users", "genfs_contexts"}
+	names := []string{"macros", "ioctl_defines", "ioctl_macros", "classes", "mls", "types.te", "domain.te", "init.te", "su.te", "daemons.te", "zygote.te", "app.te", "users", "genfs_contexts"}
 	for _, file := range contextsFiles {
 		names = append(names, path.Base(file))
 	}
