@@ -109,12 +109,14 @@ func BenchmarkEdit(b *testing.B) {
 
 	timeEdit(byInstall) // these two fill the caches
 	timeEdit(byBoot)
+	const turns = 5
 	var install, reboot time.Duration
-	for b.Loop() {
+	for range turns {
 		install += timeEdit(byInstall)
 		reboot += timeEdit(byBoot)
 	}
-	b.ReportMetric(install.Seconds()/float64(b.N), "install-s")
-	b.ReportMetric(reboot.Seconds()/float64(b.N), "boot-s")
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(install.Seconds()/turns, "install-s")
+	b.ReportMetric(reboot.Seconds()/turns, "boot-s")
 	b.ReportMetric(float64(install)/float64(reboot), "install/boot")
 }

@@ -66,7 +66,7 @@ func BenchmarkBootimg(b *testing.B) {
 	for _, version := range []int{0, 3} { // with a hash of the parts, and without
 		flags := fmt.Sprint(parts, "-o output --header_version ", version)
 		compare(fmt.Sprint("pack-v", version), "bootimg pack "+flags, "mkbootimg", flags)
+		run(b, &result{}, ours, fmt.Sprint("bootimg pack ", parts, "-o boot.img --header_version ", version))
+		compare(fmt.Sprint("unpack-v", version), "bootimg unpack boot.img --out output", "unpack_bootimg", "--boot_img boot.img --out output")
 	}
-	run(b, &result{}, ours, "bootimg pack "+parts+"-o boot.img")
-	compare("unpack", "bootimg unpack boot.img --out output", "unpack_bootimg", "--boot_img boot.img --out output")
 }

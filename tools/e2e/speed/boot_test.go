@@ -72,17 +72,11 @@ func BenchmarkFirstOutput(b *testing.B) {
 			}
 			spec := boottest.Spec(b, boottest.Options{Target: target, DryRun: true})
 			spec.Ramdisk = emptyRamdisk(b, spec.Arch)
-			against := func(name string, rival func() time.Duration) {
-				b.Run(name, func(b *testing.B) {
-					s := race(b, 7, repeated(ours(target)), repeated(rival))
-					b.ReportMetric(s[0], "run-s")
-					b.ReportMetric(s[1], name+"-s")
-					b.ReportMetric(s[0]/s[1], "run/"+name)
-				})
-			}
-			against("by-hand", byHand(b, spec))
-			against("empty", asRunWould(b, spec))
-			against("tuned", ours(target+"-fast"))
+			s := race(b, 7, repeated(ours(target)), repeated(byHand(b, spec)), repeated(asRunWould(b, spec)), repeated(ours(target+"-fast")))
+			b.ReportMetric(s[0], "run-s")
+			b.ReportMetric(s[0]/s[1], "run/by-hand")
+			b.ReportMetric(s[0]/s[2], "run/empty")
+			b.ReportMetric(s[3]/s[0], "tuned/run")
 		})
 	}
 }
