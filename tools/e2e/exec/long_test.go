@@ -56,8 +56,11 @@ func TestTheGoSetUp(t *testing.T) {
 		"p.go":      "package p\nimport \"os\"\nfunc Binder() error { _, err := os.Stat(\"/dev/binder\"); return err }\n",
 		"p_test.go": "package p\nimport \"testing\"\nfunc TestBinder(t *testing.T) { if Binder() != nil { t.Fail() } }\n",
 	})
-	setUp := strings.Replace(documented(t, "sh"), "path/to/system.img", "'"+android12L(t)+"'", 1)
-	if out := script(t, dir, setUp+"go tool cover -func cover.out | tail -1"); !strings.HasSuffix(out, "100.0%\n") {
+	before, after, found := strings.Cut(documented(t, "sh"), "sdk:34")
+	if !found {
+		t.Fatal("the manual's example no longer names the Android that this test replaces")
+	}
+	if out := script(t, dir, before+"'"+android12L(t)+"'"+after+"go tool cover -func cover.out | tail -1"); !strings.HasSuffix(out, "100.0%\n") {
 		t.Error(out)
 	}
 }
