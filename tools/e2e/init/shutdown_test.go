@@ -44,7 +44,8 @@ func TestShutdown(t *testing.T) {
 
 	// The second boot also ends in the way that reboot_on_failure asks for.
 	g = guest{boottest.Boot(t, withGrace(boottest.Options{Data: data, Scripts: []string{boottest.WriteFile(t, "check.rc",
-		"service check /system/bin/false\n  disabled\n  oneshot\n  reboot_on_failure shutdown,check-failed\n")}}))}
+		"service check /system/bin/false\n  disabled\n  oneshot\n  reboot_on_failure shutdown,check-failed\n"+
+			"on shutdown\n  write /dev/console \"services see ${sys.powerctl:-nothing}\"\n")}}))}
 	g.expect(t, "cat /data/order", "action,ordinary,last")
 	if log := g.Sh(t, "dmesg | grep EXT4"); strings.Contains(log, "recovery") {
 		t.Errorf("/data was not unmounted cleanly:\n%s", log)
@@ -54,6 +55,9 @@ func TestShutdown(t *testing.T) {
 		t.Errorf("the machine did not power off:\n%s", g.Console())
 	}
 	g.await(t, control.Fatal, "check", "exited with status 1, and has reboot_on_failure")
+	if want := "services see shutdown,check-failed"; !strings.Contains(g.Console(), want) {
+		t.Errorf("the console lacks %q:\n%s", want, g.Console())
+	}
 }
 
 func TestDyingZygoteEndsTheBoot(t *testing.T) {

@@ -85,9 +85,12 @@ func (d *daemon) fatal(name, detail, request string) {
 		return
 	}
 	d.announceFatal(name, detail)
-	if d.shutDown(request, "") != nil {
-		_ = d.shutDown("reboot", "") // which is well formed
+	if _, err := parsePowerRequest(request); err != nil {
+		request = "reboot"
 	}
+	// Services read this to learn why they are stopped. Without it, watchdogd would stop the watchdog for a reboot.
+	d.setProperty("sys.powerctl", request)
+	_ = d.shutDown(request, "") // it is well formed
 }
 
 // abandonBoot is fatal for a boot that lacks something. It powers off, but a board
