@@ -133,6 +133,7 @@ func (d *daemon) shutDown(value, askedBy string) error {
 		func() *task { return d.within(max(timeout, defaultShutdownTimeout), d.runShutdownActions()) },
 		func() *task { return d.stopServices(timeout/2, func(s *service) bool { return !s.ShutdownCritical }) },
 		func() *task { return d.within(fileTimeout, d.background(d.props.Close)) },
+		func() *task { return d.syncWhileWatchdogIsFed(request) },
 		func() *task { return d.stopServices(timeout/2, func(*service) bool { return true }) },
 		func() *task { return d.within(unmountTimeout, d.background(releaseDisks)) },
 	}
@@ -149,6 +150,18 @@ func (d *daemon) shutDown(value, askedBy string) error {
 		request.carryOut()
 	})
 	return nil
+}
+
+// syncWhileWatchdogIsFed writes out what is cached before watchdogd is stopped. The watchdog goes on
+// running during a reboot, and a Raspberry Pi's waits only 15 s, which is too short for a slow card.
+func (d *daemon) syncWhileWatchdogIsFed(request powerRequest) *task {
+	if request.off {
+		return finished(nil)
+	}
+	return d.within(unmountTimeout, d.background(func() error {
+		unix.Sync()
+		return nil
+	}))
 }
 
 // saveBootReason tells the next boot why this one ended, on a system that asks.
