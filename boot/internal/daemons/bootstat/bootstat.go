@@ -35,10 +35,12 @@ func Run() error {
 	reason := e.reason()
 	fmt.Println("The reason for this boot is", reason)
 
-	errLog := rotate(e.kernelLog)
-	if errLog == nil {
-		errLog = removeDumps(dumps)
+	errLog := rotate(crashlog.Current, crashlog.Last, e.kernelLog)
+	if errLog != nil {
+		fmt.Print(e.kernelLog) // so that logcat has it for this boot
 	}
+	// If they stayed, every later boot would report this panic.
+	errLog = errors.Join(errLog, removeDumps(dumps))
 	// This stands unless init gets to replace it, as it does when it shuts down.
 	errSet := property.Set(recordedReason, unknown)
 	if e.bootloader == "" {
@@ -58,11 +60,19 @@ func watchdogHasReset() bool {
 	return false
 }
 
-// rotate makes the last log of the current one and the kernel's last words. If the power fails, it can be done again.
-func rotate(kernelLog string) error {
-	entries, errCurrent := crashlog.Read(crashlog.Current)
-	_, errLast := crashlog.Read(crashlog.Last)
+// rotate turns the current log into the last one, and adds the kernel's last words to it.
+func rotate(current, last, kernelLog string) error {
+	entries, errCurrent := crashlog.Read(current)
+	_, errLast := crashlog.Read(last)
 	if err := errors.Join(errCurrent, errLast); err != nil {
+		return err
+	}
+	// This takes no room, so even on a full disk the logs of two boots are not mixed up.
+	err := os.Rename(current, last)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = removeIfThere(last)
+	}
+	if err != nil {
 		return err
 	}
 	now := logwire.Now()
@@ -72,12 +82,10 @@ func rotate(kernelLog string) error {
 		entries = append(entries, logwire.Entry{Buffer: logwire.Crash, Time: now, Payload: text.Append(nil)})
 	}
 	if len(entries) == 0 {
-		return removeIfThere(crashlog.Last)
+		return nil
 	}
-	if _, err := crashlog.Write(crashlog.Last, entries); err != nil {
-		return err
-	}
-	return removeIfThere(crashlog.Current)
+	_, err = crashlog.Write(last, entries)
+	return err
 }
 
 func removeIfThere(path string) error {
