@@ -27,19 +27,19 @@ func openFile(path string) (*file, error) {
 	return f, err
 }
 
-// add returns once those of the entries that are new are on the disk, with their size.
+// add returns once those of the entries that are new are on the disk. It returns their size, less those that were too old to keep.
 func (f *file) add(entries []logwire.Entry) (size int, err error) {
 	entries = slices.DeleteFunc(entries, f.forget)
 	records := crashlog.Append(nil, entries)
 	switch {
 	case len(records) == 0:
+		return 0, nil
 	case len(records) <= f.room:
 		f.room -= len(records)
-		err = appendTo(f.path, records)
-	default:
-		err = f.rewrite(entries)
+		return len(records), appendTo(f.path, records)
 	}
-	return len(records), err
+	kept, err := f.rewrite(entries)
+	return min(len(records), kept), err
 }
 
 // forget reports whether e is among the known records, and takes it from them.
@@ -52,14 +52,14 @@ func (f *file) forget(e logwire.Entry) bool {
 	return true
 }
 
-func (f *file) rewrite(fresh []logwire.Entry) error {
+func (f *file) rewrite(fresh []logwire.Entry) (size int, err error) {
 	old, err := crashlog.Read(f.path)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	size, err := crashlog.Write(f.path, append(old, fresh...))
+	size, err = crashlog.Write(f.path, append(old, fresh...))
 	f.room = crashlog.MaxSize - size
-	return err
+	return size, err
 }
 
 func appendTo(path string, records []byte) error {

@@ -51,3 +51,17 @@ func TestTheNewestAreKeptWithinTheBound(t *testing.T) {
 		t.Errorf("the file has %v", got)
 	}
 }
+
+// The size decides how long the next crash must wait.
+func TestOnlyWhatIsWrittenCountsAsWear(t *testing.T) {
+	f, err := openFile(filepath.Join(t.TempDir(), "current"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ entries, want int }{{2, 2 << 10}, {3, 3 << 10}, {4000, crashlog.MaxSize / 2}} {
+		batch := slices.Repeat([]logwire.Entry{{Payload: make([]byte, 996)}}, c.entries)
+		if got, err := f.add(batch); got != c.want || err != nil {
+			t.Errorf("%d entries of 1 KiB count as %d bytes, want %d: %v", c.entries, got, c.want, err)
+		}
+	}
+}
