@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/url"
+	"path"
 	"strings"
 )
 
@@ -17,12 +18,16 @@ func retiredSuites(mirror string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	folder := "debian"
+	if path.Base(u.Path) == "debian-security" { // which stays an archive of its own
+		folder = "debian-security"
+	}
 	// The project's own mirrors are in its own domain, and so is that host.
 	if labels := strings.Split(u.Hostname(), "."); len(labels) > 2 && labels[len(labels)-2] == "debian" {
 		domain := strings.Join(labels[len(labels)-2:], ".")
-		return (&url.URL{Scheme: u.Scheme, Host: "archive." + domain, Path: "/debian"}).String(), nil
+		return (&url.URL{Scheme: u.Scheme, Host: "archive." + domain, Path: "/" + folder}).String(), nil
 	}
-	return u.JoinPath("../debian-archive/debian").String(), nil
+	return u.JoinPath("../debian-archive", folder).String(), nil
 }
 
 // updateFromRetired fetches the lists of a suite that the request's mirror no longer has. The same keys must have signed them.

@@ -131,6 +131,8 @@ func TestWhereRetiredSuitesAre(t *testing.T) {
 	for mirror, want := range map[string]string{
 		"https://some.country.debian.example/debian/": "https://archive.debian.example/debian",
 		"http://mirror.example/pub/debian":            "http://mirror.example/pub/debian-archive/debian",
+		"http://some.debian.example/debian-security":  "http://archive.debian.example/debian-security",
+		"http://mirror.example/debian-security/":      "http://mirror.example/debian-archive/debian-security",
 		"http://debian.mirror.example/debian":         "http://debian.mirror.example/debian-archive/debian",
 	} {
 		if got, err := retiredSuites(mirror); got != want {
