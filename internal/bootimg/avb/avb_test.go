@@ -75,7 +75,7 @@ func TestAnImageFitsToTheByte(t *testing.T) {
 }
 
 func TestDamageAnywhereIsAnErrorOrHarmless(t *testing.T) {
-	image := imgtest.Noise(100)
+	image, edited := imgtest.Noise(100), imgtest.Noise(200)
 	signed := signedBy(t, imgtest.OpenSSL(t, "genrsa 2048"), image)
 	for offset := range signed {
 		if _, err := Parse(signed[:offset]); err == nil {
@@ -83,8 +83,15 @@ func TestDamageAnywhereIsAnErrorOrHarmless(t *testing.T) {
 		}
 		for _, with := range []string{"\x00", "\x01", "\xff"} {
 			v, err := Parse(imgtest.Patched(signed, offset, with))
-			if err == nil && v.Cover(section.Of(image), 100) == nil && len(v.Unsigned()) != len(signed) {
-				t.Fatalf("damage at %d changed the size", offset)
+			if err != nil || v.Cover(section.Of(edited), uint64(len(image))) != nil {
+				continue
+			}
+			var own hashDescriptor
+			if v, err = Parse(v.Unsigned()); err == nil {
+				_, own, err = v.own(uint64(len(edited)))
+			}
+			if err != nil || own.ImageSize != uint64(len(edited)) {
+				t.Fatalf("with damage at %d, the result describes %d bytes: %v", offset, own.ImageSize, err)
 			}
 		}
 	}
