@@ -30,7 +30,12 @@ const (
 const (
 	errorsLeft  = 4
 	couldNotRun = 8
+	interrupted = 32
 )
+
+// doubtsSuperblock reports whether a copy of the superblock is worth trying. An e2fsck that was
+// killed has found no fault in the first, and the copies know nothing of what was written lately.
+func doubtsSuperblock(status int) bool { return status >= couldNotRun && status&interrupted == 0 }
 
 // Check mends the file system, and has its partition fill the card. If that leaves room for [Grow], it sets sys.userdata.grow.
 func Check() error {
@@ -65,7 +70,7 @@ func (m mender) mend() error {
 	status := couldNotRun
 	for _, block := range superblocks {
 		// From a copy with lost descriptors e2fsck would start afresh, and then overwrite the good copies.
-		if status >= couldNotRun && isPlausible(m.device, block) {
+		if doubtsSuperblock(status) && isPlausible(m.device, block) {
 			status = m.fsckFrom(block)
 		}
 	}
@@ -88,7 +93,7 @@ func (m mender) fsckFrom(superblock int64) (status int) {
 	status = m.fsck("-f", "-y", "-B", strconv.Itoa(blockSize), "-b", strconv.FormatInt(superblock, 10), m.device)
 	// A copy that the kernel wrote while growing says that the journal is in use. From such a one
 	// e2fsck replays the journal and restores the first superblock, but then gives up.
-	if status >= couldNotRun && isPlausible(m.device, 0) {
+	if doubtsSuperblock(status) && isPlausible(m.device, 0) {
 		status = m.fsck("-f", "-y", m.device)
 	}
 	return status
@@ -102,7 +107,7 @@ func runFsck(args ...string) (status int) {
 	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
 	if err := cmd.Run(); cmd.ProcessState.ExitCode() < 0 {
 		fmt.Fprintln(os.Stderr, "e2fsck:", err)
-		return couldNotRun
+		return interrupted
 	}
 	return cmd.ProcessState.ExitCode()
 }

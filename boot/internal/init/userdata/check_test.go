@@ -84,3 +84,14 @@ func TestWhatCannotBeMendedIsLeftAsItIs(t *testing.T) {
 		}
 	}
 }
+
+func TestAKilledCheckIsNoReasonToTryTheCopies(t *testing.T) {
+	var runs [][]string
+	m := mender{device: partition(t).Name(), mounts: func() bool { return true }, fsck: func(args ...string) int {
+		runs = append(runs, args)
+		return interrupted
+	}}
+	if err := m.mend(); err == nil || len(runs) != 1 {
+		t.Errorf("e2fsck ran as %q, and the result is %v", runs, err)
+	}
+}
