@@ -31,7 +31,7 @@ import (
 const Partition = "android"
 
 // version is that of a cached tree. It must change with whatever changes the disk made from the same sources.
-const version = "8"
+const version = "9"
 
 const partitionAt = 1 << 20
 

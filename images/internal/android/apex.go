@@ -75,6 +75,9 @@ func (im *importer) activateAPEXes() error {
 			if errors.Is(err, errNoManifest) && f.IsDir() && dir == firmware.APEX {
 				continue // a running device keeps other folders there too
 			}
+			if errors.Is(err, container.ErrMissingPiece) {
+				return fmt.Errorf("/%s/%s: %w", dir, name, err)
+			}
 			if err != nil {
 				im.warnf("the APEX %q is left out: %v", "/"+dir+"/"+name, err)
 				continue

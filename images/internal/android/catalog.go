@@ -23,6 +23,7 @@ const (
 	blockOTA            // NAME.transfer.list and NAME.new.dat
 	placedPieces        // a rawprogram file and the pieces that it places
 	numberedPieces      // NAME.0, NAME.1 and so on
+	laterPieces         // NAME.2 or NAME_2.img with none before it: a piece, or else a whole image with a version
 )
 
 // An image's role is the partition that its name stands for. These two roles stand for all partitions at once.
@@ -39,12 +40,16 @@ type image struct {
 	err   error    // why it cannot be read, which matters only if it is wanted
 
 	placements []container.Placement
+	folder     string // that it lies in, if that is not the system's; its files have the folder in their names
 	guessed    bool   // it may be of no use, and is then passed over
 	slot       string // "a" or "b", if the folder has both
 }
 
 // role returns what the image's name promises, or "".
 func (i image) role() string { return roleOf(i.name) }
+
+// title names the image in an error.
+func (i image) title() string { return path.Join(i.folder, i.name) }
 
 func roleOf(name string) string {
 	name = strings.ToLower(container.PlainName(name))

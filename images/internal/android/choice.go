@@ -38,7 +38,11 @@ func (f *finding) choose(images []image, hasSystem bool) {
 			f.images = append(f.images, i)
 		}
 	}
-	// Where the system has two slots, a partition that has only one must not be mixed with the other.
+	f.matchSlots()
+}
+
+// matchSlots sees to it that, where the system has two slots, a partition that has only one is not mixed with the other.
+func (f *finding) matchSlots() {
 	if slices.ContainsFunc(f.images, func(i image) bool { return i.slot != "" && i.holdsSystem() }) {
 		for index, i := range f.images {
 			f.images[index].slot = slotOf(i.name)

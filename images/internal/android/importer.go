@@ -63,6 +63,9 @@ func (im *importer) addArchive(files *filetree.File, name string) error {
 
 // addFinding adds what has been found in the folder fsys.
 func (im *importer) addFinding(fsys fs.FS, found finding) error {
+	if len(found.additions) > 0 {
+		return im.addWithAdditions(fsys, found)
+	}
 	var slots slots
 	var whyNot error     // names the first file of a format that is not read, in case nothing else is found
 	var systemsAt string // the name of the guessed image that has given a system
@@ -105,7 +108,10 @@ func isUseless(err error) bool {
 }
 
 func (im *importer) addNamedImage(fsys fs.FS, i image) error {
-	if i.err != nil {
+	switch {
+	case i.err != nil && i.folder != "":
+		return fmt.Errorf("%s: %w", i.folder, i.err)
+	case i.err != nil:
 		return i.err
 	}
 	r, err := im.openImage(fsys, i)
@@ -113,7 +119,7 @@ func (im *importer) addNamedImage(fsys fs.FS, i image) error {
 		err = im.addImage(r, i.name)
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", i.name, err)
+		return fmt.Errorf("%s: %w", i.title(), err)
 	}
 	return nil
 }

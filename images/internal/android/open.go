@@ -30,10 +30,10 @@ func (im *importer) openImage(fsys fs.FS, i image) (*io.SectionReader, error) {
 			return nil, err
 		}
 		return container.JoinPlaced(i.placements, pieces)
-	case numberedPieces:
+	case numberedPieces, laterPieces:
 		return im.openNumbered(fsys, i.files)
 	}
-	return im.openFile(fsys, i.name, func(stream io.Reader) (*io.SectionReader, error) { return im.storeImage(stream, i.name) })
+	return im.openFile(fsys, i.files[0], func(stream io.Reader) (*io.SectionReader, error) { return im.storeImage(stream, i.name) })
 }
 
 func (im *importer) openBlockOTA(fsys fs.FS, listName, dataName string) (*io.SectionReader, error) {
@@ -60,6 +60,9 @@ func (im *importer) openNumbered(fsys fs.FS, names []string) (*io.SectionReader,
 	if err != nil {
 		return nil, err
 	}
+	if err := missingStart(names[0]); err != nil && !isStart(pieces[0]) {
+		return nil, err
+	}
 	isRaw := func(piece *io.SectionReader) bool { return !container.IsSparse(piece) }
 	switch {
 	case !slices.ContainsFunc(pieces, isRaw):
@@ -69,6 +72,16 @@ func (im *importer) openNumbered(fsys fs.FS, names []string) (*io.SectionReader,
 		return nil, fmt.Errorf("it is in raw pieces, such as %s, and the rawprogram XML file that places them is missing", names[0])
 	}
 	return container.JoinCut(pieces)
+}
+
+// isStart reports whether a piece starts as an image does, even one of a format that is not read.
+func isStart(piece *io.SectionReader) bool {
+	if container.IsSparse(piece) {
+		_, err := container.Unsparse(piece)
+		return !errors.Is(err, container.ErrNoStart)
+	}
+	_, isForeign := container.Identify(piece)
+	return isForeign || isKnown(piece)
 }
 
 func isNumber(suffix string) bool { return suffix != "" && strings.Trim(suffix, ".0123456789") == "" }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/zygoboot/zygoboot/internal/firmware"
 )
@@ -36,7 +37,7 @@ func surveySource(path string) (source, error) {
 // inputs returns the names of the files and folders that an import reads in the source's folder.
 func (s source) inputs() ([]string, error) {
 	var names []string
-	for _, image := range s.images {
+	for _, image := range slices.Concat(s.images, s.additions) {
 		names = append(names, image.files...)
 	}
 	for _, part := range s.parts {

@@ -21,6 +21,9 @@ type finding struct {
 	dir    string // everything is in there
 	parts  []firmware.Part
 	images []image // each is laid over those before it, and the parts are laid over them all
+
+	// additions are images from other folders, of partitions that an image such as super.img may turn out to hold too.
+	additions []image
 }
 
 // A listing is what one folder has.
@@ -47,6 +50,15 @@ func list(fsys fs.FS) (listing, error) {
 
 // survey decides by names, and opens no image. name is the folder's own.
 func survey(fsys fs.FS, name string) (finding, error) {
+	found, err := findMainFolder(fsys, name)
+	if err != nil {
+		return finding{}, err
+	}
+	return withOtherFolders(fsys, found)
+}
+
+// findMainFolder returns what the folder with the system has, or with no system the likeliest folder.
+func findMainFolder(fsys fs.FS, name string) (finding, error) {
 	for dir, depth := ".", 0; depth <= filetree.MaxDepth; depth++ {
 		found, subfolder, err := surveyFolder(fsys, name)
 		if err != nil || subfolder == "" {
@@ -63,7 +75,7 @@ func survey(fsys fs.FS, name string) (finding, error) {
 
 // surveyFolder returns what to import of a folder itself, or else the subfolder to look in.
 func surveyFolder(fsys fs.FS, name string) (found finding, subfolder string, err error) {
-	found.parts = firmware.Find(fsys, name)
+	found.parts = slices.DeleteFunc(firmware.Find(fsys, name), func(p firmware.Part) bool { return holdsOnlyImage(fsys, p) })
 	isPartition := len(found.parts) == 1 && found.parts[0].Dir == "."
 	hasSystem := hasWholeSystem(fsys, found.parts)
 	if isPartition && hasSystem {
@@ -74,7 +86,7 @@ func surveyFolder(fsys fs.FS, name string) (found finding, subfolder string, err
 		return finding{}, "", err
 	}
 	holdsSystem := slices.ContainsFunc(l.images, image.holdsSystem)
-	if !holdsSystem && (isPartition || len(found.parts) == 0 && !slices.ContainsFunc(l.images, image.isNamed)) {
+	if !holdsSystem && (isPartition || len(found.parts) == 0) {
 		if subfolder, err = folderOfImages(fsys, l.folders); subfolder != "" || err != nil {
 			return finding{}, subfolder, err
 		}
@@ -199,6 +211,9 @@ func surveyCompanions(fsys fs.FS, name string) []image {
 	l, _ := list(fsys) // then it has to stand alone
 	images := slices.Concat(l.images, numberedImages(l.files, series.endsInNumber))
 	images = slices.DeleteFunc(images, func(i image) bool { return i.form == oneFile || !slices.Contains(i.files, name) })
+	if len(images) > 0 && images[0].form == laterPieces { // the user has named the version to take
+		images[0].files, images[0].err = []string{name}, nil
+	}
 	if rawProgram.MatchString(plain) {
 		var all finding
 		all.choose(images, false)

@@ -1,6 +1,7 @@
 package container
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -34,9 +35,18 @@ type chunkHeader struct {
 
 var errDamagedSparse = errors.New("the sparse image is damaged")
 
-// ErrMissingPiece is what reading past the last piece of an image gives.
+// ErrMissingPiece is what reading past the last piece of an image gives, or where a piece has been lost.
 var ErrMissingPiece = errors.New("a piece of the sparse image is missing after the last one; " +
 	"keep all pieces in one folder, with names that end in .0, .1 and so on")
+
+// A gapError is an [ErrMissingPiece] for a read between two pieces, which it counts from 1.
+type gapError struct{ before, after int }
+
+func (e gapError) Error() string {
+	return fmt.Sprintf("a piece of the sparse image is missing between pieces %d and %d; were they renumbered?", e.before, e.after)
+}
+
+func (gapError) Unwrap() error { return ErrMissingPiece }
 
 // ErrNoStart refuses a sparse image that skips its first blocks.
 var ErrNoStart = errors.New("the first piece of the image is missing, or the image is empty")
@@ -48,9 +58,12 @@ func IsSparse(r io.ReaderAt) bool { return hasMagic(r, 0, sparseMagic) }
 //
 // A piece does not say that it is one: it just skips what it does not hold. A whole image skips only what its
 // file system does not use. So a read after the last data gives [ErrMissingPiece], and never zeros in place of a file.
+// So does a read between two pieces, if there is room for another.
 func Unsparse(pieces ...*io.SectionReader) (*io.SectionReader, error) {
 	var chunks sparseChunks
+	var reaches []reach
 	for i, piece := range pieces {
+		first := len(chunks.runs)
 		err := chunks.add(piece)
 		if err != nil && len(pieces) > 1 {
 			err = fmt.Errorf("piece %d of %d: %w", i+1, len(pieces), err)
@@ -58,12 +71,46 @@ func Unsparse(pieces ...*io.SectionReader) (*io.SectionReader, error) {
 		if err != nil {
 			return nil, err
 		}
+		if own := chunks.runs[first:]; len(own) > 0 {
+			last := own[len(own)-1]
+			reaches = append(reaches, reach{i + 1, own[0].at, last.at + last.data.Size(), piece.Size()})
+		}
 	}
 	// A super partition may skip the block before its geometry. No image skips more of its start.
 	if !slices.ContainsFunc(chunks.runs, func(r run) bool { return r.at <= geometryAt }) {
 		return nil, ErrNoStart
 	}
+	chunks.runs = append(chunks.runs, gapsBetween(reaches)...)
 	return chunks.image()
+}
+
+// A reach is the part of an image from a piece's first data to its last.
+type reach struct {
+	piece      int // from 1
+	start, end int64
+	fileSize   int64
+}
+
+// gapsBetween returns an unreadable run for each place where a piece may have been lost.
+// Pieces are often cut at a hole, and a hole that is much smaller than they are is just that.
+func gapsBetween(reaches []reach) (gaps []run) {
+	if len(reaches) < 2 {
+		return nil
+	}
+	slices.SortStableFunc(reaches, func(a, b reach) int { return cmp.Compare(a.start, b.start) })
+	// The last piece holds only what was left over, so its size says nothing.
+	smallest := slices.MinFunc(reaches[:len(reaches)-1], func(a, b reach) int { return cmp.Compare(a.fileSize, b.fileSize) })
+	furthest := reaches[0]
+	for _, next := range reaches[1:] {
+		if size := next.start - furthest.end; size >= smallest.fileSize/2 {
+			gap := unreadable{gapError{furthest.piece, next.piece}}
+			gaps = append(gaps, run{furthest.end, io.NewSectionReader(gap, 0, size)})
+		}
+		if next.end > furthest.end {
+			furthest = next
+		}
+	}
+	return gaps
 }
 
 // sparseChunks gathers the data of one image, from one sparse file or from several.

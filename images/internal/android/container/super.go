@@ -41,6 +41,7 @@ type superHeader struct {
 	TablesSize          uint32
 	TablesSum           [32]byte
 	Partitions, Extents superTable
+	_, Devices          superTable
 }
 
 type superTable struct{ Offset, Count, EntrySize uint32 }
@@ -91,6 +92,17 @@ func Super(r *io.SectionReader) ([]Partition, error) {
 		return nil, cmp.Or(errs[0], errs[1], errors.New("the super partition is empty: it has a table, and nothing in it"))
 	}
 	return partitions, nil
+}
+
+// superSize returns how long the super partition in r says it is, or 0 if none is there.
+func superSize(r *io.SectionReader) int64 {
+	const sizeInDevice = 16
+	h, err := readAt[superHeader](r, metadataAt)
+	if err != nil || !IsSuper(r) || h.Magic != metadataMagic || h.Devices.Count == 0 {
+		return 0
+	}
+	firstDevice := section.From(r, metadataAt+int64(h.Size)+int64(h.Devices.Offset))
+	return int64(le.Uint64(section.Head(firstDevice, sizeInDevice+8)[sizeInDevice:]))
 }
 
 func inSlot(table []Partition, slot string) []Partition {
