@@ -25,7 +25,7 @@ import (
 
 var (
 	payloadMiB    = flag.Int("payload-mib", 1024, "the size of BenchmarkPayloadImport's payload.bin")
-	payloadRounds = flag.Int("payload-rounds", 3, "how many times it imports that")
+	payloadRounds = flag.Int("payload-rounds", 1, "how many times it imports that, after once to warm up")
 )
 
 // operationSize is what each operation of a full OTA writes.
